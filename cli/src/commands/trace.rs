@@ -1,0 +1,68 @@
+use crate::show::{failure, remark};
+use crate::{Answer, files};
+use anyhow::{Result, bail};
+use apperception_core::Statement;
+use std::io::Write;
+use std::path::PathBuf;
+
+/// Print the states that a theory goes through
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  apperceive trace theory.json --steps 12")]
+pub struct Arguments {
+    /// A JSON theory
+    theory: PathBuf,
+    /// How many states to print
+    #[arg(long, value_name = "N")]
+    steps: u64,
+    /// Whose initial conditions to start from, counting from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    episode: u16,
+    /// Print a list of states, each a list of atoms with the background among them
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
+    let (theory, name) = (files::theory(&arguments.theory)?, files::name(&arguments.theory));
+    if arguments.episode >= theory.episodes() {
+        bail!("{name}: there are no initial conditions for episode {}", arguments.episode);
+    }
+    let has = |test: fn(&Statement) -> bool| theory.statements().iter().any(test);
+    let background: std::collections::HashSet<_> =
+        theory.statements().iter().filter(|s| matches!(s, Statement::Background(_))).collect();
+    let mut evaluator = failure::evaluator(theory.statements())?;
+    evaluator.start(arguments.episode);
+    write!(out, "{}", if arguments.json { "[" } else { "" })?;
+    let mut fault = None;
+    for step in 1..=arguments.steps {
+        let Ok(state) = evaluator.step(&[]).map_err(|violation| fault = Some((step, violation)))
+        else {
+            break;
+        };
+        let shown = state
+            .atoms()
+            .filter(|&atom| arguments.json || !background.contains(&Statement::Background(atom)));
+        let atoms: Vec<_> = shown.map(|atom| theory.names().atom(atom)).collect();
+        match arguments.json {
+            true => write!(
+                out,
+                "{}\n{}",
+                if step > 1 { "," } else { "" },
+                serde_json::to_string(&atoms)?
+            )?,
+            false => writeln!(out, "{step} {}", atoms.join(" "))?,
+        }
+    }
+    write!(out, "{}", if arguments.json { "\n]\n" } else { "" })?;
+    out.flush()?;
+    let Some((step, violation)) = fault else { return Ok(Answer::Yes) };
+    let message = format!("{name}: at step {step}, {}", failure::violation(&theory, violation));
+    if violation.is_undecided() {
+        bail!(message);
+    }
+    remark(&message);
+    if has(|statement| matches!(statement, Statement::Input(_))) {
+        remark("This theory has inputs, and trace gives them no values.");
+    }
+    Ok(Answer::No)
+}

@@ -1,0 +1,70 @@
+//! The `apperceive` program: arguments in, text out.
+
+mod commands;
+mod files;
+mod show;
+
+use clap::{Parser, Subcommand};
+use commands::*;
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+/// Finds a small, readable causal theory behind a stream of sensor readings.
+#[derive(Parser)]
+#[command(
+    name = "apperceive",
+    version,
+    after_help = "\
+Example:
+  apperceive example press > press.csv
+  apperceive learn press.csv --inputs button --output press.json
+
+Exit status: 0 done; 1 no theory, or the theory does not make sense; 2 bad input or usage."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Learn(Box<learn::Arguments>),
+    Check(check::Arguments),
+    Trace(trace::Arguments),
+}
+
+/// How a command that ran to its end came out.
+#[derive(Clone, Copy, PartialEq)]
+enum Answer {
+    Yes,
+    No,
+}
+
+fn run(command: &Command, out: &mut dyn Write) -> anyhow::Result<Answer> {
+    let answer = match command {
+        Command::Learn(arguments) => learn::run(arguments, out),
+        Command::Check(arguments) => check::run(arguments, out),
+        Command::Trace(arguments) => trace::run(arguments, out),
+    };
+    out.flush()?;
+    answer
+}
+
+fn main() -> ExitCode {
+    match run(&Arguments::parse().command, &mut std::io::BufWriter::new(anstream::stdout().lock()))
+    {
+        Ok(Answer::Yes) => ExitCode::SUCCESS,
+        Ok(Answer::No) => ExitCode::from(1),
+        Err(error)
+            if error
+                .downcast_ref::<std::io::Error>()
+                .is_some_and(|io| io.kind() == ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            show::remark(&format!("error: {error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}

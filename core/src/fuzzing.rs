@@ -1,0 +1,246 @@
+//! Well-formed theories and tasks from a fuzzer's bytes.
+//!
+//! ```
+//! use apperception_core::{Monitor, fuzzing::World};
+//! use arbitrary::{Arbitrary, Unstructured};
+//!
+//! let world = World::arbitrary(&mut Unstructured::new(b"bytes from your fuzzer"))?;
+//! let storage = vec![0; Monitor::storage_needed(world.theory())?];
+//! let mut monitor = Monitor::new(world.theory(), world.task().tolerance(), storage)?;
+//! for readings in world.task().steps(0) {
+//!     let _ = monitor.step(readings); // Drive your own integration here.
+//! }
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+
+use crate::Statement::{self, *};
+use crate::{Atom, Evaluator, ObjectId, PredicateId, Task, Tolerance, TypeId, Variable, Weight};
+use arbitrary::{Arbitrary, Result, Unstructured};
+use std::{vec, vec::Vec};
+
+/// A well-formed theory and a task that it extends. The theory may or may not make sense of it.
+#[derive(Clone, Debug)]
+pub struct World {
+    theory: Vec<Statement>,
+    signature: usize,
+    readings: Vec<Atom>,
+    step_ends: Vec<u32>,
+    episode_ends: Vec<u32>,
+    tolerance: Tolerance,
+}
+
+impl World {
+    /// The theory, which starts with the task's signature.
+    pub fn theory(&self) -> &[Statement] {
+        &self.theory
+    }
+
+    /// The task. Most of its readings come from the theory's trace.
+    pub fn task(&self) -> Task<'_> {
+        Task::new(
+            &self.theory[..self.signature],
+            &self.readings,
+            &self.step_ends,
+            &self.episode_ends,
+        )
+        .expect("the lists were built in step with each other")
+        .with_tolerance(self.tolerance)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Explained,
+    Input,
+    Background,
+}
+
+#[derive(Clone, Copy)]
+struct Predicate {
+    id: PredicateId,
+    first: TypeId,
+    second: Option<TypeId>,
+    role: Role,
+}
+
+#[derive(Default)]
+struct Builder {
+    theory: Vec<Statement>,
+    objects: Vec<u16>,
+    predicates: Vec<Predicate>,
+    /// The sets of rival atoms, with the role of their predicates.
+    groups: Vec<(Role, Vec<Atom>)>,
+}
+
+/// True about once in `n` times, and false once the bytes run out.
+fn rarely(bytes: &mut Unstructured<'_>, n: u8) -> Result<bool> {
+    Ok(bytes.int_in_range(1..=n)? == n)
+}
+
+impl Builder {
+    fn any_type(&self, bytes: &mut Unstructured<'_>) -> Result<TypeId> {
+        Ok(TypeId(bytes.choose_index(self.objects.len())? as u16))
+    }
+
+    fn declare(&mut self, first: TypeId, second: Option<TypeId>, role: Role) -> Predicate {
+        let id = PredicateId(self.predicates.len() as u16);
+        self.theory.push(second.map_or(Unary(id, first), |second| Binary(id, first, second)));
+        self.theory.extend((role == Role::Input).then_some(Input(id)));
+        self.predicates.push(Predicate { id, first, second, role });
+        self.predicates[id.index()]
+    }
+
+    fn atoms(&self, predicate: Predicate) -> Vec<Atom> {
+        let seconds = predicate.second.map_or(1, |of| self.objects[of.index()]);
+        let pairs = (0..self.objects[predicate.first.index()])
+            .flat_map(|a| (0..seconds).map(move |b| (a, b)));
+        pairs.map(|(a, b)| predicate.id.between(ObjectId(a), ObjectId(b))).collect()
+    }
+
+    fn add_unique(&mut self, predicate: Predicate, values: TypeId) {
+        self.theory.push(Unique(predicate.id));
+        let atoms = self.atoms(predicate);
+        let rows = atoms.chunks(self.objects[values.index()].into());
+        self.groups.extend(rows.map(|row| (predicate.role, row.to_vec())));
+    }
+
+    fn add_xor(&mut self, members: &[Predicate]) {
+        self.theory.push(Either(members[0].id));
+        self.theory.extend(members[1..].iter().map(|member| Or(member.id)));
+        for atom in self.atoms(members[0]) {
+            let rivals = members.iter().map(|member| Atom { predicate: member.id, ..atom });
+            self.groups.push((members[0].role, rivals.collect()));
+        }
+    }
+
+    fn add_family(&mut self, bytes: &mut Unstructured<'_>, role: Role) -> Result<()> {
+        let (first, other) = (self.any_type(bytes)?, self.any_type(bytes)?);
+        let kind = bytes.int_in_range(0..=15)?;
+        if let 9..=13 = kind {
+            let predicate = self.declare(first, Some(other), role);
+            self.add_unique(predicate, other);
+            return Ok(());
+        }
+        let second = (kind == 14).then_some(other);
+        let count = bytes.int_in_range(2..=3)?;
+        let mut members: Vec<_> = (0..count).map(|_| self.declare(first, second, role)).collect();
+        if kind == 15 {
+            let alike = |p: &&Predicate| (p.first, p.second, p.role) == (first, second, role);
+            members.extend(self.predicates[..members[0].id.index()].iter().find(alike));
+        }
+        self.add_xor(&members);
+        Ok(())
+    }
+
+    /// A relation from each object of a type to one of the first type, mostly as a chain.
+    fn add_background(&mut self, bytes: &mut Unstructured<'_>, of: TypeId) -> Result<()> {
+        let relation = self.declare(of, Some(TypeId(0)), Role::Background).id;
+        for object in 0..self.objects[of.index()] {
+            let step = if rarely(bytes, 12)? { bytes.int_in_range(0..=3)? } else { 1 };
+            let other = ObjectId((object + step) % self.objects[0]);
+            self.theory.push(Background(relation.between(ObjectId(object), other)));
+        }
+        Ok(())
+    }
+
+    fn add_rule(&mut self, bytes: &mut Unstructured<'_>) -> Result<()> {
+        // Three variables for each type.
+        let variable = |bytes: &mut Unstructured<'_>, of: TypeId| -> Result<Variable> {
+            Ok(Variable(of.0 as u8 * 3 + [0, 0, 0, 1, 1, 2][bytes.choose_index(6)?]))
+        };
+        let (mut body, mut used) = (Vec::new(), Vec::new());
+        for _ in 0..bytes.int_in_range(1..=4)? {
+            let predicate = *bytes.choose(&self.predicates)?;
+            let first = variable(bytes, predicate.first)?;
+            let second = predicate.second.map(|of| variable(bytes, of)).transpose()?;
+            used.extend([first].into_iter().chain(second));
+            body.push(If(predicate.id.between(first, second.unwrap_or_default())));
+        }
+        let of_type = |of: TypeId| -> Vec<Variable> {
+            used.iter().copied().filter(|variable| u16::from(variable.0 / 3) == of.0).collect()
+        };
+        let safe = |p: &&Predicate| {
+            [p.first].into_iter().chain(p.second).all(|of| !of_type(of).is_empty())
+        };
+        let heads: Vec<_> =
+            self.predicates.iter().filter(|p| p.role == Role::Explained).filter(safe).collect();
+        if let Ok(head) = bytes.choose(&heads) {
+            let first = *bytes.choose(&of_type(head.first))?;
+            let second = head.second.map(|of| bytes.choose(&of_type(of)).copied()).transpose()?;
+            let head = head.id.between(first, second.unwrap_or_default());
+            body.push(if rarely(bytes, 3)? { Then(head) } else { Next(head) });
+            self.theory.extend(body);
+        }
+        Ok(())
+    }
+
+    /// One atom from each group of a role, leaving out about one in `gaps`.
+    fn choose(&self, bytes: &mut Unstructured<'_>, role: Role, gaps: u8) -> Result<Vec<Atom>> {
+        let mut atoms: Vec<Atom> = Vec::new();
+        for (_, group) in self.groups.iter().filter(|(own, _)| *own == role) {
+            if !rarely(bytes, gaps)? && !group.iter().any(|atom| atoms.contains(atom)) {
+                atoms.push(*bytes.choose(group)?);
+            }
+        }
+        Ok(atoms)
+    }
+}
+
+impl<'a> Arbitrary<'a> for World {
+    fn arbitrary(bytes: &mut Unstructured<'a>) -> Result<Self> {
+        let mut builder = Builder::default();
+        for of in 0..bytes.int_in_range(1..=2)? {
+            // Now and then a type spans more than one word of a state.
+            let count = if rarely(bytes, 48)? { 34 } else { bytes.int_in_range(1..=3)? };
+            builder.objects.push(count);
+            builder.theory.push(Objects(TypeId(of), count));
+            if !rarely(bytes, 8)? {
+                builder.add_background(bytes, TypeId(of))?;
+            }
+        }
+        builder.add_family(bytes, Role::Explained)?;
+        if rarely(bytes, 4)? {
+            builder.add_family(bytes, Role::Input)?;
+        }
+        let (signature, sensed) = (builder.theory.len(), builder.predicates.len());
+        for _ in 0..bytes.int_in_range(0..=2)? {
+            builder.add_family(bytes, Role::Explained)?;
+        }
+        for _ in 0..bytes.int_in_range(0..=5)? {
+            builder.add_rule(bytes)?;
+        }
+        let episodes = bytes.int_in_range(1..=2)?;
+        for episode in 0..episodes {
+            let atoms = builder.choose(bytes, Role::Explained, 40)?;
+            builder.theory.extend(atoms.into_iter().map(|atom| Initially(episode, atom)));
+        }
+        let weight = Weight(500 * bytes.int_in_range(1..=4)?);
+        let tolerances = [Tolerance::Exact, Tolerance::Noise(weight), Tolerance::Surprise(weight)];
+        let tolerance = *bytes.choose(&tolerances)?;
+
+        let malformed = |_| arbitrary::Error::IncorrectFormat;
+        let storage = vec![0; Evaluator::storage_needed(&builder.theory).map_err(malformed)?];
+        let mut evaluator = Evaluator::new(&builder.theory, storage).map_err(malformed)?;
+        let (mut readings, mut step_ends, mut episode_ends) = (Vec::new(), Vec::new(), Vec::new());
+        for episode in 0..episodes {
+            evaluator.start(episode);
+            for _ in 0..bytes.int_in_range(1..=6)? {
+                let mut step = builder.choose(bytes, Role::Input, 40)?;
+                let mut seen = builder.choose(bytes, Role::Explained, 4)?;
+                seen.retain(|atom| atom.predicate.index() < sensed);
+                if evaluator.step(&step).is_ok() && !rarely(bytes, 8)? {
+                    seen.iter_mut()
+                        .for_each(|atom| *atom = evaluator.rival(*atom).unwrap_or(*atom));
+                    seen.retain(|atom| atom.predicate.index() < sensed);
+                }
+                step.extend(seen);
+                step.sort();
+                step.dedup();
+                readings.extend(step);
+                step_ends.push(readings.len() as u32);
+            }
+            episode_ends.push(step_ends.len() as u32);
+        }
+        Ok(Self { theory: builder.theory, signature, readings, step_ends, episode_ends, tolerance })
+    }
+}

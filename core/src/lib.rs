@@ -1,0 +1,66 @@
+//! Runs and judges causal theories of sensor streams, without std or an allocator.
+//!
+//! A theory is a flat list of [`Statement`]s. An [`Evaluator`] computes its trace, [`check`] says
+//! whether it makes sense of a [`Task`], and a [`Monitor`] follows a live stream with it. Each
+//! works in storage that the caller supplies, and can say beforehand how much it needs.
+//!
+//! ```
+//! use apperception_core::{Evaluator, ObjectId, PredicateId, Statement::*, TypeId, Variable};
+//!
+//! const LAMP: TypeId = TypeId(0);
+//! const ON: PredicateId = PredicateId(0);
+//! const OFF: PredicateId = PredicateId(1);
+//! const X: Variable = Variable(0);
+//! let lamp = ObjectId(0);
+//! let blinking = [
+//!     Objects(LAMP, 1),
+//!     Unary(ON, LAMP),
+//!     Unary(OFF, LAMP),
+//!     Either(ON), Or(OFF),
+//!     Initially(0, ON.of(lamp)),
+//!     If(ON.of(X)), Next(OFF.of(X)),
+//!     If(OFF.of(X)), Next(ON.of(X)),
+//! ];
+//!
+//! let mut evaluator = Evaluator::new(&blinking, [0; 128])?;
+//! assert!(evaluator.step(&[])?.holds(ON.of(lamp)));
+//! assert!(evaluator.step(&[])?.holds(OFF.of(lamp)));
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+#![no_std]
+
+#[cfg(feature = "arbitrary")]
+extern crate std;
+
+mod checker;
+mod compile;
+mod error;
+mod evaluator;
+#[cfg(feature = "arbitrary")]
+pub mod fuzzing;
+mod induction;
+mod join;
+#[cfg(feature = "model")]
+mod model;
+mod monitor;
+mod program;
+mod spatial;
+mod state;
+mod statement;
+mod task;
+mod template;
+mod transition;
+
+pub use checker::{Verdict, check, check_storage_needed};
+pub use error::{CheckError, TaskError, TheoryError, TheoryFault, Violation};
+pub use evaluator::Evaluator;
+#[cfg(feature = "model")]
+pub use model::{Model, ModelError};
+pub use monitor::{Monitor, Report};
+pub use state::State;
+pub use statement::{
+    Atom, MAX_BODY_ATOMS, MAX_VARIABLES, ObjectId, Pattern, PredicateId, Rule, Statement, Term,
+    TypeId, Variable, cost, rules,
+};
+pub use task::{Task, Tolerance, Weight};
+pub use template::Template;

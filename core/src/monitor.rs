@@ -1,0 +1,385 @@
+//! Follows a live stream with a theory.
+//!
+//! The monitor remembers its last few states and readings. After a surprise it asks whether another
+//! value of one unsensed variable, a few steps ago, would have foreseen more of those readings, and
+//! if so adopts it. A fixed allowance of replayed steps bounds that search, and a cursor carries it
+//! on at the next surprise.
+
+use crate::compile::measure;
+use crate::evaluator::Parts;
+use crate::program::{BACKGROUND, Bit, CAUSAL_HEAD, INPUT, Program, Sizes, locate};
+use crate::transition::{check_constraints, drop_rivals, unite};
+use crate::{Atom, Evaluator, State, Statement, TheoryError, Tolerance, Violation};
+
+/// The steps remembered, the present one included.
+const HISTORY: usize = 8;
+const DEFAULT_REPLAY_LIMIT: u32 = 512;
+
+/// The monitor's states, after the evaluator's storage.
+#[derive(Clone, Copy)]
+enum Slot {
+    Expected,
+    /// Readings that are being validated.
+    Staged,
+    Readings(usize),
+    Belief(usize),
+}
+
+impl Slot {
+    const COUNT: usize = 2 + 2 * HISTORY;
+
+    fn words(self, sizes: &Sizes) -> core::ops::Range<usize> {
+        let index = match self {
+            Self::Expected => 0,
+            Self::Staged => 1,
+            Self::Readings(step) => 2 + step % HISTORY,
+            Self::Belief(step) => 2 + HISTORY + step % HISTORY,
+        };
+        index * sizes.state..(index + 1) * sizes.state
+    }
+}
+
+fn spare_words(sizes: &Sizes) -> usize {
+    Slot::COUNT * sizes.state
+}
+
+/// Another account of the recent past.
+#[derive(Clone, Copy)]
+struct Revision {
+    /// How many steps ago it departs from the beliefs held.
+    age: usize,
+    /// An atom that held then after all, or `None` for that step's readings.
+    atom: Option<Bit>,
+}
+
+/// What one step of a [`Monitor`] came to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Report {
+    /// The readings that the theory did not expect.
+    pub surprises: u32,
+    /// Whether unsensed state was revised to account for them.
+    pub revised: bool,
+    /// Set where the rules gave no single next state. What they disputed kept its last value.
+    pub violation: Option<Violation>,
+}
+
+/// Predicts each step of a stream, notices surprises, fills gaps and tracks latent state.
+///
+/// A step without surprises evaluates the rules once. One with surprises evaluates them at most
+/// [`set_replay_limit`](Self::set_replay_limit) more times. Nothing allocates or panics.
+#[derive(Clone, Debug)]
+pub struct Monitor<S> {
+    evaluator: Evaluator<S>,
+    trusts_readings: bool,
+    /// The slot of the last step. It stays within `HISTORY..2 * HISTORY`, so ages can be subtracted.
+    now: usize,
+    remembered: usize,
+    cursor: usize,
+    replay_limit: u32,
+}
+
+impl Monitor<()> {
+    /// The words of storage that `theory` needs.
+    pub fn storage_needed(theory: &[Statement]) -> Result<usize, TheoryError> {
+        let sizes = measure(theory)?;
+        Ok(sizes.evaluator_words() + spare_words(&sizes))
+    }
+}
+
+impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
+    /// A monitor that starts from the initial conditions of episode 0. Under
+    /// [`Tolerance::Noise`] a lone odd reading is disbelieved; otherwise readings always win.
+    pub fn new(
+        theory: &[Statement],
+        tolerance: Tolerance,
+        storage: S,
+    ) -> Result<Self, TheoryError> {
+        Ok(Self {
+            evaluator: Evaluator::with_spare(theory, storage, spare_words)?,
+            trusts_readings: !matches!(tolerance, Tolerance::Noise(_)),
+            now: HISTORY,
+            remembered: 0,
+            cursor: 0,
+            replay_limit: DEFAULT_REPLAY_LIMIT,
+        })
+    }
+
+    /// Gives the storage back.
+    pub fn into_storage(self) -> S {
+        self.evaluator.into_storage()
+    }
+
+    /// Bounds the extra evaluations in a step with surprises. The default is 512; 0 turns the
+    /// recovery of latent state off.
+    pub fn set_replay_limit(&mut self, evaluations: u32) {
+        self.replay_limit = evaluations;
+    }
+
+    /// Bounds the work of one evaluation, as [`Evaluator::set_work_limit`] does.
+    pub fn set_work_limit(&mut self, units: u64) {
+        self.evaluator.set_work_limit(units);
+    }
+
+    /// Forgets the stream, and starts from the initial conditions of `episode`.
+    pub fn start(&mut self, episode: u16) {
+        self.evaluator.start(episode);
+        self.remembered = 0;
+    }
+
+    /// Takes one step's inputs and readings, in any order. Sensors may be left out. An atom outside
+    /// the signature or two rival readings are an error, and the step is then not taken.
+    pub fn step(&mut self, readings: &[Atom]) -> Result<Report, Violation> {
+        self.stage(readings)?;
+        self.now = HISTORY + (self.now + 1) % HISTORY;
+        self.remembered = HISTORY.min(self.remembered + 1);
+        self.copy(Slot::Staged, Slot::Readings(self.now));
+        let violation = self.predict(Slot::Readings(self.now));
+        self.save(Slot::Expected);
+        let surprises = self.absorb(self.now, self.trusts_readings || self.remembered == 1);
+        self.save(Slot::Belief(self.now));
+        let revised = surprises > 0 && self.revise();
+        Ok(Report { surprises, revised, violation })
+    }
+
+    /// What the theory expected of the last step, given its inputs but not its readings.
+    pub fn expected(&self) -> State<'_> {
+        self.view(Slot::Expected)
+    }
+
+    /// What the monitor now believes of the last step: readings, filled gaps and latent state.
+    pub fn belief(&self) -> State<'_> {
+        self.evaluator.state()
+    }
+
+    /// What was expected in place of `reading`, if the last step expected something else.
+    pub fn expected_instead(&self, reading: Atom) -> Option<Atom> {
+        self.expected().rival_in(&self.evaluator.program(), reading)
+    }
+
+    /// The evaluator at the monitor's belief, to ask which rules fire on it.
+    pub fn evaluator(&self) -> &Evaluator<S> {
+        &self.evaluator
+    }
+
+    /// The words in a snapshot.
+    pub fn snapshot_words(&self) -> usize {
+        self.evaluator.sizes.state
+    }
+
+    /// The present belief as plain words, to copy and pass to [`what_if`](Self::what_if).
+    pub fn snapshot(&self) -> &[u32] {
+        self.evaluator.current()
+    }
+
+    /// Steps a copy of a [`snapshot`](Self::snapshot) in place, leaving the monitor as it was. The
+    /// new state holds `inputs`, so causal rules act on them in the step after it.
+    ///
+    /// Returns `None` if `snapshot` is too short, an input is not an atom of the signature, or the
+    /// rules give no single next state.
+    pub fn what_if<'a>(
+        &'a mut self,
+        snapshot: &'a mut [u32],
+        inputs: &[Atom],
+    ) -> Option<State<'a>> {
+        let snapshot = snapshot.get_mut(..self.snapshot_words())?;
+        self.stage(inputs).ok()?;
+        let Parts { program, current, .. } = self.evaluator.parts();
+        // Stray bits in a caller's copy would name objects that do not exist.
+        for (_, matrix) in program.flagged(u32::MAX) {
+            for (word, at) in matrix.words().enumerate() {
+                snapshot[at] &= crate::program::column_mask(matrix.columns, word % matrix.stride());
+            }
+        }
+        current.copy_from_slice(snapshot);
+        self.evaluator.resume();
+        let violation = self.predict(Slot::Staged);
+        snapshot.copy_from_slice(self.evaluator.current());
+        match self.remembered {
+            0 => self.evaluator.restart(),
+            _ => self.load(Slot::Belief(self.now)),
+        }
+        violation.is_none().then(|| State::new(self.evaluator.program().matrices, snapshot))
+    }
+
+    fn view(&self, slot: Slot) -> State<'_> {
+        let words = &self.evaluator.spare()[slot.words(&self.evaluator.sizes)];
+        State::new(self.evaluator.program().matrices, words)
+    }
+
+    fn copy(&mut self, from: Slot, to: Slot) {
+        let [from, to] = [from, to].map(|slot| slot.words(&self.evaluator.sizes));
+        self.evaluator.current_and_spare().1.copy_within(from, to.start);
+    }
+
+    fn save(&mut self, slot: Slot) {
+        let words = slot.words(&self.evaluator.sizes);
+        let (current, spare) = self.evaluator.current_and_spare();
+        spare[words].copy_from_slice(current);
+    }
+
+    fn load(&mut self, slot: Slot) {
+        let words = slot.words(&self.evaluator.sizes);
+        let (current, spare) = self.evaluator.current_and_spare();
+        current.copy_from_slice(&spare[words]);
+    }
+
+    /// Validates readings and leaves them in the staging slot.
+    fn stage(&mut self, readings: &[Atom]) -> Result<(), Violation> {
+        let words = Slot::Staged.words(&self.evaluator.sizes);
+        let Parts { program, forced: unrivalled, spare, .. } = self.evaluator.parts();
+        let staged = &mut spare[words];
+        staged.fill(0);
+        for &atom in readings {
+            locate(program.matrices, atom).ok_or(Violation::UnknownAtom(atom))?.set(staged);
+        }
+        unrivalled.copy_from_slice(staged);
+        drop_rivals(&program, staged, unrivalled);
+        if crate::transition::same(unrivalled, staged) {
+            return Ok(());
+        }
+        let state = State::new(program.matrices, staged);
+        let clash = |&atom: &Atom| Some(Violation::Clash(atom, state.rival_in(&program, atom)?));
+        readings.iter().find_map(clash).map_or(Ok(()), Err)
+    }
+
+    /// Advances under the inputs in `readings`. Where rules clash, the last value stands.
+    fn predict(&mut self, readings: Slot) -> Option<Violation> {
+        let words = readings.words(&self.evaluator.sizes);
+        let outcome = self.evaluator.advance(|program, forced, spare| {
+            for (_, matrix) in program.flagged(INPUT) {
+                unite(&mut forced[matrix.words()], &spare[words.clone()][matrix.words()]);
+            }
+        });
+        let Parts { program, current, previous, forced: agreed, .. } = self.evaluator.parts();
+        let violation = outcome.and_then(|()| check_constraints(&program, current, Some(previous)));
+        if violation.is_err() {
+            agreed.copy_from_slice(current);
+            drop_rivals(&program, current, agreed);
+            current.copy_from_slice(previous);
+            impose(&program, agreed, current);
+        }
+        violation.err()
+    }
+
+    /// Counts the readings of `step` that the current state lacks, and may put them in.
+    fn absorb(&mut self, step: usize, believe: bool) -> u32 {
+        let words = Slot::Readings(step).words(&self.evaluator.sizes);
+        let (current, spare) = self.evaluator.current_and_spare();
+        let missed = spare[words.clone()].iter().zip(current).map(|(read, held)| read & !*held);
+        let misses = missed.filter(|&word| word != 0).map(u32::count_ones).sum();
+        if misses > 0 && believe {
+            let Parts { program, current, spare, .. } = self.evaluator.parts();
+            impose(&program, &spare[words], current);
+        }
+        misses
+    }
+
+    /// Replays the steps since a revision, and counts their misses up to `enough`.
+    fn replay(
+        &mut self,
+        age: usize,
+        revision: Option<Revision>,
+        enough: u32,
+        keep: bool,
+    ) -> Replay {
+        let first = self.now - age;
+        self.load(Slot::Belief(first));
+        match revision.map(|revision| revision.atom) {
+            Some(Some(atom)) => {
+                let Parts { program, current, forced: only, .. } = self.evaluator.parts();
+                only.fill(0);
+                atom.set(only);
+                impose(&program, only, current);
+            }
+            Some(None) => _ = self.absorb(first, true),
+            None => {}
+        }
+        let mut replay = Replay { misses: 0, steps: 0 };
+        for step in first..=self.now {
+            if step > first {
+                replay.steps += 1;
+                replay.misses += u32::from(self.predict(Slot::Readings(step)).is_some());
+                replay.misses += self.absorb(step, self.trusts_readings);
+            }
+            if keep {
+                self.save(Slot::Belief(step));
+            } else if replay.misses >= enough {
+                break;
+            }
+        }
+        replay
+    }
+
+    /// Whether the atom at a bit could have held unnoticed `age` steps ago and matter now.
+    fn is_open(&self, bit: Bit, age: usize) -> bool {
+        let (program, step) = (self.evaluator.program(), self.now - age);
+        let (belief, readings) = (self.view(Slot::Belief(step)), self.view(Slot::Readings(step)));
+        let atom = belief.atom_at(bit);
+        let Some(held) = belief.rival_in(&program, atom) else { return false };
+        let [own, other] = [atom, held].map(|atom| &program.matrices[atom.predicate.index()]);
+        (own.is(CAUSAL_HEAD) || other.is(CAUSAL_HEAD))
+            && !own.is(INPUT | BACKGROUND)
+            && locate(program.matrices, atom).is_some_and(|place| place.0 == bit.0)
+            && !(self.trusts_readings && readings.holds(held))
+    }
+
+    /// Adopts the revision that accounts for most misses, the oldest among equals since more
+    /// readings vouch for it.
+    fn revise(&mut self) -> bool {
+        // Under noise one miss is no evidence.
+        let least_gain = if self.trusts_readings { 1 } else { 2 };
+        let ages = [7, 3, 1].map(|age| age.min(self.remembered - 1));
+        let mut best: Option<(u32, Revision)> = None;
+        let mut spent = 0;
+        let candidates = self.evaluator.sizes.state * 32 + 1;
+        let mut furthest = candidates;
+        for (index, &age) in ages.iter().enumerate() {
+            let allowance =
+                self.replay_limit.saturating_sub(HISTORY as u32) / 3 * (index as u32 + 1);
+            if age == 0 || ages[..index].contains(&age) || spent + 2 * age as u32 > allowance {
+                continue;
+            }
+            let held = self.replay(age, None, u32::MAX, false);
+            spent += held.steps;
+            for tried in 0..candidates {
+                let needed = best.map_or(least_gain, |(gain, _)| gain + 1);
+                if held.misses < needed {
+                    break;
+                }
+                if spent + age as u32 > allowance {
+                    furthest = furthest.min(tried);
+                    break;
+                }
+                let atom =
+                    ((self.cursor + tried) % candidates).checked_sub(1).map(|b| Bit(b as u32));
+                if atom.map_or(!self.trusts_readings, |atom| self.is_open(atom, age)) {
+                    let revision = Revision { age, atom };
+                    let replay = self.replay(age, Some(revision), held.misses - needed + 1, false);
+                    spent += replay.steps;
+                    if replay.misses + needed <= held.misses {
+                        best = Some((held.misses - replay.misses, revision));
+                    }
+                }
+            }
+        }
+        self.cursor = (self.cursor + furthest) % candidates;
+        if let Some((_, revision)) = best {
+            self.replay(revision.age, Some(revision), u32::MAX, true);
+        }
+        self.load(Slot::Belief(self.now));
+        best.is_some()
+    }
+}
+
+struct Replay {
+    misses: u32,
+    steps: u32,
+}
+
+/// Makes `atoms` hold in `state`, in place of their rivals.
+fn impose(program: &Program<'_>, atoms: &[u32], state: &mut [u32]) {
+    drop_rivals(program, atoms, state);
+    unite(state, atoms);
+}

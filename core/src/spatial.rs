@@ -1,0 +1,58 @@
+//! Spatial unity: the binary atoms of a state connect all objects.
+
+use crate::program::{BINARY, Matrix, Program, ones};
+use crate::{ObjectId, TypeId, Violation};
+
+/// Disjoint sets over borrowed storage.
+pub(crate) struct Components<'a>(&'a mut [u32]);
+
+impl<'a> Components<'a> {
+    pub fn new(parents: &'a mut [u32]) -> Self {
+        parents.iter_mut().zip(0..).for_each(|(parent, own)| *parent = own);
+        Self(parents)
+    }
+
+    pub fn root(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            let grandparent = self.0[self.0[member as usize] as usize];
+            self.0[member as usize] = grandparent;
+            member = grandparent;
+        }
+        member
+    }
+
+    /// Returns whether they were apart.
+    pub fn merge(&mut self, a: u32, b: u32) -> bool {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b) as usize] = a.min(b);
+        a != b
+    }
+
+    /// Merges the objects that one relation joins in `state`.
+    pub fn follow(&mut self, program: &Program<'_>, matrix: &Matrix, state: &[u32]) {
+        let [rows, columns] = matrix.types.map(|of| program.types[usize::from(of)].start);
+        for row in 0..u32::from(matrix.rows) {
+            for (&bits, word) in state[matrix.row(row as usize)].iter().zip(0..) {
+                ones(bits).for_each(|bit| _ = self.merge(rows + row, columns + word * 32 + bit));
+            }
+        }
+    }
+
+    /// An object that is not joined to the first.
+    pub fn stray(&mut self, program: &Program<'_>) -> Option<(TypeId, ObjectId)> {
+        program.types.iter().zip(0..).find_map(|(span, of)| {
+            let stray = (span.start..span.end).find(|&object| self.root(object) != 0)?;
+            Some((TypeId(of), ObjectId((stray - span.start) as u16)))
+        })
+    }
+}
+
+pub(crate) fn check_connected(
+    program: &Program<'_>,
+    state: &[u32],
+    parents: &mut [u32],
+) -> Result<(), Violation> {
+    let mut components = Components::new(parents);
+    program.flagged(BINARY).for_each(|(_, matrix)| components.follow(program, matrix, state));
+    components.stray(program).map_or(Ok(()), |(of, object)| Err(Violation::Apart(of, object)))
+}

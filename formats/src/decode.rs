@@ -1,0 +1,133 @@
+//! Turns bytes in any usual encoding into UTF-8, as they arrive.
+//!
+//! A byte-order mark or the zero bytes of UTF-16 settle the encoding. Otherwise text is UTF-8, unless
+//! its first non-ASCII bytes are not, and then a code page is guessed from them.
+
+use crate::error::{Error, ErrorKind};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use std::io::{self, Read};
+
+const CHUNK: usize = 1 << 16;
+
+pub(crate) struct Decoded<R> {
+    source: R,
+    /// `None` while all has been ASCII.
+    decoder: Option<Decoder>,
+    /// The code page, if it was a guess.
+    pub guessed: Option<&'static Encoding>,
+    raw: Vec<u8>,
+    text: Vec<u8>,
+    served: usize,
+    started: bool,
+    ended: bool,
+    failure: Option<Error>,
+}
+
+impl<R: Read> Decoded<R> {
+    /// `declared` is used unless the bytes start with a byte-order mark.
+    pub fn new(source: R, declared: Option<&'static Encoding>) -> Self {
+        let decoder = declared.map(Encoding::new_decoder);
+        Self {
+            source,
+            decoder,
+            guessed: None,
+            raw: Vec::new(),
+            text: Vec::new(),
+            served: 0,
+            started: false,
+            ended: false,
+            failure: None,
+        }
+    }
+
+    fn read_more(&mut self) -> io::Result<()> {
+        let length = self.raw.len();
+        self.raw.resize(length + CHUNK, 0);
+        let read = self.source.read(&mut self.raw[length..]);
+        self.raw.truncate(length + *read.as_ref().unwrap_or(&0));
+        self.ended = read? == 0;
+        Ok(())
+    }
+
+    fn sniff(&mut self) -> Result<(), Error> {
+        let head = &self.raw[..self.raw.len().min(256)];
+        if [&b"PK\x03\x04"[..], b"\xd0\xcf\x11\xe0", b"\x1f\x8b"]
+            .iter()
+            .any(|magic| head.starts_with(magic))
+        {
+            return Err(Error::invalid(
+                "this is a workbook or an archive, not text: save or unpack it as CSV",
+            ));
+        }
+        let zeros =
+            |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+        let unmarked = [(UTF_16LE, 1), (UTF_16BE, 0)]
+            .into_iter()
+            .find(|&(_, side)| zeros(side) * 8 > head.len() && zeros(side) > 4 * zeros(1 - side));
+        if let Some((encoding, _)) = Encoding::for_bom(head).or(unmarked) {
+            self.decoder.get_or_insert_with(|| encoding.new_decoder());
+        }
+        Ok(())
+    }
+
+    fn refill(&mut self) -> io::Result<()> {
+        self.read_more()?;
+        while !self.started && !self.ended && self.raw.len() < 4 {
+            self.read_more()?;
+        }
+        if !std::mem::replace(&mut self.started, true) {
+            self.sniff().map_err(io::Error::other)?;
+        }
+        self.served = 0;
+        self.text.clear();
+        if self.decoder.is_none() && self.raw.is_ascii() {
+            std::mem::swap(&mut self.text, &mut self.raw);
+            return Ok(());
+        }
+        let decoder = self.decoder.get_or_insert_with(|| {
+            if str::from_utf8(&self.raw)
+                .err()
+                .is_none_or(|error| error.error_len().is_none() && !self.ended)
+            {
+                return UTF_8.new_decoder_without_bom_handling();
+            }
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(&self.raw, false);
+            self.guessed
+                .insert(detector.guess(None, Utf8Detection::Deny))
+                .new_decoder_without_bom_handling()
+        });
+        self.text.resize(3 * self.raw.len() + 32, 0);
+        let (result, _, written) =
+            decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text, self.ended);
+        self.text.truncate(written);
+        self.raw.clear();
+        if result != DecoderResult::InputEmpty {
+            let cause = format!(
+                "the text stops being {}: name its encoding with --encoding",
+                decoder.encoding().name()
+            );
+            self.failure = Some(Error::new(ErrorKind::Ambiguous, cause));
+        }
+        Ok(())
+    }
+}
+
+impl<R: Read> Read for Decoded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.served == self.text.len() {
+            // The good text before a fault is served first, so that the fault gets its line number.
+            if let Some(failure) = self.failure.clone() {
+                return Err(io::Error::other(failure));
+            }
+            if self.ended {
+                return Ok(0);
+            }
+            self.refill()?;
+        }
+        let count = (&self.text[self.served..]).read(buffer)?;
+        self.served += count;
+        Ok(count)
+    }
+}

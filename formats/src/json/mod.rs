@@ -1,0 +1,11 @@
+//! Tasks, theories and templates as JSON.
+
+mod document;
+pub(crate) mod signature;
+mod task;
+mod template;
+mod theory;
+
+pub use task::TaskFile;
+pub use template::TemplateFile;
+pub use theory::TheoryFile;

@@ -1,0 +1,28 @@
+//! Names, the text syntax, JSON files and tables: what lies between people and core's ids.
+//!
+//! ```
+//! use apperception_formats::TaskFile;
+//!
+//! let file = TaskFile::from_json(br#"{
+//!     "objects": {"lamp": ["hall"]},
+//!     "predicates": {"on": ["lamp"], "off": ["lamp"]},
+//!     "constraints": [{"xor": ["on", "off"]}],
+//!     "episodes": [[["on(hall)"], [], ["on(hall)"]]]
+//! }"#)?;
+//! assert_eq!(file.task().total_steps(), 3);
+//! assert_eq!(file.names().atom(file.task().readings()[0]), "on(hall)");
+//! # Ok::<(), apperception_formats::Error>(())
+//! ```
+
+mod decode;
+mod error;
+mod invent;
+mod json;
+pub mod limits;
+mod names;
+mod syntax;
+pub mod table;
+
+pub use error::{Error, ErrorKind};
+pub use json::{TaskFile, TemplateFile, TheoryFile};
+pub use names::{Choice, Names};

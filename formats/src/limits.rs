@@ -1,0 +1,24 @@
+//! The most that the readers accept. Past a limit, the error names it.
+
+/// Bytes in a JSON file.
+pub const JSON_BYTES: usize = 64 << 20;
+/// Types in a signature.
+pub const TYPES: usize = 200;
+/// Objects of all types together.
+pub const OBJECTS: usize = 50_000;
+/// Predicates in a signature.
+pub const PREDICATES: usize = 4096;
+/// Constraints in a signature.
+pub const CONSTRAINTS: usize = 4096;
+/// Ground atoms in a signature: the bits of one state.
+pub const GROUND_ATOMS: usize = 1 << 28;
+/// Rules in a theory.
+pub const RULES: usize = 10_000;
+/// Steps in a JSON task.
+pub const STEPS: usize = 1_000_000;
+/// Bytes in one row of a table.
+pub const ROW_BYTES: usize = 1 << 20;
+/// Columns in a table.
+pub const COLUMNS: usize = 4096;
+/// Cells in a table that is read whole. Following a table has no such limit.
+pub const CELLS: usize = 100_000_000;

@@ -1,0 +1,171 @@
+//! What a search came to.
+
+use crate::{Found, Inference};
+use apperception_core::{PredicateId, Statement, Task, TypeId};
+use std::time::Duration;
+use std::vec::Vec;
+
+/// A theory that core's checker has passed. It starts with the task's signature.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Theory {
+    /// The whole theory.
+    pub statements: Vec<Statement>,
+    /// Initial atoms, plus each rule's body atoms and head.
+    pub cost: u32,
+    /// The readings that its trace lacks.
+    pub misses: u32,
+    /// Its charge under the chosen rank, in sixteenths of an atom.
+    pub price: i64,
+}
+
+impl Theory {
+    pub(super) fn new(found: Found<'_>) -> Self {
+        Self {
+            statements: found.theory.to_vec(),
+            cost: found.cost,
+            misses: found.misses,
+            price: found.price,
+        }
+    }
+
+    pub(super) fn found(&self) -> Found<'_> {
+        Found { theory: &self.statements, cost: self.cost, misses: self.misses, price: self.price }
+    }
+}
+
+/// What is known of the result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The theory is proved cheapest in the space of the outcome's [`Proof`].
+    Optimal,
+    /// The theory is valid, and the best that was found.
+    BestFound,
+    /// It is proved that the template holds no valid theory.
+    Unsatisfiable,
+    /// No valid theory was found.
+    #[default]
+    NoneFound,
+}
+
+/// Why the search ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The exact stage settled the question.
+    Proved,
+    /// The theory had stopped improving.
+    Stalled,
+    /// A theory met the target cost.
+    TargetCost,
+    /// The time was up.
+    #[default]
+    TimeLimit,
+    /// The proposals were used up.
+    Proposals,
+    /// The caller's flag was set.
+    Interrupted,
+    /// SAT ran alone, and could not take on the template.
+    Unanswerable,
+}
+
+/// The theories that a proof is about: those over one signature, within these limits.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct ProofSpace {
+    /// What is added to the task's signature.
+    pub additions: Vec<Statement>,
+    /// Predicates that head no rule.
+    pub permanent: Vec<PredicateId>,
+    /// Predicates that stand in no body.
+    pub unused: Vec<PredicateId>,
+    /// The most variables of each type in a rule.
+    pub variables: Vec<(TypeId, u8)>,
+    /// The most static rules.
+    pub static_rules: u16,
+    /// The most causal rules. `u16::MAX` stands for any number.
+    pub causal_rules: u16,
+    /// The most atoms in a body.
+    pub body_atoms: u8,
+}
+
+/// A refutation by the exact stage.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Proof {
+    /// The theories considered.
+    pub space: ProofSpace,
+    /// If set, only those whose rules test and conclude unary predicates along one path
+    /// `X, r(X), r(r(X)), …` of this link.
+    pub along: Option<PredicateId>,
+    /// None of them is valid with a lower [objective](apperception_core::Tolerance::objective) than
+    /// this. `None` means that none is valid at all.
+    pub nothing_below: Option<u64>,
+}
+
+/// A search in progress.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time since it began.
+    pub elapsed: Duration,
+    /// The proposals of all threads.
+    pub proposals: u64,
+    /// The cost of the best theory so far.
+    pub cost: Option<u32>,
+}
+
+/// The result of a [`Search`](crate::Search).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The best valid theory.
+    pub theory: Option<Theory>,
+    /// What is known of it.
+    pub status: Status,
+    /// What was proved about the template or, with none, about the theory's own signature.
+    pub proof: Option<Proof>,
+    /// Whether that question was skipped because its formula is too large.
+    pub formula_too_large: bool,
+    /// Other valid theories, best first.
+    pub rivals: Vec<Theory>,
+    /// The readings that the theory supplies, and how far the rivals agree.
+    pub inferences: Vec<Inference>,
+    /// The best draft that is not valid.
+    pub nearest_miss: Option<Vec<Statement>>,
+    /// Why the search ended.
+    pub stop_reason: StopReason,
+    /// The proposals of all threads, with the exact stage's work counted in their terms.
+    pub proposals: u64,
+    /// How long it took.
+    pub elapsed: Duration,
+}
+
+impl Outcome {
+    /// Sets the status. Without a template, a proof counts only if it is about the chosen theory.
+    pub(super) fn conclude(&mut self, task: &Task<'_>, has_template: bool) {
+        #[cfg(feature = "exact")]
+        if !has_template {
+            let own =
+                self.theory.as_ref().map(|theory| ProofSpace::around(task, &theory.statements));
+            self.proof.take_if(|proof| own.is_none_or(|own| !proof.space.includes(&own)));
+        }
+        let objective = self
+            .theory
+            .as_ref()
+            .map(|theory| task.tolerance().objective(theory.cost, theory.misses));
+        self.status = match (&self.proof, objective) {
+            (Some(proof), Some(objective))
+                if proof.nothing_below.is_some_and(|bound| objective <= bound) =>
+            {
+                Status::Optimal
+            }
+            (_, Some(_)) => Status::BestFound,
+            (Some(Proof { along: None, nothing_below: None, .. }), None) if has_template => {
+                Status::Unsatisfiable
+            }
+            (_, None) => Status::NoneFound,
+        };
+    }
+}

@@ -1,0 +1,202 @@
+//! One thread of a search, and the board on which threads share what they find.
+
+#[cfg(feature = "exact")]
+use super::{Method, exact::ExactStage};
+use super::{Outcome, Progress, Search, StopReason, Theory};
+use crate::bits::mix;
+use crate::{LearnError, Learner, tune};
+use apperception_core::{Statement, Task};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+use std::{vec, vec::Vec};
+
+/// The proposals between decisions. These fall at fixed counts, so that a search repeats exactly.
+pub(super) const TURN: u64 = 1000;
+/// A search has stalled after this many proposals without gain, or as many as came before the last.
+const PATIENCE: u64 = 4_000_000;
+
+pub(super) struct Board {
+    pub started: Instant,
+    reason: OnceLock<StopReason>,
+    proposals: AtomicU64,
+    /// Every theory that was some thread's best, in order.
+    news: Mutex<Vec<Vec<Statement>>>,
+}
+
+impl Board {
+    pub fn new(started: Instant) -> Self {
+        Self {
+            started,
+            reason: OnceLock::new(),
+            proposals: AtomicU64::new(0),
+            news: Mutex::default(),
+        }
+    }
+
+    /// The first reason given stands.
+    pub fn stop(&self, reason: StopReason) {
+        let _ = self.reason.set(reason);
+    }
+
+    fn must_stop(&self, search: &Search<'_>) -> bool {
+        if search.interrupt.is_some_and(|flag| flag.load(Relaxed)) {
+            self.stop(StopReason::Interrupted);
+        } else if search.time_limit.is_some_and(|limit| self.started.elapsed() >= limit) {
+            self.stop(StopReason::TimeLimit);
+        }
+        self.reason.get().is_some()
+    }
+}
+
+pub(super) struct Worker<'a> {
+    search: &'a Search<'a>,
+    board: &'a Board,
+    learner: Learner<'a>,
+    /// Proposals, and the exact stage's work in their terms.
+    spent: u64,
+    /// The proposals that fit between two looks at the clock.
+    stride: u64,
+    improvements: u64,
+    last_gain: u64,
+    news_read: usize,
+}
+
+impl<'a> Worker<'a> {
+    /// Returns what the first thread knows of the outcome, and the thread's valid theories.
+    pub fn run(
+        search: &Search<'_>,
+        task: &Task<'_>,
+        board: &Board,
+        index: usize,
+        report: &mut dyn FnMut(Progress),
+    ) -> Result<(Outcome, Vec<Theory>), LearnError> {
+        let options = if index == 0 {
+            search.options
+        } else {
+            search.options.seed(mix(search.options.seed, index as u64))
+        };
+        let needs = Learner::storage_needed(task, &options)?;
+        let (mut words, mut statements) =
+            (vec![0; needs.words], vec![Statement::default(); needs.statements]);
+        let learner = Learner::new(*task, options, &mut words, &mut statements)?;
+        let mut worker = Worker {
+            search,
+            board,
+            learner,
+            spent: 0,
+            stride: 16,
+            improvements: 0,
+            last_gain: 0,
+            news_read: 0,
+        };
+        search.draft.map(|draft| worker.learner.start_from(draft)).transpose()?;
+        let mut outcome = Outcome::default();
+        #[cfg(feature = "exact")]
+        let mut exact = (index == 0 && search.method != Method::Mcmc)
+            .then(|| ExactStage::new(*task, search))
+            .transpose()?;
+        while !board.must_stop(search) {
+            let share =
+                search.proposals.map_or(u64::MAX, |all| all.div_ceil(search.threads as u64));
+            let left = share.saturating_sub(worker.spent);
+            if left == 0 {
+                outcome.stop_reason = StopReason::Proposals;
+                break;
+            }
+            let before = worker.spent;
+            #[cfg(feature = "exact")]
+            if let Some(exact) = &mut exact {
+                let quiet = worker.spent - worker.last_gain;
+                worker.spent +=
+                    exact.take_turn(&mut worker.learner, quiet, left, &|| board.must_stop(search));
+                exact
+                    .reason_to_stop(&worker.learner, quiet)
+                    .into_iter()
+                    .for_each(|reason| board.stop(reason));
+            }
+            if worker.spent == before {
+                worker.propose(TURN.min(left));
+            }
+            let proposals = board.proposals.fetch_add(worker.spent - before, Relaxed);
+            worker.exchange_news();
+            report(Progress {
+                elapsed: board.started.elapsed(),
+                proposals,
+                cost: worker.learner.best().map(|best| best.cost),
+            });
+        }
+        #[cfg(feature = "exact")]
+        exact.into_iter().for_each(|exact| exact.describe(&worker.learner, &mut outcome));
+        outcome.stop_reason = board.reason.get().copied().unwrap_or(outcome.stop_reason);
+        outcome.proposals = board.proposals.load(Relaxed);
+        let learner = &worker.learner;
+        outcome.nearest_miss = learner.nearest_miss().map(<[_]>::to_vec);
+        Ok((
+            outcome,
+            learner
+                .best()
+                .into_iter()
+                .chain(learner.cheapest())
+                .chain(learner.rivals())
+                .map(Theory::new)
+                .collect(),
+        ))
+    }
+
+    /// A proposal on a long log can take milliseconds, so the clock is read as often as that needs.
+    fn propose(&mut self, mut budget: u64) {
+        while budget > 0 && !self.board.must_stop(self.search) {
+            let (stride, started) = (self.stride.min(budget), Instant::now());
+            self.learner.poll(stride);
+            (budget, self.spent) = (budget - stride, self.spent + stride);
+            self.stride = if started.elapsed() > Duration::from_millis(10) {
+                stride.div_ceil(4)
+            } else {
+                (2 * self.stride).min(128)
+            };
+        }
+    }
+
+    fn exchange_news(&mut self) {
+        let improved = self.learner.engine.judge.improvements != self.improvements;
+        if self.search.threads > 1 {
+            let mut news = self.board.news.lock().unwrap_or_else(PoisonError::into_inner);
+            let unread = news[self.news_read..].to_vec();
+            if improved {
+                news.extend(
+                    self.learner
+                        .best()
+                        .into_iter()
+                        .chain(self.learner.cheapest())
+                        .map(|found| found.theory.to_vec()),
+                );
+            }
+            self.news_read = news.len();
+            drop(news);
+            unread
+                .iter()
+                .rev()
+                .take(2 * self.search.threads)
+                .for_each(|theory| _ = self.learner.offer(theory));
+        }
+        if self.learner.engine.judge.improvements != self.improvements {
+            (self.improvements, self.last_gain) =
+                (self.learner.engine.judge.improvements, self.spent);
+        }
+        let cheap_enough = |target| {
+            [self.learner.cheapest(), self.learner.best()]
+                .iter()
+                .flatten()
+                .any(|found| found.cost <= target)
+        };
+        if self.search.target_cost.is_some_and(cheap_enough) {
+            self.board.stop(StopReason::TargetCost);
+        }
+        if self.search.stop_when_stalled
+            && self.spent - self.last_gain > (tune(82, PATIENCE as i64) as u64).max(self.last_gain)
+        {
+            self.board.stop(StopReason::Stalled);
+        }
+    }
+}

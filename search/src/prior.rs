@@ -1,0 +1,114 @@
+//! What a theory is charged, in sixteenths of an atom.
+//!
+//! Counting atoms alone favours accidents: rules with many variables, rules that tie unrelated
+//! things together, and unseen objects that merely store the readings. The default prior charges
+//! for those too.
+
+use crate::bits::log2_sixteenths;
+use crate::options::Rank;
+use crate::rule::Rule;
+use crate::space::{Predicate, Space};
+use crate::tune;
+use apperception_core::{Statement, Task, Weight, rules};
+
+/// The price of one atom.
+pub(crate) const ATOM: i64 = 16;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Prior {
+    variable: i64,
+    island: i64,
+    latent_object: i64,
+    latent_start: i64,
+    /// For each bit that it takes to name a latent initial value, in sixteenths.
+    latent_start_bit: i64,
+    /// For each sensor that starts unlike the most common of its kind.
+    pub odd_start: i64,
+    /// `None` where misses are not allowed.
+    pub miss: Option<i64>,
+}
+
+impl Prior {
+    pub fn new(rank: Rank, task: &Task<'_>) -> Self {
+        let miss = |sixteenths: i64| {
+            let price =
+                |weight: Weight| i64::from(weight.0) * sixteenths / i64::from(Weight::ONE.0);
+            task.tolerance().weight().map(|weight| price(weight).max(1))
+        };
+        match rank {
+            Rank::Cost => Self { latent_start: ATOM, miss: miss(ATOM), ..Self::default() },
+            Rank::Plausibility => Self {
+                variable: tune(0, 6),
+                island: tune(1, 24),
+                latent_object: tune(2, 8),
+                latent_start: tune(3, 10),
+                latent_start_bit: tune(4, 4),
+                odd_start: tune(5, 6),
+                miss: miss(tune(6, 40)),
+            },
+        }
+    }
+
+    #[inline]
+    pub fn rule(&self, rule: &Rule) -> i64 {
+        ATOM * (rule.body().len() as i64 + 1)
+            + self.variable * i64::from(rule.variables - 1)
+            + self.island * i64::from(rule.islands)
+    }
+
+    /// The price of one initial atom of `family`.
+    pub fn start(&self, space: &Space<'_>, family: usize) -> i64 {
+        if !space.latent.has(family) {
+            return ATOM;
+        }
+        let bits = log2_sixteenths(space.families[family].values.into());
+        self.latent_start + self.latent_start_bit * bits / 16
+    }
+
+    /// Whether [`odd_start`](Self::odd_start) applies to a family: alike sensors with few values.
+    pub fn counts_odd_starts(space: &Space<'_>, family: usize) -> bool {
+        space.sensed.has(family) && !space.shape(family).is(Predicate::BINARY)
+    }
+
+    /// The price of the objects that `additions` declares.
+    pub fn objects(&self, additions: &[Statement]) -> i64 {
+        let count = |statement: &Statement| match statement {
+            Statement::Objects(_, count) => i64::from(*count),
+            _ => 0,
+        };
+        self.latent_object * additions.iter().map(count).sum::<i64>()
+    }
+
+    /// The price of all that a theory adds to its task. `space` holds its signature.
+    pub fn theory(&self, space: &Space<'_>, additions: &[Statement], misses: u32) -> i64 {
+        let rule = |rule: apperception_core::Rule<'_>| {
+            let finished = Rule::read(rule, space).and_then(|rule| rule.finished(space, None));
+            let atoms = rule.body().count() as i64 + 1;
+            finished.map_or((ATOM + self.variable) * atoms, |rule| self.rule(&rule))
+        };
+        let mut price = self.objects(additions) + rules(additions).map(rule).sum::<i64>();
+        let episode = |statement: &Statement| match statement {
+            Statement::Initially(episode, _) => Some(*episode),
+            _ => None,
+        };
+        for starts in additions.chunk_by(|a, b| episode(a) == episode(b)) {
+            let predicates = starts.iter().filter_map(|statement| match statement {
+                Statement::Initially(_, atom) => Some(atom.predicate.0),
+                _ => None,
+            });
+            let families = predicates.clone().filter_map(|id| space.predicate(id).family());
+            price += families.map(|family| self.start(space, family)).sum::<i64>();
+            for family in space.sensed.filter(|&family| Self::counts_odd_starts(space, family)) {
+                let count = |&member: &u16| predicates.clone().filter(|&id| id == member).count();
+                price += self.odd_start * odd_ones(space.members(family).iter().map(count));
+            }
+        }
+        price + self.miss.unwrap_or(0) * i64::from(misses)
+    }
+}
+
+/// How many fall outside the largest of `counts`.
+pub(crate) fn odd_ones(counts: impl Iterator<Item = usize>) -> i64 {
+    let (all, most) = counts.fold((0, 0), |(all, most), count| (all + count, count.max(most)));
+    (all - most) as i64
+}

@@ -1,0 +1,218 @@
+//! Rules as the chain holds them: small, fixed in size, with the body in the order of its join.
+
+use crate::arena::{Full, List};
+use crate::bits::{Set, ones};
+use crate::space::{Predicate, Space};
+use apperception_core::{Pattern, PredicateId, Statement, Template, TypeId, Variable};
+use bytemuck::{Pod, Zeroable};
+
+/// The longest body that the chain proposes.
+pub(crate) const MOST_ATOMS: usize = 9;
+/// The most variables in a finished rule: their objects share one word during a join.
+pub(crate) const MOST_VARIABLES: usize = 6;
+/// The variables that a rule may use while it is being edited.
+pub(crate) const VARIABLE_NAMES: usize = 8;
+
+/// An atom of a rule. A unary one has the same variable twice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Literal {
+    pub predicate: u16,
+    pub ends: [u8; 2],
+}
+
+impl Literal {
+    pub fn new(predicate: u16, first: u8, second: u8) -> Self {
+        Self { predicate, ends: [first, second] }
+    }
+
+    #[inline]
+    pub fn variables(self) -> u64 {
+        1 << self.ends[0] | 1 << self.ends[1]
+    }
+
+    fn pattern(self, space: &Space<'_>) -> Pattern {
+        let (predicate, [first, second]) = (PredicateId(self.predicate), self.ends.map(Variable));
+        let binary = space.predicate(self.predicate).is(Predicate::BINARY);
+        if binary { predicate.between(first, second) } else { predicate.of(first) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Rule {
+    pub head: Literal,
+    body: [Literal; MOST_ATOMS],
+    length: u8,
+    causal: u8,
+    /// The number of variables, once the rule is [`finished`](Self::finished).
+    pub variables: u8,
+    /// The parts of its body that share no variable with the head's subject, once it is finished.
+    pub islands: u8,
+}
+
+impl Rule {
+    pub fn new(head: Literal, causal: bool) -> Self {
+        Self { head, causal: causal.into(), ..Self::default() }
+    }
+
+    #[inline]
+    pub fn body(&self) -> &[Literal] {
+        &self.body[..self.length.into()]
+    }
+
+    pub fn body_mut(&mut self) -> &mut [Literal] {
+        &mut self.body[..self.length.into()]
+    }
+
+    #[inline]
+    pub fn is_causal(&self) -> bool {
+        self.causal != 0
+    }
+
+    pub fn flip_timing(&mut self) {
+        self.causal ^= 1;
+    }
+
+    pub fn push(&mut self, literal: Literal) -> Option<()> {
+        *self.body.get_mut(usize::from(self.length))? = literal;
+        self.length += 1;
+        Some(())
+    }
+
+    pub fn remove(&mut self, at: usize) {
+        self.length -= 1;
+        self.body[at] = self.body[usize::from(self.length)];
+    }
+
+    pub fn body_variables(&self) -> u64 {
+        self.body().iter().fold(0, |variables, literal| variables | literal.variables())
+    }
+
+    pub fn fresh_variable(&self) -> Option<u8> {
+        let unused = !(self.body_variables() | self.head.variables());
+        ones(unused).next().filter(|&variable| variable < VARIABLE_NAMES).map(|v| v as u8)
+    }
+
+    /// The type of each variable, and `u8::MAX` for names not in use.
+    pub fn types(&self, space: &Space<'_>) -> [u8; VARIABLE_NAMES] {
+        let mut types = [u8::MAX; VARIABLE_NAMES];
+        for literal in self.body().iter().chain([&self.head]) {
+            for (end, of) in literal.ends.into_iter().zip(space.predicate(literal.predicate).types)
+            {
+                types[usize::from(end)] = of;
+            }
+        }
+        types
+    }
+
+    pub fn head_family(&self, space: &Space<'_>) -> usize {
+        space.predicate(self.head.predicate).family.into()
+    }
+
+    /// The families that the body reads.
+    #[inline]
+    pub fn reads(&self, space: &Space<'_>) -> Set {
+        self.body()
+            .iter()
+            .filter_map(|literal| space.predicate(literal.predicate).family())
+            .collect()
+    }
+
+    /// The rule with its body in join order and its variables numbered as they are bound, or `None`
+    /// if it is unsafe, idle, self-contradictory or outside the template.
+    pub fn finished(mut self, space: &Space<'_>, template: Option<&Template<'_>>) -> Option<Self> {
+        let variables = self.body_variables();
+        if self.head.variables() & !variables != 0
+            || variables.count_ones() as usize > MOST_VARIABLES
+            || space.predicate(self.head.predicate).is(Predicate::CANNOT_HEAD)
+        {
+            return None;
+        }
+        for at in (0..self.body().len()).rev() {
+            let literal = self.body[at];
+            let predicate = space.predicate(literal.predicate);
+            let rivals = |other: &Literal| {
+                other.ends == literal.ends
+                    && predicate.family().is_some()
+                    && space.predicate(other.predicate).family == predicate.family
+            };
+            if self.body[..at].contains(&literal) {
+                self.remove(at);
+            } else if literal == self.head
+                || predicate.is(Predicate::UNUSED)
+                || self.body[..at].iter().any(rivals)
+            {
+                return None;
+            }
+        }
+        if template.is_some_and(|template| !self.fits(space, template)) {
+            return None;
+        }
+        self.plan(space);
+        Some(self)
+    }
+
+    fn fits(&self, space: &Space<'_>, template: &Template<'_>) -> bool {
+        let types = self.types(space);
+        let count = |of: u8| types.iter().filter(|&&other| other == of).count();
+        self.length <= template.body_atoms
+            && types.iter().all(|&of| {
+                of == u8::MAX || count(of) <= template.variables_of(TypeId(of.into())).into()
+            })
+    }
+
+    /// Tests before it follows relations, and follows relations before it opens a new part.
+    fn plan(&mut self, space: &Space<'_>) {
+        let mut names = [0; VARIABLE_NAMES];
+        let (mut bound, mut count, mut parts) = (0u64, 0, 0);
+        for at in 0..self.body().len() {
+            let effort = |literal: &Literal| {
+                let predicate = space.predicate(literal.predicate);
+                let spread = u32::from(predicate.spread);
+                match literal.ends.map(|end| bound >> end & 1 != 0) {
+                    [true, true] => 0,
+                    [true, false] => 1 + spread * 2 / u32::from(predicate.rows.max(1)),
+                    [false, true] => 1 + spread * 2 / u32::from(predicate.columns.max(1)),
+                    _ => (1 << 20) + spread * 2 - u32::from(predicate.is(Predicate::BINARY)),
+                }
+            };
+            let next = (at..self.body().len()).min_by_key(|&other| effort(&self.body[other]));
+            self.body.swap(at, next.unwrap_or(at));
+            parts += u8::from(self.body[at].variables() & bound == 0);
+            for end in self.body[at].ends {
+                if bound >> end & 1 == 0 {
+                    (names[usize::from(end)], count, bound) = (count, count + 1, bound | 1 << end);
+                }
+            }
+        }
+        let rename =
+            |literal: &mut Literal| literal.ends = literal.ends.map(|end| names[usize::from(end)]);
+        self.body_mut().iter_mut().for_each(rename);
+        rename(&mut self.head);
+        (self.variables, self.islands) = (count, parts - 1);
+    }
+
+    /// An unfinished copy of a theory's rule, if it is small enough.
+    pub fn read(rule: apperception_core::Rule<'_>, space: &Space<'_>) -> Option<Self> {
+        let mut names = heapless::Vec::<Variable, VARIABLE_NAMES>::new();
+        let mut literal = |pattern: Pattern| {
+            let binary = space.predicate(pattern.predicate.0).is(Predicate::BINARY);
+            let ends = [pattern.first, if binary { pattern.second } else { pattern.first }];
+            let [first, second] = ends.map(|variable| {
+                let known = names.iter().position(|&name| name == variable);
+                known.or_else(|| names.push(variable).ok().map(|()| names.len() - 1))
+            });
+            Some(Literal::new(pattern.predicate.0, first? as u8, second? as u8))
+        };
+        let mut read = Self::new(literal(rule.head)?, rule.causal);
+        rule.body().try_for_each(|pattern| read.push(literal(pattern)?))?;
+        Some(read)
+    }
+
+    pub fn write(&self, space: &Space<'_>, theory: &mut List<'_, Statement>) -> Result<(), Full> {
+        theory.extend(self.body().iter().map(|literal| Statement::If(literal.pattern(space))))?;
+        let head = self.head.pattern(space);
+        theory.push(if self.is_causal() { Statement::Next(head) } else { Statement::Then(head) })
+    }
+}

@@ -1,0 +1,175 @@
+//! The frame axiom over one family and one block: from what rules force to states and faults.
+
+use super::memory::{CLASHING, DERIVED, KNOWN, MARKS, MISSED, Region};
+use super::{Scorer, WEIGHT_LANES};
+use crate::bits::ones;
+use crate::space::Predicate;
+
+/// Extends each of `seeds` through the run of `holding` lanes that follows it. Adding a bit to the
+/// bottom of a run of ones clears the run, so one addition does all 64 steps.
+#[inline]
+fn persist(seeds: u64, carried: u64, holding: u64) -> u64 {
+    let entries = (seeds << 1 | carried) & holding;
+    seeds | ((holding.wrapping_add(entries) ^ holding) & holding)
+}
+
+impl Scorer<'_> {
+    /// Gathers in `self.forced` what the rules force on each atom of the family.
+    #[inline]
+    fn gather(&mut self, block: usize, family: usize, region: &Region, lanes: u64) {
+        let atoms = self.space.families[family].variables() * self.space.families[family].values();
+        let forced = &mut self.forced[..atoms];
+        forced.fill(0);
+        let later = lanes & !self.timeline.blocks[block].start;
+        for slot in self.writers[family] {
+            let rule = &self.rules[slot];
+            let length = self.space.predicate(rule.head.predicate).atoms();
+            let first =
+                self.layout.relations[usize::from(rule.head.predicate)].atoms - region.state;
+            let forced = &mut forced[first as usize..][..length];
+            let at = block * self.layout.block_words + self.layout.head(slot);
+            let heads = &self.memory.words[at..][..length];
+            if !rule.is_causal() {
+                forced.iter_mut().zip(heads).for_each(|(forced, head)| *forced |= head & lanes);
+                continue;
+            }
+            forced.iter_mut().zip(heads).for_each(|(forced, head)| *forced |= head << 1 & later);
+            if block > 0 {
+                let before = &self.memory.words[at - self.layout.block_words..][..length];
+                forced
+                    .iter_mut()
+                    .zip(before)
+                    .for_each(|(forced, head)| *forced |= head >> 63 & later);
+            }
+        }
+    }
+
+    /// Recomputes a family in a block, and returns the lanes in which its state changed.
+    pub(super) fn apply_frame(&mut self, block: usize, family: usize) -> u64 {
+        let (region, shape) = (self.layout.regions[family], self.space.families[family]);
+        let (start, checked, free) =
+            (self.timeline.blocks[block].start, self.checked(block), self.free(block));
+        self.gather(block, family, &region, checked);
+        let base = block * self.layout.block_words;
+        let (has_readings, scored) = (!self.space.latent.has(family), self.scored.has(family));
+        let step = region.value_stride as usize;
+        let mut changed = 0;
+        for variable in 0..shape.variables() {
+            let first = region.offset(variable, 0);
+            let offsets = (0..shape.values()).map(|value| first + value * step);
+            let (any, clashing) = offsets.clone().fold((0, 0), |(any, several), offset| {
+                (any | self.forced[offset], several | (any & self.forced[offset]))
+            });
+            // Where rules clash the variable keeps its value, so that one fault breeds no others.
+            let decided = any & !clashing;
+            let marks = base + region.marks as usize + variable * MARKS;
+            let known = self.memory.words[marks + KNOWN];
+            let trusted = if self.resynchronise || !scored { known } else { 0 };
+            let (state, sensed) = (base + region.state as usize, base + region.sensed as usize);
+            let mut missed = 0;
+            if free & !trusted == 0 {
+                // Every step is sensed, so the state is fixed and only the faults can change.
+                for offset in offsets {
+                    let read = self.memory.words[sensed + offset];
+                    let kept = read << 1 | self.carried(block, state + offset) | start;
+                    missed |= read & !((self.forced[offset] & decided) | (kept & !decided));
+                }
+            } else {
+                let initial = start & !decided & !trusted;
+                if initial & clashing != 0 {
+                    offsets.clone().for_each(|offset| self.forced[offset] &= !initial);
+                }
+                self.seed(block, family, variable, initial, first, step);
+                let holding = !(decided | trusted | start);
+                let set_by_theory = decided | initial;
+                for (value, offset) in offsets.enumerate() {
+                    let read = if has_readings { self.memory.words[sensed + offset] } else { 0 };
+                    let (own, carried) =
+                        (self.forced[offset] & set_by_theory, self.carried(block, state + offset));
+                    let lanes = persist((read & trusted) | (own & !trusted), carried, holding);
+                    let kept = ((lanes << 1 | carried) & !start) | (start & trusted);
+                    missed |= read & !(own | (kept & !set_by_theory));
+                    let old = self.memory.words[state + offset];
+                    let lanes = (lanes & free) | (old & !free);
+                    if lanes != old {
+                        changed |= self.write_state(base, family, variable, value, lanes);
+                    }
+                }
+            }
+            if scored {
+                let cell =
+                    (block * self.space.variables + shape.first_variable as usize + variable)
+                        * WEIGHT_LANES;
+                self.totals.misses += self.mark_faults(marks + MISSED, missed, cell);
+                self.totals.clashes += self.mark_faults(marks + CLASHING, clashing, cell);
+                let derived = start & any;
+                let changed = self.memory.write(marks + DERIVED, derived);
+                if changed != 0 {
+                    let gained = i64::from((changed & derived).count_ones()) * 2
+                        - i64::from(changed.count_ones());
+                    self.totals.saved += gained * self.prior.start(&self.space, family);
+                }
+            }
+        }
+        changed
+    }
+
+    /// The last lane of a word's counterpart in the previous block.
+    #[inline]
+    fn carried(&self, block: usize, at: usize) -> u64 {
+        if block == 0 { 0 } else { self.memory.words[at - self.layout.block_words] >> 63 }
+    }
+
+    /// Forces the variable's initial values in the first steps given by `initial`.
+    #[inline]
+    fn seed(
+        &mut self,
+        block: usize,
+        family: usize,
+        variable: usize,
+        initial: u64,
+        first: usize,
+        step: usize,
+    ) {
+        if initial == 0 {
+            return;
+        }
+        let lanes = self.timeline.blocks[block];
+        for (lane, episode) in ones(lanes.start).zip(lanes.earlier_episodes as usize..) {
+            let (bit, chosen) = (initial & 1 << lane, self.start(episode, family, variable));
+            self.forced[first + chosen * step] |= bit;
+        }
+    }
+
+    /// Returns the lanes that changed.
+    #[inline]
+    pub(super) fn write_state(
+        &mut self,
+        base: usize,
+        family: usize,
+        variable: usize,
+        value: usize,
+        lanes: u64,
+    ) -> u64 {
+        let region = &self.layout.regions[family];
+        let at = base + region.state as usize + region.offset(variable, value);
+        if !self.space.shape(family).is(Predicate::BINARY) {
+            return self.memory.write(at, lanes);
+        }
+        let atom = self.space.atom(family, variable, value);
+        let relation = &self.layout.relations[atom.predicate.index()];
+        self.memory.write_pair(base, relation, at, [atom.first.index(), atom.second.index()], lanes)
+    }
+
+    /// Updates a word of faults and their weight, and returns the change in their number.
+    #[inline]
+    fn mark_faults(&mut self, at: usize, faults: u64, cell: usize) -> i64 {
+        let mut gained = 0;
+        for lane in ones(self.memory.write(at, faults)) {
+            let sign = (faults >> lane & 1) as i64 * 2 - 1;
+            self.totals.weight += sign * (self.base_weight + i64::from(self.weights[cell + lane]));
+            gained += sign;
+        }
+        gained
+    }
+}

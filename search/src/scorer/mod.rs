@@ -1,0 +1,419 @@
+//! Scores a draft theory incrementally, with 64 steps to a word.
+//!
+//! After each step the scorer *resynchronises*: it overwrites the state with what was sensed and
+//! counts the misses, so that one early error does not spoil the rest. With no misses, that is the
+//! true trace. It also makes sensed states constant, so that a rule can fire in all steps at once.
+//! Unsensed state does depend on the rules, and is iterated to a fixpoint from its last value; each
+//! round settles at least one more step.
+//!
+//! Static rules are kept acyclic among families. The well-founded model is then the stratified one,
+//! and no rule can explain a reading by that same reading.
+
+mod faults;
+mod frame;
+mod join;
+mod load;
+mod memory;
+mod timeline;
+
+pub(crate) use faults::Place;
+pub(crate) use load::Focus;
+pub(crate) use timeline::Timeline;
+
+use crate::arena::{Arena, Full, List};
+use crate::bits::Set;
+use crate::capacity::Capacity;
+use crate::connect::Connections;
+use crate::prior::{Prior, odd_ones};
+use crate::rule::Rule;
+use crate::space::Space;
+use core::ops::Range;
+use memory::{Layout, Memory};
+
+const WEIGHT_LANES: usize = 64;
+/// The most initial values of one episode that a proposal may change.
+const MOST_START_EDITS: usize = 8;
+
+/// The sums that make up a draft's score.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Totals {
+    /// The prior's charge, as if every variable had an initial atom.
+    charged: i64,
+    /// What static rules save in initial atoms.
+    saved: i64,
+    /// The weights of all misses and clashes.
+    weight: i64,
+    pub misses: i64,
+    pub clashes: i64,
+    /// One less than the pieces into which the objects fall, at the worst step.
+    pub apart: i64,
+}
+
+impl Totals {
+    pub fn price(&self) -> i64 {
+        self.charged - self.saved
+    }
+}
+
+/// What a proposal has changed and the scorer has yet to follow up.
+#[derive(Clone, Default)]
+struct Pending {
+    rules: Set,
+    families: Set,
+    blocks: Range<usize>,
+    /// The families whose state has changed.
+    moved: Set,
+    /// The most that new static rules can save in initial atoms.
+    may_save: i64,
+}
+
+pub(crate) struct Scorer<'a> {
+    pub space: Space<'a>,
+    pub timeline: Timeline<'a>,
+    pub connections: Connections<'a>,
+    pub prior: Prior,
+    layout: Layout<'a>,
+    memory: Memory<'a>,
+
+    pub rules: &'a mut [Rule],
+    /// The slots of `rules` that are in use, and those of them that are static.
+    pub active: Set,
+    pub statics: Set,
+    /// For each family, the rules that read it and those that it heads.
+    readers: &'a mut [Set],
+    pub writers: &'a mut [Set],
+    /// Each variable's initial value, an episode after another.
+    starts: List<'a, u16>,
+
+    /// The families whose faults and initial atoms count.
+    pub scored: Set,
+    /// The families with unsensed steps, whose state rules can change.
+    open: Set,
+    resynchronise: bool,
+    /// Under surprise, static rules see a state before its readings, which the scorer does not keep.
+    hidden_from_statics: Set,
+    /// Whether clashes count after the last reading too.
+    checks_tail: bool,
+    /// Whether those steps follow the rules now. Otherwise they keep the states that they last had,
+    /// which costs no iteration and is nearly as good a test.
+    runs_tail: bool,
+
+    pub base_weight: i64,
+    pub apart_weight: i64,
+    /// What each variable in each lane weighs beyond the base.
+    weights: List<'a, u16>,
+    objects_price: i64,
+    pub totals: Totals,
+
+    committed: Totals,
+    pending: Pending,
+    old_rules: heapless::Vec<(usize, Option<Rule>), 4>,
+    old_starts: List<'a, [u32; 2]>,
+    matches: &'a mut [join::Match],
+    forced: &'a mut [u64],
+    pieces: List<'a, u32>,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
+        let blocks = Timeline::blocks_needed(room.steps, room.episodes);
+        Self {
+            space: Space::new(words, room.extent, room.families),
+            timeline: Timeline::new(words, room.steps, room.episodes),
+            connections: Connections::new(words, room.extent.types, room.objects),
+            prior: Prior::default(),
+            layout: Layout::new(words, room.extent.predicates, room.families),
+            memory: Memory::new(words, room.scorer_words, room.journal),
+            rules: words.table(room.rules),
+            active: Set::EMPTY,
+            statics: Set::EMPTY,
+            readers: words.table(room.families),
+            writers: words.table(room.families),
+            starts: words.list(room.variables * room.episodes),
+            scored: Set::EMPTY,
+            open: Set::EMPTY,
+            resynchronise: true,
+            hidden_from_statics: Set::EMPTY,
+            checks_tail: false,
+            runs_tail: false,
+            base_weight: 0,
+            apart_weight: 0,
+            weights: words
+                .list((room.variables * blocks * WEIGHT_LANES).min(4 * room.scorer_words)),
+            objects_price: 0,
+            totals: Totals::default(),
+            committed: Totals::default(),
+            pending: Pending::default(),
+            old_rules: heapless::Vec::new(),
+            old_starts: words.list(MOST_START_EDITS * room.episodes),
+            matches: words.table(2 * room.matches),
+            forced: words.take(room.family_atoms),
+            pieces: words.list(room.objects),
+        }
+    }
+
+    /// Memory that others may use between one draft and the next load.
+    pub fn scratch(&mut self) -> (&Space<'a>, &mut [u64]) {
+        (&self.space, self.memory.words)
+    }
+
+    /// What the chain minimises: the price, and the faults at their present weights.
+    #[inline]
+    pub fn energy(&self) -> i64 {
+        self.totals.price() + self.totals.weight + self.totals.apart * self.apart_weight
+    }
+
+    pub fn free_slot(&self) -> Option<usize> {
+        (Set::below(self.layout.rule_slots) - self.active).next()
+    }
+
+    #[inline]
+    fn start_index(&self, episode: usize, family: usize, variable: usize) -> usize {
+        episode * self.space.variables
+            + self.space.families[family].first_variable as usize
+            + variable
+    }
+
+    #[inline]
+    pub fn start(&self, episode: usize, family: usize, variable: usize) -> usize {
+        self.starts[self.start_index(episode, family, variable)].into()
+    }
+
+    /// The lanes in which faults count.
+    #[inline]
+    fn checked(&self, block: usize) -> u64 {
+        let lanes = &self.timeline.blocks[block];
+        if self.checks_tail { lanes.all } else { lanes.live }
+    }
+
+    /// The lanes whose states follow the rules.
+    #[inline]
+    fn free(&self, block: usize) -> u64 {
+        let lanes = &self.timeline.blocks[block];
+        if self.runs_tail { lanes.all } else { lanes.live }
+    }
+
+    /// Puts a finished rule in a slot, or empties the slot. `None` if static rules would form a
+    /// cycle; the proposal must then be undone.
+    pub fn set_rule(&mut self, slot: usize, rule: Option<Rule>) -> Option<()> {
+        let old = self.active.has(slot).then(|| self.rules[slot]);
+        self.old_rules.push((slot, old)).ok()?;
+        self.replace_rule(slot, rule);
+        let [added, removed] =
+            [rule, old].map(|rule| rule.map_or(0, |rule| self.prior.rule(&rule)));
+        self.totals.charged += added - removed;
+        self.pending.blocks = 0..self.timeline.blocks.len();
+        // With the same head and timing, an unchanged set of conclusions changes nothing.
+        let kind = |rule: Option<Rule>| rule.map(|rule| (rule.head.predicate, rule.is_causal()));
+        if kind(old) != kind(rule) {
+            self.pending.families |=
+                [old, rule].iter().flatten().map(|r| r.head_family(&self.space)).collect();
+        }
+        let Some(rule) = rule else { return Some(()) };
+        self.pending.rules |= Set::of(slot);
+        if rule.is_causal() {
+            return Some(());
+        }
+        let family = rule.head_family(&self.space);
+        self.pending.may_save += self.starts_price(family);
+        let mut sources = rule.reads(&self.space);
+        if !(sources & self.hidden_from_statics).is_empty() {
+            return None;
+        }
+        let mut frontier = sources;
+        while !frontier.is_empty() {
+            let rules = frontier.fold(Set::EMPTY, |rules, source| rules | self.writers[source])
+                & self.statics;
+            frontier = rules
+                .fold(Set::EMPTY, |read, slot| read | self.rules[slot].reads(&self.space))
+                - sources;
+            sources |= frontier;
+        }
+        (!sources.has(family)).then_some(())
+    }
+
+    fn starts_price(&self, family: usize) -> i64 {
+        let starts = self.space.families[family].variables() * self.timeline.episodes();
+        starts as i64 * self.prior.start(&self.space, family)
+    }
+
+    fn replace_rule(&mut self, slot: usize, rule: Option<Rule>) {
+        let own = Set::of(slot);
+        if self.active.has(slot) {
+            let old = &self.rules[slot];
+            old.reads(&self.space)
+                .for_each(|family| self.readers[family] = self.readers[family] - own);
+            let head = old.head_family(&self.space);
+            self.writers[head] = self.writers[head] - own;
+            (self.active, self.statics) = (self.active - own, self.statics - own);
+        }
+        if let Some(rule) = rule {
+            rule.reads(&self.space).for_each(|family| self.readers[family] |= own);
+            self.writers[rule.head_family(&self.space)] |= own;
+            self.active |= own;
+            self.statics |= if rule.is_causal() { Set::EMPTY } else { own };
+            self.rules[slot] = rule;
+        }
+    }
+
+    fn odd_starts_price(&self, episode: usize, family: usize) -> i64 {
+        if self.prior.odd_start == 0 || !Prior::counts_odd_starts(&self.space, family) {
+            return 0;
+        }
+        let shape = &self.space.families[family];
+        let starts = &self.starts[self.start_index(episode, family, 0)..][..shape.variables()];
+        let count = |value| starts.iter().filter(|&&start| start == value).count();
+        self.prior.odd_start * odd_ones((0..shape.values).map(count))
+    }
+
+    /// Changes one initial value. `None` if the proposal has changed too many.
+    pub fn set_start(
+        &mut self,
+        episode: usize,
+        family: usize,
+        variable: usize,
+        value: usize,
+    ) -> Option<()> {
+        let (at, old) =
+            (self.start_index(episode, family, variable), self.start(episode, family, variable));
+        if old == value {
+            return Some(());
+        }
+        self.old_starts.push([at as u32, old as u32]).ok()?;
+        self.totals.charged -= self.odd_starts_price(episode, family);
+        self.starts[at] = value as u16;
+        self.totals.charged += self.odd_starts_price(episode, family);
+
+        let lanes = self.timeline.lanes(episode);
+        let mut blocks = lanes.start / 64..lanes.end.div_ceil(64);
+        let constant = self.writers[family].is_empty() && !self.pending.families.has(family);
+        if constant && self.space.latent.has(family) {
+            // Two atoms change, however many the family has.
+            let region = self.layout.regions[family];
+            for block in blocks.clone() {
+                let from = u64::MAX << lanes.start.saturating_sub(block * 64);
+                let until = u64::MAX >> ((block + 1) * 64).saturating_sub(lanes.end);
+                let (own, base) =
+                    (from & until & self.checked(block), block * self.layout.block_words);
+                for (value, added) in [(old, 0), (value, own)] {
+                    let held = self.memory.words
+                        [base + region.state as usize + region.offset(variable, value)];
+                    self.write_state(base, family, variable, value, (held & !own) | added);
+                }
+            }
+            self.pending.rules |= self.readers[family];
+            self.pending.moved |= Set::of(family);
+        } else {
+            self.pending.families |= Set::of(family);
+            blocks.end = blocks.start + 1;
+        }
+        let earlier = if self.pending.blocks.is_empty() { &blocks } else { &self.pending.blocks };
+        self.pending.blocks = earlier.start.min(blocks.start)..earlier.end.max(blocks.end);
+        Some(())
+    }
+
+    /// Scores the proposal, and says whether its energy is at most `limit`. It stops as soon as the
+    /// answer is no, so a refused proposal must be undone.
+    #[inline]
+    pub fn settles_within(&mut self, limit: i64) -> bool {
+        if self.totals.price() - self.pending.may_save > limit || self.propagate().is_err() {
+            return false;
+        }
+        if !(self.pending.moved & self.connections.deciding).is_empty() {
+            if self.totals.price() + self.totals.weight > limit {
+                return false;
+            }
+            self.totals.apart = self.count_apart();
+        }
+        self.energy() <= limit
+    }
+
+    /// Fails with the slot of a rule that has too many matches.
+    fn propagate(&mut self) -> Result<(), usize> {
+        let Pending { rules, families, blocks, .. } = self.pending.clone();
+        let mut carried = Set::EMPTY;
+        for block in blocks.start..self.timeline.blocks.len() {
+            carried = match block < blocks.end {
+                true => self.settle(block, rules & self.active, families | carried)?,
+                false if carried.is_empty() => break,
+                false => self.settle(block, Set::EMPTY, carried)?,
+            };
+        }
+        Ok(())
+    }
+
+    fn heads(&self, rules: Set) -> Set {
+        rules.map(|slot| self.rules[slot].head_family(&self.space)).collect()
+    }
+
+    /// Brings one block to its fixpoint, and returns the families that the next one must redo.
+    fn settle(&mut self, block: usize, mut rules: Set, mut stale: Set) -> Result<Set, usize> {
+        let mut carried = Set::EMPTY;
+        let mut waiting = stale | self.heads(rules);
+        let open = if self.runs_tail { self.scored | self.open } else { self.open };
+        while !waiting.is_empty() {
+            // Fully sensed families feed nothing back, so they are scored once, at the end.
+            for family in if (waiting & open).is_empty() { waiting } else { waiting & open } {
+                let own = Set::of(family);
+                let (was_stale, mut changed) = (stale.has(family), 0);
+                for slot in rules & self.writers[family] {
+                    changed |= self.refire(block, slot).map_err(|Full| slot)?;
+                }
+                (waiting, stale, rules) =
+                    (waiting - own, stale - own, rules - self.writers[family]);
+                if changed == 0 && !was_stale {
+                    continue;
+                }
+                let moved = self.apply_frame(block, family);
+                if moved != 0 {
+                    rules |= self.readers[family];
+                    waiting |= self.heads(self.readers[family]);
+                    self.pending.moved |= own;
+                }
+                if (changed | moved) >> 63 != 0 {
+                    carried |= own;
+                }
+            }
+        }
+        Ok(carried)
+    }
+
+    /// Returns the lanes in which the rule's conclusions changed.
+    #[inline]
+    fn refire(&mut self, block: usize, slot: usize) -> Result<u64, Full> {
+        let (rule, lanes) = (&self.rules[slot], self.checked(block));
+        let base = block * self.layout.block_words;
+        let heads = &mut self.forced[..self.space.predicate(rule.head.predicate).atoms()];
+        let words = &self.memory.words[base..];
+        join::fire(rule, &self.space, &self.layout.relations, words, lanes, self.matches, heads)?;
+        let cached = base + self.layout.head(slot);
+        Ok(heads
+            .iter()
+            .zip(cached..)
+            .fold(0, |changed, (&lanes, at)| changed | self.memory.write(at, lanes)))
+    }
+
+    /// Keeps the proposal.
+    #[inline]
+    pub fn commit(&mut self) {
+        self.memory.commit();
+        self.old_rules.clear();
+        self.old_starts.clear();
+        self.pending = Pending::default();
+        self.committed = self.totals;
+    }
+
+    /// Goes back to the last commit.
+    #[inline]
+    pub fn undo(&mut self) {
+        while let Some((slot, rule)) = self.old_rules.pop() {
+            self.replace_rule(slot, rule);
+        }
+        self.old_starts.iter().rev().for_each(|&[at, old]| self.starts[at as usize] = old as u16);
+        self.totals = self.committed;
+        if !self.memory.roll_back() {
+            self.rescore();
+        }
+        self.commit();
+    }
+}

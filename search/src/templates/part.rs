@@ -1,0 +1,195 @@
+//! The general parts that templates are grown from. Some come with the rules that make them what
+//! they are, as a starting point: the chain is free to change or drop those.
+
+use super::builder::Builder;
+use crate::arena::Full;
+use crate::dice::Dice;
+use crate::draft::Draft;
+use crate::scorer::Focus;
+use crate::space::{Predicate, Space};
+use crate::tune;
+use apperception_core::PredicateId;
+use bytemuck::{Pod, Zeroable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// Exclusive properties of a type that never change.
+    Trait,
+    /// Exclusive properties that do.
+    Mode,
+    /// A `unique` relation that never changes.
+    Link,
+    /// One that does.
+    Register,
+    /// A mode that cycles through its values.
+    Counter,
+    /// A cycle of new objects, with a pointer that goes round it.
+    Clock,
+    /// A clock whose objects carry fixed values, which a sensed family shows in turn.
+    Ring,
+    /// A ring whose values can change.
+    Tape,
+    /// More objects of a type, and a link among them all.
+    Unseen,
+    /// Unseen objects, with a sensed family's values passing along the link.
+    Relay,
+    /// A sensed family's value one step ago.
+    Echo,
+}
+
+impl Kind {
+    pub const ALL: [Self; 11] = [
+        Self::Trait,
+        Self::Mode,
+        Self::Link,
+        Self::Register,
+        Self::Counter,
+        Self::Clock,
+        Self::Ring,
+        Self::Tape,
+        Self::Unseen,
+        Self::Relay,
+        Self::Echo,
+    ];
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Part {
+    kind: u8,
+    /// A type or, for the kinds that serve a sensed family, that family.
+    subject: u8,
+    /// The second type of a relation, or else a number of values or objects.
+    detail: u8,
+}
+
+/// The latent predicates that may head rules though none does yet.
+pub(crate) type Restless = heapless::Vec<PredicateId, 16>;
+
+impl Part {
+    pub fn new(kind: Kind, subject: u8, detail: u8) -> Self {
+        Self { kind: kind as u8, subject, detail }
+    }
+
+    pub fn kind(self) -> Kind {
+        Kind::ALL[usize::from(self.kind)]
+    }
+
+    pub fn code(self) -> u64 {
+        u64::from(u32::from_le_bytes([self.kind, self.subject, self.detail, 1]))
+    }
+
+    /// A likely part for a signature whose first `given_types` types are the task's.
+    pub fn draw(
+        space: &Space<'_>,
+        given_types: usize,
+        focus: Focus,
+        dice: &mut Dice,
+    ) -> Option<Self> {
+        let family = focus.map(usize::from).or_else(|| dice.member(space.sensed))?;
+        let shape = space.shape(family);
+        let [subject, value] = shape.types;
+        let relational = usize::from(shape.is(Predicate::BINARY));
+        let several = usize::from(space.objects(subject) > 1);
+        let any_type = dice.below(space.types.len()) as u8;
+        let invented = (given_types + dice.below(space.types.len() - given_types)) as u8;
+        let has_invented = usize::from(space.types.len() > given_types);
+        let values = dice.weighted(&[(2, 10), (3, 6), (4, 2), (5, 1), (6, 1)])?;
+        let objects = dice.weighted(&[(2, 8), (3, 8), (4, 4), (5, 2), (6, 2), (7, 1), (8, 1)])?;
+        // Unseen sensors would need values for the families that a focused run leaves out.
+        let whole = usize::from(focus.is_none());
+        let echoed =
+            if dice.percent(50) { family } else { dice.member(space.sensed | space.inputs)? };
+        dice.weighted(&[
+            (Self::new(Kind::Mode, subject, values), tune(40, 14) as usize),
+            (
+                Self::new(Kind::Trait, subject, values.min(space.objects(subject).min(6) as u8)),
+                several * tune(41, 10) as usize,
+            ),
+            (Self::new(Kind::Trait, invented, values.min(3)), has_invented * tune(42, 30) as usize),
+            (Self::new(Kind::Mode, invented, 2), has_invented * 3),
+            (Self::new(Kind::Trait, value, 2), relational),
+            (Self::new(Kind::Link, subject, subject), several * 6),
+            (
+                Self::new(Kind::Link, subject, any_type),
+                usize::from(any_type != subject) * tune(43, 10) as usize,
+            ),
+            (Self::new(Kind::Register, subject, value), relational * tune(44, 12) as usize),
+            (
+                Self::new(Kind::Register, subject, any_type),
+                usize::from(space.objects(any_type) > 1) * 2,
+            ),
+            (Self::new(Kind::Counter, subject, values), tune(45, 6) as usize),
+            (Self::new(Kind::Clock, subject, objects), tune(46, 2) as usize),
+            (Self::new(Kind::Ring, family as u8, objects), 2),
+            (Self::new(Kind::Tape, family as u8, objects), tune(47, 8) as usize),
+            (Self::new(Kind::Unseen, subject, objects - 1), whole * tune(48, 4) as usize),
+            (Self::new(Kind::Relay, family as u8, objects - 1), whole * tune(49, 4) as usize),
+            (Self::new(Kind::Echo, echoed as u8, 0), tune(50, 8) as usize),
+        ])
+    }
+
+    /// Appends the part to a draft whose signature is in `space`. Fails if it does not apply there.
+    pub fn grow(
+        self,
+        draft: &mut Draft<'_>,
+        space: &Space<'_>,
+        restless: &mut Restless,
+    ) -> Result<(), Full> {
+        let (kind, size, family) =
+            (self.kind(), usize::from(self.detail), usize::from(self.subject));
+        let is_type = |of: u8| usize::from(of) < space.types.len() && space.objects(of) > 0;
+        let applies = match kind {
+            Kind::Trait | Kind::Mode | Kind::Counter | Kind::Clock => {
+                is_type(self.subject) && size >= 2
+            }
+            Kind::Link | Kind::Register => is_type(self.subject) && is_type(self.detail),
+            Kind::Unseen => is_type(self.subject) && size >= 1,
+            Kind::Ring | Kind::Tape | Kind::Relay => {
+                family < space.families.len() && space.sensed.has(family) && size >= 1
+            }
+            Kind::Echo => family < space.families.len() && size == 0,
+        };
+        if !applies {
+            return Err(Full);
+        }
+        let subject = match kind {
+            Kind::Ring | Kind::Tape | Kind::Relay | Kind::Echo => space.shape(family).types[0],
+            _ => self.subject,
+        };
+        let mut builder = Builder::new(draft);
+        let main = match kind {
+            Kind::Trait | Kind::Mode | Kind::Counter => {
+                builder.alternatives(subject, None, size)?
+            }
+            Kind::Link | Kind::Register => builder.relation(subject, self.detail)?,
+            Kind::Clock | Kind::Ring | Kind::Tape => {
+                let nodes = builder.new_type(size)?;
+                let (next, pointer) =
+                    (builder.relation(nodes, nodes)?, builder.relation(subject, nodes)?);
+                builder.cycle(next, size)?;
+                builder.advance(pointer, next)?;
+                if kind == Kind::Clock {
+                    return Ok(());
+                }
+                let table = builder.table(space, family, nodes)?;
+                builder.read_out(space, family, pointer, table)?;
+                table
+            }
+            Kind::Unseen | Kind::Relay => {
+                builder.objects(subject, size)?;
+                let link = builder.relation(subject, subject)?;
+                builder.cycle(link, space.objects(subject) + size)?;
+                link
+            }
+            Kind::Echo => builder.table(space, family, subject)?,
+        };
+        match kind {
+            Kind::Mode | Kind::Register | Kind::Tape => restless.push(main).map_err(|_| Full),
+            Kind::Counter => builder.count_round(main, size),
+            Kind::Relay => builder.relay(space, family, main),
+            Kind::Echo => builder.remember(space, family, main),
+            _ => Ok(()),
+        }
+    }
+}
