@@ -1,6 +1,7 @@
 //! Reading users' files, and replacing them safely.
 
 use anyhow::{Context, Result, bail};
+use apperception_formats::table::is_json_document;
 use apperception_formats::{TaskFile, TheoryFile, limits};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -17,6 +18,19 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>> {
         return Ok(Box::new(io::stdin().lock()));
     }
     Ok(Box::new(File::open(path).with_context(|| format!("cannot read {}", name(path)))?))
+}
+
+/// Opens a file, and says whether it is one JSON document rather than a table.
+pub fn open_sniffed(path: &Path) -> Result<(bool, Box<dyn Read>)> {
+    let (mut source, mut head) = (open(path)?, Vec::new());
+    source
+        .by_ref()
+        .take(limits::ROW_BYTES as u64)
+        .read_to_end(&mut head)
+        .with_context(|| format!("cannot read {}", name(path)))?;
+    let is_named_json = path.extension().is_some_and(|extension| extension == "json")
+        && !head.trim_ascii_start().starts_with(b"{");
+    Ok((is_named_json || is_json_document(&head), Box::new(io::Cursor::new(head).chain(source))))
 }
 
 /// Parses a JSON file, reading no more than it takes to know that one is too large.

@@ -4,7 +4,7 @@ mod commands;
 mod files;
 mod show;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use commands::*;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -31,6 +31,20 @@ enum Command {
     Learn(Box<learn::Arguments>),
     Check(check::Arguments),
     Trace(trace::Arguments),
+    Watch(watch::Arguments),
+    Predict(predict::Arguments),
+    Fill(fill::Arguments),
+    Explain(explain::Arguments),
+    Report(report::Arguments),
+    Export(export::Arguments),
+    Example(example::Arguments),
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  apperceive completions bash > ~/.local/share/bash-completion/completions/apperceive"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// How a command that ran to its end came out.
@@ -45,6 +59,18 @@ fn run(command: &Command, out: &mut dyn Write) -> anyhow::Result<Answer> {
         Command::Learn(arguments) => learn::run(arguments, out),
         Command::Check(arguments) => check::run(arguments, out),
         Command::Trace(arguments) => trace::run(arguments, out),
+        Command::Watch(arguments) => watch::run(arguments, out),
+        Command::Predict(arguments) => predict::run(arguments),
+        Command::Fill(arguments) => fill::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments, out),
+        Command::Report(arguments) => report::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
+        Command::Example(arguments) => example::run(arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "apperceive", &mut script);
+            files::deliver(None, &script).map(|()| Answer::Yes)
+        }
     };
     out.flush()?;
     answer

@@ -2,7 +2,7 @@
 
 use crate::compile::{compile, measure, take};
 use crate::join::{Search, fire, place};
-use crate::program::{BINARY, INPUT, Program, Sizes, locate};
+use crate::program::{BINARY, INPUT, Program, Sizes, column_mask, locate};
 use crate::spatial::check_connected;
 use crate::transition::{Transition, check_constraints, drop_rivals, same, unite};
 use crate::{Atom, MAX_BODY_ATOMS, State, Statement, TheoryError, Violation};
@@ -229,8 +229,16 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Evaluator<S> {
         (&mut own[self.sizes.program_words()..][..self.sizes.state], spare)
     }
 
-    /// Continues from whatever state is in the storage, rather than from initial conditions.
-    pub(crate) fn resume(&mut self) {
+    /// Goes on from a copy of a state's [`words`](State::words). Any that are lacking count as zero.
+    pub fn restore(&mut self, words: &[u32]) {
+        let Parts { program, current, .. } = self.parts();
+        for matrix in program.matrices {
+            for (word, at) in matrix.words().enumerate() {
+                // Stray bits would name objects that do not exist.
+                current[at] = words.get(at).unwrap_or(&0)
+                    & column_mask(matrix.columns, word % matrix.stride());
+            }
+        }
         (self.starting, self.unified) = (false, false);
     }
 

@@ -163,17 +163,7 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         &self.evaluator
     }
 
-    /// The words in a snapshot.
-    pub fn snapshot_words(&self) -> usize {
-        self.evaluator.sizes.state
-    }
-
-    /// The present belief as plain words, to copy and pass to [`what_if`](Self::what_if).
-    pub fn snapshot(&self) -> &[u32] {
-        self.evaluator.current()
-    }
-
-    /// Steps a copy of a [`snapshot`](Self::snapshot) in place, leaving the monitor as it was. The
+    /// Steps a copy of a state's [`words`](State::words) in place, leaving the monitor as it was. The
     /// new state holds `inputs`, so causal rules act on them in the step after it.
     ///
     /// Returns `None` if `snapshot` is too short, an input is not an atom of the signature, or the
@@ -183,17 +173,9 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         snapshot: &'a mut [u32],
         inputs: &[Atom],
     ) -> Option<State<'a>> {
-        let snapshot = snapshot.get_mut(..self.snapshot_words())?;
+        let snapshot = snapshot.get_mut(..self.evaluator.sizes.state)?;
         self.stage(inputs).ok()?;
-        let Parts { program, current, .. } = self.evaluator.parts();
-        // Stray bits in a caller's copy would name objects that do not exist.
-        for (_, matrix) in program.flagged(u32::MAX) {
-            for (word, at) in matrix.words().enumerate() {
-                snapshot[at] &= crate::program::column_mask(matrix.columns, word % matrix.stride());
-            }
-        }
-        current.copy_from_slice(snapshot);
-        self.evaluator.resume();
+        self.evaluator.restore(snapshot);
         let violation = self.predict(Slot::Staged);
         snapshot.copy_from_slice(self.evaluator.current());
         match self.remembered {

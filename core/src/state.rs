@@ -31,6 +31,12 @@ impl<'a> State<'a> {
         })
     }
 
+    /// The state as plain words, to copy and later [`restore`](crate::Evaluator::restore) or pass to
+    /// [`what_if`](crate::Monitor::what_if). They mean something to the same theory only.
+    pub fn words(&self) -> &'a [u32] {
+        self.words
+    }
+
     pub(crate) fn rival_in(&self, program: &Program<'_>, atom: Atom) -> Option<Atom> {
         locate(self.matrices, atom)?;
         let mut holding = None;

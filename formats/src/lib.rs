@@ -16,6 +16,7 @@
 
 mod decode;
 mod error;
+mod export;
 mod invent;
 mod json;
 pub mod limits;
@@ -24,5 +25,6 @@ mod syntax;
 pub mod table;
 
 pub use error::{Error, ErrorKind};
+pub use export::Export;
 pub use json::{TaskFile, TemplateFile, TheoryFile};
 pub use names::{Choice, Names};

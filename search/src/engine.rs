@@ -91,10 +91,7 @@ impl<'a> Engine<'a> {
 
     /// Forgets everything, and turns to a task whose signature has been validated.
     pub fn reset(&mut self, task: &Task<'_>) -> Result<(), Full> {
-        let prior = Prior::new(self.options.ranking(), task);
-        self.judge.reset(prior);
         let scorer = &mut self.chain.scorer;
-        (scorer.prior, scorer.base_weight) = (prior, Chain::base_weight(prior.miss));
         self.schedule.reset();
         self.elites.labels.clear();
         self.pieces.labels.clear();
@@ -111,6 +108,9 @@ impl<'a> Engine<'a> {
         }
         scorer.space.load(&self.base, given)?;
         self.sensed = scorer.space.sensed;
+        let prior = Prior::new(self.options.ranking(), task, &scorer.space);
+        (scorer.prior, scorer.base_weight) = (prior, Chain::base_weight(prior.miss));
+        self.judge.reset(prior);
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use crate::bits::mix;
 use crate::capacity::Capacity;
 use crate::prior::Prior;
 use crate::shelf::{Label, Shelf};
-use crate::space::{Extent, Space};
+use crate::space::{Extent, Predicate, Space};
 use apperception_core::{CheckError, Evaluator, Statement, Task, TheoryError, Tolerance, check};
 
 /// A theory that core's checker has passed. It starts with the task's signature.
@@ -129,26 +129,54 @@ impl<'a> Judge<'a> {
             }
             Err(_) => objective(&label) / 32,
         };
+        let is_cheapest =
+            self.cheapest.label.is_none_or(|held| objective(&label) <= objective(&held));
+        let is_preferred = self.preferred.label.is_none_or(|held| label.score <= held.score);
+        if !is_cheapest && !is_preferred && !self.rivals.has_room_for(label.score) {
+            return Ok(label.score);
+        }
+        self.read_gaps(task, theory, &mut label)?;
         let improved =
             self.preferred.challenge(theory, label, |label| (label.score, objective(label)))
                 | self.cheapest.challenge(theory, label, |label| (objective(label), label.score));
         self.improvements += u64::from(improved);
-        if self.rivals.has_room_for(label.score) {
-            label.key = self.fingerprint(task, theory)?;
-            self.rivals.offer(label, theory);
-        }
+        self.rivals.offer(label, theory);
         Ok(label.score)
     }
 
-    /// A hash of what the theory says about the task's own atoms.
-    fn fingerprint(&mut self, task: &Task<'_>, theory: &[Statement]) -> Result<u64, TheoryError> {
+    /// Keys the label by what the theory says of the task's own atoms, and charges for what is odd in that.
+    fn read_gaps(
+        &mut self,
+        task: &Task<'_>,
+        theory: &[Statement],
+        label: &mut Label,
+    ) -> Result<(), TheoryError> {
         let _ = self.space.load(task.signature(), Extent::of(task.signature()).predicates);
         let mut evaluator = Evaluator::new(theory, &mut *self.storage)?;
-        let mut hash = 0;
+
         for episode in 0..task.episodes() {
             evaluator.start(episode);
-            for readings in task.steps(episode) {
+            for (step, readings) in task.steps(episode).enumerate() {
                 let Ok(state) = evaluator.step(readings) else { break };
+                let lacking = |step: Option<usize>| {
+                    let expected = step.map_or(&[][..], |step| task.step(episode, step)).iter();
+                    expected
+                        .filter(|&&atom| {
+                            !state.holds(atom)
+                                && !self.space.predicate(atom.predicate.0).is(Predicate::INPUT)
+                        })
+                        .count() as i64
+                };
+                if step == 0 {
+                    label.score += self
+                        .prior
+                        .echoes_of_start()
+                        .map(|(later, charge)| charge * lacking(Some(later)))
+                        .sum::<i64>();
+                } else if let Some((period, charge)) = self.prior.period {
+                    label.score += charge
+                        * lacking(step.checked_sub(period)).max(lacking(Some(step + period)));
+                }
                 if readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact {
                     let own = state
                         .atoms()
@@ -156,8 +184,8 @@ impl<'a> Judge<'a> {
                     for (family, variable, value) in
                         own.filter_map(|atom| self.space.assignment(atom))
                     {
-                        hash = mix(
-                            hash,
+                        label.key = mix(
+                            label.key,
                             (family as u64) << 48 | (variable as u64) << 16 | value as u64,
                         );
                     }
@@ -167,6 +195,6 @@ impl<'a> Judge<'a> {
                 }
             }
         }
-        Ok(hash)
+        Ok(())
     }
 }

@@ -20,6 +20,7 @@ mod judge;
 mod learner;
 mod moves;
 mod options;
+mod period;
 mod plan;
 mod prior;
 mod rule;

@@ -47,8 +47,8 @@ pub(crate) struct Rule {
     causal: u8,
     /// The number of variables, once the rule is [`finished`](Self::finished).
     pub variables: u8,
-    /// The parts of its body that share no variable with the head's subject, once it is finished.
-    pub islands: u8,
+    /// Once it is finished: its conditions on things that nothing ties to the head's subject.
+    pub strangers: u8,
 }
 
 impl Rule {
@@ -190,7 +190,28 @@ impl Rule {
             |literal: &mut Literal| literal.ends = literal.ends.map(|end| names[usize::from(end)]);
         self.body_mut().iter_mut().for_each(rename);
         rename(&mut self.head);
-        (self.variables, self.islands) = (count, parts - 1);
+        (self.variables, self.strangers) = (count, parts - 1 + self.passers_by(space));
+    }
+
+    /// The sensors, other than the head's subject, that are picked out only by what they read.
+    fn passers_by(&self, space: &Space<'_>) -> u8 {
+        let (mut readers, mut reached) = (0u64, 1u64 << self.head.ends[0]);
+        for literal in self.body() {
+            let predicate = space.predicate(literal.predicate);
+            match predicate.family().filter(|_| predicate.is(Predicate::BINARY)) {
+                Some(family)
+                    if predicate.types[0] != predicate.types[1] || space.sensed.has(family) =>
+                {
+                    readers |= 1 << literal.ends[0];
+                    reached |= 1 << literal.ends[1];
+                }
+                _ if predicate.is(Predicate::BINARY) => reached |= literal.variables(),
+                _ => {}
+            }
+        }
+        let types = if readers & !reached == 0 { return 0 } else { self.types(space) };
+        ones(readers & !reached).filter(|&variable| space.objects(types[variable]) > 1).count()
+            as u8
     }
 
     /// An unfinished copy of a theory's rule, if it is small enough.

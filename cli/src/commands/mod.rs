@@ -1,5 +1,14 @@
 //! A file for each command, with its arguments.
 
 pub mod check;
+mod dialect;
+pub mod example;
+pub mod explain;
+pub mod export;
+pub mod fill;
 pub mod learn;
+pub mod predict;
+mod replay;
+pub mod report;
 pub mod trace;
+pub mod watch;

@@ -1,9 +1,36 @@
-//! Tables.
-/// x
-#[derive(Clone, Debug, serde::Deserialize, serde::Serialize)]
-pub struct Schema {}
-impl Schema {
-    pub(crate) fn resolve(&mut self, _: &crate::Names) -> Result<(), crate::Error> {
-        Ok(())
-    }
-}
+//! Logs as people have them: tables, event logs and JSON Lines.
+//!
+//! To learn, read a [`Table`] whole and turn it into a [`Log`], which has a [`Schema`] and yields
+//! tasks. To use a theory, a [`Stream`] reads rows through its schema in constant memory, and a
+//! [`Tracker`] follows them.
+
+mod cell;
+mod column;
+pub(crate) mod encode;
+mod events;
+mod fill;
+mod levels;
+mod log;
+mod options;
+mod phrases;
+mod records;
+mod schema;
+mod score;
+mod sniff;
+mod steps;
+mod stream;
+mod time;
+mod tracker;
+mod whole;
+
+pub use encode::Layout;
+pub use fill::{Filled, fill, spreadsheet_cell};
+pub use log::{Encoded, Log};
+pub use options::{Arrangement, DateOrder, Dialect, Selection};
+pub use phrases::Phrasebook;
+pub use schema::{Column, Reading, Schema};
+pub use score::{Accuracy, Scores};
+pub use sniff::is_json_document;
+pub use stream::{Step, Stream};
+pub use tracker::Tracker;
+pub use whole::Table;

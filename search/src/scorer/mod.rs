@@ -256,14 +256,29 @@ impl<'a> Scorer<'a> {
         }
     }
 
+    /// What the prior charges for a sensed family's initial values, beyond their number.
     fn odd_starts_price(&self, episode: usize, family: usize) -> i64 {
-        if self.prior.odd_start == 0 || !Prior::counts_odd_starts(&self.space, family) {
+        if self.prior.odd_start == 0 || !self.space.sensed.has(family) {
             return 0;
         }
-        let shape = &self.space.families[family];
+        let (shape, lanes) = (&self.space.families[family], self.timeline.lanes(episode));
         let starts = &self.starts[self.start_index(episode, family, 0)..][..shape.variables()];
         let count = |value| starts.iter().filter(|&&start| start == value).count();
-        self.prior.odd_start * odd_ones((0..shape.values).map(count))
+        let odd = if Prior::counts_odd_starts(&self.space, family) {
+            odd_ones((0..shape.values).map(count))
+        } else {
+            0
+        };
+        let unlike = |lane: usize| {
+            let differs = |&(variable, &start): &(usize, &u16)| {
+                self.reading(Place { family, variable, lane })
+                    .is_some_and(|read| read != start.into())
+            };
+            starts.iter().enumerate().filter(differs).count() as i64
+        };
+        let echoes = self.prior.echoes_of_start().filter(|&(later, _)| later < lanes.len());
+        self.prior.odd_start * odd
+            + echoes.map(|(later, charge)| charge * unlike(lanes.start + later)).sum::<i64>()
     }
 
     /// Changes one initial value. `None` if the proposal has changed too many.

@@ -1,9 +1,10 @@
+mod log;
 mod settings;
 
 use crate::Answer;
 use crate::files::{self, Destination};
 use crate::show::{self, counted, remark, section};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use apperception_core::{Statement, Tolerance};
 use apperception_formats::{TaskFile, TemplateFile, TheoryFile};
 use apperception_search::Outcome;
@@ -35,6 +36,8 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     settings: Settings,
+    #[command(flatten)]
+    log: log::LogFlags,
 }
 
 /// What a search of one task came to, with names.
@@ -153,7 +156,17 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     let sources: Vec<_> = arguments.files.iter().chain(&arguments.template).collect();
     let destination = Destination::optional(arguments.output.as_ref(), &sources)?;
     let earlier = arguments.from.as_deref().map(files::theory).transpose()?;
-    let mut task = files::task(&arguments.files[0])?;
+    let (is_task, source) = files::open_sniffed(&arguments.files[0])?;
+    if !is_task {
+        return log::run(arguments, source, earlier.as_ref(), destination, started, out);
+    }
+    if arguments.files.len() > 1 || arguments.log.any() {
+        bail!(
+            "{} is a JSON task, which takes no further inputs and no flags for tables",
+            files::name(&arguments.files[0])
+        );
+    }
+    let mut task = files::parse(&arguments.files[0], source, TaskFile::from_json)?;
     arguments.settings.tolerance().into_iter().for_each(|tolerance| task.set_tolerance(tolerance));
     let learned = arguments.learn(task, earlier.as_ref(), Share { started, span: [0, 100] })?;
     learned.deliver(destination, || {

@@ -1,0 +1,37 @@
+use crate::{Answer, files};
+use anyhow::Result;
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Name {
+    /// A CSV log of a small press that develops a fault; its input column is `button`
+    Press,
+    /// Two blinking sensors, explained by an unseen third
+    Blink,
+    /// A cellular automaton
+    Automaton,
+    /// A letter sequence
+    Letters,
+    /// A drum pattern
+    Rhythm,
+}
+
+/// Print an example log or task to try
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  apperceive example blink | apperceive learn -")]
+pub struct Arguments {
+    #[arg(value_enum)]
+    name: Name,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer> {
+    // `samples` is a link to the project's examples, which packaging follows.
+    let text = match arguments.name {
+        Name::Press => include_str!("../../samples/press.csv"),
+        Name::Blink => include_str!("../../samples/blink.json"),
+        Name::Automaton => include_str!("../../samples/automaton.json"),
+        Name::Letters => include_str!("../../samples/letters.json"),
+        Name::Rhythm => include_str!("../../samples/rhythm.json"),
+    };
+    files::deliver(None, text.as_bytes()).map(|()| Answer::Yes)
+}

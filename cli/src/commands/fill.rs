@@ -1,0 +1,49 @@
+use super::dialect::DialectFlags;
+use super::replay::Sources;
+use crate::files::{self, Destination};
+use crate::{Answer, show};
+use anyhow::{Context, Result};
+use apperception_formats::table::fill;
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+/// Write a table again with its missing readings filled in
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  apperceive fill theory.json log.csv --mark --output filled.csv"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    sources: Sources,
+    /// Write here, rather than to standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Put this after each inferred value
+    #[arg(long, value_name = "TEXT", num_args = 0..=1, require_equals = true, default_missing_value = "*")]
+    mark: Option<String>,
+    #[command(flatten)]
+    dialect: DialectFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer> {
+    let Arguments { sources, output, mark, dialect } = arguments;
+    let destination = Destination::optional(output.as_ref(), &sources.paths())?;
+    let theory = files::theory(&sources.theory)?;
+    let mut filled = fill(
+        &theory,
+        files::open(&sources.log)?,
+        &dialect.dialect(),
+        mark.as_deref().unwrap_or(""),
+    )
+    .with_context(|| files::name(&sources.log))?;
+    if destination.is_none() && std::io::stdout().is_terminal() {
+        filled.text = String::from_utf8_lossy(&filled.text)
+            .lines()
+            .map(|line| show::inert(line) + "\n")
+            .collect::<String>()
+            .into_bytes();
+    }
+    files::deliver(destination.as_ref(), &filled.text)?;
+    show::remark(&format!("Filled {}.", show::counted(filled.cells, "cell")));
+    Ok(Answer::Yes)
+}

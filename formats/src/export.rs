@@ -1,0 +1,152 @@
+//! A theory as a binary model, bare or inside Rust or C source with named constants.
+
+use crate::invent::unused;
+use crate::names::is_name;
+use crate::table::encode::{column_name, value_slug};
+use crate::{Error, TheoryFile};
+use apperception_core::{Atom, Model, Monitor};
+use hashbrown::HashSet;
+
+enum Constant {
+    Size(usize),
+    Predicate(u16),
+    Object(u16),
+    Atom(Atom),
+    Atoms(Vec<Atom>),
+    Numbers(Vec<f32>),
+}
+
+/// A theory made ready for firmware.
+pub struct Export {
+    bytes: Vec<u8>,
+    monitor_words: usize,
+    /// Names in capitals. They come from the theory's own names, so users' text never reaches source.
+    constants: Vec<(String, Constant)>,
+}
+
+impl Export {
+    /// Encodes the theory, and names its constants.
+    pub fn new(theory: &TheoryFile) -> Result<Self, Error> {
+        let (statements, names) = (theory.statements(), theory.names());
+        let mut bytes = vec![0; Model::bytes_needed(statements, theory.tolerance())];
+        Model::write(statements, theory.tolerance(), &mut bytes).map_err(Error::invalid)?;
+        let monitor_words = Monitor::storage_needed(statements).map_err(Error::invalid)?;
+        let mut constants = vec![
+            ("STATEMENTS".into(), Constant::Size(statements.len())),
+            ("MONITOR_WORDS".into(), Constant::Size(monitor_words)),
+        ];
+        for (column, at) in theory.schema().into_iter().flat_map(|schema| schema.columns()).zip(0..)
+        {
+            let name = column_name(column, at);
+            constants.extend(column.atoms().enumerate().map(|(value, atom)| {
+                (format!("{name}_{}", value_slug(column, value)), Constant::Atom(atom))
+            }));
+            constants.push((format!("{name}_values"), Constant::Atoms(column.atoms().collect())));
+            constants.extend(
+                Some(column.thresholds())
+                    .filter(|cuts| !cuts.is_empty())
+                    .map(|cuts| (format!("{name}_thresholds"), Constant::Numbers(cuts))),
+            );
+        }
+        constants.extend(names.predicate_ids().map(|id| {
+            (format!("predicate_{}", names.predicate_name(id)), Constant::Predicate(id.0))
+        }));
+        constants.extend(
+            names
+                .type_ids()
+                .flat_map(|of| names.objects(of).iter().zip(0..))
+                .map(|(name, id)| (format!("object_{name}"), Constant::Object(id))),
+        );
+        let mut taken: HashSet<String> = HashSet::from(["BYTES".to_owned(), "H".to_owned()]);
+        for (name, _) in &mut constants {
+            *name = unused(&name.to_uppercase(), |name| taken.contains(name));
+            taken.insert(name.clone());
+        }
+        Ok(Self { bytes, monitor_words, constants })
+    }
+
+    /// The binary model.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The words of storage that a monitor for it needs.
+    pub fn monitor_words(&self) -> usize {
+        self.monitor_words
+    }
+
+    fn byte_rows(&self) -> String {
+        let row = |bytes: &[u8]| {
+            format!(
+                "   {}\n",
+                bytes.iter().map(|byte| format!(" {byte:#04x},")).collect::<String>()
+            )
+        };
+        self.bytes.chunks(16).map(row).collect()
+    }
+
+    /// A Rust module.
+    pub fn to_rust(&self) -> String {
+        let atom = |atom: &Atom| {
+            format!("atom({}, {}, {})", atom.predicate.0, atom.first.0, atom.second.0)
+        };
+        let mut source = format!(
+            "//! A model, written by `apperceive export`.\n#![allow(dead_code)]\n\nuse apperception_core::{{Atom, ObjectId, PredicateId}};\n\n\
+             const fn atom(predicate: u16, first: u16, second: u16) -> Atom {{\n    PredicateId(predicate).between(ObjectId(first), ObjectId(second))\n}}\n\n\
+             pub static BYTES: [u8; {}] = [\n{}];\n\n",
+            self.bytes.len(),
+            self.byte_rows(),
+        );
+        for (name, constant) in &self.constants {
+            let (kind, value) = match constant {
+                Constant::Size(size) => ("usize".into(), size.to_string()),
+                Constant::Predicate(id) => ("PredicateId".into(), format!("PredicateId({id})")),
+                Constant::Object(id) => ("ObjectId".into(), format!("ObjectId({id})")),
+                Constant::Atom(one) => ("Atom".into(), atom(one)),
+                Constant::Atoms(all) => (
+                    format!("[Atom; {}]", all.len()),
+                    format!("[{}]", all.iter().map(atom).collect::<Vec<_>>().join(", ")),
+                ),
+                Constant::Numbers(all) => (format!("[f32; {}]", all.len()), format!("{all:?}")),
+            };
+            source += &format!("pub const {name}: {kind} = {value};\n");
+        }
+        source
+    }
+
+    /// A C header whose names start with `prefix`.
+    pub fn to_c(&self, prefix: &str) -> Result<String, Error> {
+        let prefix = prefix.to_uppercase();
+        if !is_name(&prefix, true) {
+            return Err(Error::invalid(
+                "a prefix starts with a letter, and goes on with letters, digits or _",
+            ));
+        }
+        let atom =
+            |atom: &Atom| format!("{{{}, {}, {}}}", atom.predicate.0, atom.first.0, atom.second.0);
+        let mut source = format!(
+            "/* A model, written by `apperceive export`. */\n#ifndef {prefix}_H\n#define {prefix}_H\n\n#include \"apperception.h\"\n\n\
+             static const uint8_t {prefix}_BYTES[{}] = {{\n{}}};\n\n\
+             /* The memory that apc_monitor_load needs. */\n\
+             #define {prefix}_MONITOR_BYTES APC_MONITOR_BYTES({prefix}_STATEMENTS, {prefix}_MONITOR_WORDS)\n",
+            self.bytes.len(),
+            self.byte_rows(),
+        );
+        for (name, constant) in &self.constants {
+            let value = match constant {
+                Constant::Size(size) => size.to_string(),
+                Constant::Predicate(id) | Constant::Object(id) => id.to_string(),
+                Constant::Atom(one) => atom(one),
+                Constant::Atoms(all) => {
+                    format!("{{{}}}", all.iter().map(atom).collect::<Vec<_>>().join(", "))
+                }
+                Constant::Numbers(all) => format!(
+                    "{{{}}}",
+                    all.iter().map(|number| format!("{number:?}f")).collect::<Vec<_>>().join(", ")
+                ),
+            };
+            source += &format!("#define {prefix}_{name} {value}\n");
+        }
+        Ok(source + "\n#endif\n")
+    }
+}

@@ -1,0 +1,155 @@
+//! What one cell's text means.
+
+const MISSING: [&str; 14] = [
+    "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "(null)", "nil", "\\n", "-", "--",
+    "?",
+];
+const TRUE: [&str; 13] = [
+    "true",
+    "t",
+    "yes",
+    "y",
+    "on",
+    "wahr",
+    "ja",
+    "vrai",
+    "oui",
+    "verdadero",
+    "vero",
+    "waar",
+    "истина",
+];
+const FALSE: [&str; 13] = [
+    "false", "f", "no", "n", "off", "falsch", "nein", "faux", "non", "falso", "nee", "onwaar",
+    "ложь",
+];
+
+/// Without padding, which includes no-break spaces and stray byte-order marks.
+pub(super) fn trimmed(text: &str) -> &str {
+    let inner = text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\u{feff}');
+    // A quote that follows padding is not a quote to the CSV reader.
+    let unquoted = inner
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'))
+        .filter(|_| text.starts_with(' '));
+    unquoted.map_or(inner, str::trim)
+}
+
+pub(super) fn is_missing(text: &str) -> bool {
+    text.is_empty()
+        || (text.len() <= 6 && MISSING.iter().any(|word| text.eq_ignore_ascii_case(word)))
+}
+
+/// A word for no value among numbers and truths, but a value like any other among words.
+pub(super) fn is_none(text: &str) -> bool {
+    text.eq_ignore_ascii_case("none")
+}
+
+/// Equal for names and words that differ only in case or spacing.
+pub(super) fn key(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// Equal for column names that also differ in what stands between their words.
+pub(super) fn loose_key(text: &str) -> String {
+    text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The column called `name`: spelled exactly so, or else the only one that is spelled nearly so.
+pub(super) fn find<'a>(
+    columns: impl Iterator<Item = &'a str> + Clone,
+    name: &str,
+) -> Option<usize> {
+    let by = |fold: fn(&str) -> String| {
+        let wanted = fold(name);
+        let mut matches = columns
+            .clone()
+            .enumerate()
+            .filter(|(_, column)| !wanted.is_empty() && fold(column) == wanted);
+        matches.next().filter(|_| matches.next().is_none()).map(|(at, _)| at)
+    };
+    columns.clone().position(|column| column == name).or_else(|| by(key)).or_else(|| by(loose_key))
+}
+
+pub(super) fn truth(text: &str) -> Option<bool> {
+    let word = text.to_lowercase();
+    let numeric =
+        number(text, false).filter(|&value| value == 0.0 || value == 1.0).map(|value| value == 1.0);
+    numeric.or(TRUE.contains(&&*word).then_some(true)).or(FALSE.contains(&&*word).then_some(false))
+}
+
+/// Whether `mark` could be grouping thousands in these digits.
+fn groups_thousands(digits: &str, mark: char) -> bool {
+    let mut groups = digits.split(mark);
+    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3)
+}
+
+/// Whether a number's own spelling shows a decimal comma or a decimal point. `1,234` shows neither.
+pub(super) fn shows_decimal_comma(text: &str) -> Option<bool> {
+    let digits = text
+        .trim_start_matches(['-', '+', '−', '('])
+        .trim_end_matches(|letter: char| !letter.is_ascii_digit());
+    match (digits.rfind(','), digits.rfind('.')) {
+        (Some(comma), Some(point)) => Some(comma > point),
+        (None, None) => None,
+        (comma, _) => {
+            let mark = if comma.is_some() { ',' } else { '.' };
+            let repeated = digits.matches(mark).count() > 1;
+            (repeated || !groups_thousands(digits, mark)).then_some((mark == ',') != repeated)
+        }
+    }
+}
+
+/// A finite number. `decimal_comma` decides the spellings that could be read either way.
+pub(super) fn number(text: &str, decimal_comma: bool) -> Option<f64> {
+    if !decimal_comma && let Ok(plain) = text.parse::<f64>() {
+        return plain.is_finite().then_some(plain);
+    }
+    let (text, negated) = text
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+        .map_or((text, false), |inner| (inner, true));
+    let spaced = |letter: char| matches!(letter, ' ' | '\u{a0}' | '\u{202f}' | '\'' | '’');
+    let text = text.trim_end_matches('%').trim_end().replace('−', "-").replace(spaced, "_");
+    let (decimal, grouping) =
+        if shows_decimal_comma(&text).unwrap_or(decimal_comma) { (',', '.') } else { ('.', ',') };
+    let whole = text.trim_start_matches(['-', '+']).split(decimal).next()?;
+    if [grouping, '_'].iter().any(|&mark| {
+        text.contains(mark) && !(whole.contains(mark) && groups_thousands(whole, mark))
+    }) {
+        return None;
+    }
+    let value: f64 = text.replace([grouping, '_'], "").replace(decimal, ".").parse().ok()?;
+    value.is_finite().then_some(if negated { -value } else { value })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_as_people_write_them() {
+        let either_way = [
+            ("1,5", 1.5),
+            ("1.5", 1.5),
+            ("1.234,5", 1234.5),
+            ("1,234.5", 1234.5),
+            ("1 234,5", 1234.5),
+            ("1,234,567", 1234567.0),
+            ("0,125", 0.125),
+            ("−3", -3.0),
+            ("(3)", -3.0),
+            ("1e3", 1000.0),
+            ("12 %", 12.0),
+        ];
+        for (text, value) in either_way {
+            assert_eq!([false, true].map(|comma| number(text, comma)), [Some(value); 2], "{text}");
+        }
+        assert_eq!([false, true].map(|comma| number("1,234", comma)), [Some(1234.0), Some(1.234)]);
+        assert_eq!([false, true].map(|comma| number("1.234", comma)), [Some(1.234), Some(1234.0)]);
+        for text in ["inf", "1.2.3", "1 2", "12:30", "1,2,3", "", "2024-01-02"] {
+            assert_eq!(number(text, false), None, "{text}");
+        }
+    }
+}

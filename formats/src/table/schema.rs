@@ -1,0 +1,242 @@
+//! How a theory reads a table: which columns, which steps, and the atom behind each value.
+
+use super::{cell, levels};
+use crate::error::quoted;
+use crate::{Error, Names};
+use apperception_core::Atom;
+use serde::{Deserialize, Serialize};
+
+/// What one cell says.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reading {
+    /// Nothing.
+    Missing,
+    /// One of its column's values, by number.
+    Value(u16),
+    /// Something that the theory has no value for.
+    Unknown(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Kind {
+    Text,
+    Boolean,
+    /// Each value is one number.
+    Number,
+    /// Each value is a range of numbers.
+    Levels,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+pub(super) struct Value {
+    /// As the table spells it. For a range, a typical reading.
+    pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub number: Option<f64>,
+    pub atom: String,
+    #[serde(skip)]
+    pub resolved: Atom,
+}
+
+/// One sensor or input of a table.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+pub struct Column {
+    pub(super) name: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) input: bool,
+    pub(super) kind: Kind,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) thresholds: Vec<f64>,
+    pub(super) values: Vec<Value>,
+}
+
+/// The shortest decimal that stands for a single-precision number.
+pub(super) fn widened(number: f32) -> f64 {
+    number.to_string().parse().unwrap_or(number.into())
+}
+
+impl Column {
+    /// Its name, as the table spells it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether the world sets it.
+    pub fn is_input(&self) -> bool {
+        self.input
+    }
+
+    /// Where each level after the first begins. Empty unless its values are ranges of numbers, which
+    /// are compared in single precision.
+    pub fn thresholds(&self) -> Vec<f32> {
+        self.thresholds.iter().map(|&threshold| threshold as f32).collect()
+    }
+
+    /// The atom of each value.
+    pub fn atoms(&self) -> impl ExactSizeIterator<Item = Atom> {
+        self.values.iter().map(|value| value.resolved)
+    }
+
+    /// A value as the table spells it. For a range, that is a typical reading.
+    pub fn spelling(&self, value: u16) -> &str {
+        self.values.get(usize::from(value)).map_or("", |value| &value.text)
+    }
+
+    /// A value for a person: its spelling, or its range.
+    pub fn label(&self, value: u16) -> String {
+        let at = usize::from(value);
+        match (
+            at.checked_sub(1).and_then(|below| self.thresholds.get(below)),
+            self.thresholds.get(at),
+        ) {
+            (None, None) => self.spelling(value).into(),
+            (None, Some(high)) => format!("under {high}"),
+            (Some(low), None) => format!("{low} or more"),
+            (Some(low), Some(high)) => format!("{low} to {high}"),
+        }
+    }
+
+    /// What a cell says. `decimal_comma` decides numbers such as `1,234`.
+    pub fn read(&self, text: &str, decimal_comma: bool) -> Reading {
+        let text = cell::trimmed(text);
+        let spelled = || self.values.iter().position(|value| value.text == text);
+        let number = || cell::number(text, decimal_comma);
+        let found = match self.kind {
+            _ if cell::is_missing(text) || (self.kind != Kind::Text && cell::is_none(text)) => {
+                return Reading::Missing;
+            }
+            Kind::Levels => number().map(|number| {
+                self.thresholds.partition_point(|&threshold| threshold as f32 <= number as f32)
+            }),
+            Kind::Number => number().and_then(|number| {
+                self.values.iter().position(|value| value.number == Some(number))
+            }),
+            Kind::Boolean => spelled().or_else(|| cell::truth(text).map(usize::from)),
+            Kind::Text => spelled().or_else(|| {
+                self.values.iter().position(|value| cell::key(&value.text) == cell::key(text))
+            }),
+        };
+        found
+            .filter(|&at| at < self.values.len())
+            .map_or_else(|| Reading::Unknown(text.into()), |at| Reading::Value(at as u16))
+    }
+
+    pub(super) fn with_levels(name: &str, numbers: &[f32], thresholds: Option<&[f32]>) -> Self {
+        let sample = levels::sample(numbers);
+        let thresholds = thresholds.map_or_else(|| levels::thresholds(&sample), <[f32]>::to_vec);
+        let parts = levels::split(&sample, &thresholds).into_iter().enumerate();
+        let bound = |level: usize| {
+            thresholds
+                .get(level.saturating_sub(1))
+                .map_or(0.0, |&bound| if level == 0 { bound - bound.abs().max(1.0) } else { bound })
+        };
+        let typical = parts
+            .map(|(level, part)| part.get(part.len() / 2).copied().unwrap_or_else(|| bound(level)));
+        let values = typical.map(|number| Value::new(&number.to_string(), None)).collect();
+        Self {
+            name: name.into(),
+            input: false,
+            kind: Kind::Levels,
+            thresholds: thresholds.iter().copied().map(widened).collect(),
+            values,
+        }
+    }
+}
+
+impl Value {
+    pub fn new(text: &str, number: Option<f64>) -> Self {
+        Self { text: text.into(), number, atom: String::new(), resolved: Atom::default() }
+    }
+}
+
+/// How a theory reads a table.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+pub struct Schema {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) time: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) episode: Option<String>,
+    #[serde(default)]
+    pub(super) on_change: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) period: Option<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) shared: bool,
+    pub(super) columns: Vec<Column>,
+}
+
+impl Schema {
+    /// The sensors and inputs.
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// The column with this name, allowing for case and spacing.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        cell::find(self.columns.iter().map(Column::name), name)
+    }
+
+    /// The schema of a table with the inputs alone and a step for each row, if there are any.
+    pub fn inputs(&self) -> Option<Self> {
+        let columns: Vec<_> = self.columns.iter().filter(|column| column.input).cloned().collect();
+        (!columns.is_empty()).then(|| Self { columns, ..Self::default() })
+    }
+
+    /// How its columns map to objects.
+    pub fn layout(&self) -> super::Layout {
+        if self.shared { super::Layout::Shared } else { super::Layout::Separate }
+    }
+
+    /// The choices that it was made with, to make them again on new data.
+    pub fn selection(&self) -> super::Selection {
+        let names = |input: bool| {
+            self.columns
+                .iter()
+                .filter(|column| column.input == input)
+                .map(|column| column.name.clone())
+                .collect()
+        };
+        let cut = self.columns.iter().filter(|column| column.kind == Kind::Levels);
+        let thresholds = cut.map(|column| (column.name.clone(), column.thresholds())).collect();
+        // Shared rules are meant to serve further columns too.
+        let columns = if self.shared { Vec::new() } else { names(false) };
+        super::Selection {
+            columns,
+            inputs: names(true),
+            time: None,
+            episode: self.episode.clone(),
+            on_change: self.on_change,
+            period: self.period,
+            thresholds,
+        }
+    }
+
+    /// Looks up each value's atom, and checks what a reader relies on.
+    pub(crate) fn resolve(&mut self, names: &Names) -> Result<(), Error> {
+        if self.period.is_some_and(|period| period <= 0.0 || self.time.is_none())
+            || self.columns.is_empty()
+        {
+            return Err(Error::invalid(
+                "it needs columns, and a period must be positive and have a time column",
+            ));
+        }
+        for column in &mut self.columns {
+            let levels = if column.kind == Kind::Levels { column.values.len() } else { 1 };
+            if column.thresholds.len() + 1 != levels
+                || !column.thresholds.is_sorted()
+                || !(1..u16::MAX.into()).contains(&column.values.len())
+            {
+                return Err(Error::invalid(format!(
+                    "the values and thresholds of {} do not fit together",
+                    quoted(&column.name)
+                )));
+            }
+            for value in &mut column.values {
+                value.resolved = names.parse_atom(&value.atom)?;
+            }
+        }
+        Ok(())
+    }
+}

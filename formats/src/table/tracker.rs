@@ -1,0 +1,101 @@
+//! Core's monitor, in a table's terms.
+
+use super::{Reading, Schema};
+use crate::{Error, TheoryFile};
+use apperception_core::{Atom, Monitor, State};
+
+/// Follows a table's steps with a theory that was learned from a table.
+pub struct Tracker<'a> {
+    schema: &'a Schema,
+    monitor: Monitor<Vec<u32>>,
+    atoms: Vec<Atom>,
+    expected: Vec<Option<u16>>,
+    surprises: Vec<usize>,
+    started: bool,
+}
+
+impl<'a> Tracker<'a> {
+    /// Fails unless the theory has a schema.
+    pub fn new(theory: &'a TheoryFile) -> Result<Self, Error> {
+        let schema = theory.schema().ok_or_else(|| {
+            Error::invalid("this theory was not learned from a table, so it cannot read one")
+        })?;
+        let storage =
+            vec![0; Monitor::storage_needed(theory.statements()).map_err(Error::invalid)?];
+        let monitor = Monitor::new(theory.statements(), theory.tolerance(), storage)
+            .map_err(Error::invalid)?;
+        Ok(Self {
+            schema,
+            monitor,
+            atoms: Vec::new(),
+            expected: Vec::new(),
+            surprises: Vec::new(),
+            started: false,
+        })
+    }
+
+    /// How the theory reads a table.
+    pub fn schema(&self) -> &'a Schema {
+        self.schema
+    }
+
+    /// The monitor, for latent state and for the rules that fire.
+    pub fn monitor(&self) -> &Monitor<Vec<u32>> {
+        &self.monitor
+    }
+
+    /// Takes a step with a reading for each of the schema's columns.
+    pub fn step(&mut self, readings: &[Reading], starts_episode: bool) -> Result<(), Error> {
+        let starts = starts_episode || !std::mem::replace(&mut self.started, true);
+        if starts {
+            self.monitor.start(0);
+        }
+        let atoms =
+            self.schema.columns.iter().zip(readings).filter_map(
+                |(column, reading)| match reading {
+                    Reading::Value(value) => column.values.get(usize::from(*value)),
+                    // An input needs some value from the first step on.
+                    _ => column.values.first().filter(|_| starts && column.input),
+                },
+            );
+        self.atoms.clear();
+        self.atoms.extend(atoms.map(|value| value.resolved));
+        self.started = true;
+        let report = self.monitor.step(&self.atoms).map_err(Error::invalid)?;
+        if let Some(violation) = report.violation.filter(|violation| violation.is_undecided()) {
+            return Err(Error::invalid(violation));
+        }
+        let expected = self.monitor.expected();
+        self.expected.clear();
+        self.expected.extend(
+            (0..self.schema.columns.len()).map(|column| value_in(self.schema, expected, column)),
+        );
+        let differs = |&column: &usize| match readings.get(column) {
+            Some(Reading::Value(value)) => self.expected[column] != Some(*value),
+            Some(Reading::Unknown(_)) => true,
+            _ => false,
+        };
+        self.surprises.clear();
+        self.surprises.extend((0..self.expected.len()).filter(differs));
+        Ok(())
+    }
+
+    /// The value that the theory expected in a column at the last step, before it saw the readings.
+    pub fn expected(&self, column: usize) -> Option<u16> {
+        self.expected.get(column).copied().flatten()
+    }
+
+    /// The value that a column is now believed to have had at the last step.
+    pub fn believed(&self, column: usize) -> Option<u16> {
+        value_in(self.schema, self.monitor.belief(), column)
+    }
+
+    /// The columns whose readings at the last step were not as expected.
+    pub fn surprises(&self) -> &[usize] {
+        &self.surprises
+    }
+}
+
+fn value_in(schema: &Schema, state: State<'_>, column: usize) -> Option<u16> {
+    schema.columns.get(column)?.atoms().position(|atom| state.holds(atom)).map(|value| value as u16)
+}
