@@ -137,7 +137,7 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         self.copy(Slot::Staged, Slot::Readings(self.now));
         let violation = self.predict(Slot::Readings(self.now));
         self.save(Slot::Expected);
-        let surprises = self.absorb(self.now, self.trusts_readings || self.remembered == 1);
+        let surprises = self.absorb(Slot::Readings(self.now), self.trusts_readings || self.remembered == 1);
         self.save(Slot::Belief(self.now));
         let revised = surprises > 0 && self.revise();
         Ok(Report { surprises, revised, violation })
@@ -164,7 +164,8 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
     }
 
     /// Steps a copy of a state's [`words`](State::words) in place, leaving the monitor as it was. The
-    /// new state holds `inputs`, so causal rules act on them in the step after it.
+    /// new state holds `inputs`, so causal rules act on them in the step after it. Any readings among
+    /// them are supposed to be true.
     ///
     /// Returns `None` if `snapshot` is too short, an input is not an atom of the signature, or the
     /// rules give no single next state.
@@ -177,6 +178,7 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         self.stage(inputs).ok()?;
         self.evaluator.restore(snapshot);
         let violation = self.predict(Slot::Staged);
+        self.absorb(Slot::Staged, true);
         snapshot.copy_from_slice(self.evaluator.current());
         match self.remembered {
             0 => self.evaluator.restart(),
@@ -245,9 +247,9 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         violation.err()
     }
 
-    /// Counts the readings of `step` that the current state lacks, and may put them in.
-    fn absorb(&mut self, step: usize, believe: bool) -> u32 {
-        let words = Slot::Readings(step).words(&self.evaluator.sizes);
+    /// Counts the readings that the current state lacks, and may put them in.
+    fn absorb(&mut self, readings: Slot, believe: bool) -> u32 {
+ let words = readings.words(&self.evaluator.sizes);
         let (current, spare) = self.evaluator.current_and_spare();
         let missed = spare[words.clone()].iter().zip(current).map(|(read, held)| read & !*held);
         let misses = missed.filter(|&word| word != 0).map(u32::count_ones).sum();
@@ -275,7 +277,7 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
                 atom.set(only);
                 impose(&program, only, current);
             }
-            Some(None) => _ = self.absorb(first, true),
+            Some(None) => _ = self.absorb(Slot::Readings(first), true),
             None => {}
         }
         let mut replay = Replay { misses: 0, steps: 0 };
@@ -283,7 +285,7 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
             if step > first {
                 replay.steps += 1;
                 replay.misses += u32::from(self.predict(Slot::Readings(step)).is_some());
-                replay.misses += self.absorb(step, self.trusts_readings);
+                replay.misses += self.absorb(Slot::Readings(step), self.trusts_readings);
             }
             if keep {
                 self.save(Slot::Belief(step));

@@ -37,6 +37,11 @@ impl<'a> State<'a> {
         self.words
     }
 
+    /// A view of another state's [`words`](Self::words), or `None` if they are too few.
+    pub fn with_words(&self, words: &'a [u32]) -> Option<Self> {
+        Some(Self { words: words.get(..self.words.len())?, ..*self })
+    }
+
     pub(crate) fn rival_in(&self, program: &Program<'_>, atom: Atom) -> Option<Atom> {
         locate(self.matrices, atom)?;
         let mut holding = None;

@@ -123,13 +123,6 @@ impl<'a> Task<'a> {
         !self.has_inputs() && !matches!(self.tolerance, Tolerance::Surprise(_))
     }
 
-    /// The readings of one step, counted from 0. Empty past the episode's end.
-    pub fn step(&self, episode: u16, step: usize) -> &'a [Atom] {
-        part(self.episode_ends, episode.into())
-            .nth(step)
-            .map_or(&[], |step| &self.readings[part(self.step_ends, step)])
-    }
-
     /// The readings of each step of one episode. Empty past the last episode.
     pub fn steps(
         &self,

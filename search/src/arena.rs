@@ -84,6 +84,11 @@ impl<'a, T: Copy> List<'a, T> {
         self.length = self.length.min(length);
     }
 
+    pub fn drop_front(&mut self, count: usize) {
+        self.slots.copy_within(count..self.length, 0);
+        self.length -= count;
+    }
+
     pub fn clear(&mut self) {
         self.length = 0;
     }

@@ -32,7 +32,7 @@ impl Merit {
 
 pub(crate) struct Chain<'a> {
     pub scorer: Scorer<'a>,
-    repertoire: Repertoire<'a>,
+    pub repertoire: Repertoire<'a>,
     /// The declarations of the loaded draft, then the best initial conditions and rules so far.
     pub best: List<'a, Statement>,
     declarations: usize,
@@ -88,7 +88,7 @@ impl<'a> Chain<'a> {
         self.declarations = self.best.len();
         (self.merit, self.length, self.done) = (Merit::WORST, length, 0);
         self.insists = self.scorer.prior.miss.is_none() || dice.percent(tune(31, 30) as usize);
-        self.hottest = tune(32, 3 * ATOM) * heat / 100;
+        self.hottest = tune(32, 4 * ATOM) * heat / 100;
         self.temperature = self.hottest;
         self.keep_if_better();
         Ok(())
@@ -168,7 +168,7 @@ impl<'a> Chain<'a> {
         if self.scorer.checks_tail() {
             self.scorer.refresh_tail();
         }
-        let step = (tune(37, 2 * ATOM) + dice.below(tune(37, 2 * ATOM) as usize) as i64) as u16;
+        let step = (tune(37, 40) + dice.below(tune(37, 40) as usize) as i64) as u16;
         let (keep, for_miss) = match self.scorer.prior.miss {
             None => (tune(38, 245) as u32, step),
             Some(_) if self.insists && left > 40 => (230, step / 4),

@@ -11,7 +11,8 @@ use crate::construct::{Constructor, Method, glue};
 use crate::dice::Dice;
 use crate::draft::{self, Draft};
 use crate::judge::Judge;
-use crate::options::Options;
+use crate::guess::guess_gaps;
+use crate::options::{Options, Rank};
 use crate::prior::{ATOM, Prior};
 use crate::scorer::Focus;
 use crate::shelf::{Label, Shelf};
@@ -108,9 +109,16 @@ impl<'a> Engine<'a> {
         }
         scorer.space.load(&self.base, given)?;
         self.sensed = scorer.space.sensed;
-        let prior = Prior::new(self.options.ranking(), task, &scorer.space);
+        let prior = Prior::new(self.options.ranking(), task);
         (scorer.prior, scorer.base_weight) = (prior, Chain::base_weight(prior.miss));
         self.judge.reset(prior);
+        // Guesses name families, which the judge numbers by the task alone.
+if self.options.ranking() == Rank::Plausibility && self.base.len() == task.signature().len() {
+            let (space, scratch) = scorer.scratch();
+            guess_gaps(task, space, scratch, &mut self.judge.guesses);
+        }
+        scorer.guesses.clear();
+        scorer.guesses.extend(self.judge.guesses.iter().copied().filter(|guess| guess.step == 0))?;
         Ok(())
     }
 
@@ -150,7 +158,7 @@ impl<'a> Engine<'a> {
         self.survey(task)?;
         let (space, scratch) = self.chain.scorer.scratch();
         let method = Method { relay: variant.is_multiple_of(2), denoise };
-        Constructor { task, space, scratch, most_nodes: self.room.nodes, method }
+        Constructor { task, space, scratch, guesses: &self.judge.guesses, most_nodes: self.room.nodes, method }
             .build(&mut self.work)?;
         for _ in 0..=self.room.extent.types {
             match self.submit_work(task) {

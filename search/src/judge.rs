@@ -3,9 +3,10 @@
 use crate::arena::{Arena, List};
 use crate::bits::mix;
 use crate::capacity::Capacity;
+use crate::guess::{Guess, guesses_at};
 use crate::prior::Prior;
 use crate::shelf::{Label, Shelf};
-use crate::space::{Extent, Predicate, Space};
+use crate::space::{Extent, Space};
 use apperception_core::{CheckError, Evaluator, Statement, Task, TheoryError, Tolerance, check};
 
 /// A theory that core's checker has passed. It starts with the task's signature.
@@ -55,6 +56,7 @@ impl Champion<'_> {
 
 pub(crate) struct Judge<'a> {
     pub prior: Prior,
+pub guesses: List<'a, Guess>,
     preferred: Champion<'a>,
     cheapest: Champion<'a>,
     /// The best theory for each way of filling the gaps.
@@ -78,6 +80,7 @@ impl<'a> Judge<'a> {
             || Champion { theory: List::new(statements.take(room.theory)), label: None };
         Self {
             prior: Prior::default(),
+guesses: words.list(room.guesses),
             preferred: champion(),
             cheapest: champion(),
             rivals: Shelf::new(words, statements, room.rivals, room.draft),
@@ -92,6 +95,7 @@ impl<'a> Judge<'a> {
     pub fn reset(&mut self, prior: Prior) {
         (self.prior, self.preferred.label, self.cheapest.label) = (prior, None, None);
         self.rivals.labels.clear();
+self.guesses.clear();
     }
 
     pub fn preferred(&self) -> Option<Found<'_>> {
@@ -113,6 +117,11 @@ impl<'a> Judge<'a> {
     /// Checks that a theory is well formed, without running it.
     pub fn validate(&mut self, theory: &[Statement]) -> Result<(), TheoryError> {
         Evaluator::new(theory, &mut *self.storage).map(drop)
+    }
+
+    /// Checks a theory without keeping it, and returns its misses.
+    pub fn misses(&mut self, task: &Task<'_>, theory: &[Statement]) -> Result<u32, CheckError> {
+        check(task, theory, self.storage, self.work_limit).map(|verdict| verdict.misses)
     }
 
     /// Checks a theory, keeps it if it is among the best, and returns its price.
@@ -158,24 +167,9 @@ impl<'a> Judge<'a> {
             evaluator.start(episode);
             for (step, readings) in task.steps(episode).enumerate() {
                 let Ok(state) = evaluator.step(readings) else { break };
-                let lacking = |step: Option<usize>| {
-                    let expected = step.map_or(&[][..], |step| task.step(episode, step)).iter();
-                    expected
-                        .filter(|&&atom| {
-                            !state.holds(atom)
-                                && !self.space.predicate(atom.predicate.0).is(Predicate::INPUT)
-                        })
-                        .count() as i64
-                };
-                if step == 0 {
-                    label.score += self
-                        .prior
-                        .echoes_of_start()
-                        .map(|(later, charge)| charge * lacking(Some(later)))
-                        .sum::<i64>();
-                } else if let Some((period, charge)) = self.prior.period {
-                    label.score += charge
-                        * lacking(step.checked_sub(period)).max(lacking(Some(step + period)));
+                for guess in guesses_at(&self.guesses, episode, step) {
+                    let atom = self.space.atom(guess.family.into(), guess.variable.into(), guess.value.into());
+                    label.score += if state.holds(atom) { 0 } else { guess.charge.into() };
                 }
                 if readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact {
                     let own = state

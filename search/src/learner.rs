@@ -8,7 +8,7 @@ use crate::judge::Found;
 use crate::options::Options;
 use crate::plan::Opening;
 use crate::templates::part::Restless;
-use apperception_core::{Atom, CheckError, Statement, Task, TheoryError};
+use apperception_core::{Atom, CheckError, ModelError, Statement, Task, TheoryError};
 
 /// Why a learner cannot start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -18,14 +18,18 @@ pub enum LearnError {
     /// The signature, the template or a theory to start from is not well formed.
     #[error(transparent)]
     Theory(#[from] TheoryError),
-    /// A reading is not an atom of the signature.
+    /// A model to resume from does not decode.
+#[error(transparent)]
+Model(#[from] ModelError),
+/// A reading is not an atom of the signature.
+
     #[error("a reading is not an atom of the signature")]
     UnknownAtom(Atom),
     /// A template or a theory adds background or inputs, or does not follow the task's signature.
     #[error("the template or theory does not extend the task")]
     NotAnExtension,
     /// A buffer is too short.
-    #[error("the storage is too short: the learner needs {} words and {} statements", .0.words, .0.statements)]
+    #[error("the storage is too short: the learner needs {} words, {} statements and {} readings", .0.words, .0.statements, .0.readings)]
     StorageFull(Needs),
     /// The signature is past the search's limits.
     #[error("the search holds at most 128 constraints and 255 types")]
@@ -44,19 +48,21 @@ pub struct Needs {
     pub words: usize,
     /// Entries of [`Statement`].
     pub statements: usize,
+/// Entries of [`Atom`]. Only an [`OnlineLearner`](crate::OnlineLearner) needs any.
+pub readings: usize,
 }
 
 impl Needs {
     pub(crate) fn of(room: Capacity, options: Options<'_>) -> Self {
         let (mut words, mut statements) = (Arena::new(&mut []), Arena::new(&mut []));
         Engine::new(&mut words, &mut statements, room, options);
-        Self { words: words.asked, statements: statements.asked }
+        Self { words: words.asked, statements: statements.asked, readings: 0 }
     }
 }
 
 /// Searches for a theory in the caller's storage, and only while it is polled.
 pub struct Learner<'a> {
-    task: Task<'a>,
+    pub(crate) task: Task<'a>,
     pub(crate) engine: Engine<'a>,
 }
 
@@ -166,11 +172,15 @@ impl Engine<'_> {
         self.reset(task).map_err(|_| LearnError::TooLarge)
     }
 
-    pub(crate) fn start_from_work(&mut self, task: &Task<'_>) -> Result<(), LearnError> {
-        if self.work.strip_prefix(task.signature()).is_none_or(adds_givens) {
+    pub(crate) fn validate_work(&mut self, signature: &[Statement]) -> Result<(), LearnError> {
+        if self.work.strip_prefix(signature).is_none_or(adds_givens) {
             return Err(LearnError::NotAnExtension);
         }
-        self.judge.validate(&self.work)?;
+        Ok(self.judge.validate(&self.work)?)
+    }
+
+    pub(crate) fn start_from_work(&mut self, task: &Task<'_>) -> Result<(), LearnError> {
+        self.validate_work(task.signature())?;
         let _ = self.submit_work(task);
         let begun =
             self.begin(task, None, &Restless::new(), Opening { length: 16 * ROUND, heat: 35 });

@@ -16,11 +16,16 @@ mod draft;
 mod engine;
 #[cfg(feature = "std")]
 mod host;
+mod guess;
 mod judge;
+#[cfg(feature = "unstable-lab")]
+#[doc(hidden)]
+pub mod lab;
 mod learner;
 mod moves;
+mod online;
 mod options;
-mod period;
+
 mod plan;
 mod prior;
 mod rule;
@@ -28,6 +33,7 @@ mod scorer;
 mod shelf;
 mod space;
 mod templates;
+mod tracks;
 #[cfg(feature = "alloc")]
 mod vote;
 
@@ -37,6 +43,9 @@ pub use apperception_solver_bridge::Solver;
 pub use host::{Method, Outcome, Progress, Proof, ProofSpace, Search, Status, StopReason, Theory};
 pub use judge::Found;
 pub use learner::{LearnError, Learner, Needs};
+#[cfg(feature = "exact")]
+pub use online::ExactHelper;
+pub use online::{OnlineLearner, OnlineStorage};
 pub use options::{Footprint, Options, Rank};
 #[cfg(feature = "alloc")]
 pub use vote::{Inference, Vote};

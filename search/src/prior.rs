@@ -6,7 +6,7 @@
 
 use crate::bits::log2_sixteenths;
 use crate::options::Rank;
-use crate::period::period;
+
 use crate::rule::Rule;
 use crate::space::{Predicate, Space};
 use crate::tune;
@@ -25,16 +25,12 @@ pub(crate) struct Prior {
     latent_start_bit: i64,
     /// For each sensor that starts unlike the most common of its kind.
     pub odd_start: i64,
-    /// For each sensor that starts unlike its reading at the second step.
-    pub restless_start: i64,
-    /// The period of the readings, and the charge for each gap that is filled out of step with it.
-    pub period: Option<(usize, i64)>,
     /// `None` where misses are not allowed.
     pub miss: Option<i64>,
 }
 
 impl Prior {
-    pub fn new(rank: Rank, task: &Task<'_>, space: &Space<'_>) -> Self {
+    pub fn new(rank: Rank, task: &Task<'_>) -> Self {
         let miss = |sixteenths: i64| {
             let price =
                 |weight: Weight| i64::from(weight.0) * sixteenths / i64::from(Weight::ONE.0);
@@ -43,14 +39,14 @@ impl Prior {
         match rank {
             Rank::Cost => Self { latent_start: ATOM, miss: miss(ATOM), ..Self::default() },
             Rank::Plausibility => Self {
-                variable: tune(0, 6),
-                stranger: tune(1, 24),
+                variable: tune(0, 12),
+                stranger: tune(1, 40),
                 latent_object: tune(2, 8),
                 latent_start: tune(3, 10),
-                latent_start_bit: tune(4, 4),
+                latent_start_bit: tune(4, 8),
                 odd_start: tune(5, 6),
-                restless_start: tune(7, 1),
-                period: period(task, space).map(|period| (period, tune(8, 6 * ATOM))),
+                
+                
                 miss: miss(tune(6, 40)),
             },
         }
@@ -75,11 +71,6 @@ impl Prior {
     /// Whether [`odd_start`](Self::odd_start) applies to a family: alike sensors with few values.
     pub fn counts_odd_starts(space: &Space<'_>, family: usize) -> bool {
         space.sensed.has(family) && !space.shape(family).is(Predicate::BINARY)
-    }
-
-    /// The later steps that the first is expected to resemble, each with the charge for a difference.
-    pub fn echoes_of_start(&self) -> impl Iterator<Item = (usize, i64)> + use<> {
-        [(1, self.restless_start)].into_iter().chain(self.period).filter(|&(_, charge)| charge > 0)
     }
 
     /// The price of the objects that `additions` declares.

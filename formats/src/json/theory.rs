@@ -108,7 +108,7 @@ impl TheoryFile {
         })?;
         let storage = vec![0; Evaluator::storage_needed(theory).map_err(Error::invalid)?];
         Evaluator::new(theory, storage).map_err(Error::invalid)?;
-        name_additions(&mut names, additions)?;
+        name_additions(&mut names, &named, additions)?;
         let whole = Named { names, statements: theory.to_vec() };
         Ok(Self {
             whole,

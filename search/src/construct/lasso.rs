@@ -1,6 +1,6 @@
 //! The shortest lead-in and period that fit one subject's readings.
 
-pub(super) const GAP: u16 = u16::MAX;
+use crate::tracks::GAP;
 
 /// One subject's readings: a row of `width` values a step. Only a binary `xor` has a width above 1.
 pub(super) struct Track<'a> {

@@ -9,12 +9,14 @@ mod lasso;
 use crate::arena::{Arena, Full, List};
 use crate::bits::Set;
 use crate::draft::Draft;
+use crate::guess::Guess;
+use crate::tracks::{GAP, tabulate};
 use crate::prior::ATOM;
 use crate::space::{Predicate, Space};
 use crate::templates::builder::Builder;
 use apperception_core::Statement::{self, Initially};
 use apperception_core::{Atom, ObjectId, PredicateId, Task};
-use lasso::{GAP, Track};
+use lasso::Track;
 
 /// Longer periods are not told apart from noise.
 const MOST_NOISY_PERIOD: usize = 32;
@@ -90,7 +92,8 @@ pub(crate) struct Constructor<'c, 'a> {
     /// The signature of the draft that is to be completed.
     pub space: &'c Space<'a>,
     pub scratch: &'c mut [u64],
-    pub most_nodes: usize,
+    pub guesses: &'c [Guess],
+pub most_nodes: usize,
     pub method: Method,
 }
 
@@ -133,19 +136,17 @@ impl Constructor<'_, '_> {
         if arena.asked > available || width == 0 || shape.values == 0 {
             return Err(Full);
         }
-        tracks.fill(GAP);
-        for (step, readings) in self.task.steps(episode).enumerate() {
-            for (variable, value) in
-                readings.iter().filter_map(|&atom| self.space.assignment_in(family, atom))
-            {
-                tracks[(variable / width * steps + step) * width + variable % width] = value as u16;
-            }
-        }
+        tabulate(self.task, self.space, family, episode, tracks);
         graph.next.refill(if relays { subjects } else { 0 }, GAP)?;
         for (subject, values) in tracks.chunks_exact_mut(steps * width).enumerate() {
             let mut track = Track { values, width };
             if let Some(miss_price) = self.method.denoise {
                 track.denoise(MOST_NOISY_PERIOD.min(self.most_nodes), 2 * ATOM, miss_price, tally);
+            }
+            // Where a track hardly repeats, a lasso that happens to fit says less about a gap than a guess.
+            if track.fit(most.min(2 * track.steps() / 3)).is_none() {
+                let own = |guess: &&Guess| (guess.episode, guess.family.into(), guess.variable.into()) == (episode, family, subject);
+                self.guesses.iter().filter(own).for_each(|guess| track.values[guess.step as usize] = guess.value);
             }
             graph.add(&track, relays.then_some(subject))?;
         }

@@ -34,7 +34,7 @@ impl ProofSpace {
         }
     }
 
-    fn template(&self) -> Template<'_> {
+    pub(crate) fn template(&self) -> Template<'_> {
         let mut template = Template::default();
         (template.additions, template.permanent, template.unused) =
             (&self.additions, &self.permanent, &self.unused);

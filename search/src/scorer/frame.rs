@@ -44,8 +44,9 @@ impl Scorer<'_> {
         }
     }
 
-    /// Recomputes a family in a block, and returns the lanes in which its state changed.
-    pub(super) fn apply_frame(&mut self, block: usize, family: usize) -> u64 {
+    /// Recomputes some of a family's variables (given modulo 64) in a block, and returns the lanes in
+/// which its state changed.
+    pub(super) fn apply_frame(&mut self, block: usize, family: usize, variables: u64) -> u64 {
         let (region, shape) = (self.layout.regions[family], self.space.families[family]);
         let (start, checked, free) =
             (self.timeline.blocks[block].start, self.checked(block), self.free(block));
@@ -54,7 +55,7 @@ impl Scorer<'_> {
         let (has_readings, scored) = (!self.space.latent.has(family), self.scored.has(family));
         let step = region.value_stride as usize;
         let mut changed = 0;
-        for variable in 0..shape.variables() {
+        for variable in (0..shape.variables()).filter(|variable| variables >> (variable % 64) & 1 != 0) {
             let first = region.offset(variable, 0);
             let offsets = (0..shape.values()).map(|value| first + value * step);
             let (any, clashing) = offsets.clone().fold((0, 0), |(any, several), offset| {
@@ -86,10 +87,13 @@ impl Scorer<'_> {
                     let read = if has_readings { self.memory.words[sensed + offset] } else { 0 };
                     let (own, carried) =
                         (self.forced[offset] & set_by_theory, self.carried(block, state + offset));
+                    let old = self.memory.words[state + offset];
+                    if read | own | carried | old == 0 {
+                        continue;
+                    }
                     let lanes = persist((read & trusted) | (own & !trusted), carried, holding);
                     let kept = ((lanes << 1 | carried) & !start) | (start & trusted);
                     missed |= read & !(own | (kept & !set_by_theory));
-                    let old = self.memory.words[state + offset];
                     let lanes = (lanes & free) | (old & !free);
                     if lanes != old {
                         changed |= self.write_state(base, family, variable, value, lanes);

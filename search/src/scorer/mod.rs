@@ -24,6 +24,7 @@ use crate::arena::{Arena, Full, List};
 use crate::bits::Set;
 use crate::capacity::Capacity;
 use crate::connect::Connections;
+use crate::guess::{Guess, guesses_at};
 use crate::prior::{Prior, odd_ones};
 use crate::rule::Rule;
 use crate::space::Space;
@@ -72,6 +73,8 @@ pub(crate) struct Scorer<'a> {
     pub timeline: Timeline<'a>,
     pub connections: Connections<'a>,
     pub prior: Prior,
+/// The guesses about first steps.
+pub guesses: List<'a, Guess>,
     layout: Layout<'a>,
     memory: Memory<'a>,
 
@@ -122,6 +125,7 @@ impl<'a> Scorer<'a> {
             timeline: Timeline::new(words, room.steps, room.episodes),
             connections: Connections::new(words, room.extent.types, room.objects),
             prior: Prior::default(),
+guesses: words.list(room.guesses),
             layout: Layout::new(words, room.extent.predicates, room.families),
             memory: Memory::new(words, room.scorer_words, room.journal),
             rules: words.table(room.rules),
@@ -261,7 +265,7 @@ impl<'a> Scorer<'a> {
         if self.prior.odd_start == 0 || !self.space.sensed.has(family) {
             return 0;
         }
-        let (shape, lanes) = (&self.space.families[family], self.timeline.lanes(episode));
+        let shape = &self.space.families[family];
         let starts = &self.starts[self.start_index(episode, family, 0)..][..shape.variables()];
         let count = |value| starts.iter().filter(|&&start| start == value).count();
         let odd = if Prior::counts_odd_starts(&self.space, family) {
@@ -269,16 +273,9 @@ impl<'a> Scorer<'a> {
         } else {
             0
         };
-        let unlike = |lane: usize| {
-            let differs = |&(variable, &start): &(usize, &u16)| {
-                self.reading(Place { family, variable, lane })
-                    .is_some_and(|read| read != start.into())
-            };
-            starts.iter().enumerate().filter(differs).count() as i64
-        };
-        let echoes = self.prior.echoes_of_start().filter(|&(later, _)| later < lanes.len());
-        self.prior.odd_start * odd
-            + echoes.map(|(later, charge)| charge * unlike(lanes.start + later)).sum::<i64>()
+        let guesses = guesses_at(&self.guesses, episode as u16, 0).iter();
+        let departures = guesses.filter(|guess| usize::from(guess.family) == family && starts[usize::from(guess.variable)] != guess.value);
+        self.prior.odd_start * odd + departures.map(|guess| i64::from(guess.charge)).sum::<i64>()
     }
 
     /// Changes one initial value. `None` if the proposal has changed too many.
@@ -370,16 +367,16 @@ impl<'a> Scorer<'a> {
             // Fully sensed families feed nothing back, so they are scored once, at the end.
             for family in if (waiting & open).is_empty() { waiting } else { waiting & open } {
                 let own = Set::of(family);
-                let (was_stale, mut changed) = (stale.has(family), 0);
+                let (mut variables, mut changed) = (if stale.has(family) { u64::MAX } else { 0 }, 0);
                 for slot in rules & self.writers[family] {
-                    changed |= self.refire(block, slot).map_err(|Full| slot)?;
+                    changed |= self.refire(block, slot, &mut variables).map_err(|Full| slot)?;
                 }
                 (waiting, stale, rules) =
                     (waiting - own, stale - own, rules - self.writers[family]);
-                if changed == 0 && !was_stale {
+                if variables == 0 {
                     continue;
                 }
-                let moved = self.apply_frame(block, family);
+                let moved = self.apply_frame(block, family, variables);
                 if moved != 0 {
                     rules |= self.readers[family];
                     waiting |= self.heads(self.readers[family]);
@@ -393,19 +390,27 @@ impl<'a> Scorer<'a> {
         Ok(carried)
     }
 
-    /// Returns the lanes in which the rule's conclusions changed.
+    /// Returns the lanes in which the rule's conclusions changed, and adds the variables that they
+    /// are about, modulo 64, to `variables`.
     #[inline]
-    fn refire(&mut self, block: usize, slot: usize) -> Result<u64, Full> {
+    fn refire(&mut self, block: usize, slot: usize, variables: &mut u64) -> Result<u64, Full> {
         let (rule, lanes) = (&self.rules[slot], self.checked(block));
-        let base = block * self.layout.block_words;
-        let heads = &mut self.forced[..self.space.predicate(rule.head.predicate).atoms()];
+        let (base, head) = (block * self.layout.block_words, self.space.predicate(rule.head.predicate));
+        let heads = &mut self.forced[..head.atoms()];
         let words = &self.memory.words[base..];
         join::fire(rule, &self.space, &self.layout.relations, words, lanes, self.matches, heads)?;
-        let cached = base + self.layout.head(slot);
-        Ok(heads
-            .iter()
-            .zip(cached..)
-            .fold(0, |changed, (&lanes, at)| changed | self.memory.write(at, lanes)))
+        let (mut at, mut changed) = (base + self.layout.head(slot), 0);
+        let per_variable = if self.space.families[usize::from(head.family)].is_unique() { head.columns.into() } else { 1 };
+        for (variable, row) in heads.chunks_exact(per_variable).enumerate() {
+            let cached = &self.memory.words[at..][..per_variable];
+            let differences = row.iter().zip(cached).fold(0, |all, (new, old)| all | (new ^ old));
+            if differences != 0 {
+                row.iter().zip(at..).for_each(|(&lanes, at)| _ = self.memory.write(at, lanes));
+                (changed, *variables) = (changed | differences, *variables | 1 << (variable % 64));
+            }
+            at += per_variable;
+        }
+        Ok(changed)
     }
 
     /// Keeps the proposal.

@@ -23,7 +23,9 @@ pub(crate) enum Kind {
     Register,
     /// A mode that cycles through its values.
     Counter,
-    /// A cycle of new objects, with a pointer that goes round it.
+    /// A mode that counts down, and starts again from a value that a trait gives each subject.
+Timer,
+/// A cycle of new objects, with a pointer that goes round it.
     Clock,
     /// A clock whose objects carry fixed values, which a sensed family shows in turn.
     Ring,
@@ -38,12 +40,12 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Trait,
         Self::Mode,
         Self::Link,
         Self::Register,
-        Self::Counter,
+        Self::Counter, Self::Timer,
         Self::Clock,
         Self::Ring,
         Self::Tape,
@@ -120,7 +122,8 @@ impl Part {
                 usize::from(space.objects(any_type) > 1) * 2,
             ),
             (Self::new(Kind::Counter, subject, values), tune(45, 6) as usize),
-            (Self::new(Kind::Clock, subject, objects), tune(46, 2) as usize),
+            (Self::new(Kind::Timer, subject, values), several * tune(51, 10) as usize),
+(Self::new(Kind::Clock, subject, objects), tune(46, 2) as usize),
             (Self::new(Kind::Ring, family as u8, objects), 2),
             (Self::new(Kind::Tape, family as u8, objects), tune(47, 8) as usize),
             (Self::new(Kind::Unseen, subject, objects - 1), whole * tune(48, 4) as usize),
@@ -140,7 +143,7 @@ impl Part {
             (self.kind(), usize::from(self.detail), usize::from(self.subject));
         let is_type = |of: u8| usize::from(of) < space.types.len() && space.objects(of) > 0;
         let applies = match kind {
-            Kind::Trait | Kind::Mode | Kind::Counter | Kind::Clock => {
+            Kind::Trait | Kind::Mode | Kind::Counter | Kind::Timer | Kind::Clock => {
                 is_type(self.subject) && size >= 2
             }
             Kind::Link | Kind::Register => is_type(self.subject) && is_type(self.detail),
@@ -162,7 +165,8 @@ impl Part {
             Kind::Trait | Kind::Mode | Kind::Counter => {
                 builder.alternatives(subject, None, size)?
             }
-            Kind::Link | Kind::Register => builder.relation(subject, self.detail)?,
+            Kind::Timer => builder.alternatives(subject, None, size)?,
+Kind::Link | Kind::Register => builder.relation(subject, self.detail)?,
             Kind::Clock | Kind::Ring | Kind::Tape => {
                 let nodes = builder.new_type(size)?;
                 let (next, pointer) =
@@ -187,6 +191,7 @@ impl Part {
         match kind {
             Kind::Mode | Kind::Register | Kind::Tape => restless.push(main).map_err(|_| Full),
             Kind::Counter => builder.count_round(main, size),
+Kind::Timer => builder.count_down(subject, main, size),
             Kind::Relay => builder.relay(space, family, main),
             Kind::Echo => builder.remember(space, family, main),
             _ => Ok(()),

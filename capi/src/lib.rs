@@ -1,0 +1,47 @@
+//! The C library. `include/apperception.h` is generated from this crate, and is its interface.
+//!
+//! ```
+//! use apperception::{APC_NULL_POINTER, apc_monitor_restart, apc_status_message};
+//!
+//! // SAFETY: a null handle is an error, not undefined behaviour.
+//! let status = unsafe { apc_monitor_restart(std::ptr::null_mut()) };
+//! assert_eq!(status, APC_NULL_POINTER);
+//! assert!(!apc_status_message(status).is_null());
+//! ```
+#![no_std]
+// This crate is the C boundary. Its one safety contract, that pointers are null or valid for the
+// sizes given, is stated at the top of the header rather than on each function.
+#![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
+
+#[cfg(not(target_os = "none"))]
+extern crate std;
+
+mod boundary;
+mod learner;
+mod monitor;
+mod status;
+
+pub use learner::*;
+pub use monitor::*;
+pub use status::*;
+
+/// A fact, such as on(a) or right(a,b). `second` is 0 for a unary predicate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct apc_atom {
+    /// What is said.
+    pub predicate: u16,
+    /// The subject, numbered within its type.
+    pub first: u16,
+    /// The second argument.
+    pub second: u16,
+}
+
+/// Bare metal cannot unwind. No input leads here; a bug would halt for the watchdog to find.
+#[cfg(target_os = "none")]
+#[panic_handler]
+fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
+    loop {
+        core::hint::spin_loop();
+    }
+}
