@@ -1,8 +1,8 @@
 //! Turns C's pointers into checked references. Each function relies on the header's contract: a
 //! pointer is null, or valid for the size given and not aliased during the call.
 
-use crate::status::*;
 use crate::apc_atom;
+use crate::status::*;
 use apperception_core::Atom;
 use core::slice;
 
@@ -11,7 +11,8 @@ pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 /// Runs a call's body, and keeps any panic on this side.
 pub(crate) fn guard(body: impl FnOnce() -> Outcome) -> apc_status {
     #[cfg(not(target_os = "none"))]
-    let outcome = std::panic::catch_unwind(core::panic::AssertUnwindSafe(body)).unwrap_or(Err(Failure(APC_INTERNAL)));
+    let outcome = std::panic::catch_unwind(core::panic::AssertUnwindSafe(body))
+        .unwrap_or(Err(Failure(APC_INTERNAL)));
     #[cfg(target_os = "none")]
     let outcome = body();
     outcome.map_or_else(|failure| failure.0, |()| APC_OK)
@@ -27,16 +28,29 @@ fn check<T>(pointer: *const T, count: usize) -> Outcome {
 
 pub(crate) unsafe fn list<'a, T>(pointer: *const T, count: usize) -> Outcome<&'a [T]> {
     // SAFETY: not null, aligned and of a possible size; the caller vouches for the rest.
-    if count == 0 { Ok(&[]) } else { check(pointer, count).map(|()| unsafe { slice::from_raw_parts(pointer, count) }) }
+    if count == 0 {
+        Ok(&[])
+    } else {
+        check(pointer, count).map(|()| unsafe { slice::from_raw_parts(pointer, count) })
+    }
 }
 
 pub(crate) unsafe fn list_mut<'a, T>(pointer: *mut T, count: usize) -> Outcome<&'a mut [T]> {
     // SAFETY: as for `list`.
-    if count == 0 { Ok(&mut []) } else { check(pointer, count).map(|()| unsafe { slice::from_raw_parts_mut(pointer, count) }) }
+    if count == 0 {
+        Ok(&mut [])
+    } else {
+        check(pointer, count).map(|()| unsafe { slice::from_raw_parts_mut(pointer, count) })
+    }
 }
 
 pub(crate) unsafe fn atoms<'a>(pointer: *const apc_atom, count: usize) -> Outcome<&'a [Atom]> {
-    const { assert!(size_of::<Atom>() == size_of::<apc_atom>() && align_of::<Atom>() == align_of::<apc_atom>()) };
+    const {
+        assert!(
+            size_of::<Atom>() == size_of::<apc_atom>()
+                && align_of::<Atom>() == align_of::<apc_atom>()
+        )
+    };
     // SAFETY: both types are `repr(C)` triples of `u16`.
     unsafe { list(pointer.cast(), count) }
 }
@@ -83,7 +97,13 @@ impl<T> Sealed<T> {
     pub unsafe fn open<'a>(handle: *mut Self) -> Outcome<&'a mut T> {
         check(handle, 1)?;
         // SAFETY: the seal is read alone, and the value only once that shows `create` wrote it here.
-        unsafe { if handle.cast::<usize>().read() == Self::seal(handle) { Ok(&mut (*handle).value) } else { Err(Failure(APC_BAD_HANDLE)) } }
+        unsafe {
+            if handle.cast::<usize>().read() == Self::seal(handle) {
+                Ok(&mut (*handle).value)
+            } else {
+                Err(Failure(APC_BAD_HANDLE))
+            }
+        }
     }
 }
 
@@ -106,7 +126,10 @@ impl Memory {
 
     /// Room for `count` values, if there is enough.
     pub fn place<T>(&mut self, count: usize) -> Option<*mut T> {
-        self.asked = self.asked.saturating_add(count.saturating_mul(size_of::<T>())).saturating_add(align_of::<T>() - 1);
+        self.asked = self
+            .asked
+            .saturating_add(count.saturating_mul(size_of::<T>()))
+            .saturating_add(align_of::<T>() - 1);
         (self.asked <= self.size).then(|| {
             let at = self.used + self.start.wrapping_add(self.used).align_offset(align_of::<T>());
             self.used = at + count * size_of::<T>();

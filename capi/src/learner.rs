@@ -52,7 +52,9 @@ impl apc_declaration {
             APC_KIND_EITHER => Statement::Either(predicate),
             APC_KIND_OR => Statement::Or(predicate),
             APC_KIND_UNIQUE => Statement::Unique(predicate),
-            APC_KIND_BACKGROUND => Statement::Background(predicate.between(ObjectId(second), ObjectId(third))),
+            APC_KIND_BACKGROUND => {
+                Statement::Background(predicate.between(ObjectId(second), ObjectId(third)))
+            }
             _ => return Err(Failure(APC_BAD_THEORY)),
         })
     }
@@ -76,20 +78,45 @@ unsafe fn open<'a>(handle: *mut apc_learner) -> Outcome<&'a mut Learner> {
 /// Makes a learner in `memory`, which needs no alignment. It learns from the last `window` steps.
 /// The signature is not needed afterwards. `needed` is as for apc_monitor_load.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_learner_init(signature: *const apc_declaration, count: usize, window: usize, footprint: u32, seed: u64, memory: *mut c_void, memory_size: usize, learner: *mut *mut apc_learner, needed: *mut usize) -> apc_status {
+pub unsafe extern "C" fn apc_learner_init(
+    signature: *const apc_declaration,
+    count: usize,
+    window: usize,
+    footprint: u32,
+    seed: u64,
+    memory: *mut c_void,
+    memory_size: usize,
+    learner: *mut *mut apc_learner,
+    needed: *mut usize,
+) -> apc_status {
     guard(|| unsafe {
-        let (out, needed, mut memory) = (Out::required(learner)?, Out::optional(needed)?, Memory::new(memory, memory_size)?);
+        let (out, needed, mut memory) =
+            (Out::required(learner)?, Out::optional(needed)?, Memory::new(memory, memory_size)?);
         let declarations = list(signature, count)?;
-        let parts = memory.handle::<Learner>().zip(memory.handle::<Source>()).zip(memory.slice(count));
+        let parts =
+            memory.handle::<Learner>().zip(memory.handle::<Source>()).zip(memory.slice(count));
         let ((place, view), signature) = memory.enough(parts, &needed)?;
         for (statement, declaration) in signature.iter_mut().zip(declarations) {
             *statement = declaration.statement()?;
         }
-        let options = Options::default().seed(seed).footprint(if footprint == APC_FOOTPRINT_COMPACT { Footprint::Compact } else { Footprint::Ample });
+        let options =
+            Options::default().seed(seed).footprint(if footprint == APC_FOOTPRINT_COMPACT {
+                Footprint::Compact
+            } else {
+                Footprint::Ample
+            });
         let needs = OnlineLearner::storage_needed(signature, window, &options)?;
-        let parts = memory.slice(needs.words).zip(memory.slice(needs.statements)).zip(memory.slice(needs.readings));
+        let parts = memory
+            .slice(needs.words)
+            .zip(memory.slice(needs.statements))
+            .zip(memory.slice(needs.readings));
         let ((words, statements), readings) = memory.enough(parts, &needed)?;
-        let online = OnlineLearner::new(signature, window, options, OnlineStorage::new(words, statements, readings))?;
+        let online = OnlineLearner::new(
+            signature,
+            window,
+            options,
+            OnlineStorage::new(words, statements, readings),
+        )?;
         Sealed::create(place, Learner { online, view });
         Sealed::create(view, Source::Learner(place));
         out.set(place.cast());
@@ -99,7 +126,12 @@ pub unsafe extern "C" fn apc_learner_init(signature: *const apc_declaration, cou
 
 /// Takes one step's readings, and a value for every input. `report` may be NULL.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_learner_observe(learner: *mut apc_learner, readings: *const apc_atom, count: usize, report: *mut apc_report) -> apc_status {
+pub unsafe extern "C" fn apc_learner_observe(
+    learner: *mut apc_learner,
+    readings: *const apc_atom,
+    count: usize,
+    report: *mut apc_report,
+) -> apc_status {
     guard(|| unsafe {
         let out = Out::optional(report)?;
         out.set(open(learner)?.online.observe(atoms(readings, count)?)?.into());
@@ -110,7 +142,11 @@ pub unsafe extern "C" fn apc_learner_observe(learner: *mut apc_learner, readings
 /// Does up to `budget` proposals' worth of learning. `*replaced` (if not NULL) says whether a new
 /// theory now serves.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_learner_poll(learner: *mut apc_learner, budget: u64, replaced: *mut bool) -> apc_status {
+pub unsafe extern "C" fn apc_learner_poll(
+    learner: *mut apc_learner,
+    budget: u64,
+    replaced: *mut bool,
+) -> apc_status {
     guard(|| unsafe {
         Out::optional(replaced)?.set(open(learner)?.online.poll(budget));
         Ok(())
@@ -120,7 +156,10 @@ pub unsafe extern "C" fn apc_learner_poll(learner: *mut apc_learner, budget: u64
 /// A monitor that always shows the serving theory, for expectations, beliefs and what-if questions.
 /// It cannot be stepped: give readings to apc_learner_observe.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_learner_monitor(learner: *mut apc_learner, monitor: *mut *mut apc_monitor) -> apc_status {
+pub unsafe extern "C" fn apc_learner_monitor(
+    learner: *mut apc_learner,
+    monitor: *mut *mut apc_monitor,
+) -> apc_status {
     guard(|| unsafe {
         Out::required(monitor)?.set(open(learner)?.view.cast());
         Ok(())
@@ -129,7 +168,12 @@ pub unsafe extern "C" fn apc_learner_monitor(learner: *mut apc_learner, monitor:
 
 /// Writes the serving theory as a model, and sets `*needed` to its size, whether or not it fits.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_learner_save(learner: *mut apc_learner, model: *mut u8, model_size: usize, needed: *mut usize) -> apc_status {
+pub unsafe extern "C" fn apc_learner_save(
+    learner: *mut apc_learner,
+    model: *mut u8,
+    model_size: usize,
+    needed: *mut usize,
+) -> apc_status {
     guard(|| unsafe {
         let online = &open(learner)?.online;
         let theory = online.theory().ok_or(Failure(APC_NO_THEORY))?;
@@ -141,7 +185,11 @@ pub unsafe extern "C" fn apc_learner_save(learner: *mut apc_learner, model: *mut
 
 /// Serves a model that was saved by a learner with the same signature.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_learner_resume(learner: *mut apc_learner, model: *const u8, model_size: usize) -> apc_status {
+pub unsafe extern "C" fn apc_learner_resume(
+    learner: *mut apc_learner,
+    model: *const u8,
+    model_size: usize,
+) -> apc_status {
     guard(|| unsafe {
         let (online, model) = (&mut open(learner)?.online, Model::open(list(model, model_size)?)?);
         Ok(online.resume(&model)?)

@@ -12,7 +12,9 @@ type Monitor = apperception_core::Monitor<&'static mut [u32]>;
 /// What a monitor takes beyond its statements and words.
 pub const APC_MONITOR_OVERHEAD: usize = 384;
 
-const _: () = assert!(size_of::<Sealed<Source>>() + 16 <= APC_MONITOR_OVERHEAD && size_of::<Statement>() <= 10);
+const _: () = assert!(
+    size_of::<Sealed<Source>>() + 16 <= APC_MONITOR_OVERHEAD && size_of::<Statement>() <= 10
+);
 
 /// Follows a stream with a theory.
 pub struct apc_monitor {
@@ -40,7 +42,11 @@ pub struct apc_report {
 
 impl From<Option<Report>> for apc_report {
     fn from(report: Option<Report>) -> Self {
-        report.map_or(Self { unsure: true, ..Self::default() }, |report| Self { surprises: report.surprises, revised: report.revised, unsure: report.violation.is_some() })
+        report.map_or(Self { unsure: true, ..Self::default() }, |report| Self {
+            surprises: report.surprises,
+            revised: report.revised,
+            unsure: report.violation.is_some(),
+        })
     }
 }
 
@@ -50,7 +56,9 @@ unsafe fn open<'a>(handle: *mut apc_monitor, steps: bool) -> Outcome<&'a mut Mon
     match unsafe { Sealed::<Source>::open(handle.cast()) }? {
         Source::Own(monitor) => Ok(monitor),
         Source::Learner(_) if steps => Err(Failure(APC_BAD_HANDLE)),
-        Source::Learner(learner) => unsafe { Sealed::open(*learner) }?.online.monitor().ok_or(Failure(APC_NO_THEORY)),
+        Source::Learner(learner) => {
+            unsafe { Sealed::open(*learner) }?.online.monitor().ok_or(Failure(APC_NO_THEORY))
+        }
     }
 }
 
@@ -64,16 +72,27 @@ fn atom(atom: apc_atom) -> Atom {
 /// On APC_SHORT_BUFFER, `*needed` (if not NULL) is a larger size to call again with. That happens at
 /// most twice, even from a size of 0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_monitor_load(model: *const u8, model_size: usize, memory: *mut c_void, memory_size: usize, monitor: *mut *mut apc_monitor, needed: *mut usize) -> apc_status {
+pub unsafe extern "C" fn apc_monitor_load(
+    model: *const u8,
+    model_size: usize,
+    memory: *mut c_void,
+    memory_size: usize,
+    monitor: *mut *mut apc_monitor,
+    needed: *mut usize,
+) -> apc_status {
     // SAFETY: here and in every function below, the header's contract on pointers.
     guard(|| unsafe {
-        let (out, needed, mut memory) = (Out::required(monitor)?, Out::optional(needed)?, Memory::new(memory, memory_size)?);
+        let (out, needed, mut memory) =
+            (Out::required(monitor)?, Out::optional(needed)?, Memory::new(memory, memory_size)?);
         let model = Model::open(list(model, model_size)?)?;
         let parts = memory.handle::<Source>().zip(memory.slice(model.statements()));
         let (place, buffer) = memory.enough(parts, &needed)?;
         let theory = model.theory(buffer)?;
         let storage = memory.slice(apperception_core::Monitor::storage_needed(theory)?);
-        Sealed::create(place, Source::Own(Monitor::new(theory, model.tolerance(), memory.enough(storage, &needed)?)?));
+        Sealed::create(
+            place,
+            Source::Own(Monitor::new(theory, model.tolerance(), memory.enough(storage, &needed)?)?),
+        );
         out.set(place.cast());
         Ok(())
     })
@@ -81,7 +100,12 @@ pub unsafe extern "C" fn apc_monitor_load(model: *const u8, model_size: usize, m
 
 /// Takes one step's inputs and readings. Sensors may be left out. `report` may be NULL.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_monitor_step(monitor: *mut apc_monitor, readings: *const apc_atom, count: usize, report: *mut apc_report) -> apc_status {
+pub unsafe extern "C" fn apc_monitor_step(
+    monitor: *mut apc_monitor,
+    readings: *const apc_atom,
+    count: usize,
+    report: *mut apc_report,
+) -> apc_status {
     guard(|| unsafe {
         let out = Out::optional(report)?;
         out.set(Some(open(monitor, true)?.step(atoms(readings, count)?)?).into());
@@ -97,11 +121,19 @@ pub unsafe extern "C" fn apc_monitor_restart(monitor: *mut apc_monitor) -> apc_s
 
 /// Bounds the extra evaluations of the rules in a step with surprises. The default is 512.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_monitor_set_replay_limit(monitor: *mut apc_monitor, evaluations: u32) -> apc_status {
+pub unsafe extern "C" fn apc_monitor_set_replay_limit(
+    monitor: *mut apc_monitor,
+    evaluations: u32,
+) -> apc_status {
     guard(|| unsafe { open(monitor, true).map(|monitor| monitor.set_replay_limit(evaluations)) })
 }
 
-unsafe fn ask(monitor: *mut apc_monitor, state: fn(&Monitor) -> State<'_>, asked: apc_atom, holds: *mut bool) -> apc_status {
+unsafe fn ask(
+    monitor: *mut apc_monitor,
+    state: fn(&Monitor) -> State<'_>,
+    asked: apc_atom,
+    holds: *mut bool,
+) -> apc_status {
     guard(|| unsafe {
         Out::required(holds)?.set(state(open(monitor, false)?).holds(atom(asked)));
         Ok(())
@@ -110,24 +142,40 @@ unsafe fn ask(monitor: *mut apc_monitor, state: fn(&Monitor) -> State<'_>, asked
 
 /// Whether the theory expected `atom` at the last step, before it saw that step's readings.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_monitor_expected(monitor: *mut apc_monitor, atom: apc_atom, holds: *mut bool) -> apc_status {
+pub unsafe extern "C" fn apc_monitor_expected(
+    monitor: *mut apc_monitor,
+    atom: apc_atom,
+    holds: *mut bool,
+) -> apc_status {
     unsafe { ask(monitor, Monitor::expected, atom, holds) }
 }
 
 /// Whether `atom` is now believed of the last step: a reading, a filled gap or latent state.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_monitor_believes(monitor: *mut apc_monitor, atom: apc_atom, holds: *mut bool) -> apc_status {
+pub unsafe extern "C" fn apc_monitor_believes(
+    monitor: *mut apc_monitor,
+    atom: apc_atom,
+    holds: *mut bool,
+) -> apc_status {
     unsafe { ask(monitor, Monitor::belief, atom, holds) }
 }
 
 /// Copies the present belief to `snapshot`, and sets `*needed` (if not NULL) to its length in words.
 /// A snapshot can be copied freely. It means something only while the same theory serves.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_monitor_snapshot(monitor: *mut apc_monitor, snapshot: *mut u32, words: usize, needed: *mut usize) -> apc_status {
+pub unsafe extern "C" fn apc_monitor_snapshot(
+    monitor: *mut apc_monitor,
+    snapshot: *mut u32,
+    words: usize,
+    needed: *mut usize,
+) -> apc_status {
     guard(|| unsafe {
         let belief = open(monitor, false)?.belief().words();
         Out::optional(needed)?.set(belief.len());
-        list_mut(snapshot, words)?.get_mut(..belief.len()).ok_or(Failure(APC_SHORT_BUFFER))?.copy_from_slice(belief);
+        list_mut(snapshot, words)?
+            .get_mut(..belief.len())
+            .ok_or(Failure(APC_SHORT_BUFFER))?
+            .copy_from_slice(belief);
         Ok(())
     })
 }
@@ -135,19 +183,36 @@ pub unsafe extern "C" fn apc_monitor_snapshot(monitor: *mut apc_monitor, snapsho
 /// Steps a snapshot in place under `inputs`, leaving the monitor as it was. The new state holds the
 /// inputs, so rules act on them in the step after it.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_monitor_what_if(monitor: *mut apc_monitor, snapshot: *mut u32, words: usize, inputs: *const apc_atom, count: usize) -> apc_status {
+pub unsafe extern "C" fn apc_monitor_what_if(
+    monitor: *mut apc_monitor,
+    snapshot: *mut u32,
+    words: usize,
+    inputs: *const apc_atom,
+    count: usize,
+) -> apc_status {
     guard(|| unsafe {
         let monitor = open(monitor, false)?;
-        let snapshot = list_mut(snapshot, words)?.get_mut(..monitor.belief().words().len()).ok_or(Failure(APC_SHORT_BUFFER))?;
+        let snapshot = list_mut(snapshot, words)?
+            .get_mut(..monitor.belief().words().len())
+            .ok_or(Failure(APC_SHORT_BUFFER))?;
         monitor.what_if(snapshot, atoms(inputs, count)?).map(drop).ok_or(Failure(APC_NO_NEXT_STATE))
     })
 }
 
 /// Whether `atom` holds in a snapshot.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn apc_snapshot_holds(monitor: *mut apc_monitor, snapshot: *const u32, words: usize, atom: apc_atom, holds: *mut bool) -> apc_status {
+pub unsafe extern "C" fn apc_snapshot_holds(
+    monitor: *mut apc_monitor,
+    snapshot: *const u32,
+    words: usize,
+    atom: apc_atom,
+    holds: *mut bool,
+) -> apc_status {
     guard(|| unsafe {
-        let state = open(monitor, false)?.belief().with_words(list(snapshot, words)?).ok_or(Failure(APC_SHORT_BUFFER))?;
+        let state = open(monitor, false)?
+            .belief()
+            .with_words(list(snapshot, words)?)
+            .ok_or(Failure(APC_SHORT_BUFFER))?;
         Out::required(holds)?.set(state.holds(self::atom(atom)));
         Ok(())
     })

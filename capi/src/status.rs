@@ -42,7 +42,9 @@ pub extern "C" fn apc_status_message(status: apc_status) -> *const c_char {
         APC_BAD_HANDLE => c"the handle is not valid",
         APC_BAD_MODEL => c"the bytes are not a model, or are damaged",
         APC_NEWER_MODEL => c"the model is of a newer format",
-        APC_BAD_THEORY => c"the signature or theory is not well formed, or they do not belong together",
+        APC_BAD_THEORY => {
+            c"the signature or theory is not well formed, or they do not belong together"
+        }
         APC_TOO_LARGE => c"the signature or theory is too large",
         APC_BAD_READING => c"an atom is not in the signature, or two readings are rivals",
         APC_NO_THEORY => c"there is no theory yet",
@@ -58,7 +60,11 @@ pub(crate) struct Failure(pub apc_status);
 
 impl From<TheoryError> for Failure {
     fn from(error: TheoryError) -> Self {
-        Self(if matches!(error, TheoryError::Malformed { .. }) { APC_BAD_THEORY } else { APC_TOO_LARGE })
+        Self(if matches!(error, TheoryError::Malformed { .. }) {
+            APC_BAD_THEORY
+        } else {
+            APC_TOO_LARGE
+        })
     }
 }
 
@@ -78,7 +84,7 @@ impl From<LearnError> for Failure {
         match error {
             LearnError::Theory(error) => error.into(),
             LearnError::Model(error) => error.into(),
-LearnError::TooLarge => Self(APC_TOO_LARGE),
+            LearnError::TooLarge => Self(APC_TOO_LARGE),
             _ => Self(APC_BAD_THEORY),
         }
     }

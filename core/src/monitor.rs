@@ -137,7 +137,8 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         self.copy(Slot::Staged, Slot::Readings(self.now));
         let violation = self.predict(Slot::Readings(self.now));
         self.save(Slot::Expected);
-        let surprises = self.absorb(Slot::Readings(self.now), self.trusts_readings || self.remembered == 1);
+        let surprises =
+            self.absorb(Slot::Readings(self.now), self.trusts_readings || self.remembered == 1);
         self.save(Slot::Belief(self.now));
         let revised = surprises > 0 && self.revise();
         Ok(Report { surprises, revised, violation })
@@ -249,7 +250,7 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
 
     /// Counts the readings that the current state lacks, and may put them in.
     fn absorb(&mut self, readings: Slot, believe: bool) -> u32 {
- let words = readings.words(&self.evaluator.sizes);
+        let words = readings.words(&self.evaluator.sizes);
         let (current, spare) = self.evaluator.current_and_spare();
         let missed = spare[words.clone()].iter().zip(current).map(|(read, held)| read & !*held);
         let misses = missed.filter(|&word| word != 0).map(u32::count_ones).sum();

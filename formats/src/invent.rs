@@ -21,7 +21,11 @@ pub(crate) fn echoed_by(theory: &[Statement], id: PredicateId) -> Option<Predica
 }
 
 /// Names the ids that `additions` declares beyond `names`.
-pub(crate) fn name_additions(names: &mut Names, signature: &[Statement], additions: &[Statement]) -> Result<(), Error> {
+pub(crate) fn name_additions(
+    names: &mut Names,
+    signature: &[Statement],
+    additions: &[Statement],
+) -> Result<(), Error> {
     let families: Vec<_> = constraints(additions).collect();
     let (given, sensed) = (names.predicates.len(), constraints(signature).collect::<Vec<_>>());
     let changes = |members: &[PredicateId]| {
@@ -54,11 +58,19 @@ pub(crate) fn name_additions(names: &mut Names, signature: &[Statement], additio
         let name = at.map_or("unnamed".into(), |at| {
             let members = &families[at];
             // Unless it repeats every value of a sensed family, it is a latch, not a memory of one step.
-            let sources: Option<Vec<_>> = members.iter().map(|&member| echoed_by(additions, member)).collect();
-            let is_echo = sources.is_some_and(|sources| sensed.iter().any(|family| family.len() == sources.len() && family.iter().all(|id| sources.contains(id))));
+            let sources: Option<Vec<_>> =
+                members.iter().map(|&member| echoed_by(additions, member)).collect();
+            let is_echo = sources.is_some_and(|sources| {
+                sensed.iter().any(|family| {
+                    family.len() == sources.len() && family.iter().all(|id| sources.contains(id))
+                })
+            });
             let number =
                 families[..=at].iter().filter(|other| kind(other) == kind(members)).count();
-            match (members.iter().position(|&member| member == id).unwrap_or(0), echoed_by(additions, id)) {
+            match (
+                members.iter().position(|&member| member == id).unwrap_or(0),
+                echoed_by(additions, id),
+            ) {
                 (_, Some(source)) if is_echo => {
                     format!("was_{}", names.predicate_name(source))
                 }

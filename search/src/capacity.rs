@@ -14,8 +14,8 @@ const MOST_STATEMENTS: usize = 1 << 20;
 pub(crate) struct Capacity {
     pub steps: usize,
     pub episodes: usize,
-/// The most readings in a step.
-pub readings: usize,
+    /// The most readings in a step.
+    pub readings: usize,
     pub extent: Extent,
     pub objects: usize,
     pub families: usize,
@@ -26,8 +26,8 @@ pub readings: usize,
     pub journal: usize,
     pub scorer_words: usize,
     pub checker_words: usize,
-/// What a monitor needs for rules and latent parts.
-pub monitor_words: usize,
+    /// What a monitor needs for rules and latent parts.
+    pub monitor_words: usize,
     /// The units of work allowed for one check.
     pub checker_work: u64,
     /// Statements in a signature, in what the chain holds, and in a constructed theory.
@@ -37,7 +37,7 @@ pub monitor_words: usize,
     /// The most unseen objects for one family in a constructed theory.
     pub nodes: usize,
     pub guesses: usize,
-pub recipes: usize,
+    pub recipes: usize,
     pub elites: usize,
     pub pieces: usize,
     pub rivals: usize,
@@ -157,10 +157,10 @@ impl Capacity {
         let ring_words = reach * reach.div_ceil(32);
         Ok(Self {
             steps,
-episodes,
-readings: census.variables.max(1),
-monitor_words: 4 * draft + pick(1 << 16, 1024),
-extent: Extent { types: given.types + pick(8 + census.families, 3), predicates },
+            episodes,
+            readings: census.variables.max(1),
+            monitor_words: 4 * draft + pick(1 << 16, 1024),
+            extent: Extent { types: given.types + pick(8 + census.families, 3), predicates },
             objects: census.objects + pick(4 * unseen, 2 * unseen),
             families: (census.families * pick(4, 2) + pick(16 + given.predicates, 6)).min(128),
             variables,
@@ -186,7 +186,7 @@ extent: Extent { types: given.types + pick(8 + census.families, 3), predicates }
             theory: draft + pick(constructed, constructed.min(32)),
             nodes,
             guesses: pick(2048, 16),
-recipes: pick(512, 24),
+            recipes: pick(512, 24),
             elites: pick(10, 2),
             pieces: if census.families > 1 { pick(census.families.min(128), 0) } else { 0 },
             rivals: pick(16, 0),

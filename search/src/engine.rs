@@ -10,8 +10,8 @@ use crate::chain::{Chain, Merit, ROUND};
 use crate::construct::{Constructor, Method, glue};
 use crate::dice::Dice;
 use crate::draft::{self, Draft};
-use crate::judge::Judge;
 use crate::guess::guess_gaps;
+use crate::judge::Judge;
 use crate::options::{Options, Rank};
 use crate::prior::{ATOM, Prior};
 use crate::scorer::Focus;
@@ -113,12 +113,15 @@ impl<'a> Engine<'a> {
         (scorer.prior, scorer.base_weight) = (prior, Chain::base_weight(prior.miss));
         self.judge.reset(prior);
         // Guesses name families, which the judge numbers by the task alone.
-if self.options.ranking() == Rank::Plausibility && self.base.len() == task.signature().len() {
+        if self.options.ranking() == Rank::Plausibility && self.base.len() == task.signature().len()
+        {
             let (space, scratch) = scorer.scratch();
             guess_gaps(task, space, scratch, &mut self.judge.guesses);
         }
         scorer.guesses.clear();
-        scorer.guesses.extend(self.judge.guesses.iter().copied().filter(|guess| guess.step == 0))?;
+        scorer
+            .guesses
+            .extend(self.judge.guesses.iter().copied().filter(|guess| guess.step == 0))?;
         Ok(())
     }
 
@@ -158,8 +161,15 @@ if self.options.ranking() == Rank::Plausibility && self.base.len() == task.signa
         self.survey(task)?;
         let (space, scratch) = self.chain.scorer.scratch();
         let method = Method { relay: variant.is_multiple_of(2), denoise };
-        Constructor { task, space, scratch, guesses: &self.judge.guesses, most_nodes: self.room.nodes, method }
-            .build(&mut self.work)?;
+        Constructor {
+            task,
+            space,
+            scratch,
+            guesses: &self.judge.guesses,
+            most_nodes: self.room.nodes,
+            method,
+        }
+        .build(&mut self.work)?;
         for _ in 0..=self.room.extent.types {
             match self.submit_work(task) {
                 Err(CheckError::Step { violation: Violation::Apart(of, _), .. }) => {

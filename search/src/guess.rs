@@ -6,10 +6,10 @@
 
 use crate::arena::{Arena, List};
 use crate::prior::ATOM;
-use crate::space::Space;
+use crate::space::{Predicate, Space};
 use crate::tracks::{GAP, tabulate};
 use crate::tune;
-use apperception_core::{Atom, Task, Tolerance};
+use apperception_core::{Atom, Statement, Task, Tolerance};
 use bytemuck::{Pod, Zeroable};
 
 const LONGEST_PERIOD: usize = 256;
@@ -29,61 +29,129 @@ pub(crate) struct Guess {
 
 /// The shortest period that no two steps contradict, if enough steps bear it out.
 fn period(task: &Task<'_>, space: &Space<'_>) -> Option<usize> {
-    let variable = |atom: &Atom| space.assignment(*atom).map(|(family, variable, _)| (family, variable));
-    let agree = |early: &[Atom], late: &[Atom]| early == late || early.iter().all(|a| late.iter().all(|b| a == b || variable(a) != variable(b)));
+    let variable =
+        |atom: &Atom| space.assignment(*atom).map(|(family, variable, _)| (family, variable));
+    let agree = |early: &[Atom], late: &[Atom]| {
+        early == late
+            || early.iter().all(|a| late.iter().all(|b| a == b || variable(a) != variable(b)))
+    };
     (1..LONGEST_PERIOD.min(task.total_steps())).find(|&period| {
-        let pairs = (0..task.episodes()).flat_map(|episode| task.steps(episode).zip(task.steps(episode).skip(period)));
+        let pairs = (0..task.episodes())
+            .flat_map(|episode| task.steps(episode).zip(task.steps(episode).skip(period)));
         let mut sensed = pairs.filter(|(early, late)| !early.is_empty() && !late.is_empty());
-        let repeats = sensed.try_fold(0, |repeats, (early, late)| agree(early, late).then_some(repeats + 1));
+        let repeats =
+            sensed.try_fold(0, |repeats, (early, late)| agree(early, late).then_some(repeats + 1));
         repeats.is_some_and(|repeats| repeats >= FEWEST_REPEATS.max(period / 2))
     })
 }
 
-/// The value that best fits between two neighbours, by how often each value follows each.
-fn likeliest(follows: &[u16], values: usize, before: Option<u16>, after: Option<u16>) -> Option<u16> {
-    let count = |from: u16, to: u16| u32::from(follows[usize::from(from) * values + usize::from(to)]);
-    let fit = |&value: &u16| before.map_or(1, |before| count(before, value)) * after.map_or(1, |after| count(value, after));
-    (0..values as u16).max_by_key(fit).filter(|value| fit(value) > 0 && before.or(after).is_some())
+/// The value that fits between two neighbours, if how often each value follows each leaves little doubt.
+fn likeliest(
+    follows: &[u16],
+    values: usize,
+    before: Option<u16>,
+    after: Option<u16>,
+) -> Option<u16> {
+    let count =
+        |from: u16, to: u16| u32::from(follows[usize::from(from) * values + usize::from(to)]);
+    let fit = |&value: &u16| {
+        before.map_or(1, |before| count(before, value))
+            * after.map_or(1, |after| count(value, after))
+    };
+    let all: u64 = (0..values as u16).map(|value| u64::from(fit(&value))).sum();
+    let is_clear = |value: &u16| {
+        fit(value) >= tune(90, 3) as u32 && 100 * u64::from(fit(value)) >= tune(91, 85) as u64 * all
+    };
+    before.or(after).and((0..values as u16).find(is_clear))
+}
+
+/// First values that are quick to describe: those that background singles out, and one that fills
+/// most of the track.
+fn plain_starts<'a>(task: &Task<'a>, space: &'a Space<'_>, family: usize, track: &'a [u16]) -> impl Iterator<Item = (u16, i64)> {
+    let of = space.shape(family).types[1];
+    let facts = task.signature().iter().filter_map(move |statement| match *statement {
+        Statement::Background(atom) if !space.predicate(atom.predicate.0).is(Predicate::BINARY) => Some(atom),
+        _ => None,
+    });
+    let singled_out = facts.filter(move |atom| (space.predicate(atom.predicate.0).types[0], space.predicate(atom.predicate.0).spread) == (of, 1));
+    let count = |value: u16| track.iter().filter(|&&read| read == value).count();
+    let dominant = (0..space.families[family].values).find(|&value| 2 * count(value) >= track.len() - count(GAP));
+    singled_out.take(2).map(|atom| (atom.first.0, tune(92, 4))).chain(dominant.map(|value| (value, tune(93, 5))))
 }
 
 /// Fills `guesses`, in order of episode and step, as far as it has room.
-pub(crate) fn guess_gaps(task: &Task<'_>, space: &Space<'_>, scratch: &mut [u64], guesses: &mut List<'_, Guess>) {
+pub(crate) fn guess_gaps(
+    task: &Task<'_>,
+    space: &Space<'_>,
+    scratch: &mut [u64],
+    guesses: &mut List<'_, Guess>,
+) {
     guesses.clear();
-    if task.tolerance() != Tolerance::Exact || task.has_inputs() || space.variables > guesses.capacity() {
+    if task.tolerance() != Tolerance::Exact
+        || task.has_inputs()
+        || space.variables > guesses.capacity()
+    {
         return;
     }
     // A run that settles into a period of one or two has most likely come from somewhere else.
     let period = period(task, space).filter(|&period| period > 2);
-    for (episode, family) in (0..task.episodes()).flat_map(|episode| space.sensed.map(move |family| (episode, family))) {
-        let (shape, steps, available) = (space.families[family], task.steps(episode).len(), scratch.len());
+    for (episode, family) in
+        (0..task.episodes()).flat_map(|episode| space.sensed.map(move |family| (episode, family)))
+    {
+        let (shape, steps, available) =
+            (space.families[family], task.steps(episode).len(), scratch.len());
         let values = shape.values().min(MOST_VALUES);
         let mut arena = Arena::new(scratch);
-        let (tracks, follows): (&mut [u16], &mut [u16]) = (arena.table(shape.variables() * steps), arena.table(values * values));
-        if arena.asked > available || values < shape.values() || shape.variables() != space.shape(family).rows.into() {
+        let (tracks, follows): (&mut [u16], &mut [u16]) =
+            (arena.table(shape.variables() * steps), arena.table(values * values));
+        if arena.asked > available
+            || values < shape.values()
+            || shape.variables() != space.shape(family).rows.into()
+        {
             continue;
         }
         tabulate(task, space, family, episode, tracks);
         follows.fill(0);
-        for pair in tracks.chunks(steps).flat_map(|track| track.windows(2)).filter(|pair| !pair.contains(&GAP)) {
+        for pair in tracks
+            .chunks(steps)
+            .flat_map(|track| track.windows(2))
+            .filter(|pair| !pair.contains(&GAP))
+        {
             let count = &mut follows[usize::from(pair[0]) * values + usize::from(pair[1])];
             *count = count.saturating_add(1);
         }
         for (track, variable) in tracks.chunks(steps).zip(0..) {
-            let read = |step: Option<usize>| track.get(step?).copied().filter(|&value| value != GAP);
+            let read =
+                |step: Option<usize>| track.get(step?).copied().filter(|&value| value != GAP);
             for step in (0..steps).filter(|&step| track[step] == GAP) {
-                let repeated = period.and_then(|period| read(step.checked_sub(period)).or(read(Some(step + period))));
-                let usual = || Some((likeliest(follows, values, read(step.checked_sub(1)), read(Some(step + 1)))?, tune(7, 2)));
-                if let Some((value, charge)) = repeated.map(|value| (value, tune(8, 6 * ATOM))).or_else(usual) {
+                let repeated = period.and_then(|period| {
+                    read(step.checked_sub(period)).or(read(Some(step + period)))
+                });
+                let usual = || {
+                    Some((
+                        likeliest(
+                            follows,
+                            values,
+                            read(step.checked_sub(1)),
+                            read(Some(step + 1)),
+                        )?,
+                        tune(7, 2),
+                    ))
+                };
+                let found = repeated.map(|value| (value, tune(8, 6 * ATOM))).or_else(usual);
+                let plain = (step == 0 && found.is_none() && shape.is_unique()).then(|| plain_starts(task, space, family, track));
+                for (value, charge) in found.into_iter().chain(plain.into_iter().flatten()) {
                     let _ = guesses.push(Guess { step: step as u32, episode, family: family as u16, variable, value, charge: charge as u32 });
                 }
             }
         }
     }
-    guesses.sort_unstable_by_key(|guess| (guess.episode, guess.step, guess.family, guess.variable));
+    guesses.sort_unstable_by_key(|guess| (guess.episode, guess.step, guess.family, guess.variable, guess.charge, guess.value));
 }
 
 /// The guesses about one step.
 pub(crate) fn guesses_at(guesses: &[Guess], episode: u16, step: usize) -> &[Guess] {
-    let rest = &guesses[guesses.partition_point(|guess| (guess.episode, guess.step as usize) < (episode, step))..];
+    let rest = &guesses
+        [guesses.partition_point(|guess| (guess.episode, guess.step as usize) < (episode, step))..];
     &rest[..rest.partition_point(|guess| (guess.episode, guess.step as usize) == (episode, step))]
 }

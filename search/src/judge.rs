@@ -56,7 +56,7 @@ impl Champion<'_> {
 
 pub(crate) struct Judge<'a> {
     pub prior: Prior,
-pub guesses: List<'a, Guess>,
+    pub guesses: List<'a, Guess>,
     preferred: Champion<'a>,
     cheapest: Champion<'a>,
     /// The best theory for each way of filling the gaps.
@@ -80,7 +80,7 @@ impl<'a> Judge<'a> {
             || Champion { theory: List::new(statements.take(room.theory)), label: None };
         Self {
             prior: Prior::default(),
-guesses: words.list(room.guesses),
+            guesses: words.list(room.guesses),
             preferred: champion(),
             cheapest: champion(),
             rivals: Shelf::new(words, statements, room.rivals, room.draft),
@@ -95,7 +95,7 @@ guesses: words.list(room.guesses),
     pub fn reset(&mut self, prior: Prior) {
         (self.prior, self.preferred.label, self.cheapest.label) = (prior, None, None);
         self.rivals.labels.clear();
-self.guesses.clear();
+        self.guesses.clear();
     }
 
     pub fn preferred(&self) -> Option<Found<'_>> {
@@ -168,7 +168,11 @@ self.guesses.clear();
             for (step, readings) in task.steps(episode).enumerate() {
                 let Ok(state) = evaluator.step(readings) else { break };
                 for guess in guesses_at(&self.guesses, episode, step) {
-                    let atom = self.space.atom(guess.family.into(), guess.variable.into(), guess.value.into());
+                    let atom = self.space.atom(
+                        guess.family.into(),
+                        guess.variable.into(),
+                        guess.value.into(),
+                    );
                     label.score += if state.holds(atom) { 0 } else { guess.charge.into() };
                 }
                 if readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact {

@@ -5,7 +5,7 @@ use crate::plan::Opening;
 use crate::templates::part::Restless;
 use crate::{Learner, chain::Chain};
 use alloc::vec::Vec;
-use apperception_core::Statement;
+use apperception_core::{Statement, Tolerance};
 
 /// What the scorer says of the draft in hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +25,10 @@ impl<'p, 'a> Probe<'p, 'a> {
     /// Loads a well-formed draft. `None` if the chain cannot hold it.
     pub fn new(learner: &'p mut Learner<'a>, draft: &[Statement]) -> Option<Self> {
         learner.engine.work.assign(draft).ok()?;
-        learner.engine.begin(&learner.task, None, &Restless::new(), Opening { length: u32::MAX, heat: 99 }).ok()?;
+        learner
+            .engine
+            .begin(&learner.task, None, &Restless::new(), Opening { length: u32::MAX, heat: 99 })
+            .ok()?;
         Some(Self(learner))
     }
 
@@ -35,7 +38,10 @@ impl<'p, 'a> Probe<'p, 'a> {
         let Chain { scorer, repertoire, .. } = &mut self.0.engine.chain;
         let limit = scorer.energy().saturating_add(slack);
         for _ in 0..1000 {
-            let proposed = Proposer { scorer, repertoire, template: None, dice: &mut self.0.engine.dice }.propose().is_some();
+            let proposed =
+                Proposer { scorer, repertoire, template: None, dice: &mut self.0.engine.dice }
+                    .propose()
+                    .is_some();
             if proposed && scorer.settles_within(i64::MAX) && scorer.energy() <= limit {
                 scorer.commit();
                 return true;
@@ -59,13 +65,35 @@ impl<'p, 'a> Probe<'p, 'a> {
     /// The score as it has been kept up to date.
     pub fn score(&self) -> Score {
         let scorer = &self.0.engine.chain.scorer;
-        Score { energy: scorer.energy(), misses: scorer.totals.misses, broken: scorer.totals.clashes + scorer.totals.apart }
+        Score {
+            energy: scorer.energy(),
+            misses: scorer.totals.misses,
+            broken: scorer.totals.clashes + scorer.totals.apart,
+        }
+    }
+
+    /// The score of the same draft, loaded from nothing.
+    pub fn fresh_score(&mut self) -> Score {
+        self.draft();
+        let Learner { engine, task } = self.0;
+        let resynchronise = !matches!(task.tolerance(), Tolerance::Noise(_));
+        let _ = engine.chain.scorer.load(
+            task,
+            &engine.work,
+            None,
+            None,
+            resynchronise,
+            &mut engine.dice,
+        );
+        self.score()
     }
 
     /// The draft in hand, as a theory.
     pub fn draft(&mut self) -> Option<Vec<Statement>> {
         let engine = &mut self.0.engine;
-        engine.work.filter_map(|statement| Some(statement).filter(|statement| !statement.has_cost()));
+        engine
+            .work
+            .filter_map(|statement| Some(statement).filter(|statement| !statement.has_cost()));
         engine.chain.scorer.write(&mut engine.work).ok()?;
         Some(engine.work.to_vec())
     }

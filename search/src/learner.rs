@@ -19,9 +19,9 @@ pub enum LearnError {
     #[error(transparent)]
     Theory(#[from] TheoryError),
     /// A model to resume from does not decode.
-#[error(transparent)]
-Model(#[from] ModelError),
-/// A reading is not an atom of the signature.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// A reading is not an atom of the signature.
 
     #[error("a reading is not an atom of the signature")]
     UnknownAtom(Atom),
@@ -48,8 +48,8 @@ pub struct Needs {
     pub words: usize,
     /// Entries of [`Statement`].
     pub statements: usize,
-/// Entries of [`Atom`]. Only an [`OnlineLearner`](crate::OnlineLearner) needs any.
-pub readings: usize,
+    /// Entries of [`Atom`]. Only an [`OnlineLearner`](crate::OnlineLearner) needs any.
+    pub readings: usize,
 }
 
 impl Needs {

@@ -14,9 +14,9 @@ mod construct;
 mod dice;
 mod draft;
 mod engine;
+mod guess;
 #[cfg(feature = "std")]
 mod host;
-mod guess;
 mod judge;
 #[cfg(feature = "unstable-lab")]
 #[doc(hidden)]

@@ -40,13 +40,12 @@ impl Prior {
             Rank::Cost => Self { latent_start: ATOM, miss: miss(ATOM), ..Self::default() },
             Rank::Plausibility => Self {
                 variable: tune(0, 12),
-                stranger: tune(1, 40),
+                stranger: tune(1, 64),
                 latent_object: tune(2, 8),
-                latent_start: tune(3, 10),
+                latent_start: tune(3, 4),
                 latent_start_bit: tune(4, 8),
                 odd_start: tune(5, 6),
-                
-                
+
                 miss: miss(tune(6, 40)),
             },
         }

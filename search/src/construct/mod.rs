@@ -10,10 +10,10 @@ use crate::arena::{Arena, Full, List};
 use crate::bits::Set;
 use crate::draft::Draft;
 use crate::guess::Guess;
-use crate::tracks::{GAP, tabulate};
 use crate::prior::ATOM;
 use crate::space::{Predicate, Space};
 use crate::templates::builder::Builder;
+use crate::tracks::{GAP, tabulate};
 use apperception_core::Statement::{self, Initially};
 use apperception_core::{Atom, ObjectId, PredicateId, Task};
 use lasso::Track;
@@ -93,7 +93,7 @@ pub(crate) struct Constructor<'c, 'a> {
     pub space: &'c Space<'a>,
     pub scratch: &'c mut [u64],
     pub guesses: &'c [Guess],
-pub most_nodes: usize,
+    pub most_nodes: usize,
     pub method: Method,
 }
 
@@ -145,8 +145,14 @@ impl Constructor<'_, '_> {
             }
             // Where a track hardly repeats, a lasso that happens to fit says less about a gap than a guess.
             if track.fit(most.min(2 * track.steps() / 3)).is_none() {
-                let own = |guess: &&Guess| (guess.episode, guess.family.into(), guess.variable.into()) == (episode, family, subject);
-                self.guesses.iter().filter(own).for_each(|guess| track.values[guess.step as usize] = guess.value);
+                let own = |guess: &&Guess| {
+                    (guess.episode, guess.family.into(), guess.variable.into())
+                        == (episode, family, subject)
+                };
+                self.guesses
+                    .iter()
+                    .filter(own)
+                    .for_each(|guess| track.values[guess.step as usize] = guess.value);
             }
             graph.add(&track, relays.then_some(subject))?;
         }

@@ -24,8 +24,12 @@ struct Job {
 
 impl Job {
     fn work(&self, wanted: &AtomicU64, results: &Sender<Vec<Statement>>) -> Option<()> {
-        let (stop, episode_end) = (|| wanted.load(Relaxed) != self.number, [self.step_ends.len() as u32]);
-        let task = Task::new(&self.best[..self.signature], &self.readings, &self.step_ends, &episode_end).ok()?.with_tolerance(TOLERANCE);
+        let (stop, episode_end) =
+            (|| wanted.load(Relaxed) != self.number, [self.step_ends.len() as u32]);
+        let task =
+            Task::new(&self.best[..self.signature], &self.readings, &self.step_ends, &episode_end)
+                .ok()?
+                .with_tolerance(TOLERANCE);
         let space = ProofSpace::around(&task, &self.best);
         let mut question = Question::new(space.template());
         (question.below, question.most_clauses) = (Some(self.below), MOST_CLAUSES);
@@ -53,7 +57,10 @@ impl ExactHelper {
         let wanted = Arc::new(AtomicU64::new(0));
         let shared = Arc::clone(&wanted);
         std::thread::Builder::new().name("exact stage".into()).spawn(move || {
-            inbox.into_iter().filter(|job| job.number == shared.load(Relaxed)).for_each(|job| _ = job.work(&shared, &outbox));
+            inbox
+                .into_iter()
+                .filter(|job| job.number == shared.load(Relaxed))
+                .for_each(|job| _ = job.work(&shared, &outbox));
         })?;
         Ok(Self { jobs, results, wanted })
     }
@@ -61,16 +68,36 @@ impl ExactHelper {
     /// Trades news with the learner, without waiting for the solver. Call it between polls. Returns
     /// how many of the solver's theories passed the learner's checker.
     pub fn exchange(&mut self, learner: &mut OnlineLearner<'_>) -> usize {
-        let (Some(task), engine) = (learner.frozen.task(&learner.signature, TOLERANCE), &mut learner.engine) else { return 0 };
-        let accepted = self.results.try_iter().filter(|theory| engine.work.assign(theory).is_ok() && engine.submit_work(&task).is_ok()).count();
+        let (Some(task), engine) =
+            (learner.frozen.task(&learner.signature, TOLERANCE), &mut learner.engine)
+        else {
+            return 0;
+        };
+        let accepted = self
+            .results
+            .try_iter()
+            .filter(|theory| {
+                engine.work.assign(theory).is_ok() && engine.submit_work(&task).is_ok()
+            })
+            .count();
         let number = engine.judge.improvements;
-        if let Some(best) = engine.judge.preferred() && self.wanted.swap(number, Relaxed) != number {
+        if let Some(best) = engine.judge.preferred()
+            && self.wanted.swap(number, Relaxed) != number
+        {
             let step_ends = task.steps(0).scan(0, |end, step| {
                 *end += step.len() as u32;
                 Some(*end)
             });
-            let (readings, below) = (task.readings().to_vec(), TOLERANCE.objective(best.cost, best.misses));
-            let _ = self.jobs.send(Job { number, signature: task.signature().len(), readings, step_ends: step_ends.collect(), best: best.theory.to_vec(), below });
+            let (readings, below) =
+                (task.readings().to_vec(), TOLERANCE.objective(best.cost, best.misses));
+            let _ = self.jobs.send(Job {
+                number,
+                signature: task.signature().len(),
+                readings,
+                step_ends: step_ends.collect(),
+                best: best.theory.to_vec(),
+                below,
+            });
         }
         accepted
     }

@@ -20,7 +20,9 @@ use crate::capacity::Capacity;
 use crate::engine::Engine;
 use crate::prior::ATOM;
 use crate::{LearnError, Needs, Options};
-use apperception_core::{Atom, Model, Monitor, Report, Statement, Task, TheoryError, Tolerance, Violation, Weight, cost};
+use apperception_core::{
+    Atom, Model, Monitor, Report, Statement, Task, TheoryError, Tolerance, Violation, Weight, cost,
+};
 use window::Window;
 
 const TOLERANCE: Tolerance = Tolerance::Surprise(Weight::ONE);
@@ -45,7 +47,11 @@ pub struct OnlineStorage<'a> {
 
 impl<'a> OnlineStorage<'a> {
     /// Each buffer must be as long as [`OnlineLearner::storage_needed`] says.
-    pub fn new(words: &'a mut [u64], statements: &'a mut [Statement], readings: &'a mut [Atom]) -> Self {
+    pub fn new(
+        words: &'a mut [u64],
+        statements: &'a mut [Statement],
+        readings: &'a mut [Atom],
+    ) -> Self {
         Self { words, statements, readings }
     }
 }
@@ -81,15 +87,36 @@ pub struct OnlineLearner<'a> {
 
 impl<'a> OnlineLearner<'a> {
     /// The storage for a window of this many steps.
-    pub fn storage_needed(signature: &[Statement], window: usize, options: &Options<'_>) -> Result<Needs, LearnError> {
-        Ok(OnlineLearner::lay_out(signature, window, *options, OnlineStorage::new(&mut [], &mut [], &mut []))?.1)
+    pub fn storage_needed(
+        signature: &[Statement],
+        window: usize,
+        options: &Options<'_>,
+    ) -> Result<Needs, LearnError> {
+        Ok(OnlineLearner::lay_out(
+            signature,
+            window,
+            *options,
+            OnlineStorage::new(&mut [], &mut [], &mut []),
+        )?
+        .1)
     }
 
-    fn lay_out(signature: &[Statement], window: usize, options: Options<'a>, storage: OnlineStorage<'a>) -> Result<(Self, Needs, &'a mut [u32]), LearnError> {
+    fn lay_out(
+        signature: &[Statement],
+        window: usize,
+        options: Options<'a>,
+        storage: OnlineStorage<'a>,
+    ) -> Result<(Self, Needs, &'a mut [u32]), LearnError> {
         let window = window.clamp(FEWEST_STEPS, 1 << 20);
         let room = Capacity::new(signature, window, 1, &options)?;
-        let (mut words, mut statements, mut atoms) = (Arena::new(storage.words), Arena::new(storage.statements), Arena::new(storage.readings));
-        let monitor_words = Monitor::storage_needed(signature)?.saturating_mul(2).saturating_add(room.monitor_words);
+        let (mut words, mut statements, mut atoms) = (
+            Arena::new(storage.words),
+            Arena::new(storage.statements),
+            Arena::new(storage.readings),
+        );
+        let monitor_words = Monitor::storage_needed(signature)?
+            .saturating_mul(2)
+            .saturating_add(room.monitor_words);
         let learner = Self {
             signature: List::new(statements.take(signature.len())),
             engine: Engine::new(&mut words, &mut statements, room, options),
@@ -104,17 +131,31 @@ impl<'a> OnlineLearner<'a> {
             established: false,
         };
         let monitor_storage = words.table(monitor_words);
-        Ok((learner, Needs { words: words.asked, statements: statements.asked, readings: atoms.asked }, monitor_storage))
+        Ok((
+            learner,
+            Needs { words: words.asked, statements: statements.asked, readings: atoms.asked },
+            monitor_storage,
+        ))
     }
 
     /// A learner with no theory, which learns from the last `window` steps.
-    pub fn new(signature: &[Statement], window: usize, options: Options<'a>, storage: OnlineStorage<'a>) -> Result<Self, LearnError> {
+    pub fn new(
+        signature: &[Statement],
+        window: usize,
+        options: Options<'a>,
+        storage: OnlineStorage<'a>,
+    ) -> Result<Self, LearnError> {
         let supplied = [storage.words.len(), storage.statements.len(), storage.readings.len()];
-        let (mut learner, needs, monitor_storage) = Self::lay_out(signature, window, options, storage)?;
-        if supplied[0] < needs.words || supplied[1] < needs.statements || supplied[2] < needs.readings {
+        let (mut learner, needs, monitor_storage) =
+            Self::lay_out(signature, window, options, storage)?;
+        if supplied[0] < needs.words
+            || supplied[1] < needs.statements
+            || supplied[2] < needs.readings
+        {
             return Err(LearnError::StorageFull(needs));
         }
-        let empty = Task::new(signature, &[], &[0], &[1]).map_err(|_| LearnError::NotAnExtension)?;
+        let empty =
+            Task::new(signature, &[], &[0], &[1]).map_err(|_| LearnError::NotAnExtension)?;
         learner.engine.adopt(&empty)?;
         learner.signature.assign(signature).map_err(|_| LearnError::TooLarge)?;
         let mut monitor = Monitor::new(signature, TOLERANCE, monitor_storage)?;
@@ -125,7 +166,10 @@ impl<'a> OnlineLearner<'a> {
 
     /// Serves a saved model, whose theory must start with the signature, until a better one is learned.
     pub fn resume(&mut self, model: &Model<'_>) -> Result<(), LearnError> {
-        self.engine.work.refill(model.statements(), Statement::default()).map_err(|_| TheoryError::TooLarge)?;
+        self.engine
+            .work
+            .refill(model.statements(), Statement::default())
+            .map_err(|_| TheoryError::TooLarge)?;
         model.theory(&mut self.engine.work)?;
         self.engine.validate_work(&self.signature)?;
         self.serve_work()?;
@@ -170,7 +214,8 @@ impl<'a> OnlineLearner<'a> {
         self.established |= self.streak >= RECENT_STEPS && !self.serving.is_empty();
         if self.established && self.surprises_mount() {
             let recent = self.live.len().saturating_sub(RECENT_STEPS);
-            let first = (recent..self.live.len()).find(|&at| self.live.surprises[at] > 0).unwrap_or(0);
+            let first =
+                (recent..self.live.len()).find(|&at| self.live.surprises[at] > 0).unwrap_or(0);
             self.live.forget(first.saturating_sub(1));
             let _ = self.heritage.assign(&self.serving);
             (self.established, self.study) = (false, None);
@@ -192,7 +237,8 @@ impl<'a> OnlineLearner<'a> {
     }
 
     fn wants_study(&self) -> bool {
-        let doubted = self.serving.is_empty() || (!self.established && self.surprised(self.unstudied()) > 0);
+        let doubted =
+            self.serving.is_empty() || (!self.established && self.surprised(self.unstudied()) > 0);
         doubted && self.unstudied() > 0 && self.live.len() >= FEWEST_STEPS
     }
 
@@ -202,10 +248,16 @@ impl<'a> OnlineLearner<'a> {
         let end = self.engine.proposals.saturating_add(budget);
         while self.engine.proposals < end {
             let now = self.engine.proposals;
-            if self.study.is_none_or(|study| now - study.began >= SHORTEST_STUDY) && self.wants_study() {
+            if self.study.is_none_or(|study| now - study.began >= SHORTEST_STUDY)
+                && self.wants_study()
+            {
                 self.begin_study();
             }
-            let (Some(study), Some(task)) = (&mut self.study, self.frozen.task(&self.signature, TOLERANCE)) else { break };
+            let (Some(study), Some(task)) =
+                (&mut self.study, self.frozen.task(&self.signature, TOLERANCE))
+            else {
+                break;
+            };
             self.engine.poll(&task, (end - now).min(WARM_UP - (now - study.began) % WARM_UP));
             let (now, improvements) = (self.engine.proposals, self.engine.judge.improvements);
             if !(now - study.began).is_multiple_of(WARM_UP) {
@@ -222,13 +274,21 @@ impl<'a> OnlineLearner<'a> {
     }
 
     fn begin_study(&mut self) {
-        let task = self.frozen.copy(&self.live).ok().and_then(|()| self.frozen.task(&self.signature, TOLERANCE));
+        let task = self
+            .frozen
+            .copy(&self.live)
+            .ok()
+            .and_then(|()| self.frozen.task(&self.signature, TOLERANCE));
         let Some(task) = task.filter(|task| self.engine.reset(task).is_ok()) else { return };
         if !self.serving.is_empty() && self.engine.work.assign(&self.serving).is_ok() {
             let _ = self.engine.start_from_work(&task);
         }
         let began = self.engine.proposals;
-        self.study = Some(Study { began, last_gain: began, seen: self.engine.judge.improvements.wrapping_sub(1) });
+        self.study = Some(Study {
+            began,
+            last_gain: began,
+            seen: self.engine.judge.improvements.wrapping_sub(1),
+        });
     }
 
     /// Serves the study's best theory, with what it can inherit, if that beats the serving one on the
@@ -239,19 +299,29 @@ impl<'a> OnlineLearner<'a> {
         let mut misses = best.misses;
         engine.work.assign(best.theory).ok()?;
         let declarations = |statement: &&Statement| !statement.has_cost();
-        let alike = self.heritage.iter().filter(declarations).eq(engine.work.iter().filter(declarations));
-        for rule in self.heritage.split_inclusive(|statement| !matches!(statement, Statement::If(_))).filter(|run| alike && run.len() > 1) {
+        let alike =
+            self.heritage.iter().filter(declarations).eq(engine.work.iter().filter(declarations));
+        for rule in self
+            .heritage
+            .split_inclusive(|statement| !matches!(statement, Statement::If(_)))
+            .filter(|run| alike && run.len() > 1)
+        {
             let length = engine.work.len();
-            let added = !engine.work.windows(rule.len()).any(|run| same_predicates(run, rule)) && engine.work.extend(rule.iter().copied()).is_ok();
+            let added = !engine.work.windows(rule.len()).any(|run| same_predicates(run, rule))
+                && engine.work.extend(rule.iter().copied()).is_ok();
             match added.then(|| engine.judge.misses(&task, &engine.work)) {
                 Some(Ok(with_rule)) if with_rule <= misses => misses = with_rule,
                 _ => engine.work.truncate(length),
             }
         }
         let miss = engine.judge.prior.miss.unwrap_or(ATOM);
-        let price = |theory: &[Statement], misses: i64| i64::from(cost(theory)) * ATOM + misses * miss;
-        let suffered = self.frozen.surprises.iter().skip(1).map(|&surprises| i64::from(surprises)).sum();
-        (self.serving.is_empty() || price(&engine.work, misses.into()) < price(&self.serving, suffered)).then_some(())?;
+        let price =
+            |theory: &[Statement], misses: i64| i64::from(cost(theory)) * ATOM + misses * miss;
+        let suffered =
+            self.frozen.surprises.iter().skip(1).map(|&surprises| i64::from(surprises)).sum();
+        (self.serving.is_empty()
+            || price(&engine.work, misses.into()) < price(&self.serving, suffered))
+        .then_some(())?;
         self.serve_work().ok()?;
         self.catch_up();
         Some(())
@@ -263,7 +333,9 @@ impl<'a> OnlineLearner<'a> {
             return Err(TheoryError::TooLarge);
         }
         let storage = self.monitor.take().map(Monitor::into_storage).unwrap_or_default();
-        self.monitor.insert(Monitor::new(&self.serving, TOLERANCE, storage)?).set_replay_limit(REPLAY_LIMIT);
+        self.monitor
+            .insert(Monitor::new(&self.serving, TOLERANCE, storage)?)
+            .set_replay_limit(REPLAY_LIMIT);
         Ok(())
     }
 
@@ -273,16 +345,25 @@ impl<'a> OnlineLearner<'a> {
         monitor.set_replay_limit(0);
         let studied_in_live = self.live.len() - unstudied;
         for at in 0..self.frozen.len() {
-            self.frozen.surprises[at] = monitor.step(self.frozen.step(at)).map_or(0, |report| report.surprises as u16);
+            self.frozen.surprises[at] =
+                monitor.step(self.frozen.step(at)).map_or(0, |report| report.surprises as u16);
             if let Some(same) = (at + studied_in_live).checked_sub(self.frozen.len()) {
                 self.live.surprises[same] = self.frozen.surprises[at];
             }
         }
         for at in studied_in_live..self.live.len() {
-            self.live.surprises[at] = monitor.step(self.live.step(at)).map_or(0, |report| report.surprises as u16);
+            self.live.surprises[at] =
+                monitor.step(self.live.step(at)).map_or(0, |report| report.surprises as u16);
         }
         monitor.set_replay_limit(REPLAY_LIMIT);
-        self.streak = self.live.surprises.iter().rev().take(unstudied).take_while(|&&surprises| surprises == 0).count();
+        self.streak = self
+            .live
+            .surprises
+            .iter()
+            .rev()
+            .take(unstudied)
+            .take_while(|&&surprises| surprises == 0)
+            .count();
         self.established &= self.streak == unstudied;
     }
 }
@@ -295,5 +376,6 @@ fn same_predicates(a: &[Statement], b: &[Statement]) -> bool {
         Statement::Next(pattern) => Some((2, pattern.predicate)),
         _ => None,
     };
-    a.last().map(tagged) == b.last().map(tagged) && b.iter().all(|own| a.iter().any(|other| tagged(own) == tagged(other)))
+    a.last().map(tagged) == b.last().map(tagged)
+        && b.iter().all(|own| a.iter().any(|other| tagged(own) == tagged(other)))
 }

@@ -45,7 +45,7 @@ impl Scorer<'_> {
     }
 
     /// Recomputes some of a family's variables (given modulo 64) in a block, and returns the lanes in
-/// which its state changed.
+    /// which its state changed.
     pub(super) fn apply_frame(&mut self, block: usize, family: usize, variables: u64) -> u64 {
         let (region, shape) = (self.layout.regions[family], self.space.families[family]);
         let (start, checked, free) =
@@ -55,7 +55,9 @@ impl Scorer<'_> {
         let (has_readings, scored) = (!self.space.latent.has(family), self.scored.has(family));
         let step = region.value_stride as usize;
         let mut changed = 0;
-        for variable in (0..shape.variables()).filter(|variable| variables >> (variable % 64) & 1 != 0) {
+        for variable in
+            (0..shape.variables()).filter(|variable| variables >> (variable % 64) & 1 != 0)
+        {
             let first = region.offset(variable, 0);
             let offsets = (0..shape.values()).map(|value| first + value * step);
             let (any, clashing) = offsets.clone().fold((0, 0), |(any, several), offset| {

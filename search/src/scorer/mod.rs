@@ -73,8 +73,8 @@ pub(crate) struct Scorer<'a> {
     pub timeline: Timeline<'a>,
     pub connections: Connections<'a>,
     pub prior: Prior,
-/// The guesses about first steps.
-pub guesses: List<'a, Guess>,
+    /// The guesses about first steps.
+    pub guesses: List<'a, Guess>,
     layout: Layout<'a>,
     memory: Memory<'a>,
 
@@ -125,7 +125,7 @@ impl<'a> Scorer<'a> {
             timeline: Timeline::new(words, room.steps, room.episodes),
             connections: Connections::new(words, room.extent.types, room.objects),
             prior: Prior::default(),
-guesses: words.list(room.guesses),
+            guesses: words.list(room.guesses),
             layout: Layout::new(words, room.extent.predicates, room.families),
             memory: Memory::new(words, room.scorer_words, room.journal),
             rules: words.table(room.rules),
@@ -274,7 +274,10 @@ guesses: words.list(room.guesses),
             0
         };
         let guesses = guesses_at(&self.guesses, episode as u16, 0).iter();
-        let departures = guesses.filter(|guess| usize::from(guess.family) == family && starts[usize::from(guess.variable)] != guess.value);
+        let departures = guesses.filter(|guess| {
+            usize::from(guess.family) == family
+                && starts[usize::from(guess.variable)] != guess.value
+        });
         self.prior.odd_start * odd + departures.map(|guess| i64::from(guess.charge)).sum::<i64>()
     }
 
@@ -367,7 +370,8 @@ guesses: words.list(room.guesses),
             // Fully sensed families feed nothing back, so they are scored once, at the end.
             for family in if (waiting & open).is_empty() { waiting } else { waiting & open } {
                 let own = Set::of(family);
-                let (mut variables, mut changed) = (if stale.has(family) { u64::MAX } else { 0 }, 0);
+                let (mut variables, mut changed) =
+                    (if stale.has(family) { u64::MAX } else { 0 }, 0);
                 for slot in rules & self.writers[family] {
                     changed |= self.refire(block, slot, &mut variables).map_err(|Full| slot)?;
                 }
@@ -395,12 +399,17 @@ guesses: words.list(room.guesses),
     #[inline]
     fn refire(&mut self, block: usize, slot: usize, variables: &mut u64) -> Result<u64, Full> {
         let (rule, lanes) = (&self.rules[slot], self.checked(block));
-        let (base, head) = (block * self.layout.block_words, self.space.predicate(rule.head.predicate));
+        let (base, head) =
+            (block * self.layout.block_words, self.space.predicate(rule.head.predicate));
         let heads = &mut self.forced[..head.atoms()];
         let words = &self.memory.words[base..];
         join::fire(rule, &self.space, &self.layout.relations, words, lanes, self.matches, heads)?;
         let (mut at, mut changed) = (base + self.layout.head(slot), 0);
-        let per_variable = if self.space.families[usize::from(head.family)].is_unique() { head.columns.into() } else { 1 };
+        let per_variable = if self.space.families[usize::from(head.family)].is_unique() {
+            head.columns.into()
+        } else {
+            1
+        };
         for (variable, row) in heads.chunks_exact(per_variable).enumerate() {
             let cached = &self.memory.words[at..][..per_variable];
             let differences = row.iter().zip(cached).fold(0, |all, (new, old)| all | (new ^ old));

@@ -136,7 +136,12 @@ impl<'b, 'a> Builder<'b, 'a> {
 
     /// `two(X) >> one(X)` and so on down to the first of `count` phases, and then `zero(X), slow(X) >>
     /// two(X)` for a new trait that sets each subject's period.
-    pub fn count_down(&mut self, subject: u8, first: PredicateId, count: usize) -> Result<(), Full> {
+    pub fn count_down(
+        &mut self,
+        subject: u8,
+        first: PredicateId,
+        count: usize,
+    ) -> Result<(), Full> {
         let rates = self.alternatives(subject, None, count)?;
         let at = |family: PredicateId, offset: usize| PredicateId(family.0 + offset as u16).of(X);
         (1..count).try_for_each(|left| {

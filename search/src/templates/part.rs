@@ -24,8 +24,8 @@ pub(crate) enum Kind {
     /// A mode that cycles through its values.
     Counter,
     /// A mode that counts down, and starts again from a value that a trait gives each subject.
-Timer,
-/// A cycle of new objects, with a pointer that goes round it.
+    Timer,
+    /// A cycle of new objects, with a pointer that goes round it.
     Clock,
     /// A clock whose objects carry fixed values, which a sensed family shows in turn.
     Ring,
@@ -45,7 +45,8 @@ impl Kind {
         Self::Mode,
         Self::Link,
         Self::Register,
-        Self::Counter, Self::Timer,
+        Self::Counter,
+        Self::Timer,
         Self::Clock,
         Self::Ring,
         Self::Tape,
@@ -122,8 +123,8 @@ impl Part {
                 usize::from(space.objects(any_type) > 1) * 2,
             ),
             (Self::new(Kind::Counter, subject, values), tune(45, 6) as usize),
-            (Self::new(Kind::Timer, subject, values), several * tune(51, 10) as usize),
-(Self::new(Kind::Clock, subject, objects), tune(46, 2) as usize),
+            (Self::new(Kind::Timer, subject, values), several * tune(51, 20) as usize),
+            (Self::new(Kind::Clock, subject, objects), tune(46, 2) as usize),
             (Self::new(Kind::Ring, family as u8, objects), 2),
             (Self::new(Kind::Tape, family as u8, objects), tune(47, 8) as usize),
             (Self::new(Kind::Unseen, subject, objects - 1), whole * tune(48, 4) as usize),
@@ -166,7 +167,7 @@ impl Part {
                 builder.alternatives(subject, None, size)?
             }
             Kind::Timer => builder.alternatives(subject, None, size)?,
-Kind::Link | Kind::Register => builder.relation(subject, self.detail)?,
+            Kind::Link | Kind::Register => builder.relation(subject, self.detail)?,
             Kind::Clock | Kind::Ring | Kind::Tape => {
                 let nodes = builder.new_type(size)?;
                 let (next, pointer) =
@@ -191,7 +192,7 @@ Kind::Link | Kind::Register => builder.relation(subject, self.detail)?,
         match kind {
             Kind::Mode | Kind::Register | Kind::Tape => restless.push(main).map_err(|_| Full),
             Kind::Counter => builder.count_round(main, size),
-Kind::Timer => builder.count_down(subject, main, size),
+            Kind::Timer => builder.count_down(subject, main, size),
             Kind::Relay => builder.relay(space, family, main),
             Kind::Echo => builder.remember(space, family, main),
             _ => Ok(()),

@@ -1,0 +1,15 @@
+//! Core against the plain evaluator, and against damaged models, on seeded random theories.
+
+use apperception_testkit::{interpreter, model, on_random_bytes};
+
+#[test]
+fn core_agrees_with_the_plain_evaluator() {
+    let reached =
+        ["valid", "valid with misses", "ambiguous", "static", "spatial", "cover", "fails later"];
+    on_random_bytes(6000, &reached, interpreter::agrees);
+}
+
+#[test]
+fn any_bytes_are_refused_or_run_safely() {
+    on_random_bytes(4000, &["refused", "ran"], model::is_safe);
+}

@@ -1,0 +1,91 @@
+//! Learning inside a loop, in fixed storage.
+
+use apperception_core::Statement::{self, *};
+use apperception_core::{Atom, Model, ObjectId, PredicateId, TypeId, Violation};
+use apperception_search::{ExactHelper, Footprint, OnlineLearner, OnlineStorage, Options};
+
+const DIAL: TypeId = TypeId(0);
+const WINDOW: usize = 48;
+const VALUES: [PredicateId; 3] = [PredicateId(0), PredicateId(1), PredicateId(2)];
+const SIGNATURE: [Statement; 7] = [
+    Objects(DIAL, 1),
+    Unary(VALUES[0], DIAL),
+    Unary(VALUES[1], DIAL),
+    Unary(VALUES[2], DIAL),
+    Either(VALUES[0]),
+    Or(VALUES[1]),
+    Or(VALUES[2]),
+];
+
+fn with_learner(test: impl FnOnce(&mut OnlineLearner<'_>)) {
+    let options = Options::default().seed(3).footprint(Footprint::Compact);
+    let needs = OnlineLearner::storage_needed(&SIGNATURE, WINDOW, &options).unwrap();
+    let (mut words, mut statements, mut readings) = (
+        vec![0; needs.words],
+        vec![Statement::default(); needs.statements],
+        vec![Atom::default(); needs.readings],
+    );
+    test(
+        &mut OnlineLearner::new(
+            &SIGNATURE,
+            WINDOW,
+            options,
+            OnlineStorage::new(&mut words, &mut statements, &mut readings),
+        )
+        .unwrap(),
+    );
+}
+
+/// Feeds a cycle for 120 steps, and returns the last step that was not foreseen.
+fn follow(learner: &mut OnlineLearner<'_>, cycle: &[usize]) -> Option<usize> {
+    let surprised = |&step: &usize| {
+        let report = learner.observe(&[VALUES[cycle[step % cycle.len()]].of(ObjectId(0))]).unwrap();
+        learner.poll(5000);
+        report.is_none_or(|report| report.surprises > 0)
+    };
+    (0..120).filter(surprised).max()
+}
+
+#[test]
+fn it_learns_a_latent_part_relearns_after_a_change_and_never_allocates() {
+    with_learner(|learner| {
+        let allocations = allocation_counter::measure(|| {
+            assert!(follow(learner, &[0, 1, 2, 1]).unwrap() < 40);
+            assert!(!learner.is_learning(), "it should rest once it has stopped improving");
+            assert!(follow(learner, &[0, 0, 2]).unwrap() < 50);
+        });
+        assert_eq!(allocations.count_total, 0);
+    });
+}
+
+#[test]
+fn a_saved_model_serves_at_once_and_bad_readings_change_nothing() {
+    let mut model = [0; 256];
+    with_learner(|learner| {
+        assert!(learner.monitor().is_none());
+        follow(learner, &[2, 1, 0]);
+        Model::write(learner.theory().unwrap(), learner.tolerance(), &mut model).unwrap();
+    });
+    with_learner(|learner| {
+        learner.resume(&Model::open(&model).unwrap()).unwrap();
+        let rivals = [VALUES[0], VALUES[1]].map(|value| value.of(ObjectId(0)));
+        assert_eq!(learner.observe(&rivals), Err(Violation::Clash(rivals[0], rivals[1])));
+        assert!(follow(learner, &[2, 1, 0]).is_none_or(|step| step == 0));
+        assert_eq!(learner.proposals(), 0);
+    });
+}
+
+#[test]
+fn the_exact_helper_improves_a_study_that_gets_no_more_proposals() {
+    with_learner(|learner| {
+        (0..30).for_each(|step| _ = learner.observe(&[VALUES[step % 3].of(ObjectId(0))]).unwrap());
+        // Enough to construct a ring, and too little to shrink it.
+        learner.poll(1);
+        let mut helper = ExactHelper::spawn().unwrap();
+        let heard = (0..6000).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            helper.exchange(learner) > 0
+        });
+        assert!(heard);
+    });
+}

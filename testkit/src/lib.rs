@@ -1,0 +1,36 @@
+//! What the project's tests and fuzz targets share. Each property takes a fuzzer's bytes, panics if
+//! it is broken, and returns a word for the case that it met, so that a test can see that the deep
+//! cases were reached.
+
+pub mod encoding;
+pub mod interpreter;
+pub mod model;
+pub mod plain;
+pub mod scorer;
+
+use proptest::collection::vec;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+/// Runs a property on seeded random bytes, and requires each of `reached` to have come up.
+pub fn on_random_bytes(cases: u32, reached: &[&str], property: impl Fn(&[u8]) -> &'static str) {
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let tally = RefCell::new(BTreeMap::<&str, u32>::new());
+    let count = |bytes: Vec<u8>| {
+        let case = property(&bytes);
+        *tally.borrow_mut().entry(case).or_default() += 1;
+        Ok(())
+    };
+    TestRunner::new(config).run(&vec(proptest::num::u8::ANY, 0..400), count).unwrap();
+    let tally = tally.into_inner();
+    assert!(
+        reached.iter().all(|case| tally.contains_key(case)),
+        "wanted {reached:?}, reached {tally:?}"
+    );
+}

@@ -1,0 +1,82 @@
+//! After any series of moves and undos the incremental score equals a fresh one, and a score of no
+//! faults agrees with core.
+
+use crate::interpreter::verdict;
+use apperception_core::fuzzing::World;
+use apperception_core::{Atom, CheckError, Statement, Task, Tolerance};
+use apperception_search::lab::Probe;
+use apperception_search::{Footprint, Learner, Options};
+use arbitrary::{Arbitrary, Unstructured};
+
+/// Each episode's steps over and over, so that they span several words of lanes.
+fn stretched(task: &Task<'_>, times: usize) -> (Vec<Atom>, Vec<u32>, Vec<u32>) {
+    let (mut readings, mut step_ends, mut episode_ends) = (Vec::new(), Vec::new(), Vec::new());
+    for episode in 0..task.episodes() {
+        for step in (0..times).flat_map(|_| task.steps(episode)) {
+            readings.extend(step);
+            step_ends.push(readings.len() as u32);
+        }
+        episode_ends.push(step_ends.len() as u32);
+    }
+    (readings, step_ends, episode_ends)
+}
+
+/// The property.
+pub fn stays_true(bytes: &[u8]) -> &'static str {
+    let mut bytes = Unstructured::new(bytes);
+    let Ok((seed, times, compact, world)) = <(u8, u8, bool, World)>::arbitrary(&mut bytes) else {
+        return "skipped";
+    };
+    let (readings, step_ends, episode_ends) =
+        stretched(&world.task(), if times % 4 == 3 { 30 } else { 1 });
+    let task = Task::new(world.task().signature(), &readings, &step_ends, &episode_ends)
+        .unwrap()
+        .with_tolerance(world.task().tolerance());
+    // The compact journal is short enough to overflow.
+    let options = Options::default().seed(seed.into()).footprint(if compact {
+        Footprint::Compact
+    } else {
+        Footprint::Ample
+    });
+    let needs = Learner::storage_needed(&task, &options).unwrap();
+    let (mut words, mut statements) =
+        (vec![0; needs.words], vec![Statement::default(); needs.statements]);
+    let mut learner = Learner::new(task, options, &mut words, &mut statements).unwrap();
+    let Some(mut probe) = Probe::new(&mut learner, world.theory()) else { return "skipped" };
+    let mut case = "faulty";
+    for round in 0..8 {
+        for _ in 0..8 {
+            probe.try_candidate(bytes.int_in_range(0..=100).unwrap_or(round * 10));
+        }
+        let (score, Some(draft)) = (probe.score(), probe.draft()) else { return "skipped" };
+        // Under noise the trace ignores readings, and otherwise it agrees with them or has a miss.
+        let looks_valid =
+            score.broken == 0 && (score.misses == 0 || task.tolerance() != Tolerance::Exact);
+        let is_explained = |atom: &Atom| !draft.contains(&Statement::Input(atom.predicate));
+        let scored_steps = |episode: u16| {
+            task.steps(episode).rposition(|step| step.iter().any(is_explained)).unwrap_or(0) + 1
+        };
+        match verdict(&task, &draft) {
+            Ok(verdict) => {
+                assert!(
+                    looks_valid && score.misses == verdict.misses.into(),
+                    "{score:?} for a valid {draft:?} of {task:?}"
+                );
+                case = if step_ends.len() > 64 { "valid and long" } else { "valid" };
+            }
+            Err(CheckError::Step { episode, step, violation })
+                if step as usize <= scored_steps(episode) =>
+            {
+                // An input without a first value is the task's fault, which no draft can mend.
+                let lacks_input = matches!(violation, apperception_core::Violation::NoValue(atom) if !is_explained(&atom));
+                assert!(
+                    !looks_valid || lacks_input || violation.is_undecided(),
+                    "{violation:?} at {step} in {draft:?} of {task:?}"
+                );
+            }
+            Err(_) => {}
+        }
+        assert_eq!(probe.fresh_score(), score, "{draft:?} of {task:?}");
+    }
+    case
+}
