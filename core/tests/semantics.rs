@@ -167,7 +167,10 @@ fn surprised_at(tolerance: Tolerance, position: impl Fn(usize) -> usize) -> Vec<
     let mut monitor = monitor(&ring(5, &rotation()), tolerance);
     (0..40)
         .filter(|&step| {
-            monitor.step(&[if position(step) % 5 == 0 { ON } else { OFF }.of(A)]).unwrap().surprises
+            monitor
+                .step(&[if position(step).is_multiple_of(5) { ON } else { OFF }.of(A)])
+                .unwrap()
+                .surprises
                 > 0
         })
         .collect()
@@ -175,7 +178,7 @@ fn surprised_at(tolerance: Tolerance, position: impl Fn(usize) -> usize) -> Vec<
 
 #[test]
 fn the_monitor_joins_in_mid_run_and_recovers_after_a_jump() {
-    assert_eq!(surprised_at(Tolerance::Exact, |step| step), []);
+    assert!(surprised_at(Tolerance::Exact, |step| step).is_empty());
     let jumping =
         surprised_at(Tolerance::Exact, |step| if step < 20 { step + 2 } else { step + 4 });
     assert!(

@@ -188,7 +188,7 @@ impl Capacity {
             guesses: pick(2048, 16),
             recipes: pick(512, 24),
             elites: pick(10, 2),
-            pieces: if census.families > 1 { pick(census.families.min(128), 0) } else { 0 },
+            pieces: if census.families > 1 { pick(2 * census.families.min(128), 0) } else { 0 },
             rivals: pick(16, 0),
         })
     }

@@ -11,8 +11,16 @@ use crate::moves::{Proposer, Repertoire};
 use crate::prior::ATOM;
 use crate::rule::Rule;
 use crate::scorer::{Scorer, Totals};
-use crate::tune;
 use apperception_core::{Statement, Template};
+
+/// What a fault that the task does not tolerate weighs at first, and counts for between runs.
+const FAULT_WEIGHT: i64 = 4 * ATOM;
+/// The temperature at which a run from nothing starts. It halves, and then is quenched.
+const HOTTEST: i64 = 4 * ATOM;
+/// The last part of a run, in which it cools to almost nothing and sheds spare atoms.
+const QUENCH_PERCENT: i64 = 12;
+/// Each round adds between one and two of these to the weight of each fault.
+const WEIGHT_STEP: i64 = 40;
 
 /// The proposals between changes of weight.
 pub(crate) const ROUND: u32 = 250;
@@ -70,7 +78,7 @@ impl<'a> Chain<'a> {
 
     /// What a fault weighs before the chain has dwelt on it.
     pub fn base_weight(miss: Option<i64>) -> i64 {
-        miss.unwrap_or(tune(30, 4 * ATOM))
+        miss.unwrap_or(FAULT_WEIGHT)
     }
 
     /// Starts a run of `length` proposals from `draft`, which the scorer has just loaded. `heat` is
@@ -87,8 +95,8 @@ impl<'a> Chain<'a> {
         self.best.extend(draft.iter().copied().filter(|statement| !statement.has_cost()))?;
         self.declarations = self.best.len();
         (self.merit, self.length, self.done) = (Merit::WORST, length, 0);
-        self.insists = self.scorer.prior.miss.is_none() || dice.percent(tune(31, 30) as usize);
-        self.hottest = tune(32, 4 * ATOM) * heat / 100;
+        self.insists = self.scorer.prior.miss.is_none() || dice.percent(30);
+        self.hottest = HOTTEST * heat / 100;
         self.temperature = self.hottest;
         self.keep_if_better();
         Ok(())
@@ -105,8 +113,8 @@ impl<'a> Chain<'a> {
             None => (0, broken + totals.misses),
         };
         // The first fault costs most: a draft with one is no theory at all.
-        let penalty = faults.min(1) * tune(33, 4 * ATOM)
-            + faults * tune(34, 4 * ATOM).max(self.scorer.base_weight);
+        let penalty =
+            faults.min(1) * FAULT_WEIGHT + faults * FAULT_WEIGHT.max(self.scorer.base_weight);
         Merit { score: totals.price() + tolerated + penalty, faults }
     }
 
@@ -159,18 +167,18 @@ impl<'a> Chain<'a> {
 
     fn cool(&mut self, dice: &mut Dice) {
         let left = i64::from(self.length.saturating_sub(self.done)) * 100 / i64::from(self.length);
-        let (warm, cold) = (self.hottest * tune(35, 50) / 100, ATOM / 3);
-        let quench = tune(36, 12);
-        self.temperature = match left > quench {
-            true => warm + (self.hottest - warm) * (left - quench) / (100 - quench),
-            false => cold + (warm - cold).max(0) * left / quench,
+        let (warm, cold) = (self.hottest / 2, ATOM / 3);
+
+        self.temperature = match left > QUENCH_PERCENT {
+            true => warm + (self.hottest - warm) * (left - QUENCH_PERCENT) / (100 - QUENCH_PERCENT),
+            false => cold + (warm - cold).max(0) * left / QUENCH_PERCENT,
         };
         if self.scorer.checks_tail() {
             self.scorer.refresh_tail();
         }
-        let step = (tune(37, 40) + dice.below(tune(37, 40) as usize) as i64) as u16;
+        let step = (WEIGHT_STEP + dice.below(WEIGHT_STEP as usize) as i64) as u16;
         let (keep, for_miss) = match self.scorer.prior.miss {
-            None => (tune(38, 245) as u32, step),
+            None => (245, step),
             Some(_) if self.insists && left > 40 => (230, step / 4),
             Some(_) => (200, 0),
         };

@@ -45,7 +45,7 @@ pub(crate) struct Engine<'a> {
     pub schedule: Schedule<'a>,
     /// The best drafts for the whole task, valid or not, at most one for each template.
     pub elites: Shelf<'a>,
-    /// The best draft for each sensed family on its own.
+    /// For each sensed family on its own, the best valid draft and the best faulty one.
     pub pieces: Shelf<'a>,
     pub pieces_changed: bool,
     /// The task's signature, with constraints for any predicates that lack one.
@@ -277,12 +277,18 @@ impl<'a> Engine<'a> {
             self.prune(task, |shape| run.focus.is_some() || !shape.is(Predicate::BINARY))?;
         match run.focus {
             Some(family) => {
-                self.pieces_changed |= self.pieces.offer(label(family.into(), merit), &self.work)
+                self.pieces_changed |= self
+                    .pieces
+                    .offer(label(piece_key(family.into(), merit.faults == 0), merit), &self.work)
             }
             None => self.shelve_work(task, merit),
         }
         Ok(())
     }
+}
+
+pub(crate) fn piece_key(family: usize, valid: bool) -> u64 {
+    2 * family as u64 + u64::from(valid)
 }
 
 fn label(key: u64, merit: Merit) -> Label {

@@ -8,9 +8,12 @@ use crate::arena::{Arena, List};
 use crate::prior::ATOM;
 use crate::space::{Predicate, Space};
 use crate::tracks::{GAP, tabulate};
-use crate::tune;
 use apperception_core::{Atom, Statement, Task, Tolerance};
 use bytemuck::{Pod, Zeroable};
+
+/// The charges for departing from a repetition, and from a usual transition.
+const REPETITION_CHARGE: i64 = 6 * ATOM;
+const TRANSITION_CHARGE: i64 = 2;
 
 const LONGEST_PERIOD: usize = 256;
 const FEWEST_REPEATS: usize = 3;
@@ -59,24 +62,33 @@ fn likeliest(
             * after.map_or(1, |after| count(value, after))
     };
     let all: u64 = (0..values as u16).map(|value| u64::from(fit(&value))).sum();
-    let is_clear = |value: &u16| {
-        fit(value) >= tune(90, 3) as u32 && 100 * u64::from(fit(value)) >= tune(91, 85) as u64 * all
-    };
+    let is_clear = |value: &u16| fit(value) >= 3 && 100 * u64::from(fit(value)) >= 85 * all;
     before.or(after).and((0..values as u16).find(is_clear))
 }
 
 /// First values that are quick to describe: those that background singles out, and one that fills
 /// most of the track.
-fn plain_starts<'a>(task: &Task<'a>, space: &'a Space<'_>, family: usize, track: &'a [u16]) -> impl Iterator<Item = (u16, i64)> {
+fn plain_starts<'a>(
+    task: &Task<'a>,
+    space: &'a Space<'_>,
+    family: usize,
+    track: &'a [u16],
+) -> impl Iterator<Item = (u16, i64)> {
     let of = space.shape(family).types[1];
     let facts = task.signature().iter().filter_map(move |statement| match *statement {
-        Statement::Background(atom) if !space.predicate(atom.predicate.0).is(Predicate::BINARY) => Some(atom),
+        Statement::Background(atom) if !space.predicate(atom.predicate.0).is(Predicate::BINARY) => {
+            Some(atom)
+        }
         _ => None,
     });
-    let singled_out = facts.filter(move |atom| (space.predicate(atom.predicate.0).types[0], space.predicate(atom.predicate.0).spread) == (of, 1));
+    let singled_out = facts.filter(move |atom| {
+        (space.predicate(atom.predicate.0).types[0], space.predicate(atom.predicate.0).spread)
+            == (of, 1)
+    });
     let count = |value: u16| track.iter().filter(|&&read| read == value).count();
-    let dominant = (0..space.families[family].values).find(|&value| 2 * count(value) >= track.len() - count(GAP));
-    singled_out.take(2).map(|atom| (atom.first.0, tune(92, 4))).chain(dominant.map(|value| (value, tune(93, 5))))
+    let dominant = (0..space.families[family].values)
+        .find(|&value| 2 * count(value) >= track.len() - count(GAP));
+    singled_out.take(2).map(|atom| (atom.first.0, 4)).chain(dominant.map(|value| (value, 5)))
 }
 
 /// Fills `guesses`, in order of episode and step, as far as it has room.
@@ -135,18 +147,28 @@ pub(crate) fn guess_gaps(
                             read(step.checked_sub(1)),
                             read(Some(step + 1)),
                         )?,
-                        tune(7, 2),
+                        TRANSITION_CHARGE,
                     ))
                 };
-                let found = repeated.map(|value| (value, tune(8, 6 * ATOM))).or_else(usual);
-                let plain = (step == 0 && found.is_none() && shape.is_unique()).then(|| plain_starts(task, space, family, track));
+                let found = repeated.map(|value| (value, REPETITION_CHARGE)).or_else(usual);
+                let plain = (step == 0 && found.is_none() && shape.is_unique())
+                    .then(|| plain_starts(task, space, family, track));
                 for (value, charge) in found.into_iter().chain(plain.into_iter().flatten()) {
-                    let _ = guesses.push(Guess { step: step as u32, episode, family: family as u16, variable, value, charge: charge as u32 });
+                    let _ = guesses.push(Guess {
+                        step: step as u32,
+                        episode,
+                        family: family as u16,
+                        variable,
+                        value,
+                        charge: charge as u32,
+                    });
                 }
             }
         }
     }
-    guesses.sort_unstable_by_key(|guess| (guess.episode, guess.step, guess.family, guess.variable, guess.charge, guess.value));
+    guesses.sort_unstable_by_key(|guess| {
+        (guess.episode, guess.step, guess.family, guess.variable, guess.charge, guess.value)
+    });
 }
 
 /// The guesses about one step.

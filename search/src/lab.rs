@@ -76,6 +76,19 @@ impl<'p, 'a> Probe<'p, 'a> {
     pub fn fresh_score(&mut self) -> Score {
         self.draft();
         let Learner { engine, task } = self.0;
+        // A theory omits the initial values that static rules override, but the prior sees them.
+        let scorer = &engine.chain.scorer;
+        for (episode, family) in (0..task.episodes())
+            .flat_map(|episode| scorer.scored.map(move |family| (episode, family)))
+        {
+            let start = |variable| {
+                scorer.space.atom(family, variable, scorer.start(episode.into(), family, variable))
+            };
+            let _ = engine.work.extend(
+                (0..scorer.space.families[family].variables())
+                    .map(|variable| Statement::Initially(episode, start(variable))),
+            );
+        }
         let resynchronise = !matches!(task.tolerance(), Tolerance::Noise(_));
         let _ = engine.chain.scorer.load(
             task,

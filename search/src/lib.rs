@@ -1,8 +1,36 @@
-//! Finds causal theories of sensor streams.
+//! Finds causal theories of sensor streams: local MCMC proposals, with exact verification by SAT.
+//!
+//! | to | use | it needs |
+//! |---|---|---|
+//! | learn in one call, with threads and proofs | `Search` | the default features |
+//! | learn a budget at a time, in your own storage | [`Learner`] | neither std nor an allocator |
+//! | follow a stream and keep learning | [`OnlineLearner`] | neither std nor an allocator |
+//!
+//! Every theory that any of them hands out has passed the checker of `apperception-core`.
+//!
+//! ```
+//! use apperception_core::{ObjectId, PredicateId, Statement::{self, *}, Task, TypeId};
+//! use apperception_search::{Learner, Options};
+//!
+//! let (lamp, on, off) = (TypeId(0), PredicateId(0), PredicateId(1));
+//! let signature = [Objects(lamp, 1), Unary(on, lamp), Unary(off, lamp), Either(on), Or(off)];
+//! let readings = [on, off, on, off].map(|predicate| predicate.of(ObjectId(0)));
+//! let task = Task::new(&signature, &readings, &[1, 2, 3, 4], &[4])?;
+//!
+//! let options = Options::default().seed(1);
+//! let needs = Learner::storage_needed(&task, &options)?;
+//! let mut words = vec![0; needs.words];
+//! let mut statements = vec![Statement::default(); needs.statements];
+//! let mut learner = Learner::new(task, options, &mut words, &mut statements)?;
+//! learner.poll(20_000);
+//! assert_eq!(learner.best().map(|found| found.cost), Some(5));
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
 #![no_std]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+#[cfg(any(feature = "std", test))]
 extern crate std;
 
 mod arena;
@@ -49,17 +77,3 @@ pub use online::{OnlineLearner, OnlineStorage};
 pub use options::{Footprint, Options, Rank};
 #[cfg(feature = "alloc")]
 pub use vote::{Inference, Vote};
-
-#[inline]
-fn tune(index: usize, default: i64) -> i64 {
-    static T: std::sync::LazyLock<[i64; 128]> = std::sync::LazyLock::new(|| {
-        let mut t = [i64::MIN; 128];
-        for pair in
-            std::env::var("TUNE").unwrap_or_default().split(',').filter_map(|p| p.split_once('='))
-        {
-            t[pair.0.parse::<usize>().unwrap()] = pair.1.parse().unwrap();
-        }
-        t
-    });
-    if T[index] == i64::MIN { default } else { T[index] }
-}

@@ -7,7 +7,7 @@ use crate::arena::Full;
 use crate::bits::Set;
 use crate::chain::ROUND;
 use crate::draft;
-use crate::engine::{Engine, Run};
+use crate::engine::{Engine, Run, piece_key};
 use crate::scorer::Focus;
 use crate::space::{Extent, Predicate};
 use crate::templates::builder::Builder;
@@ -15,13 +15,9 @@ use crate::templates::loose::constrain_at_random;
 use crate::templates::part::{Part, Restless};
 use crate::templates::recipe::Recipe;
 use crate::templates::schedule::{Choice, appeal};
-use crate::tune;
-use apperception_core::{ObjectId, PredicateId, Task, Tolerance};
+use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance};
 
-/// The shortest run.
-fn unit_length() -> u32 {
-    tune(70, 40) as u32 * ROUND
-}
+const SHORTEST_RUN: u32 = 40 * ROUND;
 
 /// How a run begins.
 #[derive(Clone, Copy)]
@@ -51,7 +47,7 @@ impl Engine<'_> {
             return Ok(Run { focus: None, recipe: None });
         }
         if self.pieces_changed
-            && self.pieces.labels.len() == self.sensed.len()
+            && { self.sensed }.all(|family| self.best_piece(family).is_some())
             && self.dice.percent(60)
         {
             return self.join_pieces(task);
@@ -60,20 +56,15 @@ impl Engine<'_> {
         let (recipe, opening) = match self.schedule.choose(focus, &mut self.dice) {
             Choice::Start(recipe, doublings) => {
                 self.cook(task, recipe, &mut restless)?;
-                (Some(recipe), Opening { length: unit_length() << doublings.min(12), heat: 100 })
+                (Some(recipe), Opening { length: SHORTEST_RUN << doublings.min(12), heat: 100 })
             }
             Choice::Extend(mut recipe) => {
                 self.cook(task, recipe, &mut restless)?;
                 let most = if recipe.parts().is_empty() { 3 } else { 1 };
-                for _ in 0..self
-                    .dice
-                    .weighted(&[(1, 5), (2, tune(71, 4) as usize), (3, 1)])
-                    .unwrap_or(1)
-                    .min(most)
-                {
+                for _ in 0..self.dice.weighted(&[(1, 5), (2, 4), (3, 1)]).unwrap_or(1).min(most) {
                     recipe.push(self.add_part(task, focus, &mut restless)?).ok_or(Full)?;
                 }
-                (Some(recipe), Opening { length: unit_length(), heat: 100 })
+                (Some(recipe), Opening { length: SHORTEST_RUN, heat: 100 })
             }
             Choice::Refine => (None, self.draft_from_shelf(task, focus, &mut restless)?),
         };
@@ -98,18 +89,25 @@ impl Engine<'_> {
         self.connect(task).map(|()| restless)
     }
 
+    fn best_piece(&self, family: usize) -> Option<usize> {
+        let slots = [true, false]
+            .into_iter()
+            .filter_map(|valid| self.pieces.find(piece_key(family, valid)));
+        slots.min_by_key(|&slot| self.pieces.labels[slot].score)
+    }
+
     fn choose_focus(&mut self) -> Focus {
-        let divides = self.sensed.len() > 1 && self.sensed.len() <= self.pieces.labels.capacity();
+        let divides =
+            self.sensed.len() > 1 && 2 * self.sensed.len() <= self.pieces.labels.capacity();
         if !divides || self.schedule.is_fair_turn() {
             return None;
         }
-        let label =
-            |family: usize| self.pieces.find(family as u64).map(|slot| self.pieces.labels[slot]);
+        let draws = [(); 2].map(|()| self.dice.member(self.sensed));
+        let label = |family: usize| self.best_piece(family).map(|slot| self.pieces.labels[slot]);
         let untried: Set = self.sensed.filter(|&family| label(family).is_none()).collect();
         let unsolved: Set =
             self.sensed.filter(|&family| label(family).is_some_and(|l| l.faults > 0)).collect();
         // Of two, the dearer piece has more to gain.
-        let draws = [(); 2].map(|()| self.dice.member(self.sensed));
         let dearer = draws
             .into_iter()
             .flatten()
@@ -117,7 +115,7 @@ impl Engine<'_> {
         let family = match self.dice.below(100) {
             0..95 if !untried.is_empty() => self.dice.member(untried),
             0..70 if !unsolved.is_empty() => self.dice.member(unsolved),
-            chance if chance < tune(72, 65) as usize => dearer,
+            chance if chance < 65 => dearer,
             _ => None,
         };
         family.map(|family| family as u8)
@@ -150,7 +148,7 @@ impl Engine<'_> {
     }
 
     fn draft_in_template(&mut self, task: &Task<'_>) -> Result<Opening, Full> {
-        let length = unit_length() << self.dice.below(4);
+        let length = SHORTEST_RUN << self.dice.below(4);
         if let Some(best) = self.elites.best().filter(|_| self.dice.percent(30)) {
             self.work.assign(self.elites.get(best))?;
             return Ok(Opening { length, heat: 70 });
@@ -161,6 +159,46 @@ impl Engine<'_> {
         Ok(Opening { length, heat: 100 })
     }
 
+    /// Puts a good draft for the focus in `work`.
+    fn fetch(&mut self, task: &Task<'_>, focus: Focus) -> Result<(), Full> {
+        let Some(family) = focus.map(usize::from) else {
+            let (labels, dice) = (&mut self.elites.labels, &mut self.dice);
+            let best = labels.iter().map(|label| label.score).min().ok_or(Full)?;
+            let slot = (0..labels.len())
+                .min_by_key(|&slot| appeal(labels[slot].score, best, labels[slot].visits, dice))
+                .ok_or(Full)?;
+            labels[slot].visits += 1;
+            return self.work.assign(self.elites.get(slot));
+        };
+        // A valid theory of the whole holds a valid piece, unless it has unseen sensors to account for.
+        let given_types = Extent::of(task.signature()).types;
+        let adds_sensors = |statement: &Statement| matches!(statement, Statement::Objects(of, 1..) if of.index() < given_types);
+        let divisible = (0..self.elites.labels.len()).filter(|&slot| {
+            self.elites.labels[slot].faults == 0
+                && !self.elites.get(slot)[self.base.len()..].iter().any(adds_sensors)
+        });
+        let chance = if self.pieces.find(piece_key(family, true)).is_some() { 15 } else { 60 };
+        let Some(whole) = divisible
+            .min_by_key(|&slot| self.elites.labels[slot].score)
+            .filter(|_| self.dice.percent(chance))
+        else {
+            return self.work.assign(self.pieces.get(self.best_piece(family).ok_or(Full)?));
+        };
+        self.work.assign(self.elites.get(whole))?;
+        self.survey(task)?;
+        let space = &self.chain.scorer.space;
+        let is_other = |head: PredicateId| {
+            space
+                .predicate(head.0)
+                .family()
+                .is_some_and(|own| own != family && space.sensed.has(own))
+        };
+        draft::drop_rules(&mut self.work, task.signature().len(), is_other);
+        let idle = draft::idle_families(&self.work, space);
+        draft::drop_families(&mut self.work, task.signature(), space, idle);
+        Ok(())
+    }
+
     /// Carries a good draft's rules into a neighbouring template.
     fn draft_from_shelf(
         &mut self,
@@ -168,24 +206,14 @@ impl Engine<'_> {
         focus: Focus,
         restless: &mut Restless,
     ) -> Result<Opening, Full> {
-        let shelf = if focus.is_some() { &mut self.pieces } else { &mut self.elites };
-        let best = shelf.labels[shelf.best().ok_or(Full)?].score;
-        let slot = match focus {
-            Some(family) => shelf.find(family.into()),
-            None => (0..shelf.labels.len()).min_by_key(|&slot| {
-                appeal(shelf.labels[slot].score, best, shelf.labels[slot].visits, &mut self.dice)
-            }),
-        };
-        let slot = slot.ok_or(Full)?;
-        shelf.labels[slot].visits += 1;
-        self.work.assign(shelf.get(slot))?;
+        self.fetch(task, focus)?;
         self.survey(task)?;
 
         let (space, given) = (&self.chain.scorer.space, task.signature().len());
         let family = self.dice.member(space.latent);
         let changes = [
-            (Change::Nothing, tune(73, 30) as usize),
-            (Change::AddPart, tune(74, 25) as usize),
+            (Change::Nothing, 30),
+            (Change::AddPart, 25),
             (Change::DropFamily, 12),
             (Change::DropObject, 12),
             (Change::Widen, 6),
@@ -205,7 +233,7 @@ impl Engine<'_> {
                 let (of, unseen) = self
                     .dice
                     .among(self.work[given..].iter().filter_map(|statement| match *statement {
-                        apperception_core::Statement::Objects(of, count) if count > 0 => {
+                        Statement::Objects(of, count) if count > 0 => {
                             Some((of.0 as u8, usize::from(count)))
                         }
                         _ => None,
@@ -232,18 +260,23 @@ impl Engine<'_> {
             }
         }
         Ok(Opening {
-            length: unit_length() << self.dice.below(2),
-            heat: tune(75, 40) + self.dice.below(tune(76, 60) as usize) as i64,
+            length: SHORTEST_RUN << self.dice.below(2),
+            heat: 40 + self.dice.below(60) as i64,
         })
     }
 
     fn join_pieces(&mut self, task: &Task<'_>) -> Result<Run, Full> {
         self.pieces_changed = false;
         self.work.assign(&self.base)?;
-        for slot in 0..self.pieces.labels.len() {
+        for family in self.sensed {
+            let slot = self
+                .pieces
+                .find(piece_key(family, true))
+                .or(self.best_piece(family))
+                .ok_or(Full)?;
             draft::append(&mut self.work, &self.base, self.pieces.get(slot))?;
         }
-        self.begin(task, None, &Restless::new(), Opening { length: unit_length(), heat: 20 })?;
+        self.begin(task, None, &Restless::new(), Opening { length: SHORTEST_RUN, heat: 20 })?;
         self.chain.unify_twins();
         Ok(Run { focus: None, recipe: None })
     }

@@ -8,8 +8,7 @@ use crate::bits::log2_sixteenths;
 use crate::options::Rank;
 
 use crate::rule::Rule;
-use crate::space::{Predicate, Space};
-use crate::tune;
+use crate::space::{Extent, Predicate, Space};
 use apperception_core::{Statement, Task, Weight, rules};
 
 /// The price of one atom.
@@ -20,6 +19,9 @@ pub(crate) struct Prior {
     variable: i64,
     stranger: i64,
     latent_object: i64,
+    /// A tie-break: of two equal rules, the one that looks at sensors is easier to believe.
+    latent_condition: i64,
+    given_predicates: usize,
     latent_start: i64,
     /// For each bit that it takes to name a latent initial value, in sixteenths.
     latent_start_bit: i64,
@@ -39,21 +41,28 @@ impl Prior {
         match rank {
             Rank::Cost => Self { latent_start: ATOM, miss: miss(ATOM), ..Self::default() },
             Rank::Plausibility => Self {
-                variable: tune(0, 12),
-                stranger: tune(1, 64),
-                latent_object: tune(2, 8),
-                latent_start: tune(3, 4),
-                latent_start_bit: tune(4, 8),
-                odd_start: tune(5, 6),
+                variable: 12,
+                stranger: 64,
+                latent_object: 8,
+                latent_condition: 1,
+                given_predicates: Extent::of(task.signature()).predicates,
+                latent_start: 4,
+                latent_start_bit: 8,
+                odd_start: 6,
 
-                miss: miss(tune(6, 40)),
+                miss: miss(40),
             },
         }
     }
 
     #[inline]
     pub fn rule(&self, rule: &Rule) -> i64 {
+        let latent = rule
+            .body()
+            .iter()
+            .filter(|literal| usize::from(literal.predicate) >= self.given_predicates);
         ATOM * (rule.body().len() as i64 + 1)
+            + self.latent_condition * latent.count() as i64
             + self.variable * i64::from(rule.variables - 1)
             + self.stranger * i64::from(rule.strangers)
     }

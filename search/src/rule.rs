@@ -165,7 +165,7 @@ impl Rule {
     /// Tests before it follows relations, and follows relations before it opens a new part.
     fn plan(&mut self, space: &Space<'_>) {
         let mut names = [0; VARIABLE_NAMES];
-        let (mut bound, mut count, mut parts) = (0u64, 0, 0);
+        let (mut bound, mut count, mut parts) = (0u64, 0, 0u8);
         for at in 0..self.body().len() {
             let effort = |literal: &Literal| {
                 let predicate = space.predicate(literal.predicate);
@@ -179,7 +179,10 @@ impl Rule {
             };
             let next = (at..self.body().len()).min_by_key(|&other| effort(&self.body[other]));
             self.body.swap(at, next.unwrap_or(at));
-            parts += u8::from(self.body[at].variables() & bound == 0);
+            // Background that is true of one object is how a rule names a constant.
+            let opener = space.predicate(self.body[at].predicate);
+            let is_constant = opener.is(Predicate::BACKGROUND) && opener.spread == 1;
+            parts += u8::from(self.body[at].variables() & bound == 0 && !is_constant);
             for end in self.body[at].ends {
                 if bound >> end & 1 == 0 {
                     (names[usize::from(end)], count, bound) = (count, count + 1, bound | 1 << end);
@@ -190,7 +193,8 @@ impl Rule {
             |literal: &mut Literal| literal.ends = literal.ends.map(|end| names[usize::from(end)]);
         self.body_mut().iter_mut().for_each(rename);
         rename(&mut self.head);
-        (self.variables, self.strangers) = (count, parts - 1 + self.passers_by(space));
+        (self.variables, self.strangers) =
+            (count, parts.saturating_sub(1) + self.passers_by(space));
     }
 
     /// The sensors, other than the head's subject, that are picked out only by what they read.

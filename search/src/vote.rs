@@ -1,7 +1,7 @@
 //! Rival theories vote on the readings that nobody sensed.
 
+use crate::Found;
 use crate::prior::ATOM;
-use crate::{Found, tune};
 use alloc::{vec, vec::Vec};
 use apperception_core::{Atom, Evaluator, Statement, Task, Tolerance};
 use hashbrown::HashMap;
@@ -19,6 +19,12 @@ pub struct Inference {
     /// The share of the rivals' weight that says so too, from 0 to 1.
     pub agreement: f32,
 }
+
+/// The difference in price that halves a theory's weight.
+const HALVING: i64 = 3 * ATOM / 2;
+/// About what it costs to store one reading. The theories that the search has not met vote as one
+/// that stores them all, and agrees with half of what is claimed.
+const IGNORANCE: i64 = 3 * ATOM;
 
 type Claim = (u16, u32, Atom);
 
@@ -79,21 +85,29 @@ impl Vote {
     /// that say the same count once, at the best price among them.
     pub fn new(task: &Task<'_>, theories: &[Found<'_>]) -> Self {
         let ballots: Vec<_> = theories.iter().map(|found| claims(task, found.theory)).collect();
-        let best = theories.iter().map(|found| found.price).min().unwrap_or(0);
-        let halving = tune(80, 3 * ATOM / 2);
+        let ignorance = IGNORANCE * task.readings().len() as i64;
+        let best = theories.iter().map(|found| found.price).fold(ignorance, i64::min);
+        let weight_at = |price: i64| {
+            let (halvings, rest) = ((price - best) / HALVING, (price - best) % HALVING);
+            (1.0 - 0.5 * rest as f32 / HALVING as f32) / (1u64 << halvings.min(60)) as f32
+        };
         let mut voters: Vec<(&Vec<Claim>, f32)> = Vec::new();
         for (ballot, found) in ballots.iter().zip(theories) {
-            let (halvings, rest) = ((found.price - best) / halving, (found.price - best) % halving);
-            let weight =
-                (1.0 - 0.5 * rest as f32 / halving as f32) / (1u64 << halvings.min(60)) as f32;
+            let weight = weight_at(found.price);
             match voters.iter_mut().find(|voter| voter.0 == ballot) {
                 Some(voter) => voter.1 = voter.1.max(weight),
                 None => voters.push((ballot, weight)),
             }
         }
-        let (total, mut shares) = (voters.iter().map(|voter| voter.1).sum::<f32>(), HashMap::new());
+        let (total, mut shares) = (
+            voters.iter().map(|voter| voter.1).sum::<f32>() + weight_at(ignorance),
+            HashMap::new(),
+        );
+        let by_chance = 0.5 * weight_at(ignorance) / total;
         for (ballot, weight) in voters {
-            ballot.iter().for_each(|&claim| *shares.entry(claim).or_insert(0.0) += weight / total);
+            ballot
+                .iter()
+                .for_each(|&claim| *shares.entry(claim).or_insert(by_chance) += weight / total);
         }
         Self { ballots, shares }
     }

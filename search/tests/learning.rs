@@ -130,7 +130,10 @@ fn an_automaton_is_found_with_its_ring_and_proved_cheapest() {
 fn separate_sensors_are_learned_apart_and_joined() {
     let periods = [2, 3, 4, 5, 3, 4];
     let atom = |gene: usize, step: usize| {
-        format!("{}{gene}(x)", if (step + gene) % periods[gene] == 0 { "on" } else { "off" })
+        format!(
+            "{}{gene}(x)",
+            if (step + gene).is_multiple_of(periods[gene]) { "on" } else { "off" }
+        )
     };
     let names = |gene| [format!("on{gene}"), format!("off{gene}")];
     let file = task(json!({
@@ -144,7 +147,13 @@ fn separate_sensors_are_learned_apart_and_joined() {
         .flat_map(|step| (0..6).map(move |gene| format!("{} {}", step + 1, atom(gene, step))))
         .collect();
     assert_eq!(inferred(&file, &outcome), expected);
-    assert!(outcome.theory.unwrap().cost < 75, "a ring for each sensor costs over 100");
+    let (cost, constructed) =
+        (outcome.theory.unwrap().cost, polled(&file, Options::default(), [200], 0).unwrap());
+    assert!(
+        4 * cost < 3 * apperception_core::cost(&constructed),
+        "{cost} {}",
+        apperception_core::cost(&constructed)
+    );
 }
 
 #[test]

@@ -51,6 +51,7 @@ fn it_learns_a_latent_part_relearns_after_a_change_and_never_allocates() {
     with_learner(|learner| {
         let allocations = allocation_counter::measure(|| {
             assert!(follow(learner, &[0, 1, 2, 1]).unwrap() < 40);
+            learner.poll(3_000_000);
             assert!(!learner.is_learning(), "it should rest once it has stopped improving");
             assert!(follow(learner, &[0, 0, 2]).unwrap() < 50);
         });

@@ -7,6 +7,7 @@ pub mod interpreter;
 pub mod model;
 pub mod plain;
 pub mod scorer;
+pub mod text;
 
 use proptest::collection::vec;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -19,6 +20,7 @@ pub fn on_random_bytes(cases: u32, reached: &[&str], property: impl Fn(&[u8]) ->
         cases,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
+        max_shrink_iters: 200,
         ..Config::default()
     };
     let tally = RefCell::new(BTreeMap::<&str, u32>::new());

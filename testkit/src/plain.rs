@@ -217,7 +217,8 @@ impl Plain {
                 }
             }
             if reached.len() == before {
-                return before == self.objects.values().map(|&count| usize::from(count)).sum();
+                return before
+                    == self.objects.values().map(|&count| usize::from(count)).sum::<usize>();
             }
         }
     }

@@ -2,8 +2,9 @@
 //! faults agrees with core.
 
 use crate::interpreter::verdict;
+use crate::plain::Plain;
 use apperception_core::fuzzing::World;
-use apperception_core::{Atom, CheckError, Statement, Task, Tolerance};
+use apperception_core::{Atom, CheckError, Statement, Task, Tolerance, Violation};
 use apperception_search::lab::Probe;
 use apperception_search::{Footprint, Learner, Options};
 use arbitrary::{Arbitrary, Unstructured};
@@ -21,12 +22,31 @@ fn stretched(task: &Task<'_>, times: usize) -> (Vec<Atom>, Vec<u32>, Vec<u32>) {
     (readings, step_ends, episode_ends)
 }
 
+/// An input without a first value is the task's fault, which no draft can mend.
+fn lacks_first_inputs(task: &Task<'_>) -> bool {
+    let plain = Plain::new(task.signature());
+    let inputs = task
+        .signature()
+        .iter()
+        .flat_map(|statement| {
+            if let Statement::Input(id) = *statement { plain.atoms_of(id) } else { Vec::new() }
+        })
+        .collect();
+    let firsts = (0..task.episodes()).flat_map(|episode| task.steps(episode).next());
+    firsts
+        .into_iter()
+        .any(|first| plain.overwritten(&inputs, first).iter().any(|atom| !first.contains(atom)))
+}
+
 /// The property.
 pub fn stays_true(bytes: &[u8]) -> &'static str {
     let mut bytes = Unstructured::new(bytes);
     let Ok((seed, times, compact, world)) = <(u8, u8, bool, World)>::arbitrary(&mut bytes) else {
         return "skipped";
     };
+    if lacks_first_inputs(&world.task()) {
+        return "skipped";
+    }
     let (readings, step_ends, episode_ends) =
         stretched(&world.task(), if times % 4 == 3 { 30 } else { 1 });
     let task = Task::new(world.task().signature(), &readings, &step_ends, &episode_ends)
@@ -59,7 +79,7 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
         match verdict(&task, &draft) {
             Ok(verdict) => {
                 assert!(
-                    looks_valid && score.misses == verdict.misses.into(),
+                    looks_valid && score.misses == i64::from(verdict.misses),
                     "{score:?} for a valid {draft:?} of {task:?}"
                 );
                 case = if step_ends.len() > 64 { "valid and long" } else { "valid" };
@@ -67,10 +87,13 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
             Err(CheckError::Step { episode, step, violation })
                 if step as usize <= scored_steps(episode) =>
             {
-                // An input without a first value is the task's fault, which no draft can mend.
-                let lacks_input = matches!(violation, apperception_core::Violation::NoValue(atom) if !is_explained(&atom));
+                // Core tests the state before a surprise for connection, and the scorer keeps only the one after.
+                let unseen = matches!(
+                    (task.tolerance(), violation),
+                    (Tolerance::Surprise(_), Violation::Apart(..))
+                ) && score.misses > 0;
                 assert!(
-                    !looks_valid || lacks_input || violation.is_undecided(),
+                    !looks_valid || unseen || violation.is_undecided(),
                     "{violation:?} at {step} in {draft:?} of {task:?}"
                 );
             }

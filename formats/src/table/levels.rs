@@ -63,18 +63,23 @@ fn rounded(value: f32, slack: f32) -> f32 {
         .unwrap_or(value)
 }
 
+/// The cuts between two or three clusters that stand well apart in a sorted sample.
+pub(super) fn clear_clusters(sample: &[f32]) -> Option<Vec<f32>> {
+    let is_clear = |cuts: &Vec<f32>| {
+        split(sample, cuts).into_iter().map(scatter).sum::<f64>() <= CLEAR * scatter(sample)
+    };
+    (2..MOST_LEVELS)
+        .filter(|_| !sample.is_empty())
+        .map(|count| cluster(sample, count))
+        .find(is_clear)
+}
+
 /// Thresholds between the clusters of a sorted sample.
 pub(super) fn thresholds(sample: &[f32]) -> Vec<f32> {
     if sample.is_empty() {
         return Vec::new();
     }
-    let is_clear = |cuts: &Vec<f32>| {
-        split(sample, cuts).into_iter().map(scatter).sum::<f64>() <= CLEAR * scatter(sample)
-    };
-    let cuts = (2..MOST_LEVELS)
-        .map(|count| cluster(sample, count))
-        .find(is_clear)
-        .unwrap_or_else(|| cluster(sample, MOST_LEVELS));
+    let cuts = clear_clusters(sample).unwrap_or_else(|| cluster(sample, MOST_LEVELS));
     let centres: Vec<_> = split(sample, &cuts).into_iter().map(mean).collect();
     let mut cuts: Vec<_> = cuts
         .iter()

@@ -139,7 +139,19 @@ impl Table {
             if schema.values.is_empty() {
                 return Ok(Err("it is empty".into()));
             }
-            if schema.values.len() <= most {
+            // Whole numbers may be codes, but many fractions in a few clusters are one value and its jitter.
+            let fractions = schema
+                .values
+                .iter()
+                .filter(|value| value.number.is_some_and(|number| number.fract() != 0.0))
+                .count();
+            let jitters = || {
+                fractions > 4
+                    && column.numbers(comma).is_some_and(|numbers| {
+                        levels::clear_clusters(&levels::sample(&numbers)).is_some()
+                    })
+            };
+            if schema.values.len() <= most && !jitters() {
                 let meanings: Vec<_> = words
                     .iter()
                     .map(|word| {

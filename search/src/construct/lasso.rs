@@ -45,7 +45,7 @@ impl Track<'_> {
     pub fn fit(&self, most: usize) -> Option<Lasso> {
         let (steps, mut best) = (self.steps(), None);
         let mut size = most.min(steps);
-        for period in 1..=size {
+        for period in 1..=most.min(steps) {
             if let Some(lead) =
                 size.checked_sub(period).and_then(|room| self.lead_for(period, steps, room + 1))
             {

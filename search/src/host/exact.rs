@@ -9,11 +9,19 @@ use super::worker::TURN;
 use super::{Method, Outcome, Proof, ProofSpace, Search, StopReason};
 use crate::bits::mix;
 use crate::space::Extent;
-use crate::{Found, LearnError, Learner, tune};
+use crate::{Found, LearnError, Learner};
 use apperception_core::{Statement, Task, Template, TypeId, rules};
 use apperception_solver_bridge::{Answer, EncodeError, Prover, Question, Scope, Solver};
 use hashbrown::{HashMap, HashSet};
 use std::{vec, vec::Vec};
+
+/// The chain works alone at first, since it needs no help with an easy task.
+const TURNS_BEFORE_REPAIRS: u64 = 150;
+/// How many times as much work the chain gets as repairs do.
+const CHAIN_WORK_PER_REPAIR: u64 = 12;
+/// The turns without gain before a proof is tried, and before one may end the search.
+const QUIET_TURNS_BEFORE_PROOF: u64 = 100;
+const QUIET_TURNS_BEFORE_STOP: u64 = 700;
 
 /// Beside the chain, larger formulas cost more time and memory than they repay.
 const MOST_CLAUSES_BESIDE_CHAIN: usize = 250_000;
@@ -145,7 +153,7 @@ impl<'a> ExactStage<'a> {
             current: (0, None),
             repaired: HashSet::new(),
             proof_due: 0,
-            repair_due: tune(83, 150) as u64 * TURN,
+            repair_due: TURNS_BEFORE_REPAIRS * TURN,
             explored: 0,
             spent_on_open: 0,
         })
@@ -193,10 +201,13 @@ impl<'a> ExactStage<'a> {
         }
         if now >= self.repair_due && self.template.is_none() {
             let work = self.repair(learner, stop);
-            self.repair_due = now + SLICE + tune(84, 12) as u64 * work;
+            self.repair_due = now + SLICE + CHAIN_WORK_PER_REPAIR * work;
             return work;
         }
-        if now < self.proof_due || quiet < tune(85, 100) as u64 * TURN || self.finding().is_some() {
+        if now < self.proof_due
+            || quiet < QUIET_TURNS_BEFORE_PROOF * TURN
+            || self.finding().is_some()
+        {
             return 0;
         }
         let Some(space) = self.subject().cloned() else { return 0 };
@@ -204,12 +215,9 @@ impl<'a> ExactStage<'a> {
             .map(|found| self.objective(found));
         let work = self.pursue(learner, space, bound, budget, stop);
         // A theory that the readings bear out is worth proving. Any other is more likely to be beaten.
-        let chain_share = if self.template.is_some() || self.is_borne_out(learner) {
-            tune(86, 1)
-        } else {
-            tune(87, 12)
-        };
-        self.proof_due = now + work * chain_share as u64;
+        let chain_share =
+            if self.template.is_some() || self.is_borne_out(learner) { 1 } else { 12 };
+        self.proof_due = now + work * chain_share;
         work
     }
 
@@ -378,7 +386,7 @@ impl<'a> ExactStage<'a> {
                 Some(StopReason::Proved)
             }
             (Finding::Proved(_), false)
-                if quiet >= tune(88, 700) as u64 * TURN && self.is_borne_out(learner) =>
+                if quiet >= QUIET_TURNS_BEFORE_STOP * TURN && self.is_borne_out(learner) =>
             {
                 Some(StopReason::Proved)
             }

@@ -177,18 +177,8 @@ impl<'a> Search<'a> {
         });
         rivals.dedup();
         let vote = Vote::new(task, &rivals.iter().map(Theory::found).collect::<Vec<_>>());
-        let mut chosen = 0;
-        if crate::tune(81, 0) == 1 {
-            let support =
-                |at: usize| (vote.inferences(at).map(|i| i.agreement).sum::<f32>() * 1000.0) as i64;
-            chosen = (0..rivals.len())
-                .rev()
-                .filter(|&at| !by_cost || objective(&rivals[at]) == objective(&rivals[0]))
-                .max_by_key(|&at| support(at))
-                .unwrap_or(0);
-        }
-        outcome.inferences = vote.inferences(chosen).collect();
-        outcome.theory = (!rivals.is_empty()).then(|| rivals.remove(chosen));
+        outcome.inferences = vote.inferences(0).collect();
+        outcome.theory = (!rivals.is_empty()).then(|| rivals.remove(0));
         outcome.rivals = rivals;
         outcome.conclude(task, search.options.template.is_some());
         outcome.elapsed = board.started.elapsed();

@@ -4,7 +4,7 @@
 use super::{Method, exact::ExactStage};
 use super::{Outcome, Progress, Search, StopReason, Theory};
 use crate::bits::mix;
-use crate::{LearnError, Learner, tune};
+use crate::{LearnError, Learner};
 use apperception_core::{Statement, Task};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -15,6 +15,8 @@ use std::{vec, vec::Vec};
 pub(super) const TURN: u64 = 1000;
 /// A search has stalled after this many proposals without gain, or as many as came before the last.
 const PATIENCE: u64 = 4_000_000;
+/// The same in time, for a search that need not repeat.
+const PATIENCE_TIME: Duration = Duration::from_secs(3);
 
 pub(super) struct Board {
     pub started: Instant,
@@ -59,6 +61,7 @@ pub(super) struct Worker<'a> {
     stride: u64,
     improvements: u64,
     last_gain: u64,
+    last_gain_time: Duration,
     news_read: usize,
 }
 
@@ -88,6 +91,7 @@ impl<'a> Worker<'a> {
             stride: 16,
             improvements: 0,
             last_gain: 0,
+            last_gain_time: Duration::ZERO,
             news_read: 0,
         };
         search.draft.map(|draft| worker.learner.start_from(draft)).transpose()?;
@@ -183,6 +187,7 @@ impl<'a> Worker<'a> {
         if self.learner.engine.judge.improvements != self.improvements {
             (self.improvements, self.last_gain) =
                 (self.learner.engine.judge.improvements, self.spent);
+            self.last_gain_time = self.board.started.elapsed();
         }
         let cheap_enough = |target| {
             [self.learner.cheapest(), self.learner.best()]
@@ -193,9 +198,14 @@ impl<'a> Worker<'a> {
         if self.search.target_cost.is_some_and(cheap_enough) {
             self.board.stop(StopReason::TargetCost);
         }
-        if self.search.stop_when_stalled
-            && self.spent - self.last_gain > (tune(82, PATIENCE as i64) as u64).max(self.last_gain)
-        {
+        let stalled = match self.search.proposals {
+            Some(_) => self.spent - self.last_gain > PATIENCE.max(self.last_gain),
+            None => {
+                self.board.started.elapsed() - self.last_gain_time
+                    > PATIENCE_TIME.max(self.last_gain_time)
+            }
+        };
+        if self.search.stop_when_stalled && stalled {
             self.board.stop(StopReason::Stalled);
         }
     }

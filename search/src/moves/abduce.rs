@@ -6,7 +6,6 @@ use super::Proposer;
 use crate::rule::{Literal, Rule, VARIABLE_NAMES};
 use crate::scorer::Place;
 use crate::space::Predicate;
-use crate::tune;
 
 /// A rule under construction, with the object behind each of its variables.
 struct Walk {
@@ -83,14 +82,7 @@ impl Proposer<'_, '_> {
     }
 
     fn grow(&mut self, walk: &mut Walk) -> Option<()> {
-        let length = self.dice.weighted(&[
-            (1, tune(20, 12) as usize),
-            (2, 30),
-            (3, 30),
-            (4, tune(21, 18) as usize),
-            (5, tune(22, 8) as usize),
-            (6, tune(23, 2) as usize),
-        ])?;
+        let length = self.dice.weighted(&[(1, 12), (2, 30), (3, 30), (4, 18), (5, 8), (6, 2)])?;
         // A variable that one atom alone mentions says little, so the walk goes on from there.
         let mut loose = None;
         for _ in 0..2 * length + 4 {
@@ -100,7 +92,7 @@ impl Proposer<'_, '_> {
                 (Some(variable), _) if self.dice.percent(if short { 85 } else { 60 }) => variable,
                 (_, Some(variable)) => variable as u8,
                 _ if !short => break,
-                _ if self.dice.percent(tune(24, 4) as usize) => self.bystander(walk)?,
+                _ if self.dice.percent(4) => self.bystander(walk)?,
                 _ => self.dice.below(walk.objects.len()) as u8,
             };
             let before = walk.objects.len();

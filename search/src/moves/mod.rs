@@ -11,7 +11,6 @@ use crate::dice::Dice;
 use crate::rule::Rule;
 use crate::scorer::{Place, Scorer};
 use crate::space::Predicate;
-use crate::tune;
 use apperception_core::Template;
 use bytemuck::{Pod, Zeroable};
 
@@ -91,17 +90,14 @@ impl<'a> Repertoire<'a> {
         let starts: usize = self.unsettled.map(|family| space.families[family].variables()).sum();
         let drives = !(self.changeable & space.latent).is_empty();
         self.moves = [
-            (Move::VaryRule, tune(10, 40) as usize),
-            (
-                Move::ChangeStart,
-                if starts == 0 { 0 } else { tune(11, 8) as usize + 2 * starts.min(12) },
-            ),
-            (Move::ExplainMiss, tune(12, 16) as usize),
-            (Move::ReplaceRule, tune(13, 8) as usize),
-            (Move::DriveLatent, if drives { tune(14, 10) as usize } else { 0 }),
-            (Move::CopyRule, tune(15, 6) as usize),
-            (Move::DropRule, tune(16, 5) as usize),
-            (Move::SplitRule, tune(17, 3) as usize),
+            (Move::VaryRule, 40),
+            (Move::ChangeStart, if starts == 0 { 0 } else { 8 + 2 * starts.min(12) }),
+            (Move::ExplainMiss, 16),
+            (Move::ReplaceRule, 8),
+            (Move::DriveLatent, if drives { 10 } else { 0 }),
+            (Move::CopyRule, 6),
+            (Move::DropRule, 5),
+            (Move::SplitRule, 3),
         ];
         Ok(())
     }
@@ -151,7 +147,7 @@ impl Proposer<'_, '_> {
             }
             Move::VaryRule => {
                 self.vary(&mut rule)?;
-                if self.dice.percent(tune(18, 20) as usize) {
+                if self.dice.percent(20) {
                     self.vary(&mut rule)?;
                 }
                 self.put(slot, rule)
@@ -188,7 +184,6 @@ impl Proposer<'_, '_> {
     }
 
     fn draws_causal(&mut self) -> bool {
-        self.template.is_some_and(|template| template.static_rules == 0)
-            || self.dice.percent(tune(19, 70) as usize)
+        self.template.is_some_and(|template| template.static_rules == 0) || self.dice.percent(70)
     }
 }

@@ -113,8 +113,8 @@ impl Scorer<'_> {
     pub fn reweigh(&mut self, keep: u32, for_miss: u16, for_clash: u16) {
         self.weights
             .iter_mut()
-            .for_each(|weight| *weight = (u32::from(*weight) * keep >> 8) as u16);
-        let decayed = (self.apart_weight - self.base_weight) * i64::from(keep) >> 8;
+            .for_each(|weight| *weight = (u32::from(*weight) * keep / 256) as u16);
+        let decayed = (self.apart_weight - self.base_weight) * i64::from(keep) / 256;
         self.apart_weight =
             self.base_weight + decayed + self.totals.apart.min(1) * i64::from(for_clash);
         self.totals.weight = self.base_weight * (self.totals.misses + self.totals.clashes);

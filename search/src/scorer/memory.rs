@@ -97,9 +97,8 @@ impl<'a> Layout<'a> {
             if predicate.is(Predicate::BINARY) {
                 let counts = [predicate.rows, predicate.columns];
                 relation.partner_words = [counts[1].div_ceil(64), counts[0].div_ceil(64)];
-                for side in 0..2 {
-                    let words =
-                        usize::from(counts[side]) * usize::from(relation.partner_words[side]);
+                for (side, count) in counts.into_iter().enumerate() {
+                    let words = usize::from(count) * usize::from(relation.partner_words[side]);
                     relation.partners[side] = take(words)?;
                 }
             }

@@ -7,7 +7,6 @@ use crate::dice::Dice;
 use crate::draft::Draft;
 use crate::scorer::Focus;
 use crate::space::{Predicate, Space};
-use crate::tune;
 use apperception_core::PredicateId;
 use bytemuck::{Pod, Zeroable};
 
@@ -94,7 +93,13 @@ impl Part {
         let [subject, value] = shape.types;
         let relational = usize::from(shape.is(Predicate::BINARY));
         let several = usize::from(space.objects(subject) > 1);
-        let any_type = dice.below(space.types.len()) as u8;
+        // A relation most likely leads to something that is sensed.
+        let sensed_type = space.shape(dice.member(space.sensed)?).types[0];
+        let any_type = if sensed_type != subject && dice.percent(70) {
+            sensed_type
+        } else {
+            dice.below(space.types.len()) as u8
+        };
         let invented = (given_types + dice.below(space.types.len() - given_types)) as u8;
         let has_invented = usize::from(space.types.len() > given_types);
         let values = dice.weighted(&[(2, 10), (3, 6), (4, 2), (5, 1), (6, 1)])?;
@@ -104,32 +109,29 @@ impl Part {
         let echoed =
             if dice.percent(50) { family } else { dice.member(space.sensed | space.inputs)? };
         dice.weighted(&[
-            (Self::new(Kind::Mode, subject, values), tune(40, 14) as usize),
+            (Self::new(Kind::Mode, subject, values), 14),
             (
                 Self::new(Kind::Trait, subject, values.min(space.objects(subject).min(6) as u8)),
-                several * tune(41, 10) as usize,
+                several * 10,
             ),
-            (Self::new(Kind::Trait, invented, values.min(3)), has_invented * tune(42, 30) as usize),
+            (Self::new(Kind::Trait, invented, values.min(3)), has_invented * 30),
             (Self::new(Kind::Mode, invented, 2), has_invented * 3),
             (Self::new(Kind::Trait, value, 2), relational),
             (Self::new(Kind::Link, subject, subject), several * 6),
-            (
-                Self::new(Kind::Link, subject, any_type),
-                usize::from(any_type != subject) * tune(43, 10) as usize,
-            ),
-            (Self::new(Kind::Register, subject, value), relational * tune(44, 12) as usize),
+            (Self::new(Kind::Link, subject, any_type), usize::from(any_type != subject) * 10),
+            (Self::new(Kind::Register, subject, value), relational * 12),
             (
                 Self::new(Kind::Register, subject, any_type),
                 usize::from(space.objects(any_type) > 1) * 2,
             ),
-            (Self::new(Kind::Counter, subject, values), tune(45, 6) as usize),
-            (Self::new(Kind::Timer, subject, values), several * tune(51, 20) as usize),
-            (Self::new(Kind::Clock, subject, objects), tune(46, 2) as usize),
+            (Self::new(Kind::Counter, subject, values), 6),
+            (Self::new(Kind::Timer, subject, values), several * 20),
+            (Self::new(Kind::Clock, subject, objects), 2),
             (Self::new(Kind::Ring, family as u8, objects), 2),
-            (Self::new(Kind::Tape, family as u8, objects), tune(47, 8) as usize),
-            (Self::new(Kind::Unseen, subject, objects - 1), whole * tune(48, 4) as usize),
-            (Self::new(Kind::Relay, family as u8, objects - 1), whole * tune(49, 4) as usize),
-            (Self::new(Kind::Echo, echoed as u8, 0), tune(50, 8) as usize),
+            (Self::new(Kind::Tape, family as u8, objects), 8),
+            (Self::new(Kind::Unseen, subject, objects - 1), whole * 4),
+            (Self::new(Kind::Relay, family as u8, objects - 1), whole * 4),
+            (Self::new(Kind::Echo, echoed as u8, 0), 8),
         ])
     }
 

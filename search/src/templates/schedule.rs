@@ -11,7 +11,6 @@ use crate::bits::log2_sixteenths;
 use crate::dice::Dice;
 use crate::prior::ATOM;
 use crate::scorer::Focus;
-use crate::tune;
 use bytemuck::{Pod, Zeroable};
 
 const FAIR_SHARE: u64 = 16;
@@ -47,9 +46,8 @@ pub(crate) struct Schedule<'a> {
 /// A score, made worse by the attention that it has had and shaken by chance.
 pub(crate) fn appeal(score: i64, best: i64, visits: u32, dice: &mut Dice) -> i64 {
     // Scores spread in proportion to their size, so the discount does too.
-    let unit = (best / tune(60, 12)).clamp(ATOM, 16 * ATOM);
-    score + unit * log2_sixteenths(visits + 1) / 16 * tune(61, 16) / 16
-        - dice.exponential(unit * tune(62, 16) / 16)
+    let unit = (best / 12).clamp(ATOM, 16 * ATOM);
+    score + unit * log2_sixteenths(visits + 1) / 16 - dice.exponential(unit)
 }
 
 impl<'a> Schedule<'a> {
@@ -87,12 +85,12 @@ impl<'a> Schedule<'a> {
         let Arm { recipe, visits, .. } = promising.copied().unwrap_or(Arm::zeroed());
         let shortened = recipe.without(dice.below(recipe.parts().len()));
         let choices = [
-            (Choice::Start(recipe, visits.min(tune(63, 3) as u32)), tune(64, 20) as usize),
-            (Choice::Extend(Recipe::default()), tune(65, 20) as usize),
-            (Choice::Extend(recipe), tune(66, 12) as usize),
-            (Choice::Extend(shortened), tune(67, 8) as usize),
+            (Choice::Start(recipe, visits.min(3)), 20),
+            (Choice::Extend(Recipe::default()), 20),
+            (Choice::Extend(recipe), 12),
+            (Choice::Extend(shortened), 8),
             (Choice::Start(shortened, 1), 4),
-            (Choice::Refine, tune(68, 36) as usize),
+            (Choice::Refine, 36),
         ];
         dice.weighted(&choices).unwrap_or(Choice::Refine)
     }

@@ -310,6 +310,7 @@ pub fn run(
     let log = table
         .into_log(&flags.selection(earlier))
         .with_context(|| files::name(&arguments.files[0]))?;
+    super::settings::catch_signals();
     if !arguments.json {
         // A reader that has gone must not cost the theory, which is yet to be saved.
         let _ = section(out, "How the table was read", log.notes()).and_then(|()| out.flush());

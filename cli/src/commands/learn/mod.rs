@@ -168,6 +168,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     }
     let mut task = files::parse(&arguments.files[0], source, TaskFile::from_json)?;
     arguments.settings.tolerance().into_iter().for_each(|tolerance| task.set_tolerance(tolerance));
+    settings::catch_signals();
     let learned = arguments.learn(task, earlier.as_ref(), Share { started, span: [0, 100] })?;
     learned.deliver(destination, || {
         if arguments.json {

@@ -76,8 +76,18 @@ pub struct Settings {
     surprise: Option<Weight>,
 }
 
-pub fn seconds(text: &str) -> Result<Duration, String> {
-    let parsed = text.parse().ok().filter(|&seconds: &f64| seconds >= 0.0 && seconds < 1e9);
+/// From now on, Ctrl-C and SIGTERM end the search and keep its best theory. Until the input has been
+/// read they end the program as usual, as a second signal still does.
+pub fn catch_signals() {
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+    });
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let parsed = text.parse().ok().filter(|seconds| (0.0..1e9).contains(seconds));
     parsed
         .map(Duration::from_secs_f64)
         .ok_or_else(|| "expected a number of seconds, such as 2.5".into())
@@ -124,12 +134,6 @@ impl Settings {
         draft: Option<&[Statement]>,
         share: Share,
     ) -> Result<Outcome> {
-        // The handler is set once. A second signal gives up on a clean end.
-        let _ = ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(130);
-            }
-        });
         let mut options = Options::default().seed(self.seed);
         options = template.map_or(options, |template| options.template(template));
         options = match (self.rank, self.target_cost) {

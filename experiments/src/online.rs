@@ -1,0 +1,157 @@
+//! The online learner's latency, its speed of relearning, and its memory over a long run.
+
+use anyhow::Result;
+use apperception_core::Statement::{self, *};
+use apperception_core::{Atom, ObjectId, PredicateId, TypeId};
+use apperception_search::{OnlineLearner, OnlineStorage, Options};
+use rand::rngs::Xoshiro128PlusPlus as Dice;
+use rand::{RngExt, SeedableRng};
+use std::time::Instant;
+
+const LAMPS: u16 = 6;
+const SWITCHES: u16 = 3;
+const WINDOW: usize = 63;
+const IT: ObjectId = ObjectId(0);
+
+/// A panel in which each lamp follows the conjunction of two switches or lamps.
+struct Panel {
+    dice: Dice,
+    values: Vec<bool>,
+    /// For each lamp, two sources and the values that they must have.
+    wiring: Vec<[(usize, bool); 2]>,
+}
+
+impl Panel {
+    fn new(seed: u64) -> Self {
+        let mut panel = Self {
+            dice: Dice::seed_from_u64(seed),
+            values: vec![false; (LAMPS + SWITCHES).into()],
+            wiring: vec![Default::default(); LAMPS.into()],
+        };
+        (0..LAMPS.into()).for_each(|lamp| panel.rewire(lamp));
+        panel
+    }
+
+    fn signature() -> Vec<Statement> {
+        let pair = |index: u16| {
+            let [off, on] = [2 * index, 2 * index + 1].map(PredicateId);
+            [
+                Unary(off, TypeId(0)),
+                Unary(on, TypeId(0)),
+                Either(off),
+                Or(on),
+                Input(off),
+                Input(on),
+            ]
+            .into_iter()
+            .take(if index < LAMPS { 4 } else { 6 })
+        };
+        [Objects(TypeId(0), 1)].into_iter().chain((0..LAMPS + SWITCHES).flat_map(pair)).collect()
+    }
+
+    fn rewire(&mut self, lamp: usize) {
+        let old = self.wiring[lamp];
+        while self.wiring[lamp] == old {
+            self.wiring[lamp] = [LAMPS..LAMPS + SWITCHES, 0..LAMPS]
+                .map(|sources| (self.dice.random_range(sources).into(), self.dice.random()));
+        }
+    }
+
+    fn step(&mut self) -> Vec<Atom> {
+        let lamps: Vec<_> = self
+            .wiring
+            .iter()
+            .map(|sources| sources.iter().all(|&(source, wanted)| self.values[source] == wanted))
+            .collect();
+        self.values = lamps.into_iter().chain((0..SWITCHES).map(|_| self.dice.random())).collect();
+        self.values
+            .iter()
+            .zip(0..)
+            .map(|(&on, index)| PredicateId(2 * index + u16::from(on)).of(IT))
+            .collect()
+    }
+}
+
+fn with_learner<T>(seed: u64, run: impl FnOnce(&mut OnlineLearner<'_>) -> Result<T>) -> Result<T> {
+    let (signature, options) = (Panel::signature(), Options::default().seed(seed));
+    let needs = OnlineLearner::storage_needed(&signature, WINDOW, &options)?;
+    let (mut words, mut statements, mut readings) = (
+        vec![0; needs.words],
+        vec![Statement::default(); needs.statements],
+        vec![Atom::default(); needs.readings],
+    );
+    run(&mut OnlineLearner::new(
+        &signature,
+        WINDOW,
+        options,
+        OnlineStorage::new(&mut words, &mut statements, &mut readings),
+    )?)
+}
+
+/// The steps, at 200 proposals each, from the first surprise to the last before 200 without one.
+fn steps_to_settle(learner: &mut OnlineLearner<'_>, panel: &mut Panel) -> Result<usize> {
+    let (mut first, mut last) = (None, 0);
+    for step in 0..20_000 {
+        if learner.observe(&panel.step())?.is_none_or(|report| report.surprises > 0) {
+            (first, last) = (first.or(Some(step)), step);
+        }
+        learner.poll(200);
+        if step - last >= 200 {
+            break;
+        }
+    }
+    Ok(first.map_or(0, |first| last + 1 - first))
+}
+
+fn resident_kilobytes() -> String {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap_or("unknown").trim().into()
+}
+
+/// Measures all three, and prints them.
+pub fn print(steps: usize) -> Result<()> {
+    let mut pairs = Vec::new();
+    for seed in 0..40 {
+        let mut panel = Panel::new(seed);
+        let again = with_learner(seed, |learner| {
+            steps_to_settle(learner, &mut panel)?;
+            panel.rewire(seed as usize % usize::from(LAMPS));
+            steps_to_settle(learner, &mut panel)
+        })?;
+        pairs.extend((again > 0).then_some([
+            again,
+            with_learner(seed, |learner| steps_to_settle(learner, &mut panel))?,
+        ]));
+    }
+    let [again, afresh] = [0, 1].map(|side| {
+        (pairs.iter().map(|pair| (pair[side] as f64).ln()).sum::<f64>() / pairs.len() as f64).exp()
+    });
+    println!(
+        "relearning one lamp: {again:.0} steps, afresh: {afresh:.0}, {:.1} times as fast (geometric means of {})",
+        afresh / again,
+        pairs.len()
+    );
+
+    with_learner(0, |learner| {
+        // Calls that did some work, by their time in units of 10 µs.
+        let (mut panel, mut calls) = (Panel::new(0), [0u64; 1000]);
+        for step in 1..=steps {
+            if step % 50_000 == 0 {
+                panel.rewire(step / 50_000 % usize::from(LAMPS));
+            }
+            learner.observe(&panel.step())?;
+            let (busy, started) = (learner.is_learning(), Instant::now());
+            learner.poll(50);
+            calls[(started.elapsed().as_micros() as usize / 10).min(999)] += u64::from(busy);
+            if step == steps / 10 || step == steps {
+                println!("resident after {step} steps: {}", resident_kilobytes());
+            }
+        }
+        let (all, quick) = (calls.iter().sum::<u64>(), calls[..100].iter().sum::<u64>());
+        println!(
+            "poll(50): {:.3}% of {all} working calls within 1 ms",
+            100.0 * quick as f64 / all as f64
+        );
+        Ok(())
+    })
+}

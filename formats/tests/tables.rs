@@ -1,0 +1,205 @@
+//! Tables as people save them.
+
+use apperception_core::Tolerance;
+use apperception_formats::table::{
+    DateOrder, Dialect, Layout, Log, Reading, Selection, Stream, Table, fill,
+};
+use apperception_formats::{Error, ErrorKind, TheoryFile};
+use apperception_testkit::{on_random_bytes, text};
+
+const CLEAN: &str = "time,tür,pump,flow\n2024-03-01 10:00:00,offen,true,0.5\n2024-03-01 10:00:01,zu,,1.5\n2024-03-01 10:00:02,zu,false,1.5\n2024-03-01 10:00:05,offen,true,0.5\n";
+
+fn read(bytes: &[u8], adjust: impl FnOnce(&mut Dialect, &mut Selection)) -> Result<Log, Error> {
+    let (mut dialect, mut selection) = Default::default();
+    adjust(&mut dialect, &mut selection);
+    let mut table = Table::new(dialect);
+    table.read(bytes)?;
+    table.into_log(&selection)
+}
+
+fn task_of(log: &Log) -> String {
+    log.encode(Layout::Separate, Tolerance::Exact).unwrap().task.to_json()
+}
+
+/// A theory that knows the table's schema, and says that nothing changes.
+fn inert_theory(log: &Log) -> TheoryFile {
+    let encoded = log.encode(Layout::Separate, Tolerance::Exact).unwrap();
+    TheoryFile::new(&encoded.task, None, encoded.task.task().signature())
+        .unwrap()
+        .with_schema(encoded.schema)
+        .unwrap()
+}
+
+fn streamed(theory: &TheoryFile, bytes: &[u8]) -> Vec<Vec<Reading>> {
+    let mut stream = Stream::open(bytes, theory.schema().unwrap(), &Dialect::default()).unwrap();
+    std::iter::from_fn(|| stream.advance().unwrap().then(|| stream.step().readings.clone()))
+        .collect()
+}
+
+fn variants() -> Vec<Vec<u8>> {
+    let rows: Vec<Vec<_>> = CLEAN.lines().map(|line| line.split(',').collect()).collect();
+    let cells = || rows[1..].iter().flat_map(|row| (1..4).map(|at| (row[0], rows[0][at], row[at])));
+    let events: String =
+        cells().map(|(time, sensor, value)| format!("{time},{sensor},{value}\n")).collect();
+    let lines = rows[1..].iter().map(|row| {
+        format!(
+            "{{\"time\": {:?}, \"tür\": {:?}, \"pump\": {}, \"flow\": {}}}\n",
+            row[0],
+            row[1],
+            if row[2].is_empty() { "null" } else { row[2] },
+            row[3]
+        )
+    });
+    let texts = [
+        format!("\u{feff}{CLEAN}"),
+        CLEAN.replace('\n', "\r\n"),
+        CLEAN.replace('\n', "\r"),
+        CLEAN.replace(',', ";").replace('.', ","),
+        CLEAN.replace(',', "\t"),
+        CLEAN.replace(',', " , "),
+        CLEAN.to_uppercase(),
+        format!("Line 3, morning shift\n\n{}", CLEAN.replace("1.5\n", "1.50\n,,,\n\n")),
+        format!("Report,,,\n{CLEAN}"),
+        format!("sep=;\n{}", CLEAN.replace(',', ";")),
+        CLEAN
+            .replace(",,", ",N/A,")
+            .replace("true", "Yes")
+            .replace("false", "0")
+            .replace("2024-03-01", "01.03.2024"),
+        format!("time,sensor,value\n{events}"),
+        lines.collect(),
+    ];
+    let utf16 = |encode: fn(u16) -> [u8; 2], mark: &str| {
+        format!("{mark}{CLEAN}").encode_utf16().flat_map(encode).collect()
+    };
+    let latin = CLEAN.chars().map(|letter| letter as u8).collect();
+    texts
+        .into_iter()
+        .map(String::into_bytes)
+        .chain([
+            utf16(u16::to_le_bytes, "\u{feff}"),
+            utf16(u16::to_be_bytes, "\u{feff}"),
+            utf16(u16::to_le_bytes, ""),
+            latin,
+        ])
+        .collect()
+}
+
+#[test]
+fn every_way_of_saving_a_table_gives_the_same_task_and_the_same_stream() {
+    let clean = read(CLEAN.as_bytes(), |_, _| {}).unwrap();
+    let (theory, task) = (inert_theory(&clean), task_of(&clean));
+    assert!(task.contains(r#"["t_r_zu(it)","flow_1_5(it)"]"#), "{task}");
+    for bytes in variants() {
+        assert_eq!(task_of(&read(&bytes, |_, _| {}).unwrap()), task, "{}", bytes.escape_ascii());
+        assert_eq!(
+            streamed(&theory, &bytes),
+            streamed(&theory, CLEAN.as_bytes()),
+            "{}",
+            bytes.escape_ascii()
+        );
+    }
+}
+
+#[test]
+fn steps_are_the_same_whether_a_table_is_read_whole_or_followed() {
+    for (period, on_change, doors) in [
+        (Some(1.0), false, "011110"),
+        (Some(2.0), false, "011"),
+        (None, true, "010"),
+        (Some(0.5), true, "010"),
+    ] {
+        let log = read(CLEAN.as_bytes(), |_, selection| {
+            (selection.period, selection.on_change, selection.columns) =
+                (period, on_change, vec!["TÜR".into()])
+        })
+        .unwrap();
+        let expected: Vec<_> =
+            doors.bytes().map(|digit| vec![Reading::Value((digit - b'0').into())]).collect();
+        assert_eq!(
+            (log.steps(), streamed(&inert_theory(&log), CLEAN.as_bytes())),
+            (doors.len(), expected)
+        );
+    }
+}
+
+#[test]
+fn what_is_ambiguous_names_the_flag_that_settles_it() {
+    let dates = "date,a\n01/02/2024,x\n02/02/2024,y\n03/02/2024,x\n";
+    let daily = |_: &mut Dialect, selection: &mut Selection| selection.period = Some(86_400.0);
+    let errors = [
+        (read(dates.as_bytes(), daily), "--dates"),
+        (read(b"a,b\n\"1,234\",x\n999,y\n", |_, _| {}), "--decimal"),
+        (read(b"0,1\n1,0\n1,1\n", |_, _| {}), "--no-header"),
+        (read(b"a,b\nx,y\nx,y\nx,y,z\n", |_, _| {}), "line 4: the row has 3 cells"),
+        (
+            read(
+                &[CLEAN.as_bytes(), b"2024-03-01 10:00:06,\xff,true,0.5\n"].concat(),
+                |dialect, _| dialect.encoding = Some("utf-8".into()),
+            ),
+            "--encoding",
+        ),
+    ];
+    for (result, wanted) in errors {
+        let error = result.err().unwrap();
+        assert!(
+            error.kind() == ErrorKind::Ambiguous && error.to_string().contains(wanted),
+            "{error}"
+        );
+    }
+    let settled = read(dates.as_bytes(), |dialect, selection| {
+        (dialect.date_order, selection.period) = (Some(DateOrder::MonthFirst), Some(86_400.0))
+    });
+    assert_eq!(settled.unwrap().steps(), 61);
+}
+
+#[test]
+fn numbers_become_ordered_levels_and_counters_are_not_learned_from() {
+    let rows: String = (0..3000)
+        .map(|row| {
+            format!("{row},{},{:.3}\n", row / 1000, f64::from(row % 100) + f64::from(row) / 4000.0)
+        })
+        .collect();
+    let table = format!(",episode,heat\n{rows}");
+    let log = read(table.as_bytes(), |_, _| {}).unwrap();
+    let encoded = log.encode(Layout::Separate, Tolerance::Exact).unwrap();
+    let [heat] = encoded.schema.columns() else { panic!("{:?}", encoded.schema) };
+    assert_eq!(heat.thresholds(), [25.0, 50.0, 75.0]);
+    assert!(
+        log.notes()[0].contains("3 episodes")
+            && encoded.task.to_json().contains("heat_next(heat_level0,heat_level1)")
+    );
+    let own = read(table.as_bytes(), |_, selection| {
+        selection.thresholds = vec![("heat".into(), vec![10.5])]
+    })
+    .unwrap();
+    assert!(own.notes().contains(&"heat: under 10.5 | 10.5 or more".to_owned()));
+}
+
+#[test]
+fn alike_columns_can_share_a_type() {
+    let log = read(b"left,right,mode\non,off,a\noff,on,b\n", |_, _| {}).unwrap();
+    let task = log.encode(Layout::Shared, Tolerance::Exact).unwrap().task.to_json();
+    assert!(
+        log.can_share() && task.contains(r#"["on(left)","off(right)","mode_a(it)"]"#),
+        "{task}"
+    );
+}
+
+#[test]
+fn filling_touches_only_the_gaps_and_writes_no_formula() {
+    let table = "Title\nn; note ;cell\n1; \"x\" ;=1+1\n2;kept  ;NA\n3;;ok\n";
+    let theory = inert_theory(
+        &read(table.as_bytes(), |_, selection| selection.columns = vec!["cell".into()]).unwrap(),
+    );
+    let filled = fill(&theory, table.as_bytes(), &Dialect::default(), "*").unwrap();
+    assert_eq!(
+        (filled.cells, String::from_utf8(filled.text).unwrap()),
+        (1, table.replace("NA", "'=1+1*"))
+    );
+}
+
+#[test]
+fn random_tables_are_safe() {
+    on_random_bytes(3000, &["followed", "refused"], text::tables_are_safe);
+}
