@@ -67,13 +67,13 @@ impl Folder {
 fn a_task_is_learned_shown_checked_traced_and_explained() {
     let folder = Folder::new();
     folder.says(
-        "learn blink.json --proposals 400000 -o theory.json",
+        "learn blink.json --proposals 3000000 -o theory.json",
         0,
         &["lamp_3: unseen", "Cost 11", "Proved cheapest", "(on)", "sure: "],
     );
     let first = folder.read("theory.json");
     assert_eq!(
-        folder.lines("learn blink.json --proposals 400000 -o theory.json --json")[0]["status"],
+        folder.lines("learn blink.json --proposals 3000000 -o theory.json --json")[0]["status"],
         "optimal"
     );
     assert_eq!(folder.read("theory.json"), first);

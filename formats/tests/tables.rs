@@ -188,7 +188,7 @@ fn alike_columns_can_share_a_type() {
 
 #[test]
 fn filling_touches_only_the_gaps_and_writes_no_formula() {
-    let table = "Title\nn; note ;cell\n1; \"x\" ;=1+1\n2;kept  ;NA\n3;;ok\n";
+    let table = "Title\nn; note ;cell\n1;\"x;y\";=1+1\n2;kept  ;NA\n3;;ok\n";
     let theory = inert_theory(
         &read(table.as_bytes(), |_, selection| selection.columns = vec!["cell".into()]).unwrap(),
     );

@@ -32,7 +32,7 @@ impl<'p, 'a> Probe<'p, 'a> {
         Some(Self(learner))
     }
 
-    /// Draws moves until one makes a candidate, scores it in full, and keeps it if its energy is at
+    /// Draws moves until one makes a candidate, fires its rules on every step, and keeps it if its energy is at
     /// most `slack` higher. Returns whether it was kept.
     pub fn try_candidate(&mut self, slack: i64) -> bool {
         let Chain { scorer, repertoire, .. } = &mut self.0.engine.chain;
@@ -42,7 +42,10 @@ impl<'p, 'a> Probe<'p, 'a> {
                 Proposer { scorer, repertoire, template: None, dice: &mut self.0.engine.dice }
                     .propose()
                     .is_some();
-            if proposed && scorer.settles_within(i64::MAX) && scorer.energy() <= limit {
+            if proposed
+                && scorer.settles_within(limit.max(scorer.totals.price()))
+                && scorer.energy() <= limit
+            {
                 scorer.commit();
                 return true;
             }

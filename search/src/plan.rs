@@ -15,7 +15,7 @@ use crate::templates::loose::constrain_at_random;
 use crate::templates::part::{Part, Restless};
 use crate::templates::recipe::Recipe;
 use crate::templates::schedule::{Choice, appeal};
-use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance};
+use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance, rules};
 
 const SHORTEST_RUN: u32 = 40 * ROUND;
 
@@ -297,6 +297,31 @@ impl Engine<'_> {
         Ok(())
     }
 
+    /// The sensed families whose pieces read `family` within a step, directly or not. If its own piece
+    /// read them so too, the pieces would explain each other in a circle and could not be joined.
+    fn derived_from(&self, family: usize) -> Set {
+        let (space, given) = (&self.chain.scorer.space, Extent::of(&self.base).predicates);
+        let mut derived = Set::of(family);
+        loop {
+            let reads_derived = |&slot: &usize| {
+                let conditions = rules(self.pieces.get(slot))
+                    .filter(|rule| !rule.causal)
+                    .flat_map(|rule| rule.body());
+                let mut sensed = conditions
+                    .filter(|atom| atom.predicate.index() < given)
+                    .filter_map(|atom| space.predicate(atom.predicate.0).family());
+                sensed.any(|source| derived.has(source))
+            };
+            let slots = (0..self.pieces.labels.len()).filter(reads_derived);
+            let readers: Set =
+                slots.map(|slot| (self.pieces.labels[slot].key / 2) as usize).collect();
+            if (readers - derived).is_empty() {
+                return derived - Set::of(family);
+            }
+            derived |= readers;
+        }
+    }
+
     /// Starts the chain on the working draft.
     pub(crate) fn begin(
         &mut self,
@@ -327,6 +352,11 @@ impl Engine<'_> {
             (space.latent - draft::driven_families(&self.work, space) - released)
                 .for_each(|family| space.make_permanent(family));
         }
+        // Under surprise, static rules see a state before its readings, which the scorer does not keep.
+        self.chain.scorer.hidden_from_statics = match task.tolerance() {
+            Tolerance::Surprise(_) => self.sensed,
+            _ => focus.map_or(Set::EMPTY, |family| self.derived_from(family.into())),
+        };
         // Under noise the trace ignores readings, yet rules are easier to find when it does not.
         let noisy = matches!(task.tolerance(), Tolerance::Noise(_));
         let resynchronise = !noisy || (opening.heat == 100 && self.dice.percent(50));

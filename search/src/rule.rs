@@ -1,7 +1,7 @@
 //! Rules as the chain holds them: small, fixed in size, with the body in the order of its join.
 
 use crate::arena::{Full, List};
-use crate::bits::{Set, ones};
+use crate::bits::ones;
 use crate::space::{Predicate, Space};
 use apperception_core::{Pattern, PredicateId, Statement, Template, TypeId, Variable};
 use bytemuck::{Pod, Zeroable};
@@ -112,11 +112,8 @@ impl Rule {
 
     /// The families that the body reads.
     #[inline]
-    pub fn reads(&self, space: &Space<'_>) -> Set {
-        self.body()
-            .iter()
-            .filter_map(|literal| space.predicate(literal.predicate).family())
-            .collect()
+    pub fn families_read(&self, space: &Space<'_>) -> impl Iterator<Item = usize> {
+        self.body().iter().filter_map(|literal| space.predicate(literal.predicate).family())
     }
 
     /// The rule with its body in join order and its variables numbered as they are bound, or `None`
@@ -166,19 +163,27 @@ impl Rule {
     fn plan(&mut self, space: &Space<'_>) {
         let mut names = [0; VARIABLE_NAMES];
         let (mut bound, mut count, mut parts) = (0u64, 0, 0u8);
+        // The effort of each literal, by which of its ends are bound.
+        let mut efforts = [[0; 4]; MOST_ATOMS];
+        for (efforts, literal) in efforts.iter_mut().zip(self.body()) {
+            let predicate = space.predicate(literal.predicate);
+            let spread = 2 * u32::from(predicate.spread);
+            efforts[0] = (1 << 20) + spread;
+            if predicate.is(Predicate::BINARY) {
+                let [forward, backward] = [predicate.rows, predicate.columns]
+                    .map(|count| 1 + spread / u32::from(count.max(1)));
+                *efforts = [efforts[0] - 1, forward, backward, 0];
+            }
+        }
         for at in 0..self.body().len() {
-            let effort = |literal: &Literal| {
-                let predicate = space.predicate(literal.predicate);
-                let spread = u32::from(predicate.spread);
-                match literal.ends.map(|end| bound >> end & 1 != 0) {
-                    [true, true] => 0,
-                    [true, false] => 1 + spread * 2 / u32::from(predicate.rows.max(1)),
-                    [false, true] => 1 + spread * 2 / u32::from(predicate.columns.max(1)),
-                    _ => (1 << 20) + spread * 2 - u32::from(predicate.is(Predicate::BINARY)),
-                }
-            };
-            let next = (at..self.body().len()).min_by_key(|&other| effort(&self.body[other]));
-            self.body.swap(at, next.unwrap_or(at));
+            // Effort and place in one number, so that the least is found without branches.
+            let ranked = (at..self.body().len()).map(|other| {
+                let [first, second] = self.body[other].ends.map(|end| (bound >> end & 1) as usize);
+                efforts[other][first + 2 * second] << 4 | other as u32
+            });
+            let next = ranked.fold(u32::MAX, u32::min) as usize % 16;
+            self.body.swap(at, next);
+            efforts.swap(at, next);
             // Background that is true of one object is how a rule names a constant.
             let opener = space.predicate(self.body[at].predicate);
             let is_constant = opener.is(Predicate::BACKGROUND) && opener.spread == 1;

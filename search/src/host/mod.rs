@@ -122,6 +122,10 @@ impl<'a> Search<'a> {
         Self { interrupt: Some(flag), ..self }
     }
 
+    fn runs_chain(&self) -> bool {
+        matches!(self.method, Method::Auto | Method::Mcmc)
+    }
+
     /// Runs the search.
     pub fn run(&self, task: &Task<'_>) -> Result<Outcome, LearnError> {
         self.run_with_progress(task, &mut |_| {})
@@ -138,8 +142,7 @@ impl<'a> Search<'a> {
             (search.time_limit, search.stop_when_stalled) =
                 (Some(Duration::from_secs(30)), search.target_cost.is_none());
         }
-        #[cfg(feature = "exact")]
-        if search.method == Method::Sat {
+        if !search.runs_chain() {
             search.threads = 1;
         }
         let board = Board::new(Instant::now());

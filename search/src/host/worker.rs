@@ -13,6 +13,9 @@ use std::{vec, vec::Vec};
 
 /// The proposals between decisions. These fall at fixed counts, so that a search repeats exactly.
 pub(super) const TURN: u64 = 1000;
+/// Enough to construct a first answer. A task with few readings gets that however soon it is stopped.
+const OPENING: u64 = 250;
+const SMALL_TASK: usize = 20_000;
 /// A search has stalled after this many proposals without gain, or as many as came before the last.
 const PATIENCE: u64 = 4_000_000;
 /// The same in time, for a search that need not repeat.
@@ -100,9 +103,14 @@ impl<'a> Worker<'a> {
         let mut exact = (index == 0 && search.method != Method::Mcmc)
             .then(|| ExactStage::new(*task, search))
             .transpose()?;
+        let share = search.proposals.map_or(u64::MAX, |all| all.div_ceil(search.threads as u64));
+        if task.readings().len() <= SMALL_TASK && search.runs_chain() {
+            worker.spent = share.min(OPENING);
+            worker.learner.poll(worker.spent);
+            board.proposals.fetch_add(worker.spent, Relaxed);
+            worker.exchange_news();
+        }
         while !board.must_stop(search) {
-            let share =
-                search.proposals.map_or(u64::MAX, |all| all.div_ceil(search.threads as u64));
             let left = share.saturating_sub(worker.spent);
             if left == 0 {
                 outcome.stop_reason = StopReason::Proposals;

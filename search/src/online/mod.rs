@@ -32,7 +32,7 @@ const ALARM: usize = 2;
 const RECENT_STEPS: usize = 24;
 /// The proposals before a study's result is first looked at, and before it may be begun again.
 const WARM_UP: u64 = 1000;
-const SHORTEST_STUDY: u64 = 20_000;
+const SHORTEST_STUDY: u64 = 2000;
 /// The proposals without gain that end a study.
 const PATIENCE: u64 = 400_000;
 /// The monitor's allowance for recovering latent state, kept small so that a step stays short.
@@ -83,6 +83,8 @@ pub struct OnlineLearner<'a> {
     /// The steps that the serving theory has foreseen in a row, and whether that was ever many.
     streak: usize,
     established: bool,
+    /// The proposals made when the last established theory began to fail.
+    doubted_since: u64,
 }
 
 impl<'a> OnlineLearner<'a> {
@@ -129,6 +131,7 @@ impl<'a> OnlineLearner<'a> {
             study: None,
             streak: 0,
             established: false,
+            doubted_since: 0,
         };
         let monitor_storage = words.table(monitor_words);
         Ok((
@@ -218,6 +221,7 @@ impl<'a> OnlineLearner<'a> {
                 (recent..self.live.len()).find(|&at| self.live.surprises[at] > 0).unwrap_or(0);
             self.live.forget(first.saturating_sub(1));
             let _ = self.heritage.assign(&self.serving);
+            self.doubted_since = self.engine.proposals;
             (self.established, self.study) = (false, None);
         }
         Ok(self.theory().map(|_| report))
@@ -248,9 +252,9 @@ impl<'a> OnlineLearner<'a> {
         let end = self.engine.proposals.saturating_add(budget);
         while self.engine.proposals < end {
             let now = self.engine.proposals;
-            if self.study.is_none_or(|study| now - study.began >= SHORTEST_STUDY)
-                && self.wants_study()
-            {
+            // A short study mends a small change, and each that fails to settle things gets longer.
+            let shortest = SHORTEST_STUDY.max((now - self.doubted_since) / 4).min(PATIENCE);
+            if self.study.is_none_or(|study| now - study.began >= shortest) && self.wants_study() {
                 self.begin_study();
             }
             let (Some(study), Some(task)) =

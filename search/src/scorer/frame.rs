@@ -168,14 +168,18 @@ impl Scorer<'_> {
     }
 
     /// Updates a word of faults and their weight, and returns the change in their number.
-    #[inline]
+    #[inline(always)]
     fn mark_faults(&mut self, at: usize, faults: u64, cell: usize) -> i64 {
-        let mut gained = 0;
-        for lane in ones(self.memory.write(at, faults)) {
-            let sign = (faults >> lane & 1) as i64 * 2 - 1;
-            self.totals.weight += sign * (self.base_weight + i64::from(self.weights[cell + lane]));
-            gained += sign;
+        let changed = self.memory.write(at, faults);
+        if changed == 0 {
+            return 0;
         }
+        let (weights, mut gained, mut extra) = (&self.weights[cell..][..WEIGHT_LANES], 0, 0);
+        for lane in ones(changed) {
+            let sign = (faults >> lane & 1) as i64 * 2 - 1;
+            (gained, extra) = (gained + sign, extra + sign * i64::from(weights[lane]));
+        }
+        self.totals.weight += gained * self.base_weight + extra;
         gained
     }
 }

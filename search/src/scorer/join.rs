@@ -140,14 +140,23 @@ fn follow(
     let (own_stride, stride, shift) =
         (address.strides[side], address.strides[1 - side], address.shifts[1 - side]);
     let mut count = 0;
+    let mut extend = |lanes: u64, objects: u64, own: usize, partner: usize| {
+        let lanes = lanes & atoms[own * own_stride + partner * stride];
+        *extended.get_mut(count).ok_or(Full)? = [lanes, objects | (partner as u64) << shift];
+        count += usize::from(lanes != 0);
+        Ok(())
+    };
     for &[lanes, objects] in matches {
         let own = address.object(side, objects);
+        // Most often there is one word with one partner in it, and then no loop is needed.
+        if words == 1 && partners[own].is_power_of_two() {
+            let partner = partners[own].trailing_zeros() as usize;
+            extend(lanes, objects, own, partner)?;
+            continue;
+        }
         for word in 0..words {
             for partner in ones(partners[own * words + word]).map(|bit| word * 64 + bit) {
-                let lanes = lanes & atoms[own * own_stride + partner * stride];
-                *extended.get_mut(count).ok_or(Full)? =
-                    [lanes, objects | (partner as u64) << shift];
-                count += usize::from(lanes != 0);
+                extend(lanes, objects, own, partner)?;
             }
         }
     }

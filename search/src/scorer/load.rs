@@ -7,7 +7,7 @@ use crate::bits::Set;
 use crate::dice::Dice;
 use crate::rule::Rule;
 use crate::space::Predicate;
-use apperception_core::{Statement, Task, Template, Tolerance, rules};
+use apperception_core::{Statement, Task, Template, rules};
 
 const UNSET: u16 = u16::MAX;
 
@@ -47,8 +47,7 @@ impl Scorer<'_> {
         self.weights.refill(blocks * space.variables * WEIGHT_LANES, 0)?;
         self.starts.refill(space.variables * self.timeline.episodes(), UNSET)?;
         self.scored = space.latent | focus.map_or(space.sensed, |family| Set::of(family.into()));
-        let surprising = matches!(task.tolerance(), Tolerance::Surprise(_));
-        self.hidden_from_statics = if surprising { space.sensed } else { Set::EMPTY };
+
         (self.resynchronise, self.checks_tail, self.runs_tail) = (resynchronise, false, false);
 
         for block in 0..blocks {

@@ -93,8 +93,8 @@ pub(crate) struct Scorer<'a> {
     /// The families with unsensed steps, whose state rules can change.
     open: Set,
     resynchronise: bool,
-    /// Under surprise, static rules see a state before its readings, which the scorer does not keep.
-    hidden_from_statics: Set,
+    /// The families that static rules may not read.
+    pub hidden_from_statics: Set,
     /// Whether clashes count after the last reading too.
     checks_tail: bool,
     /// Whether those steps follow the rules now. Otherwise they keep the states that they last had,
@@ -220,7 +220,7 @@ impl<'a> Scorer<'a> {
         }
         let family = rule.head_family(&self.space);
         self.pending.may_save += self.starts_price(family);
-        let mut sources = rule.reads(&self.space);
+        let mut sources: Set = rule.families_read(&self.space).collect();
         if !(sources & self.hidden_from_statics).is_empty() {
             return None;
         }
@@ -228,9 +228,9 @@ impl<'a> Scorer<'a> {
         while !frontier.is_empty() {
             let rules = frontier.fold(Set::EMPTY, |rules, source| rules | self.writers[source])
                 & self.statics;
-            frontier = rules
-                .fold(Set::EMPTY, |read, slot| read | self.rules[slot].reads(&self.space))
-                - sources;
+            frontier =
+                rules.flat_map(|slot| self.rules[slot].families_read(&self.space)).collect::<Set>()
+                    - sources;
             sources |= frontier;
         }
         (!sources.has(family)).then_some(())
@@ -245,14 +245,14 @@ impl<'a> Scorer<'a> {
         let own = Set::of(slot);
         if self.active.has(slot) {
             let old = &self.rules[slot];
-            old.reads(&self.space)
+            old.families_read(&self.space)
                 .for_each(|family| self.readers[family] = self.readers[family] - own);
             let head = old.head_family(&self.space);
             self.writers[head] = self.writers[head] - own;
             (self.active, self.statics) = (self.active - own, self.statics - own);
         }
         if let Some(rule) = rule {
-            rule.reads(&self.space).for_each(|family| self.readers[family] |= own);
+            rule.families_read(&self.space).for_each(|family| self.readers[family] |= own);
             self.writers[rule.head_family(&self.space)] |= own;
             self.active |= own;
             self.statics |= if rule.is_causal() { Set::EMPTY } else { own };

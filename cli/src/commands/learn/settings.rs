@@ -77,13 +77,9 @@ pub struct Settings {
 }
 
 /// From now on, Ctrl-C and SIGTERM end the search and keep its best theory. Until the input has been
-/// read they end the program as usual, as a second signal still does.
+/// read they end the program as usual.
 pub fn catch_signals() {
-    let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-    });
+    let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -1,13 +1,10 @@
 //! Follows a live stream with a theory.
-//!
-//! The monitor remembers its last few states and readings. After a surprise it asks whether another
-//! value of one unsensed variable, a few steps ago, would have foreseen more of those readings, and
-//! if so adopts it. A fixed allowance of replayed steps bounds that search, and a cursor carries it
-//! on at the next surprise.
+
+mod recovery;
 
 use crate::compile::measure;
 use crate::evaluator::Parts;
-use crate::program::{BACKGROUND, Bit, CAUSAL_HEAD, INPUT, Program, Sizes, locate};
+use crate::program::{INPUT, Program, Sizes, locate};
 use crate::transition::{check_constraints, drop_rivals, unite};
 use crate::{Atom, Evaluator, State, Statement, TheoryError, Tolerance, Violation};
 
@@ -19,7 +16,7 @@ const DEFAULT_REPLAY_LIMIT: u32 = 512;
 #[derive(Clone, Copy)]
 enum Slot {
     Expected,
-    /// Readings that are being validated.
+    /// Readings that are being validated, and later the atoms that recovery may try.
     Staged,
     Readings(usize),
     Belief(usize),
@@ -41,15 +38,6 @@ impl Slot {
 
 fn spare_words(sizes: &Sizes) -> usize {
     Slot::COUNT * sizes.state
-}
-
-/// Another account of the recent past.
-#[derive(Clone, Copy)]
-struct Revision {
-    /// How many steps ago it departs from the beliefs held.
-    age: usize,
-    /// An atom that held then after all, or `None` for that step's readings.
-    atom: Option<Bit>,
 }
 
 /// What one step of a [`Monitor`] came to.
@@ -76,7 +64,8 @@ pub struct Monitor<S> {
     /// The slot of the last step. It stays within `HISTORY..2 * HISTORY`, so ages can be subtracted.
     now: usize,
     remembered: usize,
-    cursor: usize,
+    /// The bit at which recovery starts trying atoms.
+    cursor: u32,
     replay_limit: u32,
 }
 
@@ -260,107 +249,6 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         }
         misses
     }
-
-    /// Replays the steps since a revision, and counts their misses up to `enough`.
-    fn replay(
-        &mut self,
-        age: usize,
-        revision: Option<Revision>,
-        enough: u32,
-        keep: bool,
-    ) -> Replay {
-        let first = self.now - age;
-        self.load(Slot::Belief(first));
-        match revision.map(|revision| revision.atom) {
-            Some(Some(atom)) => {
-                let Parts { program, current, forced: only, .. } = self.evaluator.parts();
-                only.fill(0);
-                atom.set(only);
-                impose(&program, only, current);
-            }
-            Some(None) => _ = self.absorb(Slot::Readings(first), true),
-            None => {}
-        }
-        let mut replay = Replay { misses: 0, steps: 0 };
-        for step in first..=self.now {
-            if step > first {
-                replay.steps += 1;
-                replay.misses += u32::from(self.predict(Slot::Readings(step)).is_some());
-                replay.misses += self.absorb(Slot::Readings(step), self.trusts_readings);
-            }
-            if keep {
-                self.save(Slot::Belief(step));
-            } else if replay.misses >= enough {
-                break;
-            }
-        }
-        replay
-    }
-
-    /// Whether the atom at a bit could have held unnoticed `age` steps ago and matter now.
-    fn is_open(&self, bit: Bit, age: usize) -> bool {
-        let (program, step) = (self.evaluator.program(), self.now - age);
-        let (belief, readings) = (self.view(Slot::Belief(step)), self.view(Slot::Readings(step)));
-        let atom = belief.atom_at(bit);
-        let Some(held) = belief.rival_in(&program, atom) else { return false };
-        let [own, other] = [atom, held].map(|atom| &program.matrices[atom.predicate.index()]);
-        (own.is(CAUSAL_HEAD) || other.is(CAUSAL_HEAD))
-            && !own.is(INPUT | BACKGROUND)
-            && locate(program.matrices, atom).is_some_and(|place| place.0 == bit.0)
-            && !(self.trusts_readings && readings.holds(held))
-    }
-
-    /// Adopts the revision that accounts for most misses, the oldest among equals since more
-    /// readings vouch for it.
-    fn revise(&mut self) -> bool {
-        // Under noise one miss is no evidence.
-        let least_gain = if self.trusts_readings { 1 } else { 2 };
-        let ages = [7, 3, 1].map(|age| age.min(self.remembered - 1));
-        let mut best: Option<(u32, Revision)> = None;
-        let mut spent = 0;
-        let candidates = self.evaluator.sizes.state * 32 + 1;
-        let mut furthest = candidates;
-        for (index, &age) in ages.iter().enumerate() {
-            let allowance =
-                self.replay_limit.saturating_sub(HISTORY as u32) / 3 * (index as u32 + 1);
-            if age == 0 || ages[..index].contains(&age) || spent + 2 * age as u32 > allowance {
-                continue;
-            }
-            let held = self.replay(age, None, u32::MAX, false);
-            spent += held.steps;
-            for tried in 0..candidates {
-                let needed = best.map_or(least_gain, |(gain, _)| gain + 1);
-                if held.misses < needed {
-                    break;
-                }
-                if spent + age as u32 > allowance {
-                    furthest = furthest.min(tried);
-                    break;
-                }
-                let atom =
-                    ((self.cursor + tried) % candidates).checked_sub(1).map(|b| Bit(b as u32));
-                if atom.map_or(!self.trusts_readings, |atom| self.is_open(atom, age)) {
-                    let revision = Revision { age, atom };
-                    let replay = self.replay(age, Some(revision), held.misses - needed + 1, false);
-                    spent += replay.steps;
-                    if replay.misses + needed <= held.misses {
-                        best = Some((held.misses - replay.misses, revision));
-                    }
-                }
-            }
-        }
-        self.cursor = (self.cursor + furthest) % candidates;
-        if let Some((_, revision)) = best {
-            self.replay(revision.age, Some(revision), u32::MAX, true);
-        }
-        self.load(Slot::Belief(self.now));
-        best.is_some()
-    }
-}
-
-struct Replay {
-    misses: u32,
-    steps: u32,
 }
 
 /// Makes `atoms` hold in `state`, in place of their rivals.
