@@ -1,7 +1,7 @@
 //! Two sensors that blink in turn, with a pause that neither shows the reason for.
 
 use apperception_core::Statement::{self, *};
-use apperception_core::{Atom, ObjectId, PredicateId, Task, TypeId};
+use apperception_core::{Atom, Model, ObjectId, PredicateId, Task, Tolerance, TypeId};
 use apperception_search::{Footprint, LearnError, Learner, Options};
 
 const SENSOR: TypeId = TypeId(0);
@@ -14,13 +14,22 @@ pub const SIGNATURE: [Statement; 5] =
 /// The steps that are learned from.
 pub const STEPS: usize = 16;
 /// Room for the learner.
-pub const WORDS: usize = 4096;
+pub const WORDS: usize = 3100;
 /// Room for the learner's theories.
-pub const STATEMENTS: usize = 1400;
+pub const STATEMENTS: usize = 1100;
 
 /// What the sensors read at a step, from 0.
 pub fn readings(step: usize) -> [Atom; 2] {
     [0, 1].map(|sensor| if step % 4 == sensor.into() { ON } else { OFF }.of(ObjectId(sensor)))
+}
+
+/// The checksum of a theory's binary model, to compare theories across machines.
+pub fn checksum(theory: &[Statement]) -> Option<u32> {
+    Model::write(theory, Tolerance::Exact, &mut [0; 256])
+        .ok()?
+        .last_chunk()
+        .copied()
+        .map(u32::from_le_bytes)
 }
 
 /// Learns from the first steps, with a fixed seed and budget, and shows the result to `with`.

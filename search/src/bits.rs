@@ -30,8 +30,10 @@ impl Set {
     }
 
     pub fn below(end: usize) -> Self {
-        let bits = u128::MAX.checked_shr((Self::CAPACITY - end) as u32).unwrap_or(0);
-        Self([bits as u64, (bits >> 64) as u64])
+        Self(
+            [end, end.saturating_sub(64)]
+                .map(|count| !u64::MAX.checked_shl(count as u32).unwrap_or(0)),
+        )
     }
 
     #[inline]

@@ -91,6 +91,19 @@ fn plain_starts<'a>(
     singled_out.take(2).map(|atom| (atom.first.0, 4)).chain(dominant.map(|value| (value, 5)))
 }
 
+/// Keeps the list in order as it grows, since a library sort would take kilobytes of flash.
+fn insert(guesses: &mut List<'_, Guess>, guess: Guess) {
+    let key = |guess: &Guess| {
+        (guess.episode, guess.step, guess.family, guess.variable, guess.charge, guess.value)
+    };
+    let at = guesses.partition_point(|earlier| key(earlier) < key(&guess));
+    if guesses.push(guess).is_ok() {
+        let last = guesses.len() - 1;
+        guesses.copy_within(at..last, at + 1);
+        guesses[at] = guess;
+    }
+}
+
 /// Fills `guesses`, in order of episode and step, as far as it has room.
 pub(crate) fn guess_gaps(
     task: &Task<'_>,
@@ -154,21 +167,21 @@ pub(crate) fn guess_gaps(
                 let plain = (step == 0 && found.is_none() && shape.is_unique())
                     .then(|| plain_starts(task, space, family, track));
                 for (value, charge) in found.into_iter().chain(plain.into_iter().flatten()) {
-                    let _ = guesses.push(Guess {
-                        step: step as u32,
-                        episode,
-                        family: family as u16,
-                        variable,
-                        value,
-                        charge: charge as u32,
-                    });
+                    insert(
+                        guesses,
+                        Guess {
+                            step: step as u32,
+                            episode,
+                            family: family as u16,
+                            variable,
+                            value,
+                            charge: charge as u32,
+                        },
+                    );
                 }
             }
         }
     }
-    guesses.sort_unstable_by_key(|guess| {
-        (guess.episode, guess.step, guess.family, guess.variable, guess.charge, guess.value)
-    });
 }
 
 /// The guesses about one step.

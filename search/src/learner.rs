@@ -53,6 +53,7 @@ pub struct Needs {
 }
 
 impl Needs {
+    #[inline(never)] // Its throwaway engine should not stay on the caller's stack.
     pub(crate) fn of(room: Capacity, options: Options<'_>) -> Self {
         let (mut words, mut statements) = (Arena::new(&mut []), Arena::new(&mut []));
         Engine::new(&mut words, &mut statements, room, options);

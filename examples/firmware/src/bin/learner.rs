@@ -5,12 +5,12 @@
 #[path = "../../../src/blink.rs"]
 mod blink;
 
-use apperception_core::{Evaluator, Model, Statement, Tolerance};
+use apperception_core::{Evaluator, Statement};
 use apperception_firmware::finish;
 use cortex_m_semihosting::hprintln;
 
 fn predicts(theory: &[Statement]) -> Option<bool> {
-    hprintln!("model {:02x?}", Model::write(theory, Tolerance::Exact, &mut [0; 256]).ok()?);
+    hprintln!("model checksum {}", blink::checksum(theory)?);
     let mut evaluator = Evaluator::new(theory, [0; 256]).ok()?;
     let mut foresees = |step| evaluator.step(&[]).is_ok_and(|state| blink::readings(step).iter().all(|&atom| state.holds(atom)));
     let has_latent_part = theory[blink::SIGNATURE.len()..].iter().any(|statement| !statement.has_cost());
@@ -19,6 +19,7 @@ fn predicts(theory: &[Statement]) -> Option<bool> {
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    let (mut words, mut statements) = ([0; blink::WORDS], [Statement::default(); blink::STATEMENTS]);
+    let mut words = [0; blink::WORDS];
+    let mut statements = [Statement::default(); blink::STATEMENTS];
     finish(blink::learn(&mut words, &mut statements, |theory| predicts(theory?)) == Ok(Some(true)))
 }
