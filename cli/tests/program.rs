@@ -164,6 +164,8 @@ fn a_log_is_learned_watched_predicted_filled_and_reported() {
         (&json!("exact"), &json!(true))
     );
     folder.says("check task.json press.json", 0, &["misses 0"]);
+    folder.run("learn task.json --from press.json --proposals 1000 -o edited.json", 0);
+    folder.says("watch edited.json press.csv", 0, &["(step 581)"]);
     let steps = folder.lines("watch press.json press.csv --json");
     let surprised: Vec<_> = steps
         .iter()
@@ -344,4 +346,54 @@ fn every_command_has_an_example_in_its_help() {
     }
     folder.says("completions bash", 0, &["--on-change"]);
     assert_eq!(folder.run("example press", 0).into_bytes(), folder.read("press.csv"));
+}
+
+#[test]
+fn the_firmware_has_the_current_export_of_the_example_theory() {
+    let kept = std::fs::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../examples/firmware/src/press_model.rs"
+    ))
+    .unwrap();
+    assert_eq!(Folder::new().run("export press.theory.json --format rust", 0), kept);
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_browser_builds_the_report_with_no_element_from_users_text() {
+    let folder = Folder::new();
+    let text = |name: &str| String::from_utf8(folder.read(name)).unwrap();
+    folder.write("log.csv", &text("press.csv").replacen("clamp", "<img src=x>", 1));
+    folder.write(
+        "theory.json",
+        &text("table-theory-1.json").replace("\"name\": \"clamp\"", "\"name\": \"<img src=x>\""),
+    );
+    folder.run("report theory.json log.csv -o report.html", 0);
+    let mut chromium = Command::new("chromium");
+    chromium.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+    ]);
+    chromium.args([
+        "--disable-component-update",
+        "--disable-sync",
+        "--user-data-dir=profile",
+        "--dump-dom",
+        "report.html",
+    ]);
+    if Command::new("id").arg("-u").output().unwrap().stdout == b"0\n" {
+        chromium.arg("--no-sandbox");
+    }
+    let dom =
+        String::from_utf8(chromium.current_dir(folder.0.path()).output().unwrap().stdout).unwrap();
+    assert!(
+        dom.contains(">&lt;img src=x&gt;</b>")
+            && !dom.contains("<b><img")
+            && !dom.contains("<img src=\"x\""),
+        "{dom}"
+    );
+    assert_eq!(dom.matches(" surprise\" style").count(), 6);
 }

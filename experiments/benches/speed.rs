@@ -8,7 +8,7 @@ use apperception_experiments::worlds::ring;
 use apperception_formats::table::{Dialect, Reading, Stream};
 use apperception_formats::{TaskFile, TemplateFile, TheoryFile};
 use apperception_search::lab::Probe;
-use apperception_search::{Learner, Options};
+use apperception_search::{HeapStorage, Options};
 use apperception_testkit::{interpreter::verdict, plain::Plain};
 use criterion::{Criterion, criterion_group, criterion_main};
 use std::time::Duration;
@@ -39,11 +39,8 @@ fn rule_110(cells: usize, steps: usize) -> (TaskFile, Vec<Statement>) {
 }
 
 fn with_probe(task: Task<'_>, draft: &[Statement], run: impl FnOnce(&mut Probe<'_, '_>)) {
-    let needs = Learner::storage_needed(&task, &Options::default()).unwrap();
-    let (mut words, mut statements) =
-        (vec![0; needs.words], vec![Statement::default(); needs.statements]);
     run(&mut Probe::new(
-        &mut Learner::new(task, Options::default(), &mut words, &mut statements).unwrap(),
+        &mut HeapStorage::default().learner(task, Options::default()).unwrap(),
         draft,
     )
     .unwrap());
@@ -52,7 +49,7 @@ fn with_probe(task: Task<'_>, draft: &[Statement], run: impl FnOnce(&mut Probe<'
 fn scoring(criterion: &mut Criterion) {
     for (cells, steps) in [(11, 14), (110, 14), (11, 140), (11, 1400)] {
         let (file, theory) = rule_110(cells, steps);
-        // Each candidate is one move from the true theory. It is drawn, scored in full and undone.
+        // Each candidate is one move from the true theory. It is drawn, fired on every step, scored and undone.
         with_probe(file.task(), &theory, |probe| {
             criterion.bench_function(&format!("candidate/{cells} cells, {steps} steps"), |bench| {
                 bench.iter(|| probe.try_candidate(-1_000_000))

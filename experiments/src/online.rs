@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use apperception_core::Statement::{self, *};
-use apperception_core::{Atom, ObjectId, PredicateId, TypeId};
-use apperception_search::{OnlineLearner, OnlineStorage, Options};
+use apperception_core::{Atom, ObjectId, PredicateId, Task, TypeId};
+use apperception_search::{HeapStorage, OnlineLearner, Options};
 use rand::rngs::Xoshiro128PlusPlus as Dice;
 use rand::{RngExt, SeedableRng};
 use std::time::Instant;
@@ -14,6 +14,7 @@ const WINDOW: usize = 63;
 const IT: ObjectId = ObjectId(0);
 
 /// A panel in which each lamp follows the conjunction of two switches or lamps.
+#[derive(Clone)]
 struct Panel {
     dice: Dice,
     values: Vec<bool>,
@@ -73,18 +74,10 @@ impl Panel {
 }
 
 fn with_learner<T>(seed: u64, run: impl FnOnce(&mut OnlineLearner<'_>) -> Result<T>) -> Result<T> {
-    let (signature, options) = (Panel::signature(), Options::default().seed(seed));
-    let needs = OnlineLearner::storage_needed(&signature, WINDOW, &options)?;
-    let (mut words, mut statements, mut readings) = (
-        vec![0; needs.words],
-        vec![Statement::default(); needs.statements],
-        vec![Atom::default(); needs.readings],
-    );
-    run(&mut OnlineLearner::new(
-        &signature,
+    run(&mut HeapStorage::default().online_learner(
+        &Panel::signature(),
         WINDOW,
-        options,
-        OnlineStorage::new(&mut words, &mut statements, &mut readings),
+        Options::default().seed(seed),
     )?)
 }
 
@@ -103,6 +96,44 @@ fn steps_to_settle(learner: &mut OnlineLearner<'_>, panel: &mut Panel) -> Result
     Ok(first.map_or(0, |first| last + 1 - first))
 }
 
+/// The proposals that a search of a full window takes to account for every reading at no more than
+/// the cost of the true wiring, and the theory that does.
+fn proposals_to_solve(
+    panel: &mut Panel,
+    seed: u64,
+    earlier: Option<&[Statement]>,
+) -> Result<(usize, Vec<Statement>)> {
+    const TRUE_COST: u32 = 8 * LAMPS as u32;
+    let readings: Vec<_> = (0..WINDOW).flat_map(|_| panel.step()).collect();
+    let step_ends: Vec<_> =
+        (1..=WINDOW as u32).map(|step| step * u32::from(LAMPS + SWITCHES)).collect();
+    let (signature, mut storage) = (Panel::signature(), HeapStorage::default());
+    let mut learner = storage.learner(
+        Task::new(&signature, &readings, &step_ends, &[WINDOW as u32])?,
+        Options::default().seed(seed),
+    )?;
+    earlier.map(|theory| learner.start_from(theory)).transpose()?;
+    while learner.proposals() < 20_000_000 {
+        learner.poll(250);
+        if let Some(found) = learner.cheapest().filter(|found| found.cost <= TRUE_COST) {
+            return Ok((learner.proposals() as usize, found.theory.to_vec()));
+        }
+    }
+    anyhow::bail!("the panel was not learned")
+}
+
+fn compare(what: &str, unit: &str, pairs: &[[usize; 2]]) {
+    let mean = |side: usize| {
+        (pairs.iter().map(|pair| (pair[side] as f64).ln()).sum::<f64>() / pairs.len() as f64).exp()
+    };
+    let (again, afresh) = (mean(0), mean(1));
+    println!(
+        "{what}: {again:.0} {unit} against {afresh:.0} afresh, {:.1} times as fast (geometric means of {})",
+        afresh / again,
+        pairs.len()
+    );
+}
+
 fn resident_kilobytes() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap_or("unknown").trim().into()
@@ -110,9 +141,16 @@ fn resident_kilobytes() -> String {
 
 /// Measures all three, and prints them.
 pub fn print(steps: usize) -> Result<()> {
-    let mut pairs = Vec::new();
+    let (mut pairs, mut searches) = (Vec::new(), Vec::new());
     for seed in 0..40 {
         let mut panel = Panel::new(seed);
+        let (_, earlier) = proposals_to_solve(&mut panel, seed, None)?;
+        panel.rewire(0);
+        searches.push([
+            proposals_to_solve(&mut panel.clone(), seed, Some(&earlier))?.0,
+            proposals_to_solve(&mut panel, seed, None)?.0,
+        ]);
+
         let again = with_learner(seed, |learner| {
             steps_to_settle(learner, &mut panel)?;
             panel.rewire(seed as usize % usize::from(LAMPS));
@@ -123,14 +161,8 @@ pub fn print(steps: usize) -> Result<()> {
             with_learner(seed, |learner| steps_to_settle(learner, &mut panel))?,
         ]));
     }
-    let [again, afresh] = [0, 1].map(|side| {
-        (pairs.iter().map(|pair| (pair[side] as f64).ln()).sum::<f64>() / pairs.len() as f64).exp()
-    });
-    println!(
-        "relearning one lamp: {again:.0} steps, afresh: {afresh:.0}, {:.1} times as fast (geometric means of {})",
-        afresh / again,
-        pairs.len()
-    );
+    compare("relearning one lamp from a full window", "proposals", &searches);
+    compare("relearning one lamp online", "steps", &pairs);
 
     with_learner(0, |learner| {
         // Calls that did some work, by their time in units of 10 µs.

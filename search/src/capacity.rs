@@ -9,6 +9,8 @@ use apperception_core::{Statement, TheoryError, TypeId, check_storage_needed};
 /// The scorer's share is capped at 96 MB, and a theory at a million statements.
 const MOST_SCORER_WORDS: usize = 12 << 20;
 const MOST_STATEMENTS: usize = 1 << 20;
+/// The statements on one shelf, so that a huge task keeps fewer drafts rather than more memory.
+const MOST_SHELVED: usize = 2 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Capacity {
@@ -153,6 +155,7 @@ impl Capacity {
             episodes,
             capped(4 * census.variables.min(1 << 20), steps, MOST_STATEMENTS),
         );
+        let shelved = MOST_SHELVED / draft;
         let reach = nodes + census.largest_type;
         let ring_words = reach * reach.div_ceil(32);
         Ok(Self {
@@ -187,9 +190,13 @@ impl Capacity {
             nodes,
             guesses: pick(2048, 16),
             recipes: pick(512, 24),
-            elites: pick(10, 2),
-            pieces: if census.families > 1 { pick(2 * census.families.min(128), 0) } else { 0 },
-            rivals: pick(16, 0),
+            elites: pick(10, 2).min(shelved.max(1)),
+            pieces: if (2..=shelved / 2).contains(&census.families) {
+                pick(2 * census.families, 0)
+            } else {
+                0
+            },
+            rivals: pick(16, 0).min(shelved),
         })
     }
 }

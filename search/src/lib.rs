@@ -43,6 +43,8 @@ mod dice;
 mod draft;
 mod engine;
 mod guess;
+#[cfg(feature = "alloc")]
+mod heap;
 #[cfg(feature = "std")]
 mod host;
 mod judge;
@@ -67,6 +69,8 @@ mod vote;
 
 #[cfg(feature = "exact")]
 pub use apperception_solver_bridge::Solver;
+#[cfg(feature = "alloc")]
+pub use heap::HeapStorage;
 #[cfg(feature = "std")]
 pub use host::{Method, Outcome, Progress, Proof, ProofSpace, Search, Status, StopReason, Theory};
 pub use judge::Found;

@@ -175,7 +175,11 @@ impl Engine<'_> {
         let adds_sensors = |statement: &Statement| matches!(statement, Statement::Objects(of, 1..) if of.index() < given_types);
         let divisible = (0..self.elites.labels.len()).filter(|&slot| {
             self.elites.labels[slot].faults == 0
-                && !self.elites.get(slot)[self.base.len()..].iter().any(adds_sensors)
+                && self
+                    .elites
+                    .get(slot)
+                    .strip_prefix(&self.base[..])
+                    .is_some_and(|rest| !rest.iter().any(adds_sensors))
         });
         let chance = if self.pieces.find(piece_key(family, true)).is_some() { 15 } else { 60 };
         let Some(whole) = divisible

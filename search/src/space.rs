@@ -189,7 +189,8 @@ impl<'a> Space<'a> {
         let members = [first].into_iter().chain(others);
         let shape = self.predicates[first.index()];
         let all = |flags| members.clone().all(|id| self.predicates[id.index()].is(flags));
-        if all(Predicate::BACKGROUND) || (shape.rows == 0 && shape.atoms() == 0) {
+        let is_vacuous = shape.rows == 0 || (shape.columns == 0 && members.clone().count() > 1);
+        if all(Predicate::BACKGROUND) || is_vacuous {
             return Ok(());
         }
         let kind = match members.clone().any(|id| id.index() < given) {

@@ -78,6 +78,10 @@ fn a_seed_and_a_budget_fix_the_theory_however_the_budget_is_split() {
 #[test]
 fn there_is_an_answer_almost_at_once_for_every_kind_of_signature() {
     let tasks = [
+        task(
+            json!({"objects": {"s": ["x"], "none": []}, "predicates": {"r": ["s", "none"], "q": ["s", "none"], "p": ["none"], "o": ["none"]},
+            "constraints": [{"xor": ["r", "q"]}, {"xor": ["p", "o"]}], "episodes": [[[]]]}),
+        ),
         sequence("abccab?cbbacabcbbbac"),
         task(
             json!({"objects": {"s": ["x", "y"], "apart": ["u", "v"]}, "predicates": {"near": ["s", "s"], "far": ["s", "s"]}, "constraints": [{"xor": ["near", "far"]}],

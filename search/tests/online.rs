@@ -1,8 +1,8 @@
 //! Learning inside a loop, in fixed storage.
 
 use apperception_core::Statement::{self, *};
-use apperception_core::{Atom, Model, ObjectId, PredicateId, TypeId, Violation};
-use apperception_search::{ExactHelper, Footprint, OnlineLearner, OnlineStorage, Options};
+use apperception_core::{Model, ObjectId, PredicateId, TypeId, Violation};
+use apperception_search::{ExactHelper, Footprint, HeapStorage, OnlineLearner, Options};
 
 const DIAL: TypeId = TypeId(0);
 const WINDOW: usize = 48;
@@ -19,21 +19,7 @@ const SIGNATURE: [Statement; 7] = [
 
 fn with_learner(test: impl FnOnce(&mut OnlineLearner<'_>)) {
     let options = Options::default().seed(3).footprint(Footprint::Compact);
-    let needs = OnlineLearner::storage_needed(&SIGNATURE, WINDOW, &options).unwrap();
-    let (mut words, mut statements, mut readings) = (
-        vec![0; needs.words],
-        vec![Statement::default(); needs.statements],
-        vec![Atom::default(); needs.readings],
-    );
-    test(
-        &mut OnlineLearner::new(
-            &SIGNATURE,
-            WINDOW,
-            options,
-            OnlineStorage::new(&mut words, &mut statements, &mut readings),
-        )
-        .unwrap(),
-    );
+    test(&mut HeapStorage::default().online_learner(&SIGNATURE, WINDOW, options).unwrap());
 }
 
 /// Feeds a cycle for 120 steps, and returns the last step that was not foreseen.

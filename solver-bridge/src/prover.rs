@@ -84,10 +84,8 @@ impl<'a> Prover<'a> {
         let declarations = [task.signature(), template.additions].concat();
         let whole = [&declarations, question.kept].concat();
         Evaluator::new(&whole, vec![0; Evaluator::storage_needed(&whole)?])?;
-        let signature = Signature::new(task.signature(), &Template::default());
-        if signature
-            .is_ok_and(|signature| !task.readings().iter().all(|&atom| signature.contains(atom)))
-        {
+        let signature = Signature::new(&declarations, template)?;
+        if !task.readings().iter().all(|&atom| signature.contains(atom)) {
             return Err(TheoryError::Malformed {
                 at: task.signature().len(),
                 fault: TheoryFault::Undeclared,

@@ -6,7 +6,7 @@ use crate::plain::Plain;
 use apperception_core::fuzzing::World;
 use apperception_core::{Atom, CheckError, Statement, Task, Tolerance, Violation};
 use apperception_search::lab::Probe;
-use apperception_search::{Footprint, Learner, Options};
+use apperception_search::{Footprint, HeapStorage, Options};
 use arbitrary::{Arbitrary, Unstructured};
 
 /// Each episode's steps over and over, so that they span several words of lanes.
@@ -58,10 +58,8 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
     } else {
         Footprint::Ample
     });
-    let needs = Learner::storage_needed(&task, &options).unwrap();
-    let (mut words, mut statements) =
-        (vec![0; needs.words], vec![Statement::default(); needs.statements]);
-    let mut learner = Learner::new(task, options, &mut words, &mut statements).unwrap();
+    let mut storage = HeapStorage::default();
+    let mut learner = storage.learner(task, options).unwrap();
     let Some(mut probe) = Probe::new(&mut learner, world.theory()) else { return "skipped" };
     let mut case = "faulty";
     for round in 0..8 {

@@ -9,7 +9,7 @@ use apperception_formats::{Export, TaskFile, TemplateFile, TheoryFile};
 use arbitrary::{Arbitrary, Unstructured};
 
 const TASK: &str = r#"{"objects": {"s": ["a", "b"], "t": ["c"]}, "predicates": {"p": ["s"], "q": ["s"], "r": ["s", "t"]}, "constraints": [{"xor": ["p", "q"]}], "episodes": [[["p(a)"], []]]}"#;
-const THEORY: &str = include_str!("../../examples/data/press.theory.json");
+const THEORY: &str = include_str!("../samples/press.theory.json");
 const TEMPLATE: &str = r#"{"objects": {"s": ["d"]}, "predicates": {"u": ["s", "s"]}, "permanent": ["u"], "variables": {"s": 2}, "static_rules": 0, "causal_rules": 2, "body_atoms": 2}"#;
 const SYNTAX: [&str; 16] = [
     "p", "q", "r", "(X)", "(Y)", "(X,Z)", "(a)", ",", " ", "->", ">>", "(", ")", "p(X)", "q(X), ",

@@ -113,11 +113,7 @@ pub fn print(out: &mut dyn Write, task: &Task<'_>, theory: &TheoryFile) -> anyho
         );
         print_bands(out, &rows)?;
         if hidden > 0 {
-            paragraph(
-                out,
-                2,
-                "More rows are left out. `apperceive trace` prints every atom.\n".trim_end(),
-            )?;
+            paragraph(out, 2, "More rows are left out. `apperceive trace` prints every atom.")?;
         }
     }
     Ok(())

@@ -6,7 +6,7 @@
 use anyhow::{Result, bail};
 use apperception_core::Statement::{self, *};
 use apperception_core::{Atom, Monitor, ObjectId, PredicateId, TypeId, rules};
-use apperception_search::{OnlineLearner, OnlineStorage, Options};
+use apperception_search::{HeapStorage, OnlineLearner, Options};
 use rand::rngs::Xoshiro128PlusPlus;
 use rand::{RngExt, SeedableRng};
 use std::collections::VecDeque;
@@ -164,19 +164,8 @@ fn reach(
 }
 
 fn main() -> Result<()> {
-    let (signature, options) = (signature(), Options::default());
-    let needs = OnlineLearner::storage_needed(&signature, WINDOW, &options)?;
-    let (mut words, mut statements, mut readings) = (
-        vec![0; needs.words],
-        vec![Statement::default(); needs.statements],
-        vec![Atom::default(); needs.readings],
-    );
-    let mut learner = OnlineLearner::new(
-        &signature,
-        WINDOW,
-        options,
-        OnlineStorage::new(&mut words, &mut statements, &mut readings),
-    )?;
+    let mut storage = HeapStorage::default();
+    let mut learner = storage.online_learner(&signature(), WINDOW, Options::default())?;
     let mut world = World { cell: WIDTH + 2, motors: [(1, 0), (0, 1), (-1, 0), (0, -1)] };
     let (mut dice, mut calm) = (Xoshiro128PlusPlus::seed_from_u64(1), 0);
 

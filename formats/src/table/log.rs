@@ -1,28 +1,18 @@
-//! From a table's cells to steps of discrete values, and from those to tasks.
+//! A table as steps of discrete values, and the task that is made from them.
 
-use super::column::{Cells, RawColumn};
-use super::schema::{Column, Kind, Value};
 use super::steps::Ticks;
-use super::time::{self, Moment};
-use super::{DateOrder, Layout, Reading, Schema, Selection, Table, cell, encode, events, levels};
-use crate::error::{Error, ErrorKind, quoted};
-use crate::{TaskFile, limits};
+use super::{Column, Layout, Schema, encode};
+use crate::{Error, TaskFile, limits};
 use apperception_core::Tolerance;
 use std::ops::Range;
 
 pub(super) const GAP: u8 = u8::MAX;
-/// The most distinct numbers that are each a value of their own, rather than cut into levels.
-const MOST_NUMBERS: usize = 12;
-/// The most words in a column that is learned from unasked, and in one that the user names.
-const MOST_WORDS: [usize; 2] = [32, 250];
-/// The search's limit on constraints, less room for latent ones.
-const MOST_COLUMNS: usize = 100;
 /// The search sees at most this many steps, in this many stretches spread over a longer episode.
 const MOST_STEPS: usize = 2048;
 const STRETCHES: usize = 4;
 /// The final part that the search does not see: a share of the steps, from this many to that many.
 const HELD_OUT_SHARE: usize = 7;
-const HELD_OUT_STEPS: Range<usize> = 4..10_000;
+const HELD_OUT_STEPS: Range<usize> = 4..1500;
 
 /// A table as steps of discrete values.
 pub struct Log {
@@ -42,7 +32,7 @@ pub struct Encoded {
     pub schema: Schema,
 }
 
-fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub(super) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     names
         .into_iter()
         .map(|name| if name.is_empty() { "(unnamed)" } else { name })
@@ -50,345 +40,12 @@ fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
         .join(", ")
 }
 
-impl Table {
-    fn find(&self, name: &str, flag: &str) -> Result<usize, Error> {
-        let names = self.columns.iter().map(|column| column.name.as_str());
-        cell::find(names.clone(), name).ok_or_else(|| {
-            Error::invalid(format!(
-                "no column is called {}; there are {}",
-                quoted(name),
-                listed(names)
-            ))
-            .at(flag)
-        })
-    }
-
-    /// The decimal mark for a column: the user's, its own, the other columns', or else the usual one.
-    fn decimal_comma(&self, column: &RawColumn) -> Result<bool, Error> {
-        let shown = || {
-            column.shows_decimal_comma().or_else(|| {
-                self.columns
-                    .iter()
-                    .filter(|other| matches!(other.cells, Cells::Words { .. }))
-                    .find_map(RawColumn::shows_decimal_comma)
-            })
-        };
-        if let Some(known) = self.dialect.decimal_comma.or_else(shown) {
-            return Ok(known);
-        }
-        let Cells::Words { words, .. } = &column.cells else { return Ok(false) };
-        let mark = if self.semicolons { '.' } else { ',' };
-        // If every number has the mark, either reading puts them in the same order.
-        let unclear = words
-            .iter()
-            .find(|word| word.contains(mark) && cell::number(word, false).is_some())
-            .filter(|_| !words.iter().all(|word| word.contains(mark)));
-        let cause = |word: &String| {
-            format!(
-                "{} could have a decimal mark or a thousands separator: pass --decimal point or --decimal comma",
-                quoted(word)
-            )
-        };
-        unclear.map_or(Ok(self.semicolons && words.iter().any(|word| word.contains(','))), |word| {
-            Err(Error::new(ErrorKind::Ambiguous, cause(word))
-                .at(format!("column {}", quoted(&column.name))))
-        })
-    }
-
-    /// Whether a column tells the time or counts the rows and, if so, whether it is the better clock.
-    fn clock_rank(&self, at: usize, episode_starts: &[usize]) -> Option<u8> {
-        let column = &self.columns[at];
-        let (moments, dated) = column.moments(self.decimal_comma(column).ok()?)?;
-        let steps = || {
-            (1..self.rows)
-                .filter(|row| episode_starts.binary_search(row).is_err())
-                .filter_map(|row| Some(moments[row].day_first? - moments[row - 1].day_first?))
-        };
-        let [rises, falls] =
-            [1.0, -1.0].map(|sign| steps().filter(|step| step * sign > 0.0).count());
-        let (timed, counted) =
-            (time::is_time_name(&column.name), events::is_row_number_name(&column.name));
-        let moves = rises.max(falls);
-        match () {
-            () if dated => Some(if moves * 2 >= self.rows { 4 } else { 2 }),
-            () if (timed || counted) && moves > 0 && rises.min(falls) * 50 <= moves => {
-                Some(if timed { 3 } else { 1 })
-            }
-            () if at < 2 && moves > MOST_NUMBERS && rises == steps().count() => Some(0),
-            () => None,
-        }
-    }
-
-    /// The column's schema and each row's value, or why it is not fit to learn from.
-    fn discretise(
-        &self,
-        column: &RawColumn,
-        thresholds: Option<&[f32]>,
-        named: bool,
-    ) -> Result<Result<(Column, Vec<u8>), String>, Error> {
-        let comma = self.decimal_comma(column)?;
-        if let Cells::Words { words, cells, .. } = &column.cells
-            && thresholds.is_none()
-        {
-            let schema = classify(&column.name, words, comma);
-            let most = if schema.kind == Kind::Number {
-                MOST_NUMBERS
-            } else {
-                MOST_WORDS[usize::from(named)]
-            };
-            if schema.values.is_empty() {
-                return Ok(Err("it is empty".into()));
-            }
-            // Whole numbers may be codes, but many fractions in a few clusters are one value and its jitter.
-            let fractions = schema
-                .values
-                .iter()
-                .filter(|value| value.number.is_some_and(|number| number.fract() != 0.0))
-                .count();
-            let jitters = || {
-                fractions > 4
-                    && column.numbers(comma).is_some_and(|numbers| {
-                        levels::clear_clusters(&levels::sample(&numbers)).is_some()
-                    })
-            };
-            if schema.values.len() <= most && !jitters() {
-                let meanings: Vec<_> = words
-                    .iter()
-                    .map(|word| {
-                        if let Reading::Value(value) = schema.read(word, comma) {
-                            value as u8
-                        } else {
-                            GAP
-                        }
-                    })
-                    .collect();
-                return Ok(Ok((
-                    schema,
-                    cells
-                        .iter()
-                        .map(|&code| meanings.get(code as usize).copied().unwrap_or(GAP))
-                        .collect(),
-                )));
-            }
-        }
-        let Some(numbers) = column.numbers(comma) else {
-            let word = match &column.cells {
-                Cells::Words { words, .. } => {
-                    words.iter().find(|word| cell::number(word, comma).is_none())
-                }
-                Cells::Text(word) => Some(word),
-                _ => None,
-            };
-            return Ok(Err(word.map_or("it holds dates".into(), |word| {
-                format!(
-                    "it has too many different values for words, and {} is not a number",
-                    quoted(word)
-                )
-            })));
-        };
-        let schema = Column::with_levels(&column.name, &numbers, thresholds);
-        let cuts = schema.thresholds();
-        Ok(Ok((
-            schema,
-            numbers
-                .iter()
-                .map(
-                    |&number| {
-                        if number.is_nan() { GAP } else { levels::level(&cuts, number) as u8 }
-                    },
-                )
-                .collect(),
-        )))
-    }
-
-    /// The first row of each episode.
-    fn episode_starts(&self, column: Option<usize>) -> Vec<usize> {
-        let mut starts = self.file_starts.clone();
-        let codes = column.map(|at| &self.columns[at]).and_then(|column| match &column.cells {
-            Cells::Words { cells, .. } => Some(cells.clone()),
-            _ => Some(column.numbers(false)?.into_iter().map(f32::to_bits).collect()),
-        });
-        starts.extend(
-            codes
-                .iter()
-                .flat_map(|codes| (1..self.rows).filter(|&row| codes[row] != codes[row - 1])),
-        );
-        starts.sort_unstable();
-        starts.dedup();
-        starts
-    }
-
-    /// An unnamed choice of episode column must not swallow a sensor such as `run`, whose values recur.
-    fn guess_episode_column(&self, is_named: impl Fn(usize) -> bool) -> Option<usize> {
-        let at = events::episode_column(
-            &self.columns.iter().map(|column| column.name.clone()).collect::<Vec<_>>(),
-        )
-        .filter(|&at| !is_named(at))?;
-        let Cells::Words { words, .. } = &self.columns[at].cells else { return Some(at) };
-        (self.episode_starts(Some(at)).len() <= words.len() * self.file_starts.len()).then_some(at)
-    }
-
-    fn times(&self, at: usize, durations: bool) -> Result<Vec<f64>, Error> {
-        let column = &self.columns[at];
-        let place = format!("column {}", quoted(&column.name));
-        let (moments, _) = column
-            .moments(self.decimal_comma(column)?)
-            .ok_or_else(|| Error::invalid("it does not hold times").at(&place))?;
-        let order = time::settle_order(&moments, self.dialect.date_order, durations);
-        let order = if durations {
-            order.map_err(|error| error.at(&place))?
-        } else {
-            order.unwrap_or(None)
-        };
-        Ok(moments
-            .iter()
-            .map(|moment: &Moment| {
-                moment.seconds(order.unwrap_or(DateOrder::DayFirst)).unwrap_or(f64::NAN)
-            })
-            .collect())
-    }
-
-    /// Chooses the columns, turns their cells into values and the rows into steps.
-    pub fn into_log(mut self, selection: &Selection) -> Result<Log, Error> {
-        let all = |names: &[String], flag| {
-            names.iter().map(|name| self.find(name, flag)).collect::<Result<Vec<_>, _>>()
-        };
-        let (wanted, inputs) =
-            (all(&selection.columns, "--columns")?, all(&selection.inputs, "--inputs")?);
-        let cut: Vec<_> = selection
-            .thresholds
-            .iter()
-            .map(|(name, cuts)| Ok((self.find(name, "--levels")?, &cuts[..])))
-            .collect::<Result<_, Error>>()?;
-        if cut.iter().any(|(_, cuts)| {
-            cuts.len() >= MOST_WORDS[0]
-                || !cuts.is_sorted_by(|a, b| a < b)
-                || cuts.iter().any(|cut| !cut.is_finite())
-        }) {
-            return Err(
-                Error::invalid("give at most 31 thresholds, in ascending order").at("--levels")
-            );
-        }
-        let is_named = |at: usize| wanted.contains(&at) || inputs.contains(&at);
-        let episode = selection
-            .episode
-            .as_ref()
-            .map(|name| self.find(name, "--episode"))
-            .transpose()?
-            .or_else(|| self.guess_episode_column(is_named));
-        let starts = self.episode_starts(episode);
-        let others = (0..self.columns.len()).filter(|&at| !is_named(at) && Some(at) != episode);
-        let clocks: Vec<_> =
-            others.filter_map(|at| Some((self.clock_rank(at, &starts)?, at))).collect();
-        let time = selection
-            .time
-            .as_ref()
-            .map(|name| self.find(name, "--time"))
-            .transpose()?
-            .or(clocks.iter().rev().max_by_key(|clock| clock.0).map(|clock| clock.1));
-        if selection
-            .period
-            .is_some_and(|period| time.is_none() || !(period > 0.0 && period.is_finite()))
-        {
-            return Err(Error::invalid(
-                "it must be positive, and needs a time column: name one with --time",
-            )
-            .at("--period"));
-        }
-        let times = time.map(|at| self.times(at, selection.period.is_some())).transpose()?;
-        let name = |at: Option<usize>| at.map(|at| self.columns[at].name.clone());
-        let mut schema = Schema {
-            time: name(time),
-            episode: name(episode),
-            on_change: selection.on_change,
-            period: selection.period,
-            ..Schema::default()
-        };
-
-        let mut notes = std::mem::take(&mut self.notes);
-        let is_clock = |at: usize| Some(at) == time || clocks.iter().any(|clock| clock.1 == at);
-        let unlearned = (0..self.columns.len())
-            .filter(|&at| is_clock(at))
-            .map(|at| self.columns[at].name.as_str());
-        notes.extend(
-            Some(listed(unlearned))
-                .filter(|names| !names.is_empty())
-                .map(|names| format!("Time or row numbers, not learned from: {names}.")),
-        );
-        let mut columns = Vec::new();
-        for at in (0..self.columns.len()).filter(|&at| {
-            is_named(at) || (wanted.is_empty() && !is_clock(at) && Some(at) != episode)
-        }) {
-            let thresholds = cut.iter().rfind(|(column, _)| *column == at).map(|(_, cuts)| *cuts);
-            let own = &self.columns[at];
-            match self.discretise(own, thresholds, is_named(at))? {
-                Ok(_) if own.name.is_empty() => {
-                    notes.push(format!("Left out column {}, which has no name.", at + 1))
-                }
-                Ok((column, values)) => {
-                    schema.columns.push(Column { input: inputs.contains(&at), ..column });
-                    columns.push(values);
-                }
-                Err(why) if is_named(at) || thresholds.is_some() => {
-                    return Err(Error::invalid(why).at(format!("column {}", quoted(&own.name))));
-                }
-                Err(why) => notes.extend(
-                    (!own.name.is_empty()).then(|| format!("Left out {}: {why}.", own.name)),
-                ),
-            }
-        }
-        self.columns.clear();
-        Error::check_limit(
-            columns.len(),
-            MOST_COLUMNS,
-            "columns to learn from: choose some with --columns",
-        )?;
-        if schema.columns.iter().all(|column| column.input) {
-            return Err(Error::invalid(format!(
-                "no column is left to learn from. {}",
-                notes.join(" ")
-            )));
-        }
-        let mut log = Log { schema, values: Vec::new(), episodes: Vec::new(), notes };
-        for (&start, end) in starts.iter().zip(starts.iter().skip(1).copied().chain([self.rows])) {
-            log.add_episode(start..end, &columns, times.as_deref())?;
-        }
-        log.summarise(self.rows);
-        Ok(log)
-    }
-}
-
-/// A column of truths, of exact numbers or of words, with values in an order that spelling cannot change.
-fn classify(name: &str, words: &[String], decimal_comma: bool) -> Column {
-    let present = || words.iter().filter(|word| !cell::is_none(word));
-    let truths: Option<Vec<_>> =
-        present().map(|word| cell::truth(word).map(|truth| (truth, word))).collect();
-    let spelled = |truths: &[(bool, &String)], wanted: bool| {
-        truths.iter().find(|(truth, _)| *truth == wanted).map(|(_, word)| Value::new(word, None))
-    };
-    let numbers: Option<Vec<_>> = present()
-        .map(|word| Some(Value::new(word, Some(cell::number(word, decimal_comma)?))))
-        .collect();
-    let (kind, values) = if let Some((no, yes)) =
-        truths.and_then(|truths| spelled(&truths, false).zip(spelled(&truths, true)))
-    {
-        (Kind::Boolean, vec![no, yes])
-    } else if let Some(mut numbers) = numbers.filter(|numbers| !numbers.is_empty()) {
-        numbers
-            .sort_by(|a, b| a.number.partial_cmp(&b.number).unwrap_or(std::cmp::Ordering::Equal));
-        numbers.dedup_by_key(|value| value.number);
-        (Kind::Number, numbers)
-    } else {
-        let mut values: Vec<_> = words.iter().map(|word| Value::new(word, None)).collect();
-        values.sort_by_cached_key(|value| cell::key(&value.text));
-        values.dedup_by_key(|value| cell::key(&value.text));
-        (Kind::Text, values)
-    };
-    Column { name: name.into(), input: false, kind, thresholds: Vec::new(), values }
-}
-
 impl Log {
-    fn add_episode(
+    pub(super) fn new(schema: Schema, notes: Vec<String>) -> Self {
+        Self { schema, values: Vec::new(), episodes: Vec::new(), notes }
+    }
+
+    pub(super) fn add_episode(
         &mut self,
         rows: Range<usize>,
         columns: &[Vec<u8>],
@@ -451,7 +108,7 @@ impl Log {
         Ok(())
     }
 
-    fn summarise(&mut self, rows: usize) {
+    pub(super) fn summarise(&mut self, rows: usize) {
         let schema = &self.schema;
         let period =
             schema.period.map(|period| format!(", one every {period}")).unwrap_or_default();

@@ -14,6 +14,7 @@ mod log;
 mod options;
 mod phrases;
 mod records;
+mod roles;
 mod schema;
 mod score;
 mod sniff;
@@ -21,6 +22,7 @@ mod steps;
 mod stream;
 mod time;
 mod tracker;
+mod values;
 mod whole;
 
 pub use encode::Layout;

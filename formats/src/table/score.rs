@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 /// The steps before the held-out part that the lookup table is built from, and that let the theory
 /// find its latent state.
-const LOOKUP_STEPS: usize = 100_000;
+const LOOKUP_STEPS: usize = 30_000;
 const WARM_UP_STEPS: usize = 256;
 
 /// Shares of right answers, from 0 to 1.

@@ -1,8 +1,10 @@
 //! The whole search on a host with std: threads, a clock, the exact stage and the final vote.
 
 #[cfg(feature = "exact")]
-pub(crate) mod exact;
+mod exact;
 mod outcome;
+#[cfg(feature = "exact")]
+mod proof_space;
 mod worker;
 
 pub use outcome::{Outcome, Progress, Proof, ProofSpace, Status, StopReason, Theory};

@@ -4,12 +4,12 @@
 use super::{Method, exact::ExactStage};
 use super::{Outcome, Progress, Search, StopReason, Theory};
 use crate::bits::mix;
-use crate::{LearnError, Learner};
+use crate::{HeapStorage, LearnError, Learner};
 use apperception_core::{Statement, Task};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
-use std::{vec, vec::Vec};
+use std::vec::Vec;
 
 /// The proposals between decisions. These fall at fixed counts, so that a search repeats exactly.
 pub(super) const TURN: u64 = 1000;
@@ -82,10 +82,8 @@ impl<'a> Worker<'a> {
         } else {
             search.options.seed(mix(search.options.seed, index as u64))
         };
-        let needs = Learner::storage_needed(task, &options)?;
-        let (mut words, mut statements) =
-            (vec![0; needs.words], vec![Statement::default(); needs.statements]);
-        let learner = Learner::new(*task, options, &mut words, &mut statements)?;
+        let mut storage = HeapStorage::default();
+        let learner = storage.learner(*task, options)?;
         let mut worker = Worker {
             search,
             board,

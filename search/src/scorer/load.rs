@@ -63,8 +63,12 @@ impl Scorer<'_> {
         for rule in rules(draft) {
             let rule =
                 Rule::read(rule, &self.space).and_then(|rule| rule.finished(&self.space, template));
-            let rule =
-                rule.filter(|rule| self.scored.has(rule.head_family(&self.space) % Set::CAPACITY));
+            let rule = rule.filter(|rule| {
+                self.space
+                    .predicate(rule.head.predicate)
+                    .family()
+                    .is_some_and(|family| self.scored.has(family))
+            });
             if let Some((slot, rule)) = self.free_slot().zip(rule) {
                 if self.set_rule(slot, Some(rule)).is_none() {
                     self.replace_rule(slot, None);

@@ -6,8 +6,8 @@ mod broker;
 mod gateway;
 
 use anyhow::Result;
-use apperception_core::{Atom, Statement};
-use apperception_search::{OnlineLearner, OnlineStorage, Options};
+
+use apperception_search::{HeapStorage, Options};
 use clap::Parser;
 use gateway::{Gateway, Sensor};
 use std::path::PathBuf;
@@ -60,19 +60,9 @@ fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let mut sensors = arguments.sensor;
     sensors.extend(arguments.input.into_iter().map(Sensor::into_input));
-    let (signature, options) = (gateway::signature(&mut sensors), Options::default());
-    let needs = OnlineLearner::storage_needed(&signature, WINDOW, &options)?;
-    let (mut words, mut statements, mut readings) = (
-        vec![0; needs.words],
-        vec![Statement::default(); needs.statements],
-        vec![Atom::default(); needs.readings],
-    );
-    let learner = OnlineLearner::new(
-        &signature,
-        WINDOW,
-        options,
-        OnlineStorage::new(&mut words, &mut statements, &mut readings),
-    )?;
+    let mut storage = HeapStorage::default();
+    let learner =
+        storage.online_learner(&gateway::signature(&mut sensors), WINDOW, Options::default())?;
     let mut gateway = Gateway::new(sensors, learner, arguments.model)?;
     match &arguments.broker {
         Some(address) => broker::serve(address, &mut gateway),

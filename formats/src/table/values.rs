@@ -1,0 +1,157 @@
+//! Turns one column's cells into a few discrete values.
+
+use super::column::{Cells, RawColumn};
+use super::log::GAP;
+use super::schema::{Column, Kind, Value};
+use super::{Reading, Table, cell, levels};
+use crate::error::{Error, ErrorKind, quoted};
+
+/// The most distinct numbers that are each a value of their own, rather than cut into levels.
+pub(super) const MOST_NUMBERS: usize = 12;
+/// The most words in a column that is learned from unasked, and in one that the user names.
+pub(super) const MOST_WORDS: [usize; 2] = [32, 250];
+
+impl Table {
+    /// The decimal mark for a column: the user's, its own, the other columns', or else the usual one.
+    pub(super) fn decimal_comma(&self, column: &RawColumn) -> Result<bool, Error> {
+        let shown = || {
+            column.shows_decimal_comma().or_else(|| {
+                self.columns
+                    .iter()
+                    .filter(|other| matches!(other.cells, Cells::Words { .. }))
+                    .find_map(RawColumn::shows_decimal_comma)
+            })
+        };
+        if let Some(known) = self.dialect.decimal_comma.or_else(shown) {
+            return Ok(known);
+        }
+        let Cells::Words { words, .. } = &column.cells else { return Ok(false) };
+        let mark = if self.semicolons { '.' } else { ',' };
+        // If every number has the mark, either reading puts them in the same order.
+        let unclear = words
+            .iter()
+            .find(|word| word.contains(mark) && cell::number(word, false).is_some())
+            .filter(|_| !words.iter().all(|word| word.contains(mark)));
+        let cause = |word: &String| {
+            format!(
+                "{} could have a decimal mark or a thousands separator: pass --decimal point or --decimal comma",
+                quoted(word)
+            )
+        };
+        unclear.map_or(Ok(self.semicolons && words.iter().any(|word| word.contains(','))), |word| {
+            Err(Error::new(ErrorKind::Ambiguous, cause(word))
+                .at(format!("column {}", quoted(&column.name))))
+        })
+    }
+
+    /// The column's schema and each row's value, or why it is not fit to learn from.
+    pub(super) fn discretise(
+        &self,
+        column: &RawColumn,
+        thresholds: Option<&[f32]>,
+        named: bool,
+    ) -> Result<Result<(Column, Vec<u8>), String>, Error> {
+        let comma = self.decimal_comma(column)?;
+        if let Cells::Words { words, cells, .. } = &column.cells
+            && thresholds.is_none()
+        {
+            let schema = classify(&column.name, words, comma);
+            let most = if schema.kind == Kind::Number {
+                MOST_NUMBERS
+            } else {
+                MOST_WORDS[usize::from(named)]
+            };
+            if schema.values.is_empty() {
+                return Ok(Err("it is empty".into()));
+            }
+            // Whole numbers may be codes, but many fractions in a few clusters are one value and its jitter.
+            let fractions = schema
+                .values
+                .iter()
+                .filter(|value| value.number.is_some_and(|number| number.fract() != 0.0))
+                .count();
+            let jitters = || {
+                fractions > 4
+                    && column.numbers(comma).is_some_and(|numbers| {
+                        levels::clear_clusters(&levels::sample(&numbers)).is_some()
+                    })
+            };
+            if schema.values.len() <= most && !jitters() {
+                let meanings: Vec<_> = words
+                    .iter()
+                    .map(|word| {
+                        if let Reading::Value(value) = schema.read(word, comma) {
+                            value as u8
+                        } else {
+                            GAP
+                        }
+                    })
+                    .collect();
+                return Ok(Ok((
+                    schema,
+                    cells
+                        .iter()
+                        .map(|&code| meanings.get(code as usize).copied().unwrap_or(GAP))
+                        .collect(),
+                )));
+            }
+        }
+        let Some(numbers) = column.numbers(comma) else {
+            let word = match &column.cells {
+                Cells::Words { words, .. } => {
+                    words.iter().find(|word| cell::number(word, comma).is_none())
+                }
+                Cells::Text(word) => Some(word),
+                _ => None,
+            };
+            return Ok(Err(word.map_or("it holds dates".into(), |word| {
+                format!(
+                    "it has too many different values for words, and {} is not a number",
+                    quoted(word)
+                )
+            })));
+        };
+        let schema = Column::with_levels(&column.name, &numbers, thresholds);
+        let cuts = schema.thresholds();
+        Ok(Ok((
+            schema,
+            numbers
+                .iter()
+                .map(
+                    |&number| {
+                        if number.is_nan() { GAP } else { levels::level(&cuts, number) as u8 }
+                    },
+                )
+                .collect(),
+        )))
+    }
+}
+
+/// A column of truths, of exact numbers or of words, with values in an order that spelling cannot change.
+fn classify(name: &str, words: &[String], decimal_comma: bool) -> Column {
+    let present = || words.iter().filter(|word| !cell::is_none(word));
+    let truths: Option<Vec<_>> =
+        present().map(|word| cell::truth(word).map(|truth| (truth, word))).collect();
+    let spelled = |truths: &[(bool, &String)], wanted: bool| {
+        truths.iter().find(|(truth, _)| *truth == wanted).map(|(_, word)| Value::new(word, None))
+    };
+    let numbers: Option<Vec<_>> = present()
+        .map(|word| Some(Value::new(word, Some(cell::number(word, decimal_comma)?))))
+        .collect();
+    let (kind, values) = if let Some((no, yes)) =
+        truths.and_then(|truths| spelled(&truths, false).zip(spelled(&truths, true)))
+    {
+        (Kind::Boolean, vec![no, yes])
+    } else if let Some(mut numbers) = numbers.filter(|numbers| !numbers.is_empty()) {
+        numbers
+            .sort_by(|a, b| a.number.partial_cmp(&b.number).unwrap_or(std::cmp::Ordering::Equal));
+        numbers.dedup_by_key(|value| value.number);
+        (Kind::Number, numbers)
+    } else {
+        let mut values: Vec<_> = words.iter().map(|word| Value::new(word, None)).collect();
+        values.sort_by_cached_key(|value| cell::key(&value.text));
+        values.dedup_by_key(|value| cell::key(&value.text));
+        (Kind::Text, values)
+    };
+    Column { name: name.into(), input: false, kind, thresholds: Vec::new(), values }
+}
