@@ -24,6 +24,17 @@ pub(crate) struct Decoded<R> {
     failure: Option<Error>,
 }
 
+/// A stray byte among many good sequences is a fault in UTF-8, and no sign of a code page.
+fn is_utf8(bytes: &[u8], ended: bool) -> bool {
+    let Err(error) = str::from_utf8(bytes) else { return true };
+    let good = bytes
+        .utf8_chunks()
+        .flat_map(|chunk| chunk.valid().chars())
+        .filter(|letter| !letter.is_ascii());
+    let bad = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty());
+    (error.error_len().is_none() && !ended) || good.count() >= 8 * bad.count()
+}
+
 impl<R: Read> Decoded<R> {
     /// `declared` is used unless the bytes start with a byte-order mark.
     pub fn new(source: R, declared: Option<&'static Encoding>) -> Self {
@@ -86,10 +97,7 @@ impl<R: Read> Decoded<R> {
             return Ok(());
         }
         let decoder = self.decoder.get_or_insert_with(|| {
-            if str::from_utf8(&self.raw)
-                .err()
-                .is_none_or(|error| error.error_len().is_none() && !self.ended)
-            {
+            if is_utf8(&self.raw, self.ended) {
                 return UTF_8.new_decoder_without_bom_handling();
             }
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

@@ -67,7 +67,13 @@ fn variants() -> Vec<Vec<u8>> {
             .replace("false", "0")
             .replace("2024-03-01", "01.03.2024"),
         format!("time,sensor,value\n{events}"),
-        lines.collect(),
+        lines.clone().collect(),
+        format!("// exported\n{}", lines.collect::<String>().replace("null", "NaN")),
+        format!("```csv\n{CLEAN}```\n"),
+        format!("{CLEAN}Total,,,4\n"),
+        CLEAN.replace("flow\n", "flow\n,,,l/s\n"),
+        CLEAN.replace("flow\n", "flow\nUTC,-,-,[l/s]\n"),
+        CLEAN.replace(",,", ",#DIV/0!,").replace("zu,false,1.5", "ｚｕ,false,１.５"),
     ];
     let utf16 = |encode: fn(u16) -> [u8; 2], mark: &str| {
         format!("{mark}{CLEAN}").encode_utf16().flat_map(encode).collect()
@@ -130,6 +136,7 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
     let errors = [
         (read(dates.as_bytes(), daily), "--dates"),
         (read(b"a,b\n\"1,234\",x\n999,y\n", |_, _| {}), "--decimal"),
+        (read(&[b"a\n", "äöüäöüäö\n".as_bytes(), b"\xe9\n"].concat(), |_, _| {}), "line 3"),
         (read(b"0,1\n1,0\n1,1\n", |_, _| {}), "--no-header"),
         (read(b"a,b\nx,y\nx,y\nx,y,z\n", |_, _| {}), "line 4: the row has 3 cells"),
         (
@@ -174,6 +181,17 @@ fn numbers_become_ordered_levels_and_counters_are_not_learned_from() {
     })
     .unwrap();
     assert!(own.notes().contains(&"heat: under 10.5 | 10.5 or more".to_owned()));
+}
+
+#[test]
+fn a_word_is_one_value_in_any_unicode_form_and_a_stray_word_among_numbers_is_named() {
+    let log = read(
+        "door,flow\nfermé,1\nferme\u{301},2\nopen,about 3\nopen,4\nopen,5\n".as_bytes(),
+        |_, _| {},
+    )
+    .unwrap();
+    assert_eq!(log.notes()[1], "door: fermé | open");
+    assert_eq!(log.notes()[3], r#"flow is read as words, since "about 3" is not a number."#);
 }
 
 #[test]

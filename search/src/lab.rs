@@ -75,8 +75,9 @@ impl<'p, 'a> Probe<'p, 'a> {
         }
     }
 
-    /// The score of the same draft, loaded from nothing.
-    pub fn fresh_score(&mut self) -> Score {
+    /// The score of the same draft, loaded from nothing. `None` if loading lost a rule, whose join was
+    /// too wide in some state on the way to the fixpoint.
+    pub fn fresh_score(&mut self) -> Option<Score> {
         self.draft();
         let Learner { engine, task } = self.0;
         // A theory omits the initial values that static rules override, but the prior sees them.
@@ -92,6 +93,7 @@ impl<'p, 'a> Probe<'p, 'a> {
                     .map(|variable| Statement::Initially(episode, start(variable))),
             );
         }
+        let rules = scorer.active.len();
         let resynchronise = !matches!(task.tolerance(), Tolerance::Noise(_));
         let _ = engine.chain.scorer.load(
             task,
@@ -101,7 +103,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             resynchronise,
             &mut engine.dice,
         );
-        self.score()
+        (engine.chain.scorer.active.len() == rules).then(|| self.score())
     }
 
     /// The draft in hand, as a theory.

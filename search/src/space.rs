@@ -33,6 +33,8 @@ impl Predicate {
     pub const INPUT: u8 = 1 << 2;
     pub const PERMANENT: u8 = 1 << 3;
     pub const UNUSED: u8 = 1 << 4;
+    /// In a constraint that is about no objects, and so in no family.
+    pub const VACUOUS: u8 = 1 << 5;
     pub const CANNOT_HEAD: u8 = Self::BACKGROUND | Self::INPUT | Self::PERMANENT;
 
     #[inline]
@@ -189,8 +191,11 @@ impl<'a> Space<'a> {
         let members = [first].into_iter().chain(others);
         let shape = self.predicates[first.index()];
         let all = |flags| members.clone().all(|id| self.predicates[id.index()].is(flags));
-        let is_vacuous = shape.rows == 0 || (shape.columns == 0 && members.clone().count() > 1);
-        if all(Predicate::BACKGROUND) || is_vacuous {
+        if all(Predicate::BACKGROUND) {
+            return Ok(());
+        }
+        if shape.rows == 0 || (shape.columns == 0 && members.clone().count() > 1) {
+            members.for_each(|id| self.predicates[id.index()].flags |= Predicate::VACUOUS);
             return Ok(());
         }
         let kind = match members.clone().any(|id| id.index() < given) {

@@ -97,7 +97,16 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
             }
             Err(_) => {}
         }
-        assert_eq!(probe.fresh_score(), score, "{draft:?} of {task:?}");
+        let Some(fresh) = probe.fresh_score() else {
+            assert!(compact, "a rule of {draft:?} was lost, with ample room");
+            return "too wide";
+        };
+        assert_eq!(fresh, score, "{draft:?} of {task:?}");
     }
     case
+}
+
+#[test]
+fn a_join_that_is_too_wide_only_while_loading_is_told_apart() {
+    assert_eq!(stays_true(include_bytes!("../findings/scorer-join-too-wide-on-load")), "too wide");
 }

@@ -1,5 +1,9 @@
 //! What one cell's text means.
 
+use super::time;
+use unicode_normalization::UnicodeNormalization;
+
+const SPREADSHEET_ERRORS: [&str; 6] = ["#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"];
 const MISSING: [&str; 14] = [
     "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "(null)", "nil", "\\n", "-", "--",
     "?",
@@ -37,22 +41,32 @@ pub(super) fn trimmed(text: &str) -> &str {
 
 pub(super) fn is_missing(text: &str) -> bool {
     text.is_empty()
-        || (text.len() <= 6 && MISSING.iter().any(|word| text.eq_ignore_ascii_case(word)))
+        || (text.len() <= 7
+            && MISSING
+                .iter()
+                .chain(&SPREADSHEET_ERRORS)
+                .any(|word| text.eq_ignore_ascii_case(word)))
 }
 
 /// A word for no value among numbers and truths, but a value like any other among words.
 pub(super) fn is_none(text: &str) -> bool {
-    text.eq_ignore_ascii_case("none")
+    let unsigned = text.trim_start_matches(['-', '+']);
+    ["none", "inf", "infinity"].iter().any(|word| unsigned.eq_ignore_ascii_case(word))
 }
 
-/// Equal for names and words that differ only in case or spacing.
+/// A number or a date, which no header has.
+pub(super) fn is_datum(text: &str) -> bool {
+    number(text, false).is_some() || time::calendar(text).is_some()
+}
+
+/// Equal for names and words that differ only in case, spacing or Unicode form.
 pub(super) fn key(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    text.nfkc().collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// Equal for column names that also differ in what stands between their words.
 pub(super) fn loose_key(text: &str) -> String {
-    text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    text.nfkc().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// The column called `name`: spelled exactly so, or else the only one that is spelled nearly so.
@@ -106,6 +120,9 @@ pub(super) fn number(text: &str, decimal_comma: bool) -> Option<f64> {
     if !decimal_comma && let Ok(plain) = text.parse::<f64>() {
         return plain.is_finite().then_some(plain);
     }
+    if text.contains(|letter| ('０'..='９').contains(&letter)) {
+        return number(&text.nfkc().collect::<String>(), decimal_comma);
+    }
     let (text, negated) = text
         .strip_prefix('(')
         .and_then(|rest| rest.strip_suffix(')'))
@@ -142,6 +159,7 @@ mod tests {
             ("(3)", -3.0),
             ("1e3", 1000.0),
             ("12 %", 12.0),
+            ("１２．５", 12.5),
         ];
         for (text, value) in either_way {
             assert_eq!([false, true].map(|comma| number(text, comma)), [Some(value); 2], "{text}");

@@ -1,7 +1,8 @@
 //! A table as steps of discrete values, and the task that is made from them.
 
 use super::steps::Ticks;
-use super::{Column, Layout, Schema, encode};
+use super::{Column, Layout, Schema, cell, encode};
+use crate::error::quoted;
 use crate::{Error, TaskFile, limits};
 use apperception_core::Tolerance;
 use std::ops::Range;
@@ -38,6 +39,18 @@ pub(super) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
         .map(|name| if name.is_empty() { "(unnamed)" } else { name })
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+/// A note on a column that would be numbers but for a few cells.
+fn stray_word(column: &Column) -> Option<String> {
+    let words: Vec<_> =
+        column.values.iter().filter(|value| cell::number(&value.text, false).is_none()).collect();
+    let word = words.first().filter(|_| 3 * words.len() < column.values.len())?;
+    Some(format!(
+        "{} is read as words, since {} is not a number.",
+        column.name(),
+        quoted(&word.text)
+    ))
 }
 
 impl Log {
@@ -136,6 +149,7 @@ impl Log {
                 labels(&alike[0])
             ));
         }
+        lines.extend(schema.columns.iter().filter_map(stray_word));
         self.notes.splice(..0, lines);
     }
 

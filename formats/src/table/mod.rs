@@ -4,11 +4,13 @@
 //! tasks. To use a theory, a [`Stream`] reads rows through its schema in constant memory, and a
 //! [`Tracker`] follows them.
 
+mod asides;
 mod cell;
 mod column;
 pub(crate) mod encode;
 mod events;
 mod fill;
+mod json_lines;
 mod levels;
 mod log;
 mod options;

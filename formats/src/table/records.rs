@@ -1,11 +1,11 @@
 //! The rows of a CSV or JSON Lines file, as they arrive.
 
-use super::{Dialect, cell, sniff};
+use super::{Dialect, asides, cell, json_lines, sniff};
 use crate::decode::Decoded;
 use crate::error::{Error, ErrorKind, quoted};
 use crate::limits;
 use csv::StringRecord;
-use serde_json::Value;
+
 use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
 
 /// The lines from which the delimiter and the header are worked out.
@@ -65,6 +65,9 @@ pub(super) struct Records<R> {
     /// The records above the header, and the rows with fewer cells than it.
     pub preamble: Vec<StringRecord>,
     pub short_rows: usize,
+    /// The rows of units or totals that were passed over.
+    pub asides: usize,
+    met_row: bool,
 }
 
 fn read_line(source: &mut impl BufRead, text: &mut String) -> Result<bool, Error> {
@@ -94,7 +97,13 @@ impl<R: Read> Records<R> {
             if sample.contains('\0') {
                 return Err(Error::invalid("this is not text").at(format!("line {number}")));
             }
-            if sample.trim_start().starts_with('{') {
+            let opening = sniff::without_remarks(&sample);
+            if opening.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with('{')) {
+                return Err(Error::invalid(
+                    "this is one JSON array: write an object on each line instead, as jq -c '.[]' does",
+                ));
+            }
+            if opening.starts_with('{') {
                 let parser =
                     Parser::JsonLines(Box::new(Cursor::new(sample.into_bytes()).chain(lines)));
                 return Ok(Self::new(parser, None));
@@ -159,6 +168,8 @@ impl<R: Read> Records<R> {
             delimiter,
             preamble: Vec::new(),
             short_rows: 0,
+            asides: 0,
+            met_row: false,
         }
     }
 
@@ -228,32 +239,9 @@ impl<R: Read> Records<R> {
     }
 
     fn take_json(&mut self, text: &str) -> Result<(), Error> {
-        fn flatten(
-            prefix: &str,
-            fields: serde_json::Map<String, Value>,
-            cells: &mut Vec<(String, String)>,
-        ) {
-            for (key, value) in fields {
-                match value {
-                    Value::Object(inner) => flatten(&format!("{prefix}{key}."), inner, cells),
-                    Value::Null => cells.push((format!("{prefix}{key}"), String::new())),
-                    Value::String(text) => cells.push((format!("{prefix}{key}"), text)),
-                    other => cells.push((format!("{prefix}{key}"), other.to_string())),
-                }
-            }
-        }
         let mut cells = Vec::new();
-        if !text.trim().is_empty() {
-            flatten(
-                "",
-                serde_json::from_str(text).map_err(|error| {
-                    Error::invalid(format!(
-                        "not a JSON object: {}",
-                        error.to_string().replace("line 1 ", "")
-                    ))
-                })?,
-                &mut cells,
-            );
+        if !text.trim().is_empty() && !asides::is_remark(text) {
+            json_lines::flatten("", json_lines::object(text)?, &mut cells);
         }
         let mut row = vec![String::new(); self.columns.len()];
         for (at, (name, text)) in cells.into_iter().enumerate() {
@@ -273,13 +261,24 @@ impl<R: Read> Records<R> {
         Ok(())
     }
 
-    /// Whether the present record holds readings: it is not empty, a comment or the header again.
-    pub fn is_row(&self) -> bool {
+    /// Whether the present record holds readings: it is not empty, a comment, the header again, units
+    /// or a total. To be asked once for each record.
+    pub fn is_row(&mut self) -> bool {
         let cells = || (0..self.record.len()).map(|column| self.cell(column));
-        let is_comment = self.record.len() < self.columns.len() && self.cell(0).starts_with('#');
-        !is_comment
-            && !cells().all(str::is_empty)
-            && (self.preamble.is_empty() || !cells().eq(self.columns.iter().map(String::as_str)))
+        let is_comment = self.record.len() < self.columns.len() && asides::is_remark(self.cell(0));
+        let has_header = !self.preamble.is_empty();
+        if is_comment
+            || cells().all(str::is_empty)
+            || (has_header && cells().eq(self.columns.iter().map(String::as_str)))
+        {
+            return false;
+        }
+        let is_aside = has_header
+            && ((!self.met_row && asides::is_units(&self.columns, cells()))
+                || self.columns.first().is_some_and(|name| asides::is_summary(name, self.cell(0))));
+        self.met_row = true;
+        self.asides += usize::from(is_aside);
+        !is_aside
     }
 
     /// Refuses a row with readings that no column owns.

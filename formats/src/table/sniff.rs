@@ -1,6 +1,6 @@
 //! Finds a file's delimiter and header from its first lines.
 
-use super::{cell, time};
+use super::{asides, cell, json_lines, time};
 use crate::decode::Decoded;
 use crate::error::{Error, ErrorKind, quoted};
 use std::io::Read;
@@ -15,13 +15,20 @@ pub fn is_json_document(head: &[u8]) -> bool {
     // A fault in the encoding is for the proper reader to report.
     let _ = Decoded::new(head, None).read_to_end(&mut text);
     let text = String::from_utf8_lossy(&text);
-    let mut values = serde_json::Deserializer::from_str(&text)
-        .into_iter::<serde_json::Map<String, serde_json::Value>>();
+    let text = without_remarks(&text);
     let is_row = |row: &serde_json::Map<_, _>| {
         !["episodes", "objects", "predicates", "format"].iter().any(|&key| row.contains_key(key))
     };
-    text.trim_start().starts_with('{')
-        && !values.next().is_some_and(|first| first.is_ok_and(|row| is_row(&row)))
+    let first_line = text.split(['\n', '\r']).next().unwrap_or(text);
+    text.starts_with('{') && !json_lines::object(first_line).is_ok_and(|row| is_row(&row))
+}
+
+/// The text from its first line that is neither empty nor a remark.
+pub(super) fn without_remarks(mut text: &str) -> &str {
+    while asides::is_remark(text) {
+        text = text.trim_start().split_once('\n').map_or("", |(_, rest)| rest);
+    }
+    text.trim_start()
 }
 
 pub(super) fn split(text: &str, delimiter: u8) -> Vec<Vec<String>> {
@@ -94,8 +101,7 @@ pub(super) fn header(rows: &[Vec<String>]) -> Result<usize, Error> {
     let at = (0..rows.len())
         .find(|&at| !is_title(at))
         .ok_or_else(|| Error::invalid("there is no table here"))?;
-    let is_datum =
-        |text: &String| cell::number(text, false).is_some() || time::calendar(text).is_some();
+
     let names = rows[at].iter().filter(|text| !text.is_empty());
     let recurs = |(column, name): (usize, &String)| {
         rows[at + 1..].iter().any(|row| row != &rows[at] && row.get(column) == Some(name))
@@ -103,7 +109,9 @@ pub(super) fn header(rows: &[Vec<String>]) -> Result<usize, Error> {
     let data = rows[at]
         .iter()
         .enumerate()
-        .filter(|&(column, name)| !name.is_empty() && (is_datum(name) || recurs((column, name))))
+        .filter(|&(column, name)| {
+            !name.is_empty() && (cell::is_datum(name) || recurs((column, name)))
+        })
         .count();
     if data == names.count() || time::calendar(&rows[at][0]).is_some() {
         let cause = format!(

@@ -70,6 +70,10 @@ impl Table {
                 records.short_rows
             )
         }));
+        self.note(
+            (records.asides > 0)
+                .then(|| format!("Passed over {} row(s) of units or totals.", records.asides)),
+        );
         self.note(records.guessed_encoding().map(|name| {
             format!("The text is not UTF-8, and was taken as {name}; --encoding overrules that.")
         }));

@@ -11,7 +11,7 @@ use apperception_core::{Atom, PredicateId, Task};
 type Group = heapless::Vec<PredicateId, 64>;
 
 fn is_loose(predicate: &Predicate) -> bool {
-    predicate.family().is_none() && !predicate.is(Predicate::BACKGROUND)
+    predicate.family().is_none() && !predicate.is(Predicate::BACKGROUND | Predicate::VACUOUS)
 }
 
 /// Calls `visit` with each set of loose predicates that could share an `xor`.
