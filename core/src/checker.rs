@@ -9,6 +9,7 @@ use crate::{
 
 /// Steps past the readings after which induction is tried, since most traces recur sooner.
 const STEPS_BEFORE_INDUCTION: u32 = 32;
+const WORK_BETWEEN_HALTS: u64 = 1_000_000;
 
 /// The measures of a theory that makes sense of a task.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,18 @@ pub fn check(
     storage: &mut [u32],
     work_limit: u64,
 ) -> Result<Verdict, CheckError> {
+    check_until(task, theory, storage, work_limit, &|| false)
+}
+
+/// [`check`], which also gives up as undecided once `halt` says so, as for a deadline. `halt` is asked
+/// between steps, after each million units of work.
+pub fn check_until(
+    task: &Task<'_>,
+    theory: &[Statement],
+    storage: &mut [u32],
+    work_limit: u64,
+    halt: &dyn Fn() -> bool,
+) -> Result<Verdict, CheckError> {
     let additions = theory.strip_prefix(task.signature()).ok_or(CheckError::NotAnExtension)?;
     let oversteps = |statement: &Statement| match statement {
         Statement::Background(_) | Statement::Input(_) => true,
@@ -57,7 +70,7 @@ pub fn check(
     if let Some(loose) = matrices.iter().position(|m| !m.is(IN_XOR | UNIQUE | BACKGROUND)) {
         return Err(CheckError::Unconstrained(PredicateId(loose as u16)));
     }
-    let mut run = Run { evaluator, theory, work_limit, step: 0, misses: 0 };
+    let mut run = Run { evaluator, theory, work_limit, halt, asked_at: 0, step: 0, misses: 0 };
     let open_ended = task.is_open_ended();
     for episode in 0..task.episodes() {
         let mut outcome = run.cover(task, episode);
@@ -73,6 +86,9 @@ struct Run<'a> {
     evaluator: Evaluator<&'a mut [u32]>,
     theory: &'a [Statement],
     work_limit: u64,
+    halt: &'a dyn Fn() -> bool,
+    /// The work done when `halt` was last asked.
+    asked_at: u64,
     step: u32,
     misses: u32,
 }
@@ -80,7 +96,14 @@ struct Run<'a> {
 impl Run<'_> {
     /// Counts the step about to be taken, and says whether any work is left for it.
     fn allow_step(&mut self) -> bool {
-        let left = self.work_limit.saturating_sub(self.evaluator.work_done());
+        let done = self.evaluator.work_done();
+        if done - self.asked_at >= WORK_BETWEEN_HALTS {
+            self.asked_at = done;
+            if (self.halt)() {
+                self.work_limit = 0;
+            }
+        }
+        let left = self.work_limit.saturating_sub(done);
         self.evaluator.set_work_limit(left);
         self.step = self.step.saturating_add(1);
         left > 0
@@ -90,7 +113,9 @@ impl Run<'_> {
         self.evaluator.start(episode);
         self.step = 0;
         for readings in task.steps(episode) {
-            self.allow_step();
+            if !self.allow_step() {
+                return Err(Violation::JoinsTooLong);
+            }
             let state = self.evaluator.step(readings)?;
             let mut missed = readings.iter().filter(|&&atom| !state.holds(atom));
             if task.tolerance() == Tolerance::Exact {

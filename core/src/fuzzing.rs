@@ -174,6 +174,15 @@ impl Builder {
         Ok(())
     }
 
+    /// A step may not hold two rivals, which constraints that share a predicate could bring about.
+    fn without_rivals(&self, mut step: Vec<Atom>) -> Vec<Atom> {
+        for (_, group) in &self.groups {
+            let mut taken = false;
+            step.retain(|atom| !group.contains(atom) || !core::mem::replace(&mut taken, true));
+        }
+        step
+    }
+
     /// One atom from each group of a role, leaving out about one in `gaps`.
     fn choose(&self, bytes: &mut Unstructured<'_>, role: Role, gaps: u8) -> Result<Vec<Atom>> {
         let mut atoms: Vec<Atom> = Vec::new();
@@ -236,7 +245,7 @@ impl<'a> Arbitrary<'a> for World {
                 step.extend(seen);
                 step.sort();
                 step.dedup();
-                readings.extend(step);
+                readings.extend(builder.without_rivals(step));
                 step_ends.push(readings.len() as u32);
             }
             episode_ends.push(step_ends.len() as u32);

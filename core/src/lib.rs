@@ -51,7 +51,7 @@ mod task;
 mod template;
 mod transition;
 
-pub use checker::{Verdict, check, check_storage_needed};
+pub use checker::{Verdict, check, check_storage_needed, check_until};
 pub use error::{CheckError, TaskError, TheoryError, TheoryFault, Violation};
 pub use evaluator::Evaluator;
 #[cfg(feature = "model")]

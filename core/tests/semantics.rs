@@ -161,6 +161,19 @@ fn a_join_that_would_take_too_long_is_undecided() {
     ));
 }
 
+#[test]
+fn a_check_that_is_halted_is_undecided() {
+    let theory = ring(500, &rotation());
+    let (signature, step_ends) = (lamps(500), [0; 1000]);
+    let task = Task::new(&signature, &[], &step_ends, &[1000]).unwrap();
+    let mut storage = vec![0; check_storage_needed(&theory).unwrap()];
+    assert!(check_until(&task, &theory, &mut storage, u64::MAX, &|| false).is_ok());
+    let halted = check_until(&task, &theory, &mut storage, u64::MAX, &|| true);
+    assert!(
+        matches!(halted, Err(CheckError::Step { step: ..1000, violation, .. }) if violation.is_undecided())
+    );
+}
+
 /// The steps at which the monitor is surprised, when it senses one cell of a ring of five and the
 /// world's light is at `position(step)`.
 fn surprised_at(tolerance: Tolerance, position: impl Fn(usize) -> usize) -> Vec<usize> {

@@ -168,6 +168,7 @@ impl<'a> Engine<'a> {
             guesses: &self.judge.guesses,
             most_nodes: self.room.nodes,
             method,
+            halt: self.judge.halt,
         }
         .build(&mut self.work)?;
         for _ in 0..=self.room.extent.types {

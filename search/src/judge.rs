@@ -7,7 +7,11 @@ use crate::guess::{Guess, guesses_at};
 use crate::prior::Prior;
 use crate::shelf::{Label, Shelf};
 use crate::space::{Extent, Space};
-use apperception_core::{CheckError, Evaluator, Statement, Task, TheoryError, Tolerance, check};
+use apperception_core::{
+    CheckError, Evaluator, Statement, Task, TheoryError, Tolerance, check_until,
+};
+
+const STEPS_BETWEEN_HALTS: usize = 256;
 
 /// A theory that core's checker has passed. It starts with the task's signature.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +68,8 @@ pub(crate) struct Judge<'a> {
     pub space: Space<'a>,
     storage: &'a mut [u32],
     work_limit: u64,
+    /// Says when the search is over, so that no one step on a huge task outlasts it.
+    pub halt: &'a (dyn Fn() -> bool + Sync),
     /// The units of work that the last check took.
     pub last_work: u64,
     /// How often the preferred or the cheapest theory has changed.
@@ -87,6 +93,7 @@ impl<'a> Judge<'a> {
             space: Space::new(words, room.extent, room.families),
             storage: words.table(room.checker_words),
             work_limit: room.checker_work,
+            halt: &|| false,
             last_work: 0,
             improvements: 0,
         }
@@ -121,12 +128,13 @@ impl<'a> Judge<'a> {
 
     /// Checks a theory without keeping it, and returns its misses.
     pub fn misses(&mut self, task: &Task<'_>, theory: &[Statement]) -> Result<u32, CheckError> {
-        check(task, theory, self.storage, self.work_limit).map(|verdict| verdict.misses)
+        check_until(task, theory, self.storage, self.work_limit, self.halt)
+            .map(|verdict| verdict.misses)
     }
 
     /// Checks a theory, keeps it if it is among the best, and returns its price.
     pub fn offer(&mut self, task: &Task<'_>, theory: &[Statement]) -> Result<i64, CheckError> {
-        let verdict = check(task, theory, self.storage, self.work_limit)?;
+        let verdict = check_until(task, theory, self.storage, self.work_limit, self.halt)?;
         self.last_work = verdict.work;
         let objective = |label: &Label| {
             task.tolerance().objective(label.cost, label.misses).min(i64::MAX as u64) as i64
@@ -166,6 +174,9 @@ impl<'a> Judge<'a> {
         for episode in 0..task.episodes() {
             evaluator.start(episode);
             for (step, readings) in task.steps(episode).enumerate() {
+                if step % STEPS_BETWEEN_HALTS == STEPS_BETWEEN_HALTS - 1 && (self.halt)() {
+                    return Ok(());
+                }
                 let Ok(state) = evaluator.step(readings) else { break };
                 for guess in guesses_at(&self.guesses, episode, step) {
                     let atom = self.space.atom(

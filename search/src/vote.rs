@@ -26,6 +26,9 @@ const HALVING: i64 = 3 * ATOM / 2;
 /// that stores them all, and agrees with half of what is claimed.
 const IGNORANCE: i64 = 3 * ATOM;
 
+/// The readings that the voters go through between them, so that the vote takes a moment.
+const MOST_VOTED_READINGS: usize = 200_000;
+
 type Claim = (u16, u32, Atom);
 
 /// What a theory says of the task's own sensors where they are silent.
@@ -82,9 +85,12 @@ pub struct Vote {
 
 impl Vote {
     /// Counts the vote. A theory's weight halves with each atom and a half of price, and theories
-    /// that say the same count once, at the best price among them.
+    /// that say the same count once, at the best price among them. On a very long task only the first
+    /// few vote.
     pub fn new(task: &Task<'_>, theories: &[Found<'_>]) -> Self {
-        let ballots: Vec<_> = theories.iter().map(|found| claims(task, found.theory)).collect();
+        let voters = (MOST_VOTED_READINGS / (task.readings().len() + 1)).max(1);
+        let ballots: Vec<_> =
+            theories.iter().take(voters).map(|found| claims(task, found.theory)).collect();
         let ignorance = IGNORANCE * task.readings().len() as i64;
         let best = theories.iter().map(|found| found.price).fold(ignorance, i64::min);
         let weight_at = |price: i64| {

@@ -95,6 +95,7 @@ pub(crate) struct Constructor<'c, 'a> {
     pub guesses: &'c [Guess],
     pub most_nodes: usize,
     pub method: Method,
+    pub halt: &'c dyn Fn() -> bool,
 }
 
 /// The predicates that serve one family.
@@ -139,6 +140,9 @@ impl Constructor<'_, '_> {
         tabulate(self.task, self.space, family, episode, tracks);
         graph.next.refill(if relays { subjects } else { 0 }, GAP)?;
         for (subject, values) in tracks.chunks_exact_mut(steps * width).enumerate() {
+            if (self.halt)() {
+                return Err(Full);
+            }
             let mut track = Track { values, width };
             if let Some(miss_price) = self.method.denoise {
                 track.denoise(MOST_NOISY_PERIOD.min(self.most_nodes), 2 * ATOM, miss_price, tally);

@@ -18,6 +18,9 @@ use std::time::{Duration, Instant};
 use std::vec::Vec;
 use worker::{Board, Worker};
 
+/// What is kept back from the time limit for the vote, which runs a theory over the whole task.
+const VOTE_TIME_PER_READING: Duration = Duration::from_nanos(400);
+
 /// Which searches run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -144,6 +147,8 @@ impl<'a> Search<'a> {
             (search.time_limit, search.stop_when_stalled) =
                 (Some(Duration::from_secs(30)), search.target_cost.is_none());
         }
+        let voting = VOTE_TIME_PER_READING.saturating_mul(task.readings().len() as u32);
+        search.time_limit = search.time_limit.map(|limit| limit.saturating_sub(voting));
         if !search.runs_chain() {
             search.threads = 1;
         }

@@ -82,6 +82,7 @@ impl<'a> Worker<'a> {
         } else {
             search.options.seed(mix(search.options.seed, index as u64))
         };
+        let halt = || board.must_stop(search);
         let mut storage = HeapStorage::default();
         let learner = storage.learner(*task, options)?;
         let mut worker = Worker {
@@ -108,7 +109,8 @@ impl<'a> Worker<'a> {
             board.proposals.fetch_add(worker.spent, Relaxed);
             worker.exchange_news();
         }
-        while !board.must_stop(search) {
+        worker.learner.engine.judge.halt = &halt;
+        while !halt() {
             let left = share.saturating_sub(worker.spent);
             if left == 0 {
                 outcome.stop_reason = StopReason::Proposals;
@@ -118,8 +120,7 @@ impl<'a> Worker<'a> {
             #[cfg(feature = "exact")]
             if let Some(exact) = &mut exact {
                 let quiet = worker.spent - worker.last_gain;
-                worker.spent +=
-                    exact.take_turn(&mut worker.learner, quiet, left, &|| board.must_stop(search));
+                worker.spent += exact.take_turn(&mut worker.learner, quiet, left, &halt);
                 exact
                     .reason_to_stop(&worker.learner, quiet)
                     .into_iter()
