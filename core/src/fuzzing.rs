@@ -143,14 +143,19 @@ impl Builder {
         Ok(())
     }
 
-    fn add_rule(&mut self, bytes: &mut Unstructured<'_>) -> Result<()> {
+    /// A `chained` rule is short and static, and reads what the rule before it concludes.
+    fn add_rule(&mut self, bytes: &mut Unstructured<'_>, chained: bool) -> Result<()> {
         // Three variables for each type.
         let variable = |bytes: &mut Unstructured<'_>, of: TypeId| -> Result<Variable> {
             Ok(Variable(of.0 as u8 * 3 + [0, 0, 0, 1, 1, 2][bytes.choose_index(6)?]))
         };
         let (mut body, mut used) = (Vec::new(), Vec::new());
-        for _ in 0..bytes.int_in_range(1..=4)? {
-            let predicate = *bytes.choose(&self.predicates)?;
+        let mut source = match self.theory.last() {
+            Some(Then(head)) if chained => Some(self.predicates[head.predicate.index()]),
+            _ => None,
+        };
+        for _ in 0..bytes.int_in_range(1..=if chained { 2 } else { 4 })? {
+            let predicate = source.take().unwrap_or(*bytes.choose(&self.predicates)?);
             let first = variable(bytes, predicate.first)?;
             let second = predicate.second.map(|of| variable(bytes, of)).transpose()?;
             used.extend([first].into_iter().chain(second));
@@ -168,7 +173,7 @@ impl Builder {
             let first = *bytes.choose(&of_type(head.first))?;
             let second = head.second.map(|of| bytes.choose(&of_type(of)).copied()).transpose()?;
             let head = head.id.between(first, second.unwrap_or_default());
-            body.push(if rarely(bytes, 3)? { Then(head) } else { Next(head) });
+            body.push(if chained || rarely(bytes, 3)? { Then(head) } else { Next(head) });
             self.theory.extend(body);
         }
         Ok(())
@@ -215,8 +220,9 @@ impl<'a> Arbitrary<'a> for World {
         for _ in 0..bytes.int_in_range(0..=2)? {
             builder.add_family(bytes, Role::Explained)?;
         }
-        for _ in 0..bytes.int_in_range(0..=5)? {
-            builder.add_rule(bytes)?;
+        let rules = bytes.int_in_range(0..=5)?;
+        for rule in 0..rules {
+            builder.add_rule(bytes, rules == 5 && rule < 4)?;
         }
         let episodes = bytes.int_in_range(1..=2)?;
         for episode in 0..episodes {

@@ -110,3 +110,11 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
 fn a_join_that_is_too_wide_only_while_loading_is_told_apart() {
     assert_eq!(stays_true(include_bytes!("../findings/scorer-join-too-wide-on-load")), "too wide");
 }
+
+#[test]
+fn a_latent_family_misses_nothing_in_a_block_past_the_last_reading() {
+    assert_eq!(
+        stays_true(include_bytes!("../findings/scorer-block-past-the-readings")),
+        "valid and long"
+    );
+}

@@ -70,7 +70,7 @@ impl Scorer<'_> {
             let trusted = if self.resynchronise || !scored { known } else { 0 };
             let (state, sensed) = (base + region.state as usize, base + region.sensed as usize);
             let mut missed = 0;
-            if free & !trusted == 0 {
+            if has_readings && free & !trusted == 0 {
                 // Every step is sensed, so the state is fixed and only the faults can change.
                 for offset in offsets {
                     let read = self.memory.words[sensed + offset];
