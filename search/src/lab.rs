@@ -75,23 +75,29 @@ impl<'p, 'a> Probe<'p, 'a> {
         }
     }
 
-    /// The score of the same draft, loaded from nothing. `None` if loading lost a rule, whose join was
-    /// too wide in some state on the way to the fixpoint.
+    /// The score of the same draft, loaded from nothing. `None` if it does not fit, as when a rule's join
+    /// is too wide in some state on the way to the fixpoint.
     pub fn fresh_score(&mut self) -> Option<Score> {
         self.draft();
         let Learner { engine, task } = self.0;
         // A theory omits the initial values that static rules override, but the prior sees them.
         let scorer = &engine.chain.scorer;
+        engine.work.filter_map(|statement| {
+            Some(statement).filter(|statement| !matches!(statement, Statement::Initially(..)))
+        });
         for (episode, family) in (0..task.episodes())
             .flat_map(|episode| scorer.scored.map(move |family| (episode, family)))
         {
             let start = |variable| {
                 scorer.space.atom(family, variable, scorer.start(episode.into(), family, variable))
             };
-            let _ = engine.work.extend(
-                (0..scorer.space.families[family].variables())
-                    .map(|variable| Statement::Initially(episode, start(variable))),
-            );
+            engine
+                .work
+                .extend(
+                    (0..scorer.space.families[family].variables())
+                        .map(|variable| Statement::Initially(episode, start(variable))),
+                )
+                .ok()?;
         }
         let rules = scorer.active.len();
         let resynchronise = !matches!(task.tolerance(), Tolerance::Noise(_));

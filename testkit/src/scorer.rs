@@ -98,8 +98,8 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
             Err(_) => {}
         }
         let Some(fresh) = probe.fresh_score() else {
-            assert!(compact, "a rule of {draft:?} was lost, with ample room");
-            return "too wide";
+            assert!(compact, "{draft:?} does not fit in ample room");
+            return "no room";
         };
         assert_eq!(fresh, score, "{draft:?} of {task:?}");
     }
@@ -107,14 +107,13 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
 }
 
 #[test]
-fn a_join_that_is_too_wide_only_while_loading_is_told_apart() {
-    assert_eq!(stays_true(include_bytes!("../findings/scorer-join-too-wide-on-load")), "too wide");
-}
-
-#[test]
-fn a_latent_family_misses_nothing_in_a_block_past_the_last_reading() {
-    assert_eq!(
-        stays_true(include_bytes!("../findings/scorer-block-past-the-readings")),
-        "valid and long"
-    );
+fn what_fuzzing_found_stays_mended() {
+    let findings: [(&[u8], _); 3] = [
+        (include_bytes!("../findings/scorer-join-too-wide-on-load"), "no room"),
+        (include_bytes!("../findings/scorer-block-past-the-readings"), "valid and long"),
+        (include_bytes!("../findings/scorer-many-derived-starts"), "no room"),
+    ];
+    for (bytes, case) in findings {
+        assert_eq!(stays_true(bytes), case);
+    }
 }

@@ -12,8 +12,13 @@ use cortex_m_semihosting::hprintln;
 fn predicts(theory: &[Statement]) -> Option<bool> {
     hprintln!("model checksum {}", blink::checksum(theory)?);
     let mut evaluator = Evaluator::new(theory, [0; 256]).ok()?;
-    let mut foresees = |step| evaluator.step(&[]).is_ok_and(|state| blink::readings(step).iter().all(|&atom| state.holds(atom)));
-    let has_latent_part = theory[blink::SIGNATURE.len()..].iter().any(|statement| !statement.has_cost());
+    let mut foresees = |step| {
+        evaluator
+            .step(&[])
+            .is_ok_and(|state| blink::readings(step).iter().all(|&atom| state.holds(atom)))
+    };
+    let has_latent_part =
+        theory[blink::SIGNATURE.len()..].iter().any(|statement| !statement.has_cost());
     Some(has_latent_part && (0..blink::STEPS + 20).all(&mut foresees))
 }
 

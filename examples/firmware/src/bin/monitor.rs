@@ -23,7 +23,12 @@ fn readings(row: Row) -> [Atom; 4] {
         Ram::Raising => model::RAM_RAISING,
     };
     let button = if row.button { model::BUTTON_PRESSED } else { model::BUTTON_RELEASED };
-    [button, if row.clamp { model::CLAMP_CLOSED } else { model::CLAMP_OPEN }, ram, model::PRESSURE_VALUES[level]]
+    [
+        button,
+        if row.clamp { model::CLAMP_CLOSED } else { model::CLAMP_OPEN },
+        ram,
+        model::PRESSURE_VALUES[level],
+    ]
 }
 
 /// `run` has QEMU take 64 ns an instruction, and SysTick counts down every 40 ns.
@@ -33,7 +38,10 @@ fn instructions_since(start: u32) -> u32 {
 
 fn follow() -> Option<bool> {
     let mut storage = [0; model::MONITOR_WORDS];
-    let mut monitor = Model::open(&model::BYTES).ok()?.monitor(&mut [Statement::default(); model::STATEMENTS], &mut storage).ok()?;
+    let mut monitor = Model::open(&model::BYTES)
+        .ok()?
+        .monitor(&mut [Statement::default(); model::STATEMENTS], &mut storage)
+        .ok()?;
     let (mut caught, mut calm, mut worst) = (None, (0, 0), 0);
     for (row, step) in press::run().zip(1..) {
         let (readings, start) = (readings(row), SYST::get_current());
