@@ -52,11 +52,16 @@ fn scoring(criterion: &mut Criterion) {
         // Each candidate is one move from the true theory. It is drawn, fired on every step, scored and undone.
         with_probe(file.task(), &theory, |probe| {
             criterion.bench_function(&format!("candidate/{cells} cells, {steps} steps"), |bench| {
-                bench.iter(|| probe.try_candidate(-1_000_000))
+                bench.iter(|| probe.try_candidate(-1_000_000, true))
             });
         });
     }
     let (file, theory) = rule_110(11, 14);
+    with_probe(file.task(), &theory, |probe| {
+        criterion.bench_function("candidate/until its first fault", |bench| {
+            bench.iter(|| probe.try_candidate(-1_000_000, false))
+        });
+    });
     with_probe(file.task(), &theory, |probe| {
         _ = criterion.bench_function("proposals/1000 in a hot chain", |bench| {
             bench.iter(|| probe.anneal(1000))

@@ -32,9 +32,9 @@ impl<'p, 'a> Probe<'p, 'a> {
         Some(Self(learner))
     }
 
-    /// Draws moves until one makes a candidate, fires its rules on every step, and keeps it if its energy is at
-    /// most `slack` higher. Returns whether it was kept.
-    pub fn try_candidate(&mut self, slack: i64) -> bool {
+    /// Draws moves until one makes a candidate, scores it, and keeps it if its energy is at most `slack`
+    /// higher. With `in_full` it is scored to the end, even once it is known to be worse than that.
+    pub fn try_candidate(&mut self, slack: i64, in_full: bool) -> bool {
         let Chain { scorer, repertoire, .. } = &mut self.0.engine.chain;
         let limit = scorer.energy().saturating_add(slack);
         for _ in 0..1000 {
@@ -43,7 +43,11 @@ impl<'p, 'a> Probe<'p, 'a> {
                     .propose()
                     .is_some();
             if proposed
-                && scorer.settles_within(limit.max(scorer.totals.price()))
+                && scorer.settles_within(if in_full {
+                    i64::MAX
+                } else {
+                    limit.max(scorer.totals.price())
+                })
                 && scorer.energy() <= limit
             {
                 scorer.commit();

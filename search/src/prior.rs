@@ -22,6 +22,7 @@ pub(crate) struct Prior {
     /// A tie-break: of two equal rules, the one that looks at sensors is easier to believe.
     latent_condition: i64,
     given_predicates: usize,
+    sensed_start: i64,
     latent_start: i64,
     /// For each bit that it takes to name a latent initial value, in sixteenths.
     latent_start_bit: i64,
@@ -39,13 +40,17 @@ impl Prior {
             task.tolerance().weight().map(|weight| price(weight).max(1))
         };
         match rank {
-            Rank::Cost => Self { latent_start: ATOM, miss: miss(ATOM), ..Self::default() },
+            Rank::Cost => {
+                Self { sensed_start: ATOM, latent_start: ATOM, miss: miss(ATOM), ..Self::default() }
+            }
             Rank::Plausibility => Self {
                 variable: 12,
                 stranger: 64,
                 latent_object: 8,
                 latent_condition: 1,
                 given_predicates: Extent::of(task.signature()).predicates,
+                // Among many first states some pattern holds by chance, and a static rule for it must not pay.
+                sensed_start: (ATOM / i64::from(task.episodes().max(1))).max(2),
                 latent_start: 4,
                 latent_start_bit: 8,
                 odd_start: 6,
@@ -70,7 +75,7 @@ impl Prior {
     /// The price of one initial atom of `family`.
     pub fn start(&self, space: &Space<'_>, family: usize) -> i64 {
         if !space.latent.has(family) {
-            return ATOM;
+            return self.sensed_start;
         }
         let bits = log2_sixteenths(space.families[family].values.into());
         self.latent_start + self.latent_start_bit * bits / 16

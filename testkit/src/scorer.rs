@@ -64,7 +64,7 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
     let mut case = "faulty";
     for round in 0..8 {
         for _ in 0..8 {
-            probe.try_candidate(bytes.int_in_range(0..=100).unwrap_or(round * 10));
+            probe.try_candidate(bytes.int_in_range(0..=100).unwrap_or(round * 10), false);
         }
         let (score, Some(draft)) = (probe.score(), probe.draft()) else { return "skipped" };
         // Under noise the trace ignores readings, and otherwise it agrees with them or has a miss.

@@ -45,8 +45,14 @@ impl Scorer<'_> {
     }
 
     /// Recomputes some of a family's variables (given modulo 64) in a block, and returns the lanes in
-    /// which its state changed.
-    pub(super) fn apply_frame(&mut self, block: usize, family: usize, variables: u64) -> u64 {
+    /// which its state changed. If its faults are `last` in the block, it stops once they are hopeless.
+    pub(super) fn apply_frame(
+        &mut self,
+        block: usize,
+        family: usize,
+        variables: u64,
+        last: bool,
+    ) -> u64 {
         let (region, shape) = (self.layout.regions[family], self.space.families[family]);
         let (start, checked, free) =
             (self.timeline.blocks[block].start, self.checked(block), self.free(block));
@@ -108,6 +114,9 @@ impl Scorer<'_> {
                         * WEIGHT_LANES;
                 self.totals.misses += self.mark_faults(marks + MISSED, missed, cell);
                 self.totals.clashes += self.mark_faults(marks + CLASHING, clashing, cell);
+                if last && self.totals.weight > self.hopeless_weight {
+                    break;
+                }
                 let derived = start & any;
                 let changed = self.memory.write(marks + DERIVED, derived);
                 if changed != 0 {

@@ -199,7 +199,7 @@ impl Scorer<'_> {
             self.pending.rules = self.active;
             self.pending.families = families;
             self.pending.blocks = 0..self.timeline.blocks.len();
-            match self.propagate() {
+            match self.propagate(i64::MAX) {
                 Ok(()) => break,
                 Err(slot) => self.replace_rule(slot, None),
             }

@@ -32,6 +32,9 @@ use core::ops::Range;
 use memory::{Layout, Memory};
 
 const WEIGHT_LANES: usize = 64;
+/// A proposal that has done harm so far is taken to mend at most one in this many of the faults in the
+/// blocks still to come.
+const MENDABLE_SHARE: i64 = 4;
 /// The most initial values of one episode that a proposal may change.
 const MOST_START_EDITS: usize = 8;
 
@@ -109,6 +112,9 @@ pub(crate) struct Scorer<'a> {
     pub totals: Totals,
 
     committed: Totals,
+    /// The weight past which mending every old fault could not save the proposal.
+    hopeless_weight: i64,
+
     pending: Pending,
     old_rules: heapless::Vec<(usize, Option<Rule>), 4>,
     old_starts: List<'a, [u32; 2]>,
@@ -147,6 +153,7 @@ impl<'a> Scorer<'a> {
             objects_price: 0,
             totals: Totals::default(),
             committed: Totals::default(),
+            hopeless_weight: 0,
             pending: Pending::default(),
             old_rules: heapless::Vec::new(),
             old_starts: words.list(MOST_START_EDITS * room.episodes),
@@ -331,7 +338,8 @@ impl<'a> Scorer<'a> {
     /// answer is no, so a refused proposal must be undone.
     #[inline]
     pub fn settles_within(&mut self, limit: i64) -> bool {
-        if self.totals.price() - self.pending.may_save > limit || self.propagate().is_err() {
+        let room = limit.saturating_sub(self.totals.price() - self.pending.may_save);
+        if room < 0 || self.propagate(room).is_err() {
             return false;
         }
         if !(self.pending.moved & self.connections.deciding).is_empty() {
@@ -343,16 +351,24 @@ impl<'a> Scorer<'a> {
         self.energy() <= limit
     }
 
-    /// Fails with the slot of a rule that has too many matches.
-    fn propagate(&mut self) -> Result<(), usize> {
+    /// Stops early, with the faults weighing more than `room`, once they are all but sure to end so. Fails
+    /// with the slot of a rule that has too many matches.
+    fn propagate(&mut self, room: i64) -> Result<(), usize> {
         let Pending { rules, families, blocks, .. } = self.pending.clone();
-        let mut carried = Set::EMPTY;
-        for block in blocks.start..self.timeline.blocks.len() {
+        let (mut carried, all) = (Set::EMPTY, self.timeline.blocks.len());
+        self.hopeless_weight = room.saturating_add(self.committed.weight);
+        for block in blocks.start..all {
             carried = match block < blocks.end {
                 true => self.settle(block, rules & self.active, families | carried)?,
                 false if carried.is_empty() => break,
                 false => self.settle(block, Set::EMPTY, carried)?,
             };
+            let mendable = self.committed.weight * (all - 1 - block) as i64;
+            if self.totals.weight.saturating_sub(room).saturating_mul(all as i64 * MENDABLE_SHARE)
+                > mendable
+            {
+                break;
+            }
         }
         Ok(())
     }
@@ -380,7 +396,7 @@ impl<'a> Scorer<'a> {
                 if variables == 0 {
                     continue;
                 }
-                let moved = self.apply_frame(block, family, variables);
+                let moved = self.apply_frame(block, family, variables, !open.has(family));
                 if moved != 0 {
                     rules |= self.readers[family];
                     waiting |= self.heads(self.readers[family]);
