@@ -22,7 +22,6 @@ pub enum LearnError {
     #[error(transparent)]
     Model(#[from] ModelError),
     /// A reading is not an atom of the signature.
-
     #[error("a reading is not an atom of the signature")]
     UnknownAtom(Atom),
     /// A template or a theory adds background or inputs, or does not follow the task's signature.

@@ -55,7 +55,6 @@ mod learner;
 mod moves;
 mod online;
 mod options;
-
 mod plan;
 mod prior;
 mod rule;

@@ -4,15 +4,17 @@
 //! things together, and unseen objects that merely store the readings. The default prior charges
 //! for those too.
 
-use crate::bits::log2_sixteenths;
+use crate::bits::{Set, log2_sixteenths};
 use crate::options::Rank;
-
 use crate::rule::Rule;
 use crate::space::{Extent, Predicate, Space};
 use apperception_core::{Statement, Task, Weight, rules};
+use core::ops::RangeInclusive;
 
 /// The price of one atom.
 pub(crate) const ATOM: i64 = 16;
+/// Among fewer sensors than this, a link that is one to one is hardly quicker to describe.
+const LINKED_SENSORS: RangeInclusive<u16> = 5..=Set::CAPACITY as u16;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Prior {
@@ -28,6 +30,8 @@ pub(crate) struct Prior {
     latent_start_bit: i64,
     /// For each sensor that starts unlike the most common of its kind.
     pub odd_start: i64,
+    /// For each sensor that a link among sensors leads to a second time.
+    shared_neighbour: i64,
     /// `None` where misses are not allowed.
     pub miss: Option<i64>,
 }
@@ -54,6 +58,7 @@ impl Prior {
                 latent_start: 4,
                 latent_start_bit: 8,
                 odd_start: 6,
+                shared_neighbour: 24,
 
                 miss: miss(40),
             },
@@ -86,6 +91,31 @@ impl Prior {
         space.sensed.has(family) && !space.shape(family).is(Predicate::BINARY)
     }
 
+    /// The latent links among sensors alone. Such a link is quicker to describe if it is one to one.
+    pub fn sensor_links(&self, space: &Space<'_>, additions: &[Statement]) -> Set {
+        let among_sensors = |&family: &usize| {
+            let Predicate { types: [of, to], rows, .. } = *space.shape(family);
+            let adds_objects = |statement: &Statement| matches!(statement, Statement::Objects(own, 1..) if own.0 == of.into());
+            space.families[family].is_unique()
+                && of == to
+                && LINKED_SENSORS.contains(&rows)
+                && { space.sensed }.any(|sensed| space.shape(sensed).types[0] == of)
+                && !additions.iter().any(adds_objects)
+        };
+        space.latent.filter(|_| self.shared_neighbour > 0).filter(among_sensors).collect()
+    }
+
+    /// The price of where one of the [`sensor_links`](Self::sensor_links) leads at first.
+    #[inline]
+    pub fn neighbours(&self, targets: impl Iterator<Item = u16>) -> i64 {
+        let (mut reached, mut shared) = (Set::EMPTY, 0);
+        for target in targets.map(usize::from) {
+            shared += i64::from(reached.has(target));
+            reached |= Set::of(target);
+        }
+        self.shared_neighbour * shared
+    }
+
     /// The price of the objects that `additions` declares.
     pub fn objects(&self, additions: &[Statement]) -> i64 {
         let count = |statement: &Statement| match statement {
@@ -107,11 +137,18 @@ impl Prior {
             Statement::Initially(episode, _) => Some(*episode),
             _ => None,
         };
+        let links = self.sensor_links(space, additions);
         for starts in additions.chunk_by(|a, b| episode(a) == episode(b)) {
-            let predicates = starts.iter().filter_map(|statement| match statement {
-                Statement::Initially(_, atom) => Some(atom.predicate.0),
+            let atoms = starts.iter().filter_map(|statement| match statement {
+                Statement::Initially(_, atom) => Some(atom),
                 _ => None,
             });
+            for link in links.map(|family| space.families[family].predicate) {
+                price += self.neighbours(
+                    atoms.clone().filter(|atom| atom.predicate.0 == link).map(|atom| atom.second.0),
+                );
+            }
+            let predicates = atoms.map(|atom| atom.predicate.0);
             let families = predicates.clone().filter_map(|id| space.predicate(id).family());
             price += families.map(|family| self.start(space, family)).sum::<i64>();
             for family in space.sensed.filter(|&family| Self::counts_odd_starts(space, family)) {

@@ -8,7 +8,6 @@
 use super::worker::TURN;
 use super::{Method, Outcome, Proof, ProofSpace, Search, StopReason};
 use crate::bits::mix;
-
 use crate::{Found, LearnError, Learner};
 use apperception_core::{Statement, Task, rules};
 use apperception_solver_bridge::{Answer, EncodeError, Prover, Question, Scope, Solver};

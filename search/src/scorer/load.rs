@@ -76,7 +76,9 @@ impl Scorer<'_> {
                 self.commit();
             }
         }
-        self.objects_price = self.prior.objects(&draft[task.signature().len()..]);
+        let additions = &draft[task.signature().len()..];
+        self.objects_price = self.prior.objects(additions);
+        self.sensor_links = self.prior.sensor_links(&self.space, additions);
         self.rescore();
         Ok(())
     }

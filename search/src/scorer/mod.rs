@@ -109,6 +109,7 @@ pub(crate) struct Scorer<'a> {
     /// What each variable in each lane weighs beyond the base.
     weights: List<'a, u16>,
     objects_price: i64,
+    sensor_links: Set,
     pub totals: Totals,
 
     committed: Totals,
@@ -151,6 +152,7 @@ impl<'a> Scorer<'a> {
             weights: words
                 .list((room.variables * blocks * WEIGHT_LANES).min(4 * room.scorer_words)),
             objects_price: 0,
+            sensor_links: Set::EMPTY,
             totals: Totals::default(),
             committed: Totals::default(),
             hopeless_weight: 0,
@@ -267,13 +269,16 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    /// What the prior charges for a sensed family's initial values, beyond their number.
+    /// What the prior charges for a family's initial values, beyond their number.
     fn odd_starts_price(&self, episode: usize, family: usize) -> i64 {
-        if self.prior.odd_start == 0 || !self.space.sensed.has(family) {
+        if self.prior.odd_start == 0 || !(self.space.sensed | self.sensor_links).has(family) {
             return 0;
         }
         let shape = &self.space.families[family];
         let starts = &self.starts[self.start_index(episode, family, 0)..][..shape.variables()];
+        if self.sensor_links.has(family) {
+            return self.prior.neighbours(starts.iter().copied());
+        }
         let count = |value| starts.iter().filter(|&&start| start == value).count();
         let odd = if Prior::counts_odd_starts(&self.space, family) {
             odd_ones((0..shape.values).map(count))
