@@ -13,6 +13,9 @@ use apperception_testkit::{interpreter::verdict, plain::Plain};
 use criterion::{Criterion, criterion_group, criterion_main};
 use std::time::Duration;
 
+/// Too many candidates for the branch predictor to learn.
+const DRAWS: usize = 100_000;
+
 /// Rule 110 with its true ring.
 fn rule_110(cells: usize, steps: usize) -> (TaskFile, Vec<Statement>) {
     let file = ring(110, cells, steps).task(&[]).unwrap();
@@ -49,17 +52,21 @@ fn with_probe(task: Task<'_>, draft: &[Statement], run: impl FnOnce(&mut Probe<'
 fn scoring(criterion: &mut Criterion) {
     for (cells, steps) in [(11, 14), (110, 14), (11, 140), (11, 1400)] {
         let (file, theory) = rule_110(cells, steps);
-        // Each candidate is one move from the true theory. It is drawn, fired on every step, scored and undone.
+        // Each candidate is one move from the true theory. It is fired on every step, scored and undone.
         with_probe(file.task(), &theory, |probe| {
+            let mut candidates: Vec<_> =
+                (0..DRAWS).filter_map(|_| probe.draw_candidate()).collect();
+            candidates.retain(|candidate| probe.score_candidate(candidate).is_some());
+            let mut candidates = candidates.iter().cycle();
             criterion.bench_function(&format!("candidate/{cells} cells, {steps} steps"), |bench| {
-                bench.iter(|| probe.try_candidate(-1_000_000, true))
+                bench.iter(|| probe.score_candidate(candidates.next().unwrap()))
             });
         });
     }
     let (file, theory) = rule_110(11, 14);
     with_probe(file.task(), &theory, |probe| {
-        criterion.bench_function("candidate/until its first fault", |bench| {
-            bench.iter(|| probe.try_candidate(-1_000_000, false))
+        criterion.bench_function("candidate/drawn as well as scored", |bench| {
+            bench.iter(|| probe.try_candidate(-1_000_000, true))
         });
     });
     with_probe(file.task(), &theory, |probe| {

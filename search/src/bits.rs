@@ -56,10 +56,15 @@ impl Iterator for Set {
 
     #[inline]
     fn next(&mut self) -> Option<usize> {
-        let half = usize::from(self.0[0] == 0);
-        let bit = ones(self.0[half]).next()?;
-        self.0[half] &= self.0[half] - 1;
-        Some(half * 64 + bit)
+        // Fixed indices keep the set in registers.
+        let [low, high] = self.0;
+        if let Some(bit) = ones(low).next() {
+            self.0[0] = low & (low - 1);
+            return Some(bit);
+        }
+        let bit = ones(high).next()?;
+        self.0[1] = high & (high - 1);
+        Some(64 + bit)
     }
 }
 

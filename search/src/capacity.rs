@@ -2,7 +2,7 @@
 //! much storage happens to be supplied, so that a search repeats on any target.
 
 use crate::options::{Footprint, Options};
-use crate::scorer::Timeline;
+use crate::scorer::{MARKS, Timeline};
 use crate::space::Extent;
 use apperception_core::{Statement, TheoryError, TypeId, check_storage_needed};
 
@@ -140,8 +140,9 @@ impl Capacity {
         let predicates = given.predicates * pick(4, 2) + pick(64, 10);
         let family_atoms =
             capped(census.largest_family.max(wide * wide), pick(2, 1), 1 << 21).max(pick(0, 64));
-        let block_words =
-            capped(census.atoms, 3, MOST_SCORER_WORDS) + variables * 4 + family_atoms * pick(24, 8);
+        let block_words = capped(census.atoms, 3, MOST_SCORER_WORDS)
+            + variables * MARKS
+            + family_atoms * pick(24, 8);
         let declarations = signature.len() + additions.len() + 3 * predicates;
         let starts = capped(
             census.variables.saturating_add(pick(2 * census.objects + 64, 16)),

@@ -2,6 +2,8 @@
 
 use crate::moves::Proposer;
 use crate::plan::Opening;
+use crate::rule::Rule;
+use crate::scorer::Scorer;
 use crate::templates::part::Restless;
 use crate::{Learner, chain::Chain};
 use alloc::vec::Vec;
@@ -16,6 +18,31 @@ pub struct Score {
     pub misses: i64,
     /// Clashes, and objects apart.
     pub broken: i64,
+}
+
+/// A move that has been drawn, and can be scored later from the same draft.
+pub struct Candidate(Vec<Edit>);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Edit {
+    Rule { slot: usize, rule: Option<Rule> },
+    Start { episode: usize, family: usize, variable: usize, value: usize },
+}
+
+/// The edits that would make any draft of the same signature into the one in hand.
+fn contents(scorer: &Scorer<'_>) -> Vec<Edit> {
+    let rule =
+        |slot| Edit::Rule { slot, rule: scorer.active.has(slot).then(|| scorer.rules[slot]) };
+    let mut edits: Vec<_> = (0..scorer.rules.len()).map(rule).collect();
+    for episode in 0..scorer.timeline.episodes() {
+        for family in scorer.scored {
+            edits.extend((0..scorer.space.families[family].variables()).map(|variable| {
+                let value = scorer.start(episode, family, variable);
+                Edit::Start { episode, family, variable, value }
+            }));
+        }
+    }
+    edits
 }
 
 /// A chain that is moved by hand.
@@ -59,6 +86,31 @@ impl<'p, 'a> Probe<'p, 'a> {
             }
         }
         false
+    }
+
+    /// Draws a move as the chain would. `None` if it came to nothing.
+    pub fn draw_candidate(&mut self) -> Option<Candidate> {
+        let Chain { scorer, repertoire, .. } = &mut self.0.engine.chain;
+        let (before, dice) = (contents(scorer), &mut self.0.engine.dice);
+        let proposed = Proposer { scorer, repertoire, template: None, dice }.propose();
+        let changed = contents(scorer).into_iter().zip(before).filter(|(new, old)| new != old);
+        let edits: Vec<_> = changed.map(|(new, _)| new).collect();
+        scorer.undo();
+        proposed.filter(|()| !edits.is_empty()).map(|()| Candidate(edits))
+    }
+
+    /// Scores a candidate to the end, and undoes it. `None` if the scorer cannot hold it.
+    pub fn score_candidate(&mut self, candidate: &Candidate) -> Option<Score> {
+        let scorer = &mut self.0.engine.chain.scorer;
+        let edited = candidate.0.iter().try_for_each(|edit| match *edit {
+            Edit::Rule { slot, rule } => scorer.set_rule(slot, rule),
+            Edit::Start { episode, family, variable, value } => {
+                scorer.set_start(episode, family, variable, value)
+            }
+        });
+        let score = (edited.is_some() && scorer.settles_within(i64::MAX)).then(|| self.score());
+        self.0.engine.chain.scorer.undo();
+        score
     }
 
     /// Makes proposals as a search does, with early rejection and changing weights.

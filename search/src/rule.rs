@@ -38,7 +38,7 @@ impl Literal {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Rule {
     pub head: Literal,
@@ -87,6 +87,15 @@ impl Rule {
 
     pub fn body_variables(&self) -> u64 {
         self.body().iter().fold(0, |variables, literal| variables | literal.variables())
+    }
+
+    /// The variables that one atom alone mentions.
+    pub fn dangling_variables(&self) -> u32 {
+        let (mut once, mut again) = (self.head.variables(), 0);
+        for literal in self.body() {
+            (once, again) = (once | literal.variables(), again | (once & literal.variables()));
+        }
+        (once & !again).count_ones()
     }
 
     pub fn fresh_variable(&self) -> Option<u8> {

@@ -1,6 +1,6 @@
 //! Questions about the scored trace: where it fails, what holds in it, and whether it is connected.
 
-use super::memory::{CLASHING, KNOWN, MARKS, MISSED};
+use super::memory::{CLASHING, HEAVY, KNOWN, MARKS, MISSED};
 use super::{Scorer, WEIGHT_LANES};
 use crate::bits::ones;
 use crate::connect::merge;
@@ -17,9 +17,15 @@ pub(crate) struct Place {
 
 impl Scorer<'_> {
     #[inline]
+    fn first_mark(&self, block: usize, family: usize, variable: usize) -> usize {
+        block * self.layout.block_words
+            + self.layout.regions[family].marks as usize
+            + variable * MARKS
+    }
+
+    #[inline]
     pub(super) fn marks(&self, block: usize, family: usize, variable: usize) -> &[u64] {
-        let first = block * self.layout.block_words + self.layout.regions[family].marks as usize;
-        &self.memory.words[first + variable * MARKS..][..MARKS]
+        &self.memory.words[self.first_mark(block, family, variable)..][..MARKS]
     }
 
     pub fn is_sensed(&self, place: Place) -> bool {
@@ -111,9 +117,6 @@ impl Scorer<'_> {
 
     /// Lets every extra weight decay to `keep` 256ths, then adds to those of the present faults.
     pub fn reweigh(&mut self, keep: u32, for_miss: u16, for_clash: u16) {
-        self.weights
-            .iter_mut()
-            .for_each(|weight| *weight = (u32::from(*weight) * keep / 256) as u16);
         let decayed = (self.apart_weight - self.base_weight) * i64::from(keep) / 256;
         self.apart_weight =
             self.base_weight + decayed + self.totals.apart.min(1) * i64::from(for_clash);
@@ -123,17 +126,22 @@ impl Scorer<'_> {
                 let shape = self.space.families[family];
                 for variable in 0..shape.variables() {
                     let marks = self.marks(block, family, variable);
-                    let (missed, clashing) = (marks[MISSED], marks[CLASHING]);
+                    let (missed, clashing, mut heavy) =
+                        (marks[MISSED], marks[CLASHING], marks[HEAVY]);
                     let cell =
                         (block * self.space.variables + shape.first_variable as usize + variable)
                             * WEIGHT_LANES;
-                    for lane in ones(missed | clashing) {
+                    for lane in ones(heavy | missed | clashing) {
                         let [missed, clashing] = [missed, clashing].map(|lanes| lanes >> lane & 1);
                         let weight = &mut self.weights[cell + lane];
-                        *weight =
-                            weight.saturating_add(if clashing == 1 { for_clash } else { for_miss });
+                        let added =
+                            if clashing == 1 { for_clash } else { missed as u16 * for_miss };
+                        *weight = ((u32::from(*weight) * keep / 256) as u16).saturating_add(added);
+                        heavy = heavy & !(1 << lane) | u64::from(*weight > 0) << lane;
                         self.totals.weight += i64::from(*weight) * (missed + clashing) as i64;
                     }
+                    let first = self.first_mark(block, family, variable);
+                    self.memory.words[first + HEAVY] = heavy;
                 }
             }
         }

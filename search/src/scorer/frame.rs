@@ -1,6 +1,6 @@
 //! The frame axiom over one family and one block: from what rules force to states and faults.
 
-use super::memory::{CLASHING, DERIVED, KNOWN, MARKS, MISSED, Region};
+use super::memory::{CLASHING, DERIVED, HEAVY, KNOWN, MARKS, MISSED, Region};
 use super::{Scorer, WEIGHT_LANES};
 use crate::bits::ones;
 use crate::space::Predicate;
@@ -11,6 +11,12 @@ use crate::space::Predicate;
 fn persist(seeds: u64, carried: u64, holding: u64) -> u64 {
     let entries = (seeds << 1 | carried) & holding;
     seeds | ((holding.wrapping_add(entries) ^ holding) & holding)
+}
+
+/// How many more bits a word has, now that the `changed` ones have made it `new`.
+#[inline]
+fn gain(changed: u64, new: u64) -> i64 {
+    i64::from(new.count_ones()) - i64::from((new ^ changed).count_ones())
 }
 
 impl Scorer<'_> {
@@ -46,6 +52,7 @@ impl Scorer<'_> {
 
     /// Recomputes some of a family's variables (given modulo 64) in a block, and returns the lanes in
     /// which its state changed. If its faults are `last` in the block, it stops once they are hopeless.
+    #[inline(never)]
     pub(super) fn apply_frame(
         &mut self,
         block: usize,
@@ -59,31 +66,39 @@ impl Scorer<'_> {
         self.gather(block, family, &region, checked);
         let base = block * self.layout.block_words;
         let (has_readings, scored) = (!self.space.latent.has(family), self.scored.has(family));
+        let trusts = if self.resynchronise || !scored { u64::MAX } else { 0 };
+        let hopeless = if last { self.hopeless_weight } else { i64::MAX };
+        let (state, sensed) = (base + region.state as usize, base + region.sensed as usize);
+        let first_cell = block * self.space.variables + shape.first_variable as usize;
         let step = region.value_stride as usize;
         let mut changed = 0;
-        for variable in
-            (0..shape.variables()).filter(|variable| variables >> (variable % 64) & 1 != 0)
-        {
+        let words = (0..shape.variables()).step_by(64);
+        for variable in words.flat_map(|first| ones(variables).map(move |bit| first + bit)) {
+            if variable >= shape.variables() {
+                break;
+            }
             let first = region.offset(variable, 0);
             let offsets = (0..shape.values()).map(|value| first + value * step);
-            let (any, clashing) = offsets.clone().fold((0, 0), |(any, several), offset| {
-                (any | self.forced[offset], several | (any & self.forced[offset]))
-            });
-            // Where rules clash the variable keeps its value, so that one fault breeds no others.
-            let decided = any & !clashing;
             let marks = base + region.marks as usize + variable * MARKS;
-            let known = self.memory.words[marks + KNOWN];
-            let trusted = if self.resynchronise || !scored { known } else { 0 };
-            let (state, sensed) = (base + region.state as usize, base + region.sensed as usize);
-            let mut missed = 0;
+            let trusted = self.memory.words[marks + KNOWN] & trusts;
+            let (mut any, mut clashing, mut missed) = (0, 0, 0);
             if has_readings && free & !trusted == 0 {
                 // Every step is sensed, so the state is fixed and only the faults can change.
+                let (mut unforced, mut new) = (0, 0);
                 for offset in offsets {
-                    let read = self.memory.words[sensed + offset];
-                    let kept = read << 1 | self.carried(block, state + offset) | start;
-                    missed |= read & !((self.forced[offset] & decided) | (kept & !decided));
+                    let (read, forced) = (self.memory.words[sensed + offset], self.forced[offset]);
+                    (any, clashing) = (any | forced, clashing | (any & forced));
+                    unforced |= read & !forced;
+                    new |= read & !(read << 1 | self.carried(block, state + offset) | start);
                 }
+                let decided = any & !clashing;
+                missed = (unforced & decided) | (new & !decided);
             } else {
+                for forced in offsets.clone().map(|offset| self.forced[offset]) {
+                    (any, clashing) = (any | forced, clashing | (any & forced));
+                }
+                // Where rules clash the variable keeps its value, so that one fault breeds no others.
+                let decided = any & !clashing;
                 let initial = start & !decided & !trusted;
                 if initial & clashing != 0 {
                     offsets.clone().for_each(|offset| self.forced[offset] &= !initial);
@@ -109,20 +124,18 @@ impl Scorer<'_> {
                 }
             }
             if scored {
-                let cell =
-                    (block * self.space.variables + shape.first_variable as usize + variable)
-                        * WEIGHT_LANES;
-                self.totals.misses += self.mark_faults(marks + MISSED, missed, cell);
-                self.totals.clashes += self.mark_faults(marks + CLASHING, clashing, cell);
-                if last && self.totals.weight > self.hopeless_weight {
+                let cell = (first_cell + variable) * WEIGHT_LANES;
+                let heavy = self.memory.words[marks + HEAVY];
+                self.totals.misses += self.mark_faults(marks + MISSED, missed, heavy, cell);
+                self.totals.clashes += self.mark_faults(marks + CLASHING, clashing, heavy, cell);
+                if self.totals.weight > hopeless {
                     break;
                 }
                 let derived = start & any;
                 let changed = self.memory.write(marks + DERIVED, derived);
                 if changed != 0 {
-                    let gained = i64::from((changed & derived).count_ones()) * 2
-                        - i64::from(changed.count_ones());
-                    self.totals.saved += gained * self.prior.start(&self.space, family);
+                    self.totals.saved +=
+                        gain(changed, derived) * self.prior.start(&self.space, family);
                 }
             }
         }
@@ -177,18 +190,18 @@ impl Scorer<'_> {
     }
 
     /// Updates a word of faults and their weight, and returns the change in their number.
-    #[inline(always)]
-    fn mark_faults(&mut self, at: usize, faults: u64, cell: usize) -> i64 {
+    #[inline]
+    fn mark_faults(&mut self, at: usize, faults: u64, heavy: u64, cell: usize) -> i64 {
         let changed = self.memory.write(at, faults);
         if changed == 0 {
             return 0;
         }
-        let (weights, mut gained, mut extra) = (&self.weights[cell..][..WEIGHT_LANES], 0, 0);
-        for lane in ones(changed) {
+        let gained = gain(changed, faults);
+        self.totals.weight += gained * self.base_weight;
+        for lane in ones(changed & heavy) {
             let sign = (faults >> lane & 1) as i64 * 2 - 1;
-            (gained, extra) = (gained + sign, extra + sign * i64::from(weights[lane]));
+            self.totals.weight += sign * i64::from(self.weights[cell + lane]);
         }
-        self.totals.weight += gained * self.base_weight + extra;
         gained
     }
 }

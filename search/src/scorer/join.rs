@@ -40,6 +40,7 @@ impl Address {
 
 /// Sets `heads` to the lanes of `block` in which each atom of the head's predicate follows. Fails
 /// if there are more partial matches than half of `scratch`.
+#[inline(never)]
 pub(crate) fn fire(
     rule: &Rule,
     space: &Space<'_>,
@@ -52,6 +53,10 @@ pub(crate) fn fire(
     let (mut matches, mut extended) = scratch.split_at_mut(scratch.len() / 2);
     matches[0] = [lanes, 0];
     let (mut count, mut bound) = (1, 0u64);
+    // The head's variables, until its atoms have been written.
+    let mut wanted = rule.head.variables();
+    let head = Address::new(rule.head, space.predicate(rule.head.predicate));
+    heads.fill(0);
     for &literal in rule.body() {
         let predicate = space.predicate(literal.predicate);
         let relation = &relations[usize::from(literal.predicate)];
@@ -59,6 +64,14 @@ pub(crate) fn fire(
         let address = Address::new(literal, predicate);
         let [first, second] = literal.ends;
         if bound >> first & 1 == 0 && bound >> second & 1 == 0 {
+            // Parts of a body that share no variable need not be multiplied out.
+            if wanted != 0 && wanted & !bound == 0 {
+                conclude(&matches[..count], head, heads);
+                wanted = 0;
+            }
+            if wanted & bound == 0 {
+                (matches[0], count) = ([any_lanes(&matches[..count]), 0], 1);
+            }
             // A relation's subjects are opened untested, and then followed like bound ones.
             let tested = first == second;
             count = open(
@@ -74,8 +87,12 @@ pub(crate) fn fire(
                 continue;
             }
         }
-        if bound >> first & bound >> second & 1 != 0 {
-            count = filter(&mut matches[..count], address, atoms);
+        if first == second {
+            let stride = address.strides[0] + address.strides[1];
+            count =
+                filter(&mut matches[..count], |objects| atoms[address.object(0, objects) * stride]);
+        } else if bound >> first & bound >> second & 1 != 0 {
+            count = filter(&mut matches[..count], |objects| atoms[address.atom(objects)]);
         } else {
             let side = usize::from(bound >> first & 1 == 0);
             let partners =
@@ -88,10 +105,23 @@ pub(crate) fn fire(
             break;
         }
     }
-    heads.fill(0);
-    let address = Address::new(rule.head, space.predicate(rule.head.predicate));
-    matches[..count].iter().for_each(|&[lanes, objects]| heads[address.atom(objects)] |= lanes);
+    if wanted == 0 {
+        let lanes = any_lanes(&matches[..count]);
+        heads.iter_mut().for_each(|head| *head &= lanes);
+    } else {
+        conclude(&matches[..count], head, heads);
+    }
     Ok(())
+}
+
+#[inline]
+fn conclude(matches: &[Match], head: Address, heads: &mut [u64]) {
+    matches.iter().for_each(|&[lanes, objects]| heads[head.atom(objects)] |= lanes);
+}
+
+#[inline]
+fn any_lanes(matches: &[Match]) -> u64 {
+    matches.iter().fold(0, |any, [lanes, _]| any | lanes)
 }
 
 #[inline]
@@ -117,18 +147,18 @@ fn open(
 }
 
 #[inline]
-fn filter(matches: &mut [Match], address: Address, atoms: &[u64]) -> usize {
+fn filter(matches: &mut [Match], holding: impl Fn(u64) -> u64) -> usize {
     let mut count = 0;
     for at in 0..matches.len() {
         let [lanes, objects] = matches[at];
-        let lanes = lanes & atoms[address.atom(objects)];
+        let lanes = lanes & holding(objects);
         matches[count] = [lanes, objects];
         count += usize::from(lanes != 0);
     }
     count
 }
 
-#[inline]
+#[inline(never)]
 fn follow(
     matches: &[Match],
     extended: &mut [Match],
@@ -140,23 +170,15 @@ fn follow(
     let (own_stride, stride, shift) =
         (address.strides[side], address.strides[1 - side], address.shifts[1 - side]);
     let mut count = 0;
-    let mut extend = |lanes: u64, objects: u64, own: usize, partner: usize| {
-        let lanes = lanes & atoms[own * own_stride + partner * stride];
-        *extended.get_mut(count).ok_or(Full)? = [lanes, objects | (partner as u64) << shift];
-        count += usize::from(lanes != 0);
-        Ok(())
-    };
-    for &[lanes, objects] in matches {
-        let own = address.object(side, objects);
-        // Most often there is one word with one partner in it, and then no loop is needed.
-        if words == 1 && partners[own].is_power_of_two() {
-            let partner = partners[own].trailing_zeros() as usize;
-            extend(lanes, objects, own, partner)?;
-            continue;
-        }
-        for word in 0..words {
+    // The words are the outer loop because there is seldom more than one.
+    for word in 0..words {
+        for &[lanes, objects] in matches {
+            let own = address.object(side, objects);
             for partner in ones(partners[own * words + word]).map(|bit| word * 64 + bit) {
-                extend(lanes, objects, own, partner)?;
+                let lanes = lanes & atoms[own * own_stride + partner * stride];
+                *extended.get_mut(count).ok_or(Full)? =
+                    [lanes, objects | (partner as u64) << shift];
+                count += usize::from(lanes != 0);
             }
         }
     }

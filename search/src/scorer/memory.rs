@@ -48,7 +48,9 @@ pub(crate) const MISSED: usize = 1;
 pub(crate) const CLASHING: usize = 2;
 /// The first steps in which a static rule sets it, so that it needs no initial atom.
 pub(crate) const DERIVED: usize = 3;
-pub(crate) const MARKS: usize = 4;
+/// The lanes in which a fault of it weighs more than the base.
+pub(crate) const HEAVY: usize = 4;
+pub(crate) const MARKS: usize = 5;
 
 pub(crate) struct Layout<'a> {
     pub relations: List<'a, Relation>,

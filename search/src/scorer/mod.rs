@@ -18,6 +18,7 @@ mod timeline;
 
 pub(crate) use faults::Place;
 pub(crate) use load::Focus;
+pub(crate) use memory::MARKS;
 pub(crate) use timeline::Timeline;
 
 use crate::arena::{Arena, Full, List};
