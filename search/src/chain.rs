@@ -5,6 +5,7 @@
 //! that it samples a posterior.
 
 use crate::arena::{Arena, Full, List};
+use crate::bits::Set;
 use crate::capacity::Capacity;
 use crate::dice::Dice;
 use crate::moves::{Proposer, Repertoire};
@@ -17,11 +18,16 @@ use apperception_core::{Statement, Template};
 const FAULT_WEIGHT: i64 = 4 * ATOM;
 /// The temperature at which a run from nothing starts. It halves, and then is quenched.
 const HOTTEST: i64 = 4 * ATOM;
+/// The first part of a run from nothing, in which the rules that came with its template cannot change.
+/// They do harm until the initial values suit them, and would be the first thing to go.
+const PINNED_PERCENT: i64 = 50;
 /// The last part of a run, in which it cools to almost nothing and sheds spare atoms.
 const QUENCH_PERCENT: i64 = 12;
 /// Each round adds between one and two of these to the weight of each fault.
 const WEIGHT_STEP: i64 = 40;
 
+/// The heat of a run from nothing.
+pub(crate) const FULL_HEAT: i64 = 100;
 /// The proposals between changes of weight.
 pub(crate) const ROUND: u32 = 250;
 
@@ -82,7 +88,7 @@ impl<'a> Chain<'a> {
     }
 
     /// Starts a run of `length` proposals from `draft`, which the scorer has just loaded. `heat` is
-    /// in percent of the heat that a run from nothing needs.
+    /// a share of [`FULL_HEAT`].
     pub fn begin(
         &mut self,
         draft: &[Statement],
@@ -91,12 +97,13 @@ impl<'a> Chain<'a> {
         dice: &mut Dice,
     ) -> Result<(), Full> {
         self.repertoire.load(&self.scorer)?;
+        self.repertoire.pinned = if heat == FULL_HEAT { self.scorer.active } else { Set::EMPTY };
         self.best.clear();
         self.best.extend(draft.iter().copied().filter(|statement| !statement.has_cost()))?;
         self.declarations = self.best.len();
         (self.merit, self.length, self.done) = (Merit::WORST, length, 0);
         self.insists = self.scorer.prior.miss.is_none() || dice.percent(30);
-        self.hottest = HOTTEST * heat / 100;
+        self.hottest = HOTTEST * heat / FULL_HEAT;
         self.temperature = self.hottest;
         self.keep_if_better();
         Ok(())
@@ -167,8 +174,10 @@ impl<'a> Chain<'a> {
 
     fn cool(&mut self, dice: &mut Dice) {
         let left = i64::from(self.length.saturating_sub(self.done)) * 100 / i64::from(self.length);
+        if left < 100 - PINNED_PERCENT {
+            self.repertoire.pinned = Set::EMPTY;
+        }
         let (warm, cold) = (self.hottest / 2, ATOM / 3);
-
         self.temperature = match left > QUENCH_PERCENT {
             true => warm + (self.hottest - warm) * (left - QUENCH_PERCENT) / (100 - QUENCH_PERCENT),
             false => cold + (warm - cold).max(0) * left / QUENCH_PERCENT,

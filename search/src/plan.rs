@@ -5,7 +5,7 @@
 
 use crate::arena::Full;
 use crate::bits::Set;
-use crate::chain::ROUND;
+use crate::chain::{FULL_HEAT, ROUND};
 use crate::draft;
 use crate::engine::{Engine, Run, piece_key};
 use crate::scorer::Focus;
@@ -23,7 +23,7 @@ const SHORTEST_RUN: u32 = 40 * ROUND;
 #[derive(Clone, Copy)]
 pub(crate) struct Opening {
     pub length: u32,
-    /// In percent of what a run from nothing needs.
+    /// Up to [`FULL_HEAT`].
     pub heat: i64,
 }
 
@@ -56,7 +56,10 @@ impl Engine<'_> {
         let (recipe, opening) = match self.schedule.choose(focus, &mut self.dice) {
             Choice::Start(recipe, doublings) => {
                 self.cook(task, recipe, &mut restless)?;
-                (Some(recipe), Opening { length: SHORTEST_RUN << doublings.min(12), heat: 100 })
+                (
+                    Some(recipe),
+                    Opening { length: SHORTEST_RUN << doublings.min(12), heat: FULL_HEAT },
+                )
             }
             Choice::Extend(mut recipe) => {
                 self.cook(task, recipe, &mut restless)?;
@@ -64,7 +67,7 @@ impl Engine<'_> {
                 for _ in 0..self.dice.weighted(&[(1, 5), (2, 4), (3, 1)]).unwrap_or(1).min(most) {
                     recipe.push(self.add_part(task, focus, &mut restless)?).ok_or(Full)?;
                 }
-                (Some(recipe), Opening { length: SHORTEST_RUN, heat: 100 })
+                (Some(recipe), Opening { length: SHORTEST_RUN, heat: FULL_HEAT })
             }
             Choice::Refine => (None, self.draft_from_shelf(task, focus, &mut restless)?),
         };
@@ -156,7 +159,7 @@ impl Engine<'_> {
         self.work.assign(&self.base)?;
         self.survey(task)?;
         constrain_at_random(&mut self.work, &self.chain.scorer.space, &mut self.dice)?;
-        Ok(Opening { length, heat: 100 })
+        Ok(Opening { length, heat: FULL_HEAT })
     }
 
     /// Puts a good draft for the focus in `work`.
@@ -363,7 +366,7 @@ impl Engine<'_> {
         };
         // Under noise the trace ignores readings, yet rules are easier to find when it does not.
         let noisy = matches!(task.tolerance(), Tolerance::Noise(_));
-        let resynchronise = !noisy || (opening.heat == 100 && self.dice.percent(50));
+        let resynchronise = !noisy || (opening.heat == FULL_HEAT && self.dice.percent(50));
         self.chain.scorer.load(
             task,
             &self.work,

@@ -19,6 +19,10 @@ const LINKED_SENSORS: RangeInclusive<u16> = 5..=Set::CAPACITY as u16;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Prior {
     variable: i64,
+    /// Times the square of a rule's variables past the third, since the ways to join them multiply.
+    many_variables: i64,
+    /// A variable that one atom alone mentions mostly singles out objects by a coincidence of background.
+    dangling_variable: i64,
     stranger: i64,
     latent_object: i64,
     /// A tie-break: of two equal rules, the one that looks at sensors is easier to believe.
@@ -49,6 +53,8 @@ impl Prior {
             }
             Rank::Plausibility => Self {
                 variable: 12,
+                many_variables: 8,
+                dangling_variable: 24,
                 stranger: 64,
                 latent_object: 8,
                 latent_condition: 1,
@@ -59,7 +65,6 @@ impl Prior {
                 latent_start_bit: 8,
                 odd_start: 6,
                 shared_neighbour: 24,
-
                 miss: miss(40),
             },
         }
@@ -74,6 +79,8 @@ impl Prior {
         ATOM * (rule.body().len() as i64 + 1)
             + self.latent_condition * latent.count() as i64
             + self.variable * i64::from(rule.variables - 1)
+            + self.many_variables * i64::from(rule.variables.saturating_sub(3).pow(2))
+            + self.dangling_variable * i64::from(rule.dangling_variables())
             + self.stranger * i64::from(rule.strangers)
     }
 
@@ -108,10 +115,9 @@ impl Prior {
     /// The price of where one of the [`sensor_links`](Self::sensor_links) leads at first.
     #[inline]
     pub fn neighbours(&self, targets: impl Iterator<Item = u16>) -> i64 {
-        let (mut reached, mut shared) = (Set::EMPTY, 0);
+        let (mut reached, mut shared) = ([false; Set::CAPACITY], 0);
         for target in targets.map(usize::from) {
-            shared += i64::from(reached.has(target));
-            reached |= Set::of(target);
+            shared += i64::from(core::mem::replace(&mut reached[target % Set::CAPACITY], true));
         }
         self.shared_neighbour * shared
     }

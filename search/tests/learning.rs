@@ -121,6 +121,25 @@ fn gaps_are_predicted_retrodicted_and_imputed_with_their_agreement() {
 }
 
 #[test]
+fn interleaved_strands_that_rise_fall_and_stay_are_continued() {
+    let levels: Vec<_> = (0..8).map(|level| format!("v{level}")).collect();
+    let order: Vec<_> = (1..8).map(|high| format!("next(v{},v{high})", high - 1)).collect();
+    let shown = (0..5).flat_map(|round| [1 + round, 3, 7 - round]);
+    let mut steps: Vec<_> = shown.map(|level| vec![format!("shows(dial,v{level})")]).collect();
+    steps.extend([vec![], vec![], vec![]]);
+    let file = task(json!({
+        "objects": {"sensor": ["dial"], "level": levels},
+        "predicates": {"shows": ["sensor", "level"], "next": ["level", "level"]},
+        "constraints": [{"unique": "shows"}], "background": order, "episodes": [steps],
+    }));
+    let outcome = search(3_000_000).method(Method::Mcmc).target_cost(27).run(&file.task()).unwrap();
+    assert_eq!(
+        inferred(&file, &outcome),
+        ["16 shows(dial,v6)", "17 shows(dial,v3)", "18 shows(dial,v2)"]
+    );
+}
+
+#[test]
 fn an_automaton_is_found_with_its_ring_and_proved_cheapest() {
     let outcome = search(6_000_000).run(&example("automaton").task()).unwrap();
     assert_eq!(

@@ -5,7 +5,10 @@ use cortex_m_semihosting::hprintln;
 
 /// Says how it went, and waits for `run` to read the stack's high-water mark.
 pub fn finish(passed: bool) -> ! {
-    hprintln!("{}", if passed { "passed" } else { "failed" });
+    match passed {
+        true => hprintln!("passed"),
+        false => hprintln!("failed"),
+    }
     loop {
         cortex_m::asm::wfi();
     }

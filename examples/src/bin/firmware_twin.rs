@@ -8,6 +8,6 @@ fn main() -> anyhow::Result<()> {
     let (words, statements) =
         (&mut [0; blink::WORDS], &mut [Statement::default(); blink::STATEMENTS]);
     let checksum = blink::learn(words, statements, |theory| blink::checksum(theory?))?;
-    println!("model checksum {}", checksum.context("no theory was found")?);
+    println!("model checksum {:032b}", checksum.context("no theory was found")?);
     Ok(())
 }

@@ -44,6 +44,8 @@ pub(crate) struct Repertoire<'a> {
     changeable: Set,
     /// The families with initial values that no reading gives.
     unsettled: Set,
+    /// The rules that no move may change for now.
+    pub pinned: Set,
     moves: [(Move, usize); 8],
 }
 
@@ -54,6 +56,7 @@ impl<'a> Repertoire<'a> {
             facet_bounds: words.list(room.extent.types + 1),
             changeable: Set::EMPTY,
             unsettled: Set::EMPTY,
+            pinned: Set::EMPTY,
             moves: [(Move::DropRule, 0); 8],
         }
     }
@@ -133,7 +136,7 @@ impl Proposer<'_, '_> {
             }
             _ => {}
         }
-        let slot = self.dice.member(self.scorer.active)?;
+        let slot = self.dice.member(self.scorer.active - self.repertoire.pinned)?;
         let mut rule = self.scorer.rules[slot];
         match chosen {
             Move::ReplaceRule => {

@@ -9,6 +9,7 @@ use apperception_core::{ObjectId, Pattern, PredicateId, TypeId, Variable};
 const X: Variable = Variable(0);
 const NODE: Variable = Variable(1);
 const VALUE: Variable = Variable(2);
+const NEIGHBOUR: Variable = Variable(3);
 
 pub(crate) struct Builder<'b, 'a> {
     pub draft: &'b mut Draft<'a>,
@@ -101,6 +102,26 @@ impl<'b, 'a> Builder<'b, 'a> {
             let [source, head] = [(table.0 + offset, NODE), (member, X)]
                 .map(|(id, subject)| value_of(space, family, id, subject));
             self.draft.extend([If(pointer.between(X, NODE)), If(source), Then(head)])?;
+        }
+        Ok(())
+    }
+
+    /// `rising(N), pointer(X,N), table(N,V), order(V,W) >> table(N,W)`, and the reverse for `falling`.
+    /// Nodes of a third kind stay as they are.
+    pub fn drift(
+        &mut self,
+        nodes: u8,
+        [pointer, table, order]: [PredicateId; 3],
+    ) -> Result<(), Full> {
+        let rising = self.alternatives(nodes, None, 3)?;
+        for (kind, [from, to]) in (rising.0..).zip([[VALUE, NEIGHBOUR], [NEIGHBOUR, VALUE]]) {
+            self.draft.extend([
+                If(PredicateId(kind).of(NODE)),
+                If(pointer.between(X, NODE)),
+                If(table.between(NODE, from)),
+                If(order.between(VALUE, NEIGHBOUR)),
+                Next(table.between(NODE, to)),
+            ])?;
         }
         Ok(())
     }

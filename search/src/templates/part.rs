@@ -1,5 +1,5 @@
 //! The general parts that templates are grown from. Some come with the rules that make them what
-//! they are, as a starting point: the chain is free to change or drop those.
+//! they are, as a starting point: in time the chain is free to change or drop those.
 
 use super::builder::Builder;
 use crate::arena::Full;
@@ -30,6 +30,8 @@ pub(crate) enum Kind {
     Ring,
     /// A ring whose values can change.
     Tape,
+    /// A ring whose values each stay, rise or fall along a background order whenever they are shown.
+    Drift,
     /// More objects of a type, and a link among them all.
     Unseen,
     /// Unseen objects, with a sensed family's values passing along the link.
@@ -39,7 +41,7 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::Trait,
         Self::Mode,
         Self::Link,
@@ -49,6 +51,7 @@ impl Kind {
         Self::Clock,
         Self::Ring,
         Self::Tape,
+        Self::Drift,
         Self::Unseen,
         Self::Relay,
         Self::Echo,
@@ -68,6 +71,19 @@ pub(crate) struct Part {
 /// The latent predicates that may head rules though none does yet.
 pub(crate) type Restless = heapless::Vec<PredicateId, 16>;
 
+/// The first background relation that could lead each value of a `unique` family to a next one.
+fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> {
+    let values = space.shape(family).types[1];
+    let steps = |own: &Predicate| {
+        own.is(Predicate::BACKGROUND)
+            && own.is(Predicate::BINARY)
+            && own.types == [values; 2]
+            && own.spread <= own.rows
+    };
+    let order = space.predicates.iter().position(steps)?;
+    space.families[family].is_unique().then_some(PredicateId(order as u16))
+}
+
 impl Part {
     pub fn new(kind: Kind, subject: u8, detail: u8) -> Self {
         Self { kind: kind as u8, subject, detail }
@@ -75,6 +91,12 @@ impl Part {
 
     pub fn kind(self) -> Kind {
         Kind::ALL[usize::from(self.kind)]
+    }
+
+    pub fn enlarge(&mut self) {
+        if !matches!(self.kind(), Kind::Link | Kind::Register | Kind::Echo) {
+            self.detail = self.detail.saturating_add(1);
+        }
     }
 
     pub fn code(self) -> u64 {
@@ -129,6 +151,10 @@ impl Part {
             (Self::new(Kind::Clock, subject, objects), 2),
             (Self::new(Kind::Ring, family as u8, objects), 2),
             (Self::new(Kind::Tape, family as u8, objects), 8),
+            (
+                Self::new(Kind::Drift, family as u8, objects),
+                order_of(space, family).map_or(0, |_| 6),
+            ),
             (Self::new(Kind::Unseen, subject, objects - 1), whole * 4),
             (Self::new(Kind::Relay, family as u8, objects - 1), whole * 4),
             (Self::new(Kind::Echo, echoed as u8, 0), 8),
@@ -151,7 +177,7 @@ impl Part {
             }
             Kind::Link | Kind::Register => is_type(self.subject) && is_type(self.detail),
             Kind::Unseen => is_type(self.subject) && size >= 1,
-            Kind::Ring | Kind::Tape | Kind::Relay => {
+            Kind::Ring | Kind::Tape | Kind::Drift | Kind::Relay => {
                 family < space.families.len() && space.sensed.has(family) && size >= 1
             }
             Kind::Echo => family < space.families.len() && size == 0,
@@ -160,7 +186,9 @@ impl Part {
             return Err(Full);
         }
         let subject = match kind {
-            Kind::Ring | Kind::Tape | Kind::Relay | Kind::Echo => space.shape(family).types[0],
+            Kind::Ring | Kind::Tape | Kind::Drift | Kind::Relay | Kind::Echo => {
+                space.shape(family).types[0]
+            }
             _ => self.subject,
         };
         let mut builder = Builder::new(draft);
@@ -170,7 +198,7 @@ impl Part {
             }
             Kind::Timer => builder.alternatives(subject, None, size)?,
             Kind::Link | Kind::Register => builder.relation(subject, self.detail)?,
-            Kind::Clock | Kind::Ring | Kind::Tape => {
+            Kind::Clock | Kind::Ring | Kind::Tape | Kind::Drift => {
                 let nodes = builder.new_type(size)?;
                 let (next, pointer) =
                     (builder.relation(nodes, nodes)?, builder.relation(subject, nodes)?);
@@ -181,6 +209,9 @@ impl Part {
                 }
                 let table = builder.table(space, family, nodes)?;
                 builder.read_out(space, family, pointer, table)?;
+                if kind == Kind::Drift {
+                    builder.drift(nodes, [pointer, table, order_of(space, family).ok_or(Full)?])?;
+                }
                 table
             }
             Kind::Unseen | Kind::Relay => {

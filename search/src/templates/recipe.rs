@@ -14,10 +14,14 @@ pub(crate) struct Recipe {
 }
 
 /// Cantor's bijection from the naturals to their pairs.
-fn unpair(number: u64) -> (u64, u64) {
-    let diagonal = ((8 * number + 1).isqrt() - 1) / 2;
-    let second = number - diagonal * (diagonal + 1) / 2;
-    (diagonal - second, second)
+fn unpair(mut number: u64) -> (u64, u64) {
+    // Counting the diagonals off spares firmware a kilobyte of square root.
+    let mut diagonal = 0;
+    while number > diagonal {
+        diagonal += 1;
+        number -= diagonal;
+    }
+    (diagonal - number, number)
 }
 
 impl Recipe {
@@ -39,6 +43,14 @@ impl Recipe {
             .filter(|&(index, _)| index != at)
             .for_each(|(_, &part)| _ = rest.push(part));
         rest
+    }
+
+    /// With a value or an object more in one part, if it has a size.
+    pub fn enlarged(mut self, at: usize) -> Self {
+        if at < self.length.into() {
+            self.parts[at].enlarge();
+        }
+        self
     }
 
     /// The same for the same parts in any order.

@@ -14,7 +14,7 @@ use crate::scorer::Focus;
 use bytemuck::{Pod, Zeroable};
 
 const FAIR_SHARE: u64 = 16;
-const WHOLE: u32 = u32::MAX;
+const WHOLE: u16 = u16::MAX;
 
 /// A recipe that has been tried, for one focus.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -22,7 +22,9 @@ const WHOLE: u32 = u32::MAX;
 struct Arm {
     recipe: Recipe,
     score: i64,
-    focus: u32,
+    focus: u16,
+    /// The later runs that have ended at exactly this score, which suggests that there is no better.
+    repeats: u16,
     visits: u32,
 }
 
@@ -61,7 +63,7 @@ impl<'a> Schedule<'a> {
     }
 
     fn arms_for(&self, focus: Focus) -> impl Iterator<Item = &Arm> + Clone {
-        self.arms.iter().filter(move |arm| arm.focus == focus.map_or(WHOLE, u32::from))
+        self.arms.iter().filter(move |arm| arm.focus == focus.map_or(WHOLE, u16::from))
     }
 
     /// Whether the next run is the fair sweep's, which must be about the whole task.
@@ -82,10 +84,12 @@ impl<'a> Schedule<'a> {
         };
         let promising =
             self.arms_for(focus).min_by_key(|arm| appeal(arm.score, best, arm.visits, dice));
-        let Arm { recipe, visits, .. } = promising.copied().unwrap_or(Arm::zeroed());
+        let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or(Arm::zeroed());
         let shortened = recipe.without(dice.below(recipe.parts().len()));
+        let enlarged = recipe.enlarged(dice.below(recipe.parts().len()));
         let choices = [
-            (Choice::Start(recipe, visits.min(3)), 20),
+            (Choice::Start(recipe, visits.min(3)), 20 >> repeats.min(3)),
+            (Choice::Start(enlarged, 1), if enlarged == recipe { 0 } else { 14 }),
             (Choice::Extend(Recipe::default()), 20),
             (Choice::Extend(recipe), 12),
             (Choice::Extend(shortened), 8),
@@ -101,14 +105,19 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn record(&mut self, recipe: Recipe, focus: Focus, score: i64) {
-        let (focus, key) = (focus.map_or(WHOLE, u32::from), recipe.key());
+        let (focus, key) = (focus.map_or(WHOLE, u16::from), recipe.key());
         if let Some(arm) =
             self.arms.iter_mut().find(|arm| arm.focus == focus && arm.recipe.key() == key)
         {
+            arm.repeats = if score < arm.score {
+                0
+            } else {
+                arm.repeats.saturating_add((score == arm.score).into())
+            };
             (arm.score, arm.visits) = (arm.score.min(score), arm.visits + 1);
             return;
         }
-        let arm = Arm { recipe, score, focus, visits: 1 };
+        let arm = Arm { recipe, score, focus, repeats: 0, visits: 1 };
         if self.arms.push(arm).is_err()
             && let Some(worst) = self
                 .arms
@@ -133,8 +142,9 @@ mod tests {
         recipe
     }
 
-    /// The runs that each recipe gets, and its longest, when only the empty recipe scores well.
-    fn run_with_one_favourite(runs: usize) -> HashMap<u64, (usize, u32)> {
+    /// The runs that each recipe gets, and its longest, when only the empty recipe scores well,
+    /// give or take `spread`.
+    fn run_with_one_favourite(runs: usize, spread: usize) -> HashMap<u64, (usize, u32)> {
         let mut words = vec![0; 1024];
         let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
         let (mut dice, mut seen) = (Dice::new(1), HashMap::<_, (usize, u32)>::new());
@@ -143,7 +153,11 @@ mod tests {
                 schedule.record(
                     recipe,
                     None,
-                    if recipe.parts().is_empty() { ATOM } else { 1 << 30 },
+                    if recipe.parts().is_empty() {
+                        ATOM + dice.below(spread) as i64
+                    } else {
+                        1 << 30
+                    },
                 );
                 let entry = seen.entry(recipe.key()).or_default();
                 *entry = (entry.0 + 1, entry.1.max(doublings));
@@ -155,7 +169,7 @@ mod tests {
 
     #[test]
     fn hopeless_templates_come_round_again_with_longer_runs() {
-        let seen = run_with_one_favourite(2_200_000);
+        let seen = run_with_one_favourite(2_200_000, 0);
         for kind in Kind::ALL {
             for (subject, detail) in [(0, 0), (0, 2), (1, 1), (0, 3), (2, 1)] {
                 let part = Part::new(kind, subject, detail);
@@ -168,8 +182,15 @@ mod tests {
 
     #[test]
     fn most_time_goes_to_the_promising_template() {
-        let seen = run_with_one_favourite(10_000);
+        let seen = run_with_one_favourite(10_000, 1 << 20);
         let others: usize = seen.values().map(|entry| entry.0).sum::<usize>() - seen[&0].0;
         assert!(seen[&0].0 > 3 * others);
+    }
+
+    #[test]
+    fn a_template_that_keeps_ending_alike_is_run_less() {
+        let [alike, varied] =
+            [0, 1 << 20].map(|spread| run_with_one_favourite(10_000, spread)[&0].0);
+        assert!(2 * alike < varied, "{alike} against {varied}");
     }
 }

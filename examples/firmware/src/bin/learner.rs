@@ -7,10 +7,22 @@ mod blink;
 
 use apperception_core::{Evaluator, Statement};
 use apperception_firmware::finish;
-use cortex_m_semihosting::hprintln;
+use cortex_m_semihosting::{hprint, hprintln};
+
+/// In binary, since formatting a number would take a kilobyte of flash.
+fn print_checksum(checksum: u32) {
+    hprint!("model checksum ");
+    for bit in (0..32).rev() {
+        match checksum >> bit & 1 {
+            0 => hprint!("0"),
+            _ => hprint!("1"),
+        }
+    }
+    hprintln!();
+}
 
 fn predicts(theory: &[Statement]) -> Option<bool> {
-    hprintln!("model checksum {}", blink::checksum(theory)?);
+    print_checksum(blink::checksum(theory)?);
     let mut evaluator = Evaluator::new(theory, [0; 256]).ok()?;
     let mut foresees = |step| {
         evaluator
