@@ -14,9 +14,21 @@ pub(crate) fn fire(
     fuel: &mut u64,
 ) -> Result<(), Violation> {
     for join in program.joins.iter().filter(|join| (join.causal != 0) == causal) {
-        Search::new(program, join, state, fuel).run(&mut |head, _| head.set(heads))?;
+        let level = program.levels[join.first_level as usize];
+        if join.levels > 1 || join.head.stride != 0 || level.narrowing_end != level.lookups {
+            Search::new(program, join, state, fuel).run(&mut |head, _| head.set(heads))?;
+            continue;
+        }
+        // Unary atoms of one variable, as in most rules about a table, need no search.
+        let body = &program.lookups[level.first_lookup as usize..][..level.lookups.into()];
+        for word in 0..usize::from(level.objects).div_ceil(32) {
+            let holding = |mask, lookup: &Lookup| mask & state[lookup.offset as usize + word];
+            heads[join.head.offset as usize + word] |=
+                body.iter().fold(column_mask(level.objects, word), holding);
+            *fuel = fuel.saturating_sub(1 + body.len() as u64);
+        }
     }
-    Ok(())
+    if *fuel == 0 { Err(Violation::JoinsTooLong) } else { Ok(()) }
 }
 
 pub(crate) struct Search<'a> {

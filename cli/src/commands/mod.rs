@@ -7,6 +7,7 @@ pub mod explain;
 pub mod export;
 pub mod fill;
 pub mod learn;
+mod outbox;
 pub mod predict;
 mod replay;
 pub mod report;

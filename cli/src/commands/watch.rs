@@ -1,4 +1,5 @@
 use super::dialect::DialectFlags;
+use super::outbox::Outbox;
 use super::replay::{Replay, Sources};
 use crate::show::{WRONG, counted, inert, paragraph, remark};
 use crate::{Answer, files};
@@ -6,6 +7,7 @@ use anyhow::{Context, Result};
 use apperception_core::{Atom, Evaluator, rules};
 use apperception_formats::TheoryFile;
 use apperception_formats::table::{Phrasebook, Reading};
+use std::collections::HashMap;
 use std::io::{self, Read, Write};
 use std::time::Duration;
 
@@ -76,16 +78,27 @@ fn json_line(replay: &Replay<'_>, keys: &[String], line: &mut Vec<u8>) -> Result
     Ok(())
 }
 
+fn post_json(replay: &mut Replay<'_>, outbox: &Outbox) -> Result<()> {
+    let names = replay.tracker.schema().columns().iter().map(|column| column.name());
+    let keys: Vec<_> = names.map(|name| serde_json::Value::from(name).to_string()).collect();
+    while replay.advance()? {
+        outbox.post(|lines| json_line(replay, &keys, lines))?;
+    }
+    Ok(())
+}
+
 /// Finds the rule behind an expectation, in a copy of the monitor's last two states.
 struct Reasons<'a> {
     theory: &'a TheoryFile,
     phrases: Phrasebook<'a>,
     evaluator: Evaluator<Vec<u32>>,
     before: Vec<u32>,
+    /// Each rule's paragraph, once it has been needed.
+    worded: HashMap<Option<usize>, Vec<u8>>,
 }
 
 impl Reasons<'_> {
-    fn for_expecting(&mut self, replay: &Replay<'_>, expected: Atom) -> Result<String> {
+    fn rule_behind(&mut self, replay: &Replay<'_>, expected: Atom) -> Result<Option<usize>> {
         for (index, rule) in rules(self.theory.statements())
             .enumerate()
             .filter(|(_, rule)| rule.head.predicate == expected.predicate)
@@ -97,10 +110,21 @@ impl Reasons<'_> {
             let mut fired = false;
             self.evaluator.firings(index, &mut |head, _| fired |= head == expected)?;
             if fired {
-                return Ok(format!("rule {}: {}", index + 1, self.phrases.rule(rule)));
+                return Ok(Some(index));
             }
         }
-        Ok("no rule changes it here".into())
+        Ok(None)
+    }
+
+    fn paragraph(&mut self, index: Option<usize>) -> Result<&[u8]> {
+        let worded = self.worded.entry(index).or_default();
+        if worded.is_empty() {
+            let rule = index.and_then(|index| rules(self.theory.statements()).zip(1..).nth(index));
+            let text =
+                rule.map(|(rule, number)| format!("rule {number}: {}", self.phrases.rule(rule)));
+            paragraph(worded, 4, text.as_deref().unwrap_or("no rule changes it here"))?;
+        }
+        Ok(worded)
     }
 
     fn print_surprises(&mut self, replay: &Replay<'_>, out: &mut dyn Write) -> Result<()> {
@@ -122,7 +146,8 @@ impl Reasons<'_> {
                 inert(&replay.when())
             )?;
             if let Some(atom) = expected.and_then(|value| column.atoms().nth(value.into())) {
-                paragraph(out, 4, &self.for_expecting(replay, atom)?)?;
+                let rule = self.rule_behind(replay, atom)?;
+                out.write_all(self.paragraph(rule)?)?;
             }
         }
         Ok(())
@@ -134,28 +159,15 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     let theory = files::theory(&sources.theory)?;
     let source = files::open(&sources.log)?;
     let grows = *follow && sources.log.is_file();
-    let mut replay = sources.replay_from(
-        if grows { Box::new(Growing(source)) } else { source },
-        &theory,
-        dialect,
-    )?;
+    let source = if grows { Box::new(Growing(source)) } else { source };
     if *json {
-        let keys: Vec<_> = replay
-            .tracker
-            .schema()
-            .columns()
-            .iter()
-            .map(|column| serde_json::Value::from(column.name()).to_string())
-            .collect();
-        // JSON has no styling to strip, and standard output sends each whole line on at once.
-        let (mut line, mut plain) = (Vec::new(), io::stdout().lock());
-        while replay.advance()? {
-            line.clear();
-            json_line(&replay, &keys, &mut line)?;
-            plain.write_all(&line)?;
-        }
-        return Ok(Answer::Yes);
+        let outbox = Outbox::default();
+        let mut replay = sources.replay_from(outbox.ahead_of(source), &theory, dialect)?;
+        let followed = post_json(&mut replay, &outbox);
+        outbox.finish()?;
+        return followed.map(|()| Answer::Yes);
     }
+    let mut replay = sources.replay_from(source, &theory, dialect)?;
     let evaluator =
         crate::show::failure::evaluator(theory.statements()).context("the theory cannot be run")?;
     let mut reasons = Reasons {
@@ -163,6 +175,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
         phrases: Phrasebook::new(&theory),
         evaluator,
         before: Vec::new(),
+        worded: HashMap::new(),
     };
     let mut surprising = 0;
     while replay.advance()? {

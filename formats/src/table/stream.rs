@@ -167,6 +167,17 @@ impl<'a, R: Read> Stream<'a, R> {
         if self.row.cells[column] == text {
             return;
         }
+        // Most cells spell a value just as it was spelled before, and need no parsing.
+        let spells = |spelling: &String| spelling == text;
+        let known = self.spellings[column]
+            .iter()
+            .position(spells)
+            .filter(|_| matches!(own.kind, Kind::Text | Kind::Boolean));
+        if let Some(value) = known {
+            text.clone_into(&mut self.row.cells[column]);
+            self.row.readings[column] = Reading::Value(value as u16);
+            return;
+        }
         if self.dialect.decimal_comma.is_none()
             && matches!(own.kind, Kind::Number | Kind::Levels)
             && cell::number(text, false).is_some()
@@ -271,11 +282,9 @@ impl<'a, R: Read> Stream<'a, R> {
                 continue;
             }
             self.due -= 1;
-            if !self.schema.on_change
-                || self.episode_begins
-                || self.step.readings != self.held.readings
-            {
-                self.step.take_row(&self.held);
+            let row = if self.ticks.is_some() { &self.held } else { &self.row };
+            if !self.schema.on_change || self.episode_begins || self.step.readings != row.readings {
+                self.step.take_row(row);
                 self.step.number += 1;
                 self.step.starts_episode = std::mem::take(&mut self.episode_begins);
                 return Ok(true);
@@ -309,8 +318,13 @@ impl<'a, R: Read> Stream<'a, R> {
             }
         }
         self.episode_begins |= self.row.episode != self.held.episode;
-        self.held.take_row(&self.row);
-        self.ticks.iter_mut().for_each(Ticks::hold);
+        match &mut self.ticks {
+            Some(ticks) => {
+                self.held.take_row(&self.row);
+                ticks.hold();
+            }
+            None => self.held.episode.clone_from(&self.row.episode),
+        }
         Ok(true)
     }
 }

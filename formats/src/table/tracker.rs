@@ -67,9 +67,17 @@ impl<'a> Tracker<'a> {
         }
         let expected = self.monitor.expected();
         self.expected.clear();
-        self.expected.extend(
-            (0..self.schema.columns.len()).map(|column| value_in(self.schema, expected, column)),
-        );
+        self.expected.extend((0..self.schema.columns.len()).map(
+            |column| match readings.get(column) {
+                Some(&Reading::Value(value))
+                    if report.surprises == 0
+                        && self.schema.columns[column].values.len() > value.into() =>
+                {
+                    Some(value)
+                }
+                _ => value_in(self.schema, expected, column),
+            },
+        ));
         let differs = |&column: &usize| match readings.get(column) {
             Some(Reading::Value(value)) => self.expected[column] != Some(*value),
             Some(Reading::Unknown(_)) => true,
