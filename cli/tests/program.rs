@@ -255,6 +255,28 @@ fn the_tolerance_comes_from_the_data_and_chance_is_called_chance() {
 }
 
 #[test]
+fn a_long_wide_log_gets_a_theory_at_once_and_its_laws_soon_after() {
+    let folder = Folder::new();
+    let names: Vec<_> = (0..14).map(|column| format!("c{column}")).collect();
+    let (mut text, mut row, mut chance) = (names.join(",") + "\n", vec![false; 14], 1u64);
+    for _ in 0..1400 {
+        chance = chance.wrapping_mul(6364136223846793005).wrapping_add(1);
+        let inputs = [chance >> 63 == 1, chance >> 62 & 1 == 1];
+        let outputs = (2..14).map(|column| row[column % 2] && !row[(column * 5 + 3) % 14]);
+        row = inputs.into_iter().chain(outputs).collect();
+        text += &(row.iter().map(bool::to_string).collect::<Vec<_>>().join(",") + "\n");
+    }
+    folder.write("log.csv", &text);
+    let rows_right = |flags: &str| {
+        let summary = &folder.lines(&format!("learn log.csv --inputs c0,c1 --json {flags}"))[0];
+        summary["held_out"]["theory"]["rows"].as_f64()
+    };
+    assert!(rows_right("--objects separate --proposals 3000").is_some());
+    assert!(rows_right("--objects separate --proposals 45000") > Some(0.95));
+    assert!(rows_right("--proposals 400000") > Some(0.95));
+}
+
+#[test]
 fn shared_rules_carry_over_to_a_larger_world() {
     let folder = Folder::new();
     for (name, cells) in [("small.csv", 6), ("large.csv", 9)] {

@@ -20,13 +20,16 @@ use crate::space::{Extent, Predicate};
 use crate::templates::loose::constrain_by_readings;
 use crate::templates::recipe::Recipe;
 use crate::templates::schedule::Schedule;
-use apperception_core::{CheckError, Statement, Task, Violation};
+use apperception_core::{CheckError, Statement, Task, Tolerance, Violation};
 
 /// What a construction, or setting up a run, counts as in a budget.
 const SETUP_PROPOSALS: u64 = 50;
 /// Core's units of work that take about as long as a proposal.
 const WORK_PER_PROPOSAL: u64 = 100;
 const CONSTRUCTIONS: u8 = 4;
+const PROPOSALS_BETWEEN_CONSTRUCTIONS: u64 = 50_000;
+/// From this many steps on, proposals and checks are slow enough to change what is best done first.
+pub(crate) const LONG_TASK: usize = 1000;
 
 /// The run in progress.
 #[derive(Clone, Copy)]
@@ -135,7 +138,7 @@ impl<'a> Engine<'a> {
                 }
                 Some(run) => self.advance(task, run, budget),
                 None => {
-                    if self.constructions < CONSTRUCTIONS {
+                    if self.is_construction_due(task) {
                         self.constructions += 1;
                         let _ = self.construct(task, self.constructions - 1);
                     } else {
@@ -148,6 +151,13 @@ impl<'a> Engine<'a> {
             budget -= spent;
             self.proposals += spent;
         }
+    }
+
+    /// On a long log a constructed theory is slow to check, and the chain is valid from the start.
+    fn is_construction_due(&self, task: &Task<'_>) -> bool {
+        let waits = task.total_steps() >= LONG_TASK && task.tolerance() != Tolerance::Exact;
+        let due = PROPOSALS_BETWEEN_CONSTRUCTIONS * u64::from(self.constructions + 1);
+        self.constructions < CONSTRUCTIONS && (!waits || self.proposals >= due)
     }
 
     /// Loads the signature of the working draft into the scorer's space.

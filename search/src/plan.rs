@@ -7,7 +7,7 @@ use crate::arena::Full;
 use crate::bits::Set;
 use crate::chain::{FULL_HEAT, ROUND};
 use crate::draft;
-use crate::engine::{Engine, Run, piece_key};
+use crate::engine::{Engine, LONG_TASK, Run, piece_key};
 use crate::scorer::Focus;
 use crate::space::{Extent, Predicate};
 use crate::templates::builder::Builder;
@@ -18,6 +18,8 @@ use crate::templates::schedule::{Choice, appeal};
 use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance, rules};
 
 const SHORTEST_RUN: u32 = 40 * ROUND;
+/// Each sensed family's first run, in a long task.
+const FIRST_LOOK: u32 = 8 * ROUND;
 
 /// How a run begins.
 #[derive(Clone, Copy)]
@@ -46,14 +48,17 @@ impl Engine<'_> {
             self.begin(task, None, &restless, opening)?;
             return Ok(Run { focus: None, recipe: None });
         }
+        // Where misses are tolerated, a few pieces already make a theory.
+        let complete = { self.sensed }.all(|family| self.best_piece(family).is_some());
+        let joinable = complete || task.tolerance() != Tolerance::Exact;
         if self.pieces_changed
-            && { self.sensed }.all(|family| self.best_piece(family).is_some())
-            && self.dice.percent(60)
+            && joinable
+            && (self.judge.preferred().is_none() || self.dice.percent(60))
         {
-            return self.join_pieces(task);
+            return self.join_pieces(task, if complete { SHORTEST_RUN } else { ROUND });
         }
         let focus = self.choose_focus();
-        let (recipe, opening) = match self.schedule.choose(focus, &mut self.dice) {
+        let (recipe, mut opening) = match self.schedule.choose(focus, &mut self.dice) {
             Choice::Start(recipe, doublings) => {
                 self.cook(task, recipe, &mut restless)?;
                 (
@@ -71,6 +76,10 @@ impl Engine<'_> {
             }
             Choice::Refine => (None, self.draft_from_shelf(task, focus, &mut restless)?),
         };
+        let is_first_look = focus.is_some_and(|family| self.best_piece(family.into()).is_none());
+        if is_first_look && task.total_steps() >= LONG_TASK {
+            opening.length = FIRST_LOOK;
+        }
         self.begin(task, focus, &restless, opening)?;
         self.schedule.count_run();
         Ok(Run { focus, recipe })
@@ -272,18 +281,17 @@ impl Engine<'_> {
         })
     }
 
-    fn join_pieces(&mut self, task: &Task<'_>) -> Result<Run, Full> {
+    fn join_pieces(&mut self, task: &Task<'_>, length: u32) -> Result<Run, Full> {
         self.pieces_changed = false;
         self.work.assign(&self.base)?;
         for family in self.sensed {
-            let slot = self
-                .pieces
-                .find(piece_key(family, true))
-                .or(self.best_piece(family))
-                .ok_or(Full)?;
-            draft::append(&mut self.work, &self.base, self.pieces.get(slot))?;
+            if let Some(slot) =
+                self.pieces.find(piece_key(family, true)).or(self.best_piece(family))
+            {
+                draft::append(&mut self.work, &self.base, self.pieces.get(slot))?;
+            }
         }
-        self.begin(task, None, &Restless::new(), Opening { length: SHORTEST_RUN, heat: 20 })?;
+        self.begin(task, None, &Restless::new(), Opening { length, heat: 20 })?;
         self.chain.unify_twins();
         Ok(Run { focus: None, recipe: None })
     }

@@ -19,7 +19,7 @@ use std::vec::Vec;
 use worker::{Board, Worker};
 
 /// What is kept back from the time limit for the vote, which runs a theory over the whole task.
-const VOTE_TIME_PER_READING: Duration = Duration::from_nanos(400);
+const VOTE_TIME_PER_READING: Duration = Duration::from_nanos(1200);
 
 /// Which searches run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -175,6 +175,7 @@ fn search(
     earlier: Option<&TheoryFile>,
     started: Instant,
 ) -> Result<Learned> {
+    let whole = Share::rest(started);
     let chosen = arguments.log.objects.map(|objects| match objects {
         Objects::Separate => Layout::Separate,
         Objects::Shared => Layout::Shared,
@@ -183,20 +184,14 @@ fn search(
     if let Some(layout) =
         chosen.or(earlier.and_then(TheoryFile::schema).map(|schema| schema.layout())).or(settled)
     {
-        return attempt(arguments, log, layout, earlier, Share { started, span: [0, 100] });
+        return attempt(arguments, log, layout, earlier, whole);
     }
-    let separate =
-        attempt(arguments, log, Layout::Separate, earlier, Share { started, span: [0, TRIAL] })?;
-    let shared = attempt(
-        arguments,
-        log,
-        Layout::Shared,
-        earlier,
-        Share { started, span: [TRIAL, 2 * TRIAL] },
-    )?;
+    let separate = attempt(arguments, log, Layout::Separate, earlier, whole.span(0, TRIAL))?;
+    let shared = attempt(arguments, log, Layout::Shared, earlier, whole.span(TRIAL, 2 * TRIAL))?;
     let price =
         |learned: &Learned| learned.outcome.theory.as_ref().map_or(i64::MAX, |found| found.price);
-    let (layout, trial) = if price(&shared) < price(&separate) {
+    // Separate columns are learned one by one, so a short trial flatters the other way.
+    let (layout, trial) = if price(&shared) / 4 < price(&separate) / 5 {
         (Layout::Shared, shared)
     } else {
         (Layout::Separate, separate)
@@ -207,13 +202,7 @@ fn search(
     ) {
         return Ok(trial);
     }
-    let last = attempt(
-        arguments,
-        log,
-        layout,
-        trial.theory.as_ref(),
-        Share { started, span: [2 * TRIAL, 100] },
-    )?;
+    let last = attempt(arguments, log, layout, trial.theory.as_ref(), whole.span(2 * TRIAL, 100))?;
     Ok(if price(&last) <= price(&trial) { last } else { trial })
 }
 

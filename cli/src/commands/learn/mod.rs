@@ -169,7 +169,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     let mut task = files::parse(&arguments.files[0], source, TaskFile::from_json)?;
     arguments.settings.tolerance().into_iter().for_each(|tolerance| task.set_tolerance(tolerance));
     settings::catch_signals();
-    let mut learned = arguments.learn(task, earlier.as_ref(), Share { started, span: [0, 100] })?;
+    let mut learned = arguments.learn(task, earlier.as_ref(), Share::rest(started))?;
     // A task that was written from a table and then edited can still read that table.
     if let Some((theory, schema)) =
         learned.theory.clone().zip(earlier.as_ref().and_then(TheoryFile::schema))

@@ -100,9 +100,22 @@ fn weight(text: &str) -> Result<Weight, String> {
 #[derive(Clone, Copy)]
 pub struct Share {
     /// When the command began: reading the input counts against the time limit.
-    pub started: Instant,
-    /// The percentages of the budget at which this search starts and must end.
-    pub span: [u32; 2],
+    started: Instant,
+    /// The time that reading took.
+    reading: Duration,
+    /// The percentages of the remaining budget at which this search starts and must end.
+    span: [u32; 2],
+}
+
+impl Share {
+    /// All that is left of the budget.
+    pub fn rest(started: Instant) -> Self {
+        Self { started, reading: started.elapsed(), span: [0, 100] }
+    }
+
+    pub fn span(self, from: u32, until: u32) -> Self {
+        Self { span: [from, until], ..self }
+    }
 }
 
 impl Settings {
@@ -163,8 +176,8 @@ impl Settings {
         }
         let [from, until] = share.span;
         if let Some(limit) = self.time_limit.or(unbounded.then_some(DEFAULT_TIME_LIMIT)) {
-            search =
-                search.time_limit((limit * until / 100).saturating_sub(share.started.elapsed()));
+            let end = share.reading + limit.saturating_sub(share.reading) * until / 100;
+            search = search.time_limit(end.saturating_sub(share.started.elapsed()));
         }
         search = self.proposals.map_or(search, |all| {
             search.proposals((u128::from(all) * u128::from(until - from) / 100) as u64)
