@@ -164,7 +164,7 @@ pub(crate) fn guess_gaps(
                     ))
                 };
                 let found = repeated.map(|value| (value, REPETITION_CHARGE)).or_else(usual);
-                let plain = (step == 0 && found.is_none() && shape.is_unique())
+                let plain = (step == 0 && repeated.is_none() && shape.is_unique())
                     .then(|| plain_starts(task, space, family, track));
                 for (value, charge) in found.into_iter().chain(plain.into_iter().flatten()) {
                     insert(

@@ -19,8 +19,6 @@ const LINKED_SENSORS: RangeInclusive<u16> = 5..=Set::CAPACITY as u16;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Prior {
     variable: i64,
-    /// Times the square of a rule's variables past the third, since the ways to join them multiply.
-    many_variables: i64,
     /// A variable that one atom alone mentions mostly singles out objects by a coincidence of background.
     dangling_variable: i64,
     stranger: i64,
@@ -53,7 +51,6 @@ impl Prior {
             }
             Rank::Plausibility => Self {
                 variable: 12,
-                many_variables: 8,
                 dangling_variable: 24,
                 stranger: 64,
                 latent_object: 8,
@@ -79,7 +76,6 @@ impl Prior {
         ATOM * (rule.body().len() as i64 + 1)
             + self.latent_condition * latent.count() as i64
             + self.variable * i64::from(rule.variables - 1)
-            + self.many_variables * i64::from(rule.variables.saturating_sub(3).pow(2))
             + self.dangling_variable * i64::from(rule.dangling_variables())
             + self.stranger * i64::from(rule.strangers)
     }

@@ -24,6 +24,21 @@ fn sequence(text: &str) -> TaskFile {
     )
 }
 
+/// One sensor with eight ordered levels; `None` is a gap.
+fn dial(shown: impl Iterator<Item = Option<u8>>) -> TaskFile {
+    let levels: Vec<_> = (0..8).map(|level| format!("v{level}")).collect();
+    let order = (1..8).map(|high| format!("next(v{},v{high})", high - 1));
+    let background: Vec<_> = order.chain(["lowest(v0)".to_owned()]).collect();
+    let steps: Vec<Vec<_>> = shown
+        .map(|level| level.iter().map(|level| format!("shows(dial,v{level})")).collect())
+        .collect();
+    task(json!({
+        "objects": {"sensor": ["dial"], "level": levels},
+        "predicates": {"shows": ["sensor", "level"], "next": ["level", "level"], "lowest": ["level"]},
+        "constraints": [{"unique": "shows"}], "background": background, "episodes": [steps],
+    }))
+}
+
 fn example(name: &str) -> TaskFile {
     TaskFile::from_json(
         &std::fs::read(format!("{}/../examples/data/{name}.json", env!("CARGO_MANIFEST_DIR")))
@@ -121,17 +136,17 @@ fn gaps_are_predicted_retrodicted_and_imputed_with_their_agreement() {
 }
 
 #[test]
+fn an_unseen_start_is_a_value_that_background_singles_out_rather_than_the_usual_predecessor() {
+    let countdowns = (2..6).flat_map(|top| (0..=top).rev());
+    let file = dial([None].into_iter().chain(countdowns.map(Some)));
+    let outcome = search(2_000_000).method(Method::Mcmc).run(&file.task()).unwrap();
+    assert_eq!(inferred(&file, &outcome), ["1 shows(dial,v0)"]);
+}
+
+#[test]
 fn interleaved_strands_that_rise_fall_and_stay_are_continued() {
-    let levels: Vec<_> = (0..8).map(|level| format!("v{level}")).collect();
-    let order: Vec<_> = (1..8).map(|high| format!("next(v{},v{high})", high - 1)).collect();
     let shown = (0..5).flat_map(|round| [1 + round, 3, 7 - round]);
-    let mut steps: Vec<_> = shown.map(|level| vec![format!("shows(dial,v{level})")]).collect();
-    steps.extend([vec![], vec![], vec![]]);
-    let file = task(json!({
-        "objects": {"sensor": ["dial"], "level": levels},
-        "predicates": {"shows": ["sensor", "level"], "next": ["level", "level"]},
-        "constraints": [{"unique": "shows"}], "background": order, "episodes": [steps],
-    }));
+    let file = dial(shown.map(Some).chain([None; 3]));
     let outcome = search(3_000_000).method(Method::Mcmc).target_cost(27).run(&file.task()).unwrap();
     assert_eq!(
         inferred(&file, &outcome),
