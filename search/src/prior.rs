@@ -23,13 +23,18 @@ pub(crate) struct Prior {
     dangling_variable: i64,
     stranger: i64,
     latent_object: i64,
+    /// In its place for an object of a given type, whose sensed values can store readings.
+    unseen_sensor: i64,
     /// A tie-break: of two equal rules, the one that looks at sensors is easier to believe.
     latent_condition: i64,
     given_predicates: usize,
+    given_types: usize,
     sensed_start: i64,
     latent_start: i64,
     /// For each bit that it takes to name a latent initial value, in sixteenths.
     latent_start_bit: i64,
+    /// On top, for a given object that no reading is about: a hidden table of those fits almost anything.
+    scenery_start: i64,
     /// For each sensor that starts unlike the most common of its kind.
     pub odd_start: i64,
     /// For each sensor that a link among sensors leads to a second time.
@@ -45,6 +50,7 @@ impl Prior {
                 |weight: Weight| i64::from(weight.0) * sixteenths / i64::from(Weight::ONE.0);
             task.tolerance().weight().map(|weight| price(weight).max(1))
         };
+        let given = Extent::of(task.signature());
         match rank {
             Rank::Cost => {
                 Self { sensed_start: ATOM, latent_start: ATOM, miss: miss(ATOM), ..Self::default() }
@@ -54,12 +60,15 @@ impl Prior {
                 dangling_variable: 24,
                 stranger: 64,
                 latent_object: 8,
+                unseen_sensor: 20,
                 latent_condition: 1,
-                given_predicates: Extent::of(task.signature()).predicates,
+                given_predicates: given.predicates,
+                given_types: given.types,
                 // Among many first states some pattern holds by chance, and a static rule for it must not pay.
                 sensed_start: (ATOM / i64::from(task.episodes().max(1))).max(2),
                 latent_start: 4,
                 latent_start_bit: 8,
+                scenery_start: ATOM,
                 odd_start: 6,
                 shared_neighbour: 24,
                 miss: miss(40),
@@ -86,7 +95,12 @@ impl Prior {
             return self.sensed_start;
         }
         let bits = log2_sixteenths(space.families[family].values.into());
-        self.latent_start + self.latent_start_bit * bits / 16
+        let of = space.shape(family).types[0];
+        let is_scenery = usize::from(of) < self.given_types
+            && !{ space.sensed }.any(|sensed| space.shape(sensed).types[0] == of);
+        self.latent_start
+            + self.latent_start_bit * bits / 16
+            + self.scenery_start * i64::from(is_scenery)
     }
 
     /// Whether [`odd_start`](Self::odd_start) applies to a family: alike sensors with few values.
@@ -120,11 +134,14 @@ impl Prior {
 
     /// The price of the objects that `additions` declares.
     pub fn objects(&self, additions: &[Statement]) -> i64 {
-        let count = |statement: &Statement| match statement {
-            Statement::Objects(_, count) => i64::from(*count),
+        let price = |statement: &Statement| match *statement {
+            Statement::Objects(of, count) if of.index() < self.given_types => {
+                self.unseen_sensor * i64::from(count)
+            }
+            Statement::Objects(_, count) => self.latent_object * i64::from(count),
             _ => 0,
         };
-        self.latent_object * additions.iter().map(count).sum::<i64>()
+        additions.iter().map(price).sum()
     }
 
     /// The price of all that a theory adds to its task. `space` holds its signature.
