@@ -66,13 +66,14 @@ fn likeliest(
     before.or(after).and((0..values as u16).find(is_clear))
 }
 
-/// First values that are quick to describe: those that background singles out, and one that fills
-/// most of the track.
+/// First values that are quick to describe: those that background singles out and, unless the second
+/// step is evidence of another, one that fills most of the track.
 fn plain_starts<'a>(
     task: &Task<'a>,
     space: &'a Space<'_>,
     family: usize,
     track: &'a [u16],
+    has_evidence: bool,
 ) -> impl Iterator<Item = (u16, i64)> {
     let of = space.shape(family).types[1];
     let facts = task.signature().iter().filter_map(move |statement| match *statement {
@@ -87,7 +88,7 @@ fn plain_starts<'a>(
     });
     let count = |value: u16| track.iter().filter(|&&read| read == value).count();
     let dominant = (0..space.families[family].values)
-        .find(|&value| 2 * count(value) >= track.len() - count(GAP));
+        .find(|&value| !has_evidence && 2 * count(value) >= track.len() - count(GAP));
     singled_out.take(2).map(|atom| (atom.first.0, 4)).chain(dominant.map(|value| (value, 5)))
 }
 
@@ -165,7 +166,7 @@ pub(crate) fn guess_gaps(
                 };
                 let found = repeated.map(|value| (value, REPETITION_CHARGE)).or_else(usual);
                 let plain = (step == 0 && repeated.is_none() && shape.is_unique())
-                    .then(|| plain_starts(task, space, family, track));
+                    .then(|| plain_starts(task, space, family, track, found.is_some()));
                 for (value, charge) in found.into_iter().chain(plain.into_iter().flatten()) {
                     insert(
                         guesses,
@@ -189,4 +190,48 @@ pub(crate) fn guesses_at(guesses: &[Guess], episode: u16, step: usize) -> &[Gues
     let rest = &guesses
         [guesses.partition_point(|guess| (guess.episode, guess.step as usize) < (episode, step))..];
     &rest[..rest.partition_point(|guess| (guess.episode, guess.step as usize) == (episode, step))]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::space::Extent;
+    use apperception_core::{ObjectId, PredicateId, TypeId};
+    use std::{vec, vec::Vec};
+
+    /// The charges in favour of each first level of a drum, whose later levels are the digits.
+    fn first_level_appeal(levels: &str) -> [u32; 3] {
+        let ([drum, level], [loud, least, most]) = ([0, 1].map(TypeId), [0, 1, 2].map(PredicateId));
+        let signature = [
+            Statement::Objects(drum, 1),
+            Statement::Objects(level, 3),
+            Statement::Binary(loud, drum, level),
+            Statement::Unary(least, level),
+            Statement::Unary(most, level),
+            Statement::Unique(loud),
+            Statement::Background(least.of(ObjectId(0))),
+            Statement::Background(most.of(ObjectId(2))),
+        ];
+        let reading = |digit: u8| loud.between(ObjectId(0), ObjectId((digit - b'0').into()));
+        let readings: Vec<_> = levels.bytes().map(reading).collect();
+        let step_ends: Vec<_> = (0..=readings.len() as u32).collect();
+        let episode_ends = [step_ends.len() as u32];
+        let task = Task::new(&signature, &readings, &step_ends, &episode_ends).unwrap();
+        let mut words = vec![0; 1024];
+        let (mut words, extent) = (Arena::new(&mut words), Extent::of(task.signature()));
+        let (mut space, mut guesses) = (Space::new(&mut words, extent, 1), words.list(8));
+        space.load(task.signature(), extent.predicates).unwrap();
+        guess_gaps(&task, &space, &mut [0; 256], &mut guesses);
+        let mut appeal = [0; 3];
+        guesses.iter().for_each(|guess| appeal[usize::from(guess.value)] += guess.charge);
+        appeal
+    }
+
+    #[test]
+    fn a_fading_drum_was_struck_though_it_is_mostly_silent() {
+        let [silent, _, struck] = first_level_appeal("100210000210002100000");
+        assert!(struck > silent);
+        let [silent, _, struck] = first_level_appeal("200100000");
+        assert!(silent > struck);
+    }
 }
