@@ -96,8 +96,7 @@ impl Prior {
         }
         let bits = log2_sixteenths(space.families[family].values.into());
         let of = space.shape(family).types[0];
-        let is_scenery = usize::from(of) < self.given_types
-            && !{ space.sensed }.any(|sensed| space.shape(sensed).types[0] == of);
+        let is_scenery = usize::from(of) < self.given_types && !is_sensor_type(space, of);
         self.latent_start
             + self.latent_start_bit * bits / 16
             + self.scenery_start * i64::from(is_scenery)
@@ -116,7 +115,7 @@ impl Prior {
             space.families[family].is_unique()
                 && of == to
                 && LINKED_SENSORS.contains(&rows)
-                && { space.sensed }.any(|sensed| space.shape(sensed).types[0] == of)
+                && is_sensor_type(space, of)
                 && !additions.iter().any(adds_objects)
         };
         space.latent.filter(|_| self.shared_neighbour > 0).filter(among_sensors).collect()
@@ -177,6 +176,11 @@ impl Prior {
         }
         price + self.miss.unwrap_or(0) * i64::from(misses)
     }
+}
+
+/// Whether some readings are about objects of this type.
+fn is_sensor_type(space: &Space<'_>, of: u8) -> bool {
+    { space.sensed }.any(|sensed| space.shape(sensed).types[0] == of)
 }
 
 /// How many fall outside the largest of `counts`.
