@@ -3,6 +3,7 @@
 //! A theory is a flat list of [`Statement`]s. An [`Evaluator`] computes its trace, [`check`] says
 //! whether it makes sense of a [`Task`], and a [`Monitor`] follows a live stream with it. Each
 //! works in storage that the caller supplies, and can say beforehand how much it needs.
+//! [`laws`] has the same for machines that run in time and read numbers.
 //!
 //! ```
 //! use apperception_core::{Evaluator, ObjectId, PredicateId, Statement::*, TypeId, Variable};
@@ -29,6 +30,8 @@
 //! ```
 #![no_std]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
 #[cfg(feature = "arbitrary")]
 extern crate std;
 
@@ -40,6 +43,7 @@ mod evaluator;
 pub mod fuzzing;
 mod induction;
 mod join;
+pub mod laws;
 #[cfg(feature = "model")]
 mod model;
 mod monitor;

@@ -1,0 +1,66 @@
+//! What the monitor reports.
+
+use super::Micros;
+
+/// The ways in which a stream can break its laws.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum AlarmKind {
+    /// A change that is not free came with no law enabled.
+    Unexpected,
+    /// A change came before the window of every enabled law.
+    Early,
+    /// A window ended with no change.
+    Late,
+    /// A number left a band, or its column's range.
+    Range,
+    /// A number's rate of change left a band.
+    Rate,
+    /// A discrete column took a value that the theory has never seen.
+    Unknown,
+    /// The source, or one of its columns, stopped reporting.
+    Silent,
+}
+
+impl AlarmKind {
+    /// Its name in lower case.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Unexpected => "unexpected",
+            Self::Early => "early",
+            Self::Late => "late",
+            Self::Range => "range",
+            Self::Rate => "rate",
+            Self::Unknown => "unknown",
+            Self::Silent => "silent",
+        }
+    }
+}
+
+/// One fault, reported once.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Alarm {
+    /// What went wrong.
+    pub kind: AlarmKind,
+    /// The column, unless the whole source is silent.
+    pub column: Option<u16>,
+    /// The index of the law that broke, if one did.
+    pub law: Option<u16>,
+    /// The column's reading or, for [`Rate`](AlarmKind::Rate), its rate. `NaN` if it is silent.
+    pub reading: f32,
+    /// How long the law's clock had run, the rate was taken over, or the silence had lasted.
+    pub elapsed: Micros,
+}
+
+impl Alarm {
+    pub(super) const fn on(column: u16, kind: AlarmKind, reading: f32) -> Self {
+        Self { kind, column: Some(column), law: None, reading, elapsed: 0 }
+    }
+
+    pub(super) const fn by(self, law: usize, elapsed: Micros) -> Self {
+        Self { law: Some(law as u16), elapsed, ..self }
+    }
+}

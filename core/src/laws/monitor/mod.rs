@@ -1,0 +1,218 @@
+//! Follows a stream of rows, and raises an alarm when a law breaks.
+//!
+//! Invariant: a law's state is right for the latest row although most rows never look at the law.
+//! It holds because a law is reviewed whenever its `due` time has come or a column that it reads
+//! leaves its quiet interval, and each review narrows those intervals to where its answer stands.
+
+mod row;
+mod state;
+mod truth;
+
+use super::{Alarm, AlarmKind, Law, LawError, Laws, Micros};
+use row::Row;
+use state::{ColumnState, LawState, Mask, NEVER, NONE, Phase, mask};
+use truth::Sight;
+
+/// Where one law stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Clock {
+    /// It is not enabled.
+    Off,
+    /// It may be enabled, since a time that the monitor cannot know.
+    Unsure,
+    /// It has been enabled since this time. For a band, that is before it has settled.
+    Since(Micros),
+    /// It has been enabled since this time, and its change has been reported late.
+    Overdue(Micros),
+    /// It is a band whose limits apply.
+    Settled,
+}
+
+/// Holds a stream to its laws, with no allocator.
+///
+/// A row in which no discrete column changes and no number crosses a threshold or a limit costs a
+/// compare for each column and each band on a rate. Any other row also costs a pass over the laws,
+/// and one more for each change (at worst, for each pair of changes that come in one row).
+#[derive(Clone, Debug)]
+pub struct Monitor<'a, S> {
+    laws: Laws<'a>,
+    storage: S,
+    /// The time of the last row, unless the stream has been broken since.
+    last_row: Option<Micros>,
+    /// No law falls due before this, bands on rates apart.
+    wake: Micros,
+    first_rate: u16,
+}
+
+fn is_rate(law: &Law) -> bool {
+    law.band().is_some_and(|band| band.span.is_some())
+}
+
+impl Laws<'_> {
+    /// The words of storage that a [`Monitor`] needs.
+    pub const fn storage_needed(&self) -> usize {
+        state::words_needed(self.columns.len(), self.laws.len())
+    }
+}
+
+impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
+    /// Validates the laws. `storage` needs [`Laws::storage_needed`] words.
+    pub fn new(laws: Laws<'a>, storage: S) -> Result<Self, LawError> {
+        laws.validate()?;
+        let needed = laws.storage_needed();
+        if storage.as_ref().len() < needed {
+            return Err(LawError::StorageFull { needed });
+        }
+        let mut monitor = Self { laws, storage, last_row: None, wake: NEVER, first_rate: NONE };
+        monitor.forget(0);
+        Ok(monitor)
+    }
+
+    /// The laws that it runs.
+    pub const fn laws(&self) -> &Laws<'a> {
+        &self.laws
+    }
+
+    /// Declares a break in the stream, such as a lost connection. Nothing before it is held against
+    /// what follows. A gap of more than [`Laws::outage`], or a clock that goes back, does the same.
+    pub fn restart(&mut self) {
+        self.forget(0);
+    }
+
+    fn forget(&mut self, now: Micros) {
+        let Laws { columns, laws, .. } = self.laws;
+        let (columns, states) = state::view_mut(self.storage.as_mut(), columns.len(), laws.len());
+        columns.fill(ColumnState::blank(now));
+        (self.last_row, self.wake, self.first_rate) = (None, 0, NONE);
+        for (at, (law, state)) in laws.iter().zip(states).enumerate().rev() {
+            *state = LawState {
+                since: 0,
+                due: if law.band().is_some() { 0 } else { NEVER },
+                tallies: [NONE; 4],
+                anchor: f32::NAN,
+                reads: law.reads().fold(mask(law.column()), |all, column| all | mask(column)),
+                phase: if law.band().is_some() { Phase::OFF } else { Phase::UNSURE },
+                next_rate: self.first_rate,
+                padding: 0,
+            };
+            if is_rate(law) {
+                self.first_rate = at as u16;
+            }
+        }
+    }
+
+    fn row<'b>(&'b mut self, now: Micros, raise: &'b mut dyn FnMut(Alarm)) -> Row<'b> {
+        let Laws { columns, laws, .. } = self.laws;
+        let (columns, states) = state::view_mut(self.storage.as_mut(), columns.len(), laws.len());
+        Row { laws: &self.laws, columns, states, now, raise }
+    }
+
+    /// Takes a row: a reading for each column, with `NaN` for one that is missing.
+    pub fn step(
+        &mut self,
+        now: Micros,
+        readings: &[f32],
+        raise: &mut dyn FnMut(Alarm),
+    ) -> Result<(), LawError> {
+        if readings.len() != self.laws.columns.len() {
+            return Err(LawError::WrongWidth { needed: self.laws.columns.len() });
+        }
+        let gap = self.last_row.and_then(|last| now.checked_sub(last));
+        if gap.is_none_or(|gap| gap > self.laws.outage.unwrap_or(NEVER)) {
+            self.forget(now);
+        }
+        self.last_row = Some(now);
+        let (is_due, first_rate) = (now >= self.wake, self.first_rate);
+        let mut row = self.row(now, raise);
+        if is_due {
+            let columns = row.laws.columns;
+            row.report_late(|at| {
+                readings[usize::from(at)].is_nan() && !columns[usize::from(at)].holds
+            });
+        }
+        let stirred = row.read(readings);
+        if is_due || stirred != 0 {
+            self.wake = Self::review_all(&mut row, stirred);
+            return Ok(());
+        }
+        let mut at = usize::from(first_rate);
+        while let Some(&LawState { due, next_rate, .. }) = row.states.get(at) {
+            if due <= now {
+                row.review(at);
+            }
+            at = usize::from(next_rate);
+        }
+        Ok(())
+    }
+
+    /// Returns the time at which the next law falls due.
+    fn review_all(row: &mut Row<'_>, stirred: Mask) -> Micros {
+        row.judge_changes();
+        let mut wake = NEVER;
+        for (at, law) in row.laws.laws.iter().enumerate() {
+            if row.states[at].reads & stirred != 0 || row.states[at].due <= row.now {
+                row.review(at);
+            }
+            if row.states[at].due < wake && !is_rate(law) {
+                wake = row.states[at].due;
+            }
+        }
+        row.close();
+        wake
+    }
+
+    /// The time at which [`poll`](Self::poll) will have something to report, if no row comes first.
+    pub fn poll_at(&self) -> Option<Micros> {
+        let last = self.last_row?;
+        let silent = self.laws.silence.map(|most| last.saturating_add(most).saturating_add(1));
+        let states = self.view().1.iter().zip(self.laws.laws);
+        let deadlines = states.filter(|(_, law)| law.band().is_none()).map(|(state, _)| state.due);
+        deadlines.chain(silent).min().filter(|&time| time != NEVER)
+    }
+
+    /// Lets time pass with no row, and reports what is late or silent by `now`. A silent source
+    /// counts as a break in the stream.
+    pub fn poll(&mut self, now: Micros, raise: &mut dyn FnMut(Alarm)) {
+        let Some(last) = self.last_row.filter(|&last| last <= now) else { return };
+        let heard_until = last.saturating_add(self.laws.silence.unwrap_or(NEVER));
+        self.row(now.min(heard_until), raise).report_late(|_| false);
+        if now > heard_until {
+            let alarm = Alarm::on(0, AlarmKind::Silent, f32::NAN);
+            raise(Alarm { column: None, elapsed: now - last, ..alarm });
+            self.restart();
+        }
+    }
+
+    fn view(&self) -> (&[ColumnState], &[LawState]) {
+        state::view(self.storage.as_ref(), self.laws.columns.len(), self.laws.laws.len())
+    }
+
+    /// A column's present reading, if it is known.
+    pub fn reading(&self, column: usize) -> Option<f32> {
+        Some(self.view().0.get(column)?.reading).filter(|reading| !reading.is_nan())
+    }
+
+    /// The law that allowed a discrete column's last change, if one is known to have.
+    pub fn cause(&self, column: usize) -> Option<usize> {
+        Some(self.view().0.get(column)?.cause).filter(|&law| law != NONE).map(usize::from)
+    }
+
+    /// Where a law stands.
+    pub fn clock(&self, law: usize) -> Clock {
+        self.view().1.get(law).map_or(Clock::Off, |state| match state.phase {
+            Phase::UNSURE => Clock::Unsure,
+            Phase::TIMED => Clock::Since(state.since),
+            Phase::OVERDUE => Clock::Overdue(state.since),
+            Phase::SETTLED => Clock::Settled,
+            _ => Clock::Off,
+        })
+    }
+
+    /// Whether one condition of a law holds, if that is known.
+    pub fn holds(&self, law: usize, condition: usize) -> Option<bool> {
+        let (columns, states) = self.view();
+        let own = *self.laws.laws.get(law)?.conditions.get(condition)?;
+        Sight::whole(columns).holds(own, states[law].tallies[condition])
+    }
+}

@@ -1,0 +1,78 @@
+//! Conditions in three-valued logic, where `None` is what the monitor cannot know.
+
+use super::state::{ColumnState, LawState, NONE};
+use crate::laws::{Change, Condition, Count, Law};
+
+/// The columns after a row, as one law sees them.
+#[derive(Clone, Copy)]
+pub struct Sight<'a> {
+    columns: &'a [ColumnState],
+    /// A column whose change in this row is taken not to have happened.
+    held_back: u16,
+}
+
+impl<'a> Sight<'a> {
+    pub fn whole(columns: &'a [ColumnState]) -> Self {
+        Self { columns, held_back: NONE }
+    }
+
+    /// The row without the change of `column`, since a change cannot enable itself.
+    pub fn before_change_of(column: u16, columns: &'a [ColumnState]) -> Self {
+        Self { columns, held_back: column }
+    }
+
+    pub fn reading(self, column: u16) -> Option<f32> {
+        let state = &self.columns[usize::from(column)];
+        let reading = if column == self.held_back { state.previous } else { state.reading };
+        (!reading.is_nan()).then_some(reading)
+    }
+
+    fn became(self, change: Change) -> bool {
+        change.column != self.held_back && self.columns[usize::from(change.column)].became(change)
+    }
+
+    /// A count after this row, given what it was before.
+    fn tally(self, count: Count, before: u16) -> u16 {
+        if self.reading(count.of.column).and(self.reading(count.since.column)).is_none() {
+            NONE
+        } else if self.became(count.since) {
+            0
+        } else if self.became(count.of) && before < NONE - 1 {
+            before + 1
+        } else {
+            before
+        }
+    }
+
+    pub fn holds(self, condition: Condition, tally: u16) -> Option<bool> {
+        Some(match condition {
+            Condition::Is(change) => self.reading(change.column)? == change.value,
+            Condition::IsNot(change) => self.reading(change.column)? != change.value,
+            Condition::Under(column, threshold) => self.reading(column)? < threshold,
+            Condition::AtLeast(column, threshold) => self.reading(column)? >= threshold,
+            Condition::Reached(..) | Condition::Short(..) if tally == NONE => return None,
+            Condition::Reached(_, times) => tally >= times,
+            Condition::Short(_, times) => tally < times,
+        })
+    }
+
+    /// Brings the law's counts up to this row, and says whether all its conditions hold.
+    #[inline]
+    pub fn advance(self, law: &Law, state: &mut LawState) -> Option<bool> {
+        let mut all = Some(true);
+        for (&condition, tally) in law.conditions.iter().zip(&mut state.tallies) {
+            if let Some(count) = condition.count() {
+                *tally = self.tally(count, *tally);
+            }
+            all = and(all, self.holds(condition, *tally));
+        }
+        all
+    }
+}
+
+pub fn and(left: Option<bool>, right: Option<bool>) -> Option<bool> {
+    match (left, right) {
+        (Some(false), _) | (_, Some(false)) => Some(false),
+        _ => left.and(right),
+    }
+}
