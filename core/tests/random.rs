@@ -1,6 +1,6 @@
-//! Core against the plain evaluator, and against damaged models, on seeded random theories.
+//! Core against the plain evaluator and monitor, and against damaged models, on seeded random input.
 
-use apperception_testkit::{interpreter, model, on_random_bytes};
+use apperception_testkit::{interpreter, laws, model, on_random_bytes};
 
 #[test]
 fn core_agrees_with_the_plain_evaluator() {
@@ -12,4 +12,10 @@ fn core_agrees_with_the_plain_evaluator() {
 #[test]
 fn any_bytes_are_refused_or_run_safely() {
     on_random_bytes(4000, &["refused", "ran"], model::is_safe);
+}
+
+#[test]
+fn the_monitor_of_laws_agrees_with_the_plain_one() {
+    let reached = ["unexpected", "early", "late", "range", "rate", "unknown", "silent"];
+    on_random_bytes(20_000, &reached, laws::monitors_agree);
 }

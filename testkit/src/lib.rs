@@ -4,8 +4,10 @@
 
 pub mod encoding;
 pub mod interpreter;
+pub mod laws;
 pub mod model;
 pub mod plain;
+pub mod plain_monitor;
 pub mod scorer;
 pub mod text;
 
