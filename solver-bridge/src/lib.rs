@@ -31,8 +31,10 @@ mod cnf;
 mod encode;
 mod prover;
 mod question;
+mod selection;
 mod signature;
 
 pub use backend::Solver;
 pub use prover::{Answer, Prover};
 pub use question::{EncodeError, Question, Scope};
+pub use selection::{Candidate, Selection};
