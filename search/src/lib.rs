@@ -5,6 +5,7 @@
 //! | learn in one call, with threads and proofs | `Search` | the default features |
 //! | learn a budget at a time, in your own storage | [`Learner`] | neither std nor an allocator |
 //! | follow a stream and keep learning | [`OnlineLearner`] | neither std nor an allocator |
+//! | learn timed laws from a machine's log | `laws::LawSearch` | an allocator |
 //!
 //! Every theory that any of them hands out has passed the checker of `apperception-core`.
 //!
@@ -51,6 +52,8 @@ mod judge;
 #[cfg(feature = "unstable-lab")]
 #[doc(hidden)]
 pub mod lab;
+#[cfg(feature = "alloc")]
+pub mod laws;
 mod learner;
 mod moves;
 mod online;

@@ -1,0 +1,139 @@
+//! Finds the contexts in which a number or its rate is narrow: a regression tree on sampled rows.
+
+use super::settling::{ByAge, Yardstick};
+use crate::laws::history::{History, Row};
+use crate::laws::numbers::{EMPTY, spread, widened};
+use crate::laws::tuning;
+use alloc::vec;
+use alloc::vec::Vec;
+use apperception_core::laws::{Band, Change, Condition, Micros};
+
+/// A discrete column at the sampled rows.
+struct Factor {
+    changes: Vec<Change>,
+    /// At each row, the index of its value and the ticks for which it has had it.
+    states: Vec<Option<(u8, u32)>>,
+}
+
+/// One sampled row in a context.
+#[derive(Clone, Copy)]
+struct Member {
+    at: usize,
+    value: f32,
+    /// The ticks that the value looks back over, for all of which the context must hold.
+    reach: u32,
+    /// The ticks for which the context had held before that.
+    age: u32,
+}
+
+/// A context, and the narrower ones inside it.
+#[derive(Default)]
+pub struct Context {
+    pub conditions: Vec<Condition>,
+    pub inner: Vec<Context>,
+    /// What the innermost contexts save, over all their rows.
+    pub bits: f32,
+}
+
+pub struct Sample<'a> {
+    history: &'a History<'a>,
+    rows: Vec<Row>,
+    factors: Vec<Factor>,
+}
+
+fn ticks(history: &History<'_>, start: Row, end: Row) -> u32 {
+    (history.between(start, end) / history.timing.tick).try_into().unwrap_or(u32::MAX)
+}
+
+impl<'a> Sample<'a> {
+    pub fn new(history: &'a History<'a>) -> Self {
+        let rows = spread(history.rows() as usize, tuning::SAMPLED_ROWS);
+        let rows: Vec<_> = rows.map(|row| row as Row).collect();
+        let mut factors = Vec::new();
+        for own in history.columns().filter_map(|column| history.discrete(column)) {
+            let state = |&row: &Row| {
+                let stay = Some(own.stay_at(row)).filter(|stay| !stay.value.is_nan())?;
+                Some((own.code(stay.value) as u8, ticks(history, stay.start, row)))
+            };
+            if own.stays.len() > tuning::LEAST_VISITS && own.values.len() > 1 {
+                let changes = own.values.iter().map(|value| value.change).collect();
+                factors.push(Factor { changes, states: rows.iter().map(state).collect() });
+            }
+        }
+        Self { history, rows, factors }
+    }
+
+    /// The tree for a column's level or, with a span, its rate. `resolution` is in the same unit.
+    pub fn tree(&self, column: u16, span: Option<Micros>, resolution: f32) -> Context {
+        let history = self.history;
+        let Some(numeric) = history.numeric(column) else { return Context::default() };
+        let member = |(at, &row): (usize, &Row)| {
+            let reading = numeric.readings[row as usize];
+            let Some(span) = span else {
+                return Some(Member { at, value: reading, reach: 0, age: u32::MAX });
+            };
+            let then = history.times[row as usize].checked_sub(span)?;
+            let from = history.times.partition_point(|&time| time <= then).checked_sub(1)? as Row;
+            let segment = history.segments.partition_point(|&start| start <= row) - 1;
+            let before = numeric.readings[from as usize];
+            let value = Band::rate(before, reading, history.between(from, row));
+            let reach = ticks(history, from, row);
+            (history.segments[segment] <= from).then_some(Member {
+                at,
+                value,
+                reach,
+                age: u32::MAX,
+            })
+        };
+        let members = self.rows.iter().enumerate().filter_map(member);
+        let members: Vec<_> = members.filter(|own| own.value.is_finite()).collect();
+        let whole = members.iter().map(|own| own.value).fold(EMPTY, widened);
+        self.grow(Vec::new(), &members, Yardstick::new(whole, resolution))
+    }
+
+    fn grow(
+        &self,
+        conditions: Vec<Condition>,
+        members: &[Member],
+        yardstick: Yardstick,
+    ) -> Context {
+        let mut own = ByAge::EMPTY;
+        members.iter().for_each(|member| own.add(member.value, member.age));
+        let mut context = Context { conditions, inner: Vec::new(), bits: own.best(yardstick).bits };
+        if context.conditions.len() == tuning::BAND_DEPTH || members.is_empty() {
+            return context;
+        }
+        let mut best = (context.bits + tuning::SPLIT_BITS_A_ROW * members.len() as f32, None);
+        for factor in &self.factors {
+            let mut parts = vec![ByAge::EMPTY; factor.changes.len()];
+            for (code, member) in members.iter().filter_map(|&member| factor.admit(member)) {
+                parts[code].add(member.value, member.age);
+            }
+            let bits: f32 = parts.iter().map(|part| part.best(yardstick).bits).sum();
+            if bits > best.0 {
+                best = (bits, Some(factor));
+            }
+        }
+        let Some(factor) = best.1 else { return context };
+        for (code, &change) in factor.changes.iter().enumerate() {
+            let admitted = members.iter().filter_map(|&member| factor.admit(member));
+            let part: Vec<_> = admitted.filter(|own| own.0 == code).map(|own| own.1).collect();
+            let conditions = [&context.conditions[..], &[Condition::Is(change)]].concat();
+            context
+                .inner
+                .extend((!part.is_empty()).then(|| self.grow(conditions, &part, yardstick)));
+        }
+        context.bits = context.inner.iter().map(|inner| inner.bits).sum();
+        context
+    }
+}
+
+impl Factor {
+    /// The member within the context of this column's value, unless it reaches back beyond that.
+    #[inline]
+    fn admit(&self, member: Member) -> Option<(usize, Member)> {
+        let (code, ticks) = self.states[member.at]?;
+        let age = member.age.min(ticks.checked_sub(member.reach)?);
+        Some((usize::from(code), Member { age, ..member }))
+    }
+}

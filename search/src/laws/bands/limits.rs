@@ -1,0 +1,51 @@
+//! Limits that a healthy machine stays inside, from the extremes that the log shows.
+
+use crate::laws::numbers::{
+    centile, extremes, median, round_down, round_up, sorted, spread, width,
+};
+use crate::laws::tuning;
+use alloc::vec::Vec;
+use apperception_core::laws::Limits;
+
+/// Whether the values keep to one range, so that the future may be held to it.
+pub fn is_steady(values: &[f32], resolution: f32) -> bool {
+    let sample = sorted(spread(values.len(), tuning::SAMPLED_ROWS).map(|at| values[at]));
+    let (Some(low), Some(high)) = (centile(&sample, 5), centile(&sample, 95)) else { return false };
+    if high - low <= resolution {
+        return true;
+    }
+    let third = (high - low) / 3.0;
+    let side =
+        |&value: &f32| (value < low + third || value > high - third).then_some(value < low + third);
+    let mut sides: Vec<_> = values.iter().filter_map(side).collect();
+    sides.dedup();
+    // Noise crosses a narrow range often while the range itself moves, so the quarters must agree too.
+    let quarters = values.chunks(values.len().div_ceil(4)).map(extremes);
+    let shared = quarters.fold(Limits::ANY, |all, own| Limits {
+        low: all.low.max(own.low),
+        high: all.high.min(own.high),
+    });
+    sides.len() > tuning::LEAST_TRAVERSALS && width(shared) >= third
+}
+
+/// The extremes of values in order of time, each padded by as much as extremes vary.
+///
+/// `share` is a further pad as a share of the width, and `least` one in the values' own unit.
+pub fn padded(values: &[f32], share: f32, least: f32, caution: f32) -> Limits {
+    let whole = extremes(values);
+    let blocks: Vec<_> =
+        values.chunks(values.len().div_ceil(tuning::BLOCKS).max(1)).map(extremes).collect();
+    let pad = |extreme: f32, typical: Option<f32>| {
+        let lead = (extreme - typical.unwrap_or(extreme)).abs();
+        let by_size = tuning::MAGNITUDE_PAD * extreme.abs();
+        caution * (tuning::BLOCK_PAD * lead + share * width(whole)) + least.max(by_size)
+    };
+    let below = pad(whole.low, median(blocks.iter().map(|block| block.low)));
+    let above = pad(whole.high, median(blocks.iter().map(|block| block.high)));
+    let slack = below.min(above) / 2.0;
+    let limits = Limits {
+        low: round_down(whole.low - below, slack),
+        high: round_up(whole.high + above, slack),
+    };
+    if width(limits).is_finite() { limits } else { Limits::ANY }
+}

@@ -1,0 +1,68 @@
+//! What a band is compared with in a log: the levels or rates of a number while conditions hold.
+
+use crate::laws::history::{History, Row};
+use crate::laws::spans::{Span, overlaps, spans};
+use alloc::vec::Vec;
+use apperception_core::laws::{Band, Condition, Micros};
+
+/// One level, or one rate.
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub value: f32,
+    /// How long the conditions had held when it was taken, or when its span began.
+    pub age: Micros,
+    /// Which of the times that they held.
+    pub visit: u32,
+}
+
+/// The points in order of time. A rate is taken from every row, since a monitor may start at any.
+pub fn series(
+    history: &History<'_>,
+    column: u16,
+    conditions: &[Condition],
+    span: Option<Micros>,
+) -> Vec<Point> {
+    let Some(numeric) = history.numeric(column) else { return Vec::new() };
+    let reading = |row: Row| numeric.readings[row as usize];
+    let mut points = Vec::new();
+    for (visit, Span { start, end, .. }) in (0..).zip(visits(history, conditions)) {
+        let mut ahead = start;
+        for row in start..end {
+            let value = match span {
+                None => reading(row),
+                Some(span) => {
+                    while ahead < end && history.between(row, ahead) < span {
+                        ahead += 1;
+                    }
+                    if ahead == end {
+                        break;
+                    }
+                    Band::rate(reading(row), reading(ahead), history.between(row, ahead))
+                }
+            };
+            if !value.is_nan() {
+                points.push(Point { value, age: history.between(start, row), visit });
+            }
+        }
+    }
+    points
+}
+
+/// The spans in which the conditions surely hold.
+fn visits(history: &History<'_>, conditions: &[Condition]) -> Vec<Span> {
+    let ends = history.segments.iter().skip(1).copied().chain([history.rows()]);
+    let whole = |(&start, end)| Span { start, end, is_sure: true };
+    let mut visits: Vec<_> = history.segments.iter().zip(ends).map(whole).collect();
+    for &condition in conditions {
+        let mut narrowed = Vec::new();
+        let keep = |_: &Span, span: Span| narrowed.extend(span.is_sure.then_some(span));
+        overlaps(&visits, |span| *span, &spans(history, condition, None), keep);
+        visits = narrowed;
+    }
+    visits
+}
+
+/// How many visits the points come from.
+pub fn count_visits(points: &[Point]) -> usize {
+    points.chunk_by(|a, b| a.visit == b.visit).count()
+}

@@ -1,0 +1,59 @@
+//! Chooses a settling time: the longer the wait, the narrower the limits and the fewer rows they cover.
+
+use crate::laws::numbers::{EMPTY, widened, width};
+use crate::laws::tuning::{self, SETTLING_STEPS};
+use apperception_core::laws::{Limits, Micros};
+
+/// The scale against which limits count as narrow.
+#[derive(Clone, Copy)]
+pub struct Yardstick {
+    whole: f32,
+    finest: f32,
+}
+
+impl Yardstick {
+    pub fn new(whole: Limits, resolution: f32) -> Self {
+        let finest = resolution.max(width(whole) * tuning::FINEST_SHARE).max(f32::MIN_POSITIVE);
+        Self { whole: width(whole) + finest, finest }
+    }
+
+    /// The bits that knowing `limits` saves in naming one reading.
+    fn bits(self, limits: Limits) -> f32 {
+        libm::log2f(self.whole / (width(limits) + self.finest))
+    }
+}
+
+/// The count and the extremes of some values, by the doubling step of their age.
+#[derive(Clone, Copy)]
+pub struct ByAge([(u32, Limits); SETTLING_STEPS]);
+
+/// The best settling time, and the bits that its limits save in all.
+#[derive(Clone, Copy, Default)]
+pub struct Settling {
+    pub ticks: Micros,
+    pub bits: f32,
+}
+
+impl ByAge {
+    pub const EMPTY: Self = Self([(0, EMPTY); SETTLING_STEPS]);
+
+    #[inline]
+    pub fn add(&mut self, value: f32, ticks: u32) {
+        let step = ((u32::BITS - ticks.leading_zeros()) as usize).min(SETTLING_STEPS - 1);
+        let (count, limits) = &mut self.0[step];
+        (*count, *limits) = (*count + 1, widened(*limits, value));
+    }
+
+    pub fn best(&self, yardstick: Yardstick) -> Settling {
+        let (mut best, mut count, mut limits) = (Settling::default(), 0, EMPTY);
+        for (step, own) in self.0.iter().enumerate().rev().filter(|(_, own)| own.0 > 0) {
+            count += own.0;
+            limits = widened(widened(limits, own.1.low), own.1.high);
+            let bits = count as f32 * yardstick.bits(limits);
+            if bits >= best.bits {
+                best = Settling { ticks: (1 << step) / 2, bits };
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,75 @@
+//! The rival explanations of one change.
+
+use super::anneal::{Memo, anneal};
+use super::beam::cover;
+use super::candidates::candidates;
+use super::score::Scorer;
+use super::screen::Screen;
+use super::waits::Waits;
+use crate::dice::Dice;
+use crate::laws::budget::Budget;
+use crate::laws::history::History;
+use crate::laws::tuning;
+use alloc::vec;
+use alloc::vec::Vec;
+use apperception_core::laws::{Change, Condition};
+
+/// The conditions of some laws for one change. The default has none, and leaves the change free.
+#[derive(Clone, Default)]
+pub struct Explanation {
+    pub laws: Vec<Vec<Condition>>,
+    pub savings: f32,
+    /// Whether the laws explain every occurrence.
+    pub is_complete: bool,
+    /// The changes in the same row on which they rest.
+    pub needs: Vec<Change>,
+}
+
+/// The best explanation, then others that do without its same-row causes, in case those form a
+/// circle. The last needs nothing.
+pub fn explanations(
+    history: &History<'_>,
+    screen: &Screen<'_>,
+    change: Change,
+    dice: &mut Dice,
+    budget: &mut Budget<'_>,
+) -> Vec<Explanation> {
+    let events = history.rows_of(change);
+    if events.len() < tuning::LEAST_HITS || !budget.spend() {
+        return vec![Explanation::default()];
+    }
+    let waits = Waits::new(history, change);
+    let related = screen.related(change.column, events);
+    let mut scorer = Scorer::new(&waits, candidates(history, change, &related), related);
+    let (mut found, mut memo) = (Vec::new(), Memo::default());
+    for round in 1..=tuning::BANNING_ROUNDS {
+        let start = cover(&scorer, budget);
+        let drafts = anneal(&scorer, start, &mut memo, dice, budget);
+        let worth = memo.worth(&scorer, &drafts);
+        if worth.bits <= 0.0 {
+            break;
+        }
+        let mut own = Explanation {
+            savings: worth.bits,
+            is_complete: worth.is_complete,
+            ..Explanation::default()
+        };
+        let (mut explained, mut causes) = (scorer.nothing_explained(), 0);
+        for draft in &drafts {
+            let (needs, columns) = scorer.needs(draft, memo.runs(draft), &explained);
+            scorer.mark(draft, memo.runs(draft), &mut explained);
+            causes |= columns;
+            own.needs.extend(needs);
+            own.laws.push(
+                draft.iter().map(|&at| scorer.candidates[usize::from(at)].condition).collect(),
+            );
+        }
+        found.push(own);
+        if causes == 0 {
+            return found;
+        }
+        scorer.banned |= if round + 1 == tuning::BANNING_ROUNDS { u32::MAX } else { causes };
+    }
+    found.push(Explanation::default());
+    found
+}

@@ -1,0 +1,153 @@
+//! Gives laws their windows and their thresholds' margins, wide enough for what the log did not show.
+
+use super::explain::Explanation;
+use super::waits::{Run, Waits};
+use crate::laws::numbers::{centile, round_down, round_up, sorted, time_step};
+use crate::laws::tuning;
+use alloc::vec;
+use alloc::vec::Vec;
+use apperception_core::laws::{Claim, Condition, Conditions, Law, Micros, Window};
+
+pub struct Calibration<'a> {
+    pub waits: &'a Waits<'a>,
+    /// The factor on every margin.
+    pub caution: f32,
+}
+
+/// A threshold's two readings. Noise or a coarse gauge blurs where the machine really switches.
+struct Margins {
+    /// Holds wherever the change may come. `None` if that is everywhere.
+    generous: Option<Condition>,
+    /// Holds only where the change is surely called for.
+    strict: Condition,
+}
+
+impl Calibration<'_> {
+    /// The laws of an explanation, and whether the change is free.
+    pub fn laws(&self, explanation: &Explanation) -> (Vec<Law>, bool) {
+        let mut explained = vec![false; self.waits.events.len()];
+        let mut laws = Vec::new();
+        for conditions in &explanation.laws {
+            let runs = self.waits.runs_of(conditions);
+            let is_own = |run: &&Run| run.is_hit && run.is_sure && !explained[run.wait as usize];
+            let hits: Vec<_> = runs.iter().filter(is_own).copied().collect();
+            if explanation.is_complete || hits.len() >= tuning::LEAST_HITS_IF_FREE {
+                self.add_laws(conditions, &runs, &hits, &mut laws);
+            }
+            for run in runs.iter().filter(|run| run.is_hit) {
+                explained[run.wait as usize] = true;
+            }
+        }
+        let allows_all = |law: &Law| {
+            law.conditions.is_empty() && law.change().is_some_and(|own| own.1.earliest == 0)
+        };
+        let is_free = !explanation.is_complete || laws.iter().any(allows_all);
+        if is_free {
+            laws.retain(demands);
+        }
+        (laws, is_free)
+    }
+
+    fn add_laws(&self, conditions: &[Condition], runs: &[Run], hits: &[Run], laws: &mut Vec<Law>) {
+        let Some(window) = self.window(runs, hits) else { return };
+        let mut add = |conditions: &[Condition], window| {
+            let claim = Claim::Change(self.waits.change, window);
+            laws.extend(Conditions::new(conditions).map(|conditions| Law { conditions, claim }));
+        };
+        let margins: Vec<_> = conditions.iter().map(|&own| self.margins(own, hits)).collect();
+        let generous: Vec<_> = margins.iter().filter_map(|own| own.generous).collect();
+        let strict: Vec<_> = margins.iter().map(|own| own.strict).collect();
+        if generous == strict {
+            // Rounding may have moved a threshold a little.
+            let runs = self.waits.runs_of(&generous);
+            let is_own = |run: &&Run| {
+                run.is_hit && hits.binary_search_by_key(&run.wait, |hit| hit.wait).is_ok()
+            };
+            let hits: Vec<_> =
+                runs.iter().filter(is_own).filter(|run| run.is_sure).copied().collect();
+            return add(&generous, self.window(&runs, &hits).unwrap_or(window));
+        }
+        add(&generous, Window { earliest: 0, latest: None });
+        if window.latest.is_some() {
+            add(&strict, Window { earliest: 0, ..window });
+        }
+    }
+
+    fn spread_share(&self, hits: usize) -> f32 {
+        self.caution * (tuning::SPREAD_PAD + tuning::FEW_HITS_PAD / hits as f32)
+    }
+
+    fn window(&self, runs: &[Run], hits: &[Run]) -> Option<Window> {
+        let mut delays = sorted(hits.iter().map(|hit| hit.ticks));
+        let (least, most) = (*delays.first()?, *delays.last()?);
+        let by_spread = (most - least) * self.spread_share(hits.len());
+        let pad = |from_end: &[f32]| {
+            let tail = tuning::TAIL_HITS.min(from_end.len() / 2);
+            let excess: f32 = from_end[..tail].iter().map(|own| (own - from_end[tail]).abs()).sum();
+            let by_tail = self.caution * tuning::TAIL_PAD * excess / tail.max(1) as f32;
+            by_spread.max(by_tail) + self.caution * (1.0 + tuning::DELAY_PAD * from_end[0])
+        };
+        let early_pad = pad(&delays);
+        delays.reverse();
+        let late_pad = pad(&delays);
+
+        let sure = runs.iter().filter(|run| run.is_sure);
+        let longest = sure.clone().map(|run| run.ticks).fold(most, f32::max);
+        let passed_over = sure.filter(|run| !run.is_hit && run.ticks >= least).count() as f32;
+        // A tail as long as the delay itself is the mark of a wait that chance decides.
+        let is_bounded = late_pad <= most.max(tuning::TAIL_PAD) * self.caution;
+        let is_demanded = is_bounded
+            && longest <= most + late_pad / 2.0
+            && passed_over <= tuning::MOST_PASSED_OVER * (passed_over + hits.len() as f32);
+
+        let micros =
+            |ticks: f32| (f64::from(ticks) * self.waits.history.timing.tick as f64) as Micros;
+        let step = time_step(micros(early_pad.min(late_pad) / 2.0));
+        Some(Window {
+            earliest: micros(least - early_pad) / step * step,
+            latest: is_demanded
+                .then(|| micros(longest + late_pad).div_ceil(step).saturating_mul(step)),
+        })
+    }
+
+    fn margins(&self, condition: Condition, hits: &[Run]) -> Margins {
+        let exact = Margins { generous: Some(condition), strict: condition };
+        // With the sign, "at least" is "under" on the negated number.
+        let (column, threshold, sign) = match condition {
+            Condition::Under(column, threshold) => (column, threshold, 1.0),
+            Condition::AtLeast(column, threshold) => (column, -threshold, -1.0),
+            _ => return exact,
+        };
+        let under = |threshold: f32| match sign > 0.0 {
+            true => Condition::Under(column, threshold),
+            false => Condition::AtLeast(column, 0.0 - threshold),
+        };
+        let Some(numeric) = self.waits.history.numeric(column) else { return exact };
+        let at = |row: u32| sign * numeric.readings[row as usize];
+        let at_hits = sorted(hits.iter().map(|hit| at(hit.end).min(at(hit.end - 1))));
+        let (Some(middle), Some(edge)) = (centile(&at_hits, 50), centile(&at_hits, 100)) else {
+            return exact;
+        };
+        let margin = (2.0 * (edge - middle) * self.spread_share(hits.len()))
+            .max(self.caution * tuning::NOISE_PAD * numeric.noise)
+            .max(numeric.resolution);
+        if !(edge + middle + margin).is_finite() {
+            return exact;
+        }
+        if edge + 2.0 * margin < threshold {
+            let rounded = under(round_down(threshold, margin));
+            return Margins { generous: Some(rounded), strict: rounded };
+        }
+        let generous = round_up(threshold.max(edge + margin), margin);
+        let ever_fails = numeric.sample.iter().any(|&reading| sign * reading >= generous);
+        Margins {
+            generous: ever_fails.then(|| under(generous)),
+            strict: under(round_down(threshold.min(middle - margin), margin)),
+        }
+    }
+}
+
+/// Whether a law's window has an end.
+pub fn demands(law: &Law) -> bool {
+    law.change().is_some_and(|(_, window)| window.latest.is_some())
+}

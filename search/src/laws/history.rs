@@ -1,0 +1,182 @@
+//! A log rearranged so that work goes with its changes, and not with its rows.
+
+use super::numbers::{median, sorted, spread};
+use super::timing::Timing;
+use super::{Log, LogError, tuning};
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+use apperception_core::laws::{Change, Micros};
+
+pub type Row = u32;
+
+/// The rows from `start` to the next stay, in which a discrete column has one value, or `NaN`.
+#[derive(Clone, Copy)]
+pub struct Stay {
+    pub start: Row,
+    pub value: f32,
+    /// Whether the value is known to have come at `start`, and not at some time unseen.
+    pub is_change: bool,
+}
+
+/// Every occurrence of one change.
+pub struct Occurrences {
+    pub change: Change,
+    pub rows: Vec<Row>,
+}
+
+pub struct Discrete {
+    pub stays: Vec<Stay>,
+    /// One entry for each value, in ascending order.
+    pub values: Vec<Occurrences>,
+    /// The starts of the stays that are no changes. A count is unknown from each.
+    pub breaks: Vec<Row>,
+}
+
+pub struct Numeric<'a> {
+    pub readings: Cow<'a, [f32]>,
+    /// Some of the readings, sorted.
+    pub sample: Vec<f32>,
+    /// The least difference between readings.
+    pub resolution: f32,
+    /// About the standard deviation of a reading from the line through its neighbours.
+    pub noise: f32,
+}
+
+pub enum Track<'a> {
+    Discrete(Discrete),
+    Numeric(Numeric<'a>),
+}
+
+pub struct History<'a> {
+    /// The time of each row, and of one past the last. A break takes one tick, so it never falls.
+    pub times: Vec<Micros>,
+    /// The first rows of the stretches between episodes, outages and restarts of the clock.
+    pub segments: Vec<Row>,
+    pub timing: Timing,
+    pub tracks: Vec<Track<'a>>,
+}
+
+impl<'a> History<'a> {
+    /// The first `rows` of a log.
+    pub fn new(log: &Log<'a>, rows: usize, timing: Timing) -> Result<Self, LogError> {
+        let (mut times, mut segments) = (Vec::with_capacity(rows + 1), Vec::new());
+        let mut now: Micros = 0;
+        for (row, gap) in (0..).zip(log.gaps().take(rows)) {
+            let gap = gap.filter(|&gap| gap <= timing.outage);
+            segments.extend(gap.is_none().then_some(row));
+            now = now.saturating_add(gap.unwrap_or(timing.tick));
+            times.push(now);
+        }
+        times.push(now);
+        let mut tracks = Vec::new();
+        for (at, (column, readings)) in log.columns.iter().zip(log.readings).enumerate() {
+            let mut readings = Cow::Borrowed(&readings[..rows]);
+            if column.holds {
+                hold_last(readings.to_mut(), &segments);
+            }
+            tracks.push(match column.is_numeric() {
+                true => Track::Numeric(Numeric::new(readings)),
+                false => Track::Discrete(Discrete::new(at, &readings, &segments)?),
+            });
+        }
+        Ok(Self { times, segments, timing, tracks })
+    }
+
+    pub fn rows(&self) -> Row {
+        self.times.len() as Row - 1
+    }
+
+    pub fn between(&self, start: Row, end: Row) -> Micros {
+        self.times[end as usize] - self.times[start as usize]
+    }
+
+    pub fn discrete(&self, column: u16) -> Option<&Discrete> {
+        match &self.tracks[usize::from(column)] {
+            Track::Discrete(discrete) => Some(discrete),
+            Track::Numeric(_) => None,
+        }
+    }
+
+    pub fn numeric(&self, column: u16) -> Option<&Numeric<'a>> {
+        match &self.tracks[usize::from(column)] {
+            Track::Numeric(numeric) => Some(numeric),
+            Track::Discrete(_) => None,
+        }
+    }
+
+    pub fn columns(&self) -> core::ops::Range<u16> {
+        0..self.tracks.len() as u16
+    }
+
+    /// Every value of every discrete column.
+    pub fn changes(&self) -> impl Iterator<Item = &Occurrences> {
+        self.columns().filter_map(|column| self.discrete(column)).flat_map(|own| &own.values)
+    }
+
+    pub fn rows_of(&self, change: Change) -> &[Row] {
+        let values = self.discrete(change.column).map_or(&[][..], |own| &own.values);
+        values.iter().find(|own| own.change == change).map_or(&[], |own| &own.rows)
+    }
+}
+
+fn hold_last(readings: &mut [f32], segments: &[Row]) {
+    for row in 1..readings.len() {
+        if readings[row].is_nan() && segments.binary_search(&(row as Row)).is_err() {
+            readings[row] = readings[row - 1];
+        }
+    }
+}
+
+impl Discrete {
+    fn new(column: usize, readings: &[f32], segments: &[Row]) -> Result<Self, LogError> {
+        let mut own = Self { stays: Vec::new(), values: Vec::new(), breaks: Vec::new() };
+        let mut segments = segments.iter().peekable();
+        let mut last = f32::NAN;
+        for (start, &value) in (0..).zip(readings) {
+            let is_fresh = segments.next_if_eq(&&start).is_some();
+            if !is_fresh && (value == last || (value.is_nan() && last.is_nan())) {
+                continue;
+            }
+            let is_change = !is_fresh && !value.is_nan() && !last.is_nan();
+            own.stays.push(Stay { start, value, is_change });
+            own.breaks.extend((!is_change).then_some(start));
+            last = value;
+            if value.is_nan() {
+                continue;
+            }
+            let at = own.code(value);
+            if own.values.get(at).is_none_or(|known| known.change.value != value) {
+                let change = Change { column: column as u16, value };
+                own.values.insert(at, Occurrences { change, rows: Vec::new() });
+            }
+            if own.values.len() > Log::MOST_VALUES {
+                return Err(LogError::TooManyValues(column));
+            }
+            own.values[at].rows.extend(is_change.then_some(start));
+        }
+        Ok(own)
+    }
+
+    /// A value's index among [`values`](Self::values).
+    pub fn code(&self, value: f32) -> usize {
+        self.values.partition_point(|known| known.change.value < value)
+    }
+
+    pub fn stay_at(&self, row: Row) -> Stay {
+        self.stays[self.stays.partition_point(|stay| stay.start <= row) - 1]
+    }
+}
+
+impl<'a> Numeric<'a> {
+    fn new(readings: Cow<'a, [f32]>) -> Self {
+        let rows = spread(readings.len(), tuning::SAMPLED_ROWS);
+        let sample = sorted(rows.clone().map(|row| readings[row]));
+        let steps = sample.windows(2).map(|pair| pair[1] - pair[0]);
+        let resolution = steps.filter(|&step| step > 0.0).reduce(f32::min).unwrap_or(0.0);
+        let bends = rows.filter_map(|row| readings.get(row..row + 3));
+        let bend = median(bends.map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()));
+        // The median of such a second difference of normal noise is 1.65 standard deviations.
+        let noise = bend.unwrap_or(0.0) / 1.65;
+        Self { readings, sample, resolution, noise }
+    }
+}

@@ -1,0 +1,37 @@
+//! Learns timed laws from the log of a healthy machine. It needs an allocator, but not std.
+//!
+//! Whatever it hands out has been replayed on the log by core's monitor, with no alarm.
+//!
+//! ```
+//! use apperception_core::laws::{Change, Column, Condition, SECOND};
+//! use apperception_search::laws::{LawSearch, Log};
+//!
+//! // A switch is worked at odd times, and a lamp follows it three rows later.
+//! let switch: Vec<f32> = (0..40).flat_map(|n| vec![(n % 2) as f32; 8 + n * n % 23]).collect();
+//! let lamp: Vec<f32> = (0..switch.len()).map(|row| switch[row.saturating_sub(3)]).collect();
+//! let times: Vec<_> = (0..switch.len() as u64).map(|row| row * SECOND).collect();
+//! let (columns, readings) = ([Column::discrete(); 2], [&switch[..], &lamp[..]]);
+//!
+//! let outcome = LawSearch::new().seed(1).run(&Log::new(&columns, &readings, &times, &[])?)?;
+//! let lights = outcome.laws.laws.last().unwrap();
+//! assert_eq!(*lights.conditions, [Condition::Is(Change { column: 0, value: 1.0 })]);
+//! assert_eq!(lights.change().unwrap().0, Change { column: 1, value: 1.0 });
+//! # Ok::<(), apperception_search::laws::LogError>(())
+//! ```
+
+mod bands;
+mod budget;
+mod changes;
+mod history;
+mod log;
+mod merge;
+mod numbers;
+mod replay;
+mod search;
+mod spans;
+mod timing;
+mod tuning;
+mod workers;
+
+pub use log::{Log, LogError};
+pub use search::{LawOutcome, LawSearch, Trial};

@@ -1,0 +1,220 @@
+//! The whole search: structure, a trial on rows held back, margins, and a last replay.
+
+use super::budget::Stop;
+use super::changes::Structure;
+use super::history::History;
+use super::numbers::time_step;
+use super::timing::Timing;
+use super::{Log, LogError, bands, merge, replay, tuning};
+use alloc::vec;
+use alloc::vec::Vec;
+use apperception_core::laws::{Alarm, AlarmKind, Change, LawSet, Laws, Micros};
+#[cfg(feature = "exact")]
+use apperception_solver_bridge::Solver;
+
+/// A search for laws. It ends by itself and, unless it is stopped, a seed gives one result whatever
+/// the number of threads.
+#[derive(Clone, Copy)]
+pub struct LawSearch<'a> {
+    pub(super) seed: u64,
+    pub(super) threads: usize,
+    pub(super) stop: Stop<'a>,
+    #[cfg(feature = "exact")]
+    pub(super) solver: Option<Solver>,
+    proposals: u64,
+    earlier: Option<Laws<'a>>,
+}
+
+/// How laws that were learned from the start of the log fared on the rest.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The rows that they did not see.
+    pub rows: usize,
+    /// The time that those rows cover.
+    pub duration: Micros,
+    /// The alarms on those rows, each with its row. They are false, if the log is healthy.
+    pub alarms: Vec<(usize, Alarm)>,
+}
+
+/// The result of a [`LawSearch`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LawOutcome {
+    /// Laws under which the log raises no alarm.
+    pub laws: LawSet,
+    /// For each law, how often the log shows it at work.
+    pub seen: Vec<usize>,
+    /// The changes that happen, but too seldom to learn from.
+    pub rare: Vec<Change>,
+    /// `None` if the log is too short for one, or the search was stopped.
+    pub trial: Option<Trial>,
+    /// The time that the log covers, without its outages.
+    pub duration: Micros,
+    /// Whether it is proved that no other choice among the candidate laws is cheaper.
+    pub is_proved: bool,
+    /// Whether the search was stopped, or ran out of proposals.
+    pub is_cut_short: bool,
+    /// The laws and lists of laws that were scored.
+    pub proposals: u64,
+}
+
+impl Default for LawSearch<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<'a> LawSearch<'a> {
+    /// A search on one thread, with the seed 0.
+    pub fn new() -> Self {
+        Self {
+            seed: 0,
+            threads: 1,
+            stop: &|| false,
+            #[cfg(feature = "exact")]
+            solver: Some(Solver::default()),
+            proposals: u64::MAX,
+            earlier: None,
+        }
+    }
+
+    /// Sets the seed of its random choices.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Spreads the changes and the numbers over this many threads.
+    #[cfg(feature = "std")]
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Chooses the SAT back end. With none, explanations are picked greedily.
+    #[cfg(feature = "exact")]
+    #[must_use]
+    pub fn solver(self, solver: Option<Solver>) -> Self {
+        Self { solver, ..self }
+    }
+
+    /// Bounds the work. It is shared evenly among the changes.
+    #[must_use]
+    pub fn proposals(self, proposals: u64) -> Self {
+        Self { proposals, ..self }
+    }
+
+    /// Ends the search once `stop` says so. Changes that it has not reached are left free. The bands
+    /// and the replay still follow, and take a few passes over the log.
+    #[must_use]
+    pub fn stop_when(self, stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Self { stop, ..self }
+    }
+
+    /// Keeps these laws, in their order, and widens or adds only what the log needs. Their columns
+    /// must be the first of the log.
+    #[must_use]
+    pub fn start_from(self, earlier: Laws<'a>) -> Self {
+        Self { earlier: Some(earlier), ..self }
+    }
+
+    /// Runs the search.
+    pub fn run(&self, log: &Log<'_>) -> Result<LawOutcome, LogError> {
+        self.check_earlier(log)?;
+        let timing = Timing::of(log);
+        let history = History::new(log, log.rows(), timing)?;
+        let structure = Structure::find(&history, self, self.proposals / 2);
+        let mut proposals = structure.proposals;
+        let trial = self.trial(log, &history, &mut proposals)?;
+
+        let mut caution = vec![1.0; log.columns.len()];
+        for column in trial.iter().flat_map(|own| &own.alarms).filter_map(|own| own.1.column) {
+            caution[usize::from(column)] = tuning::WARY_FACTOR;
+        }
+        let mut laws = self.assemble(log, &history, &structure, &caution);
+        if let Some(earlier) = &self.earlier {
+            laws = merge::merge(log, earlier, &laws)?;
+        }
+        replay::repair(log, &history, &mut laws)?;
+        let rare =
+            history.changes().filter(|own| (1..tuning::LEAST_HITS).contains(&own.rows.len()));
+        Ok(LawOutcome {
+            seen: laws.laws.iter().map(|law| replay::times_seen(&history, law)).collect(),
+            laws,
+            rare: rare.map(|own| own.change).collect(),
+            trial,
+            duration: history.between(0, history.rows()),
+            is_proved: structure.is_proved(),
+            is_cut_short: structure.is_cut_short,
+            proposals,
+        })
+    }
+
+    fn check_earlier(&self, log: &Log<'_>) -> Result<(), LogError> {
+        let Some(earlier) = &self.earlier else { return Ok(()) };
+        earlier.validate()?;
+        let mut pairs = earlier.columns.iter().zip(log.columns);
+        let fits = pairs.len() == earlier.columns.len()
+            && pairs.all(|(old, new)| old.is_numeric() == new.is_numeric());
+        if fits { Ok(()) } else { Err(LogError::OtherColumns) }
+    }
+
+    fn trial(
+        &self,
+        log: &Log<'_>,
+        whole: &History<'_>,
+        proposals: &mut u64,
+    ) -> Result<Option<Trial>, LogError> {
+        let seen = (log.rows() as u64 * tuning::TRIAL_PERCENT as u64 / 100) as usize;
+        if seen == 0 || self.earlier.is_some() || (self.stop)() {
+            return Ok(None);
+        }
+        let history = History::new(log, seen, whole.timing)?;
+        let structure = Structure::find(&history, self, self.proposals / 2);
+        *proposals += structure.proposals;
+        if (self.stop)() {
+            return Ok(None);
+        }
+        let mut laws = self.assemble(log, &history, &structure, &vec![1.0; log.columns.len()]);
+        let start: Vec<_> = log.readings.iter().map(|column| &column[..seen]).collect();
+        let start = Log { readings: &start, times: &log.times[..seen], ..*log };
+        replay::repair(&start, &history, &mut laws)?;
+        let mut alarms = replay::alarms(log, &laws)?;
+        debug_assert!(alarms.iter().all(|own| own.0 >= seen), "repair leaves no alarm");
+        alarms.retain(|own| own.1.kind != AlarmKind::Silent);
+        let duration = whole.between(seen as u32, whole.rows());
+        Ok(Some(Trial { rows: log.rows() - seen, duration, alarms }))
+    }
+
+    fn assemble(
+        &self,
+        log: &Log<'_>,
+        history: &History<'_>,
+        structure: &Structure,
+        caution: &[f32],
+    ) -> LawSet {
+        let mut set = LawSet::default();
+        set.columns = log.columns.to_vec();
+        for (column, readings) in set.columns.iter_mut().zip(log.readings) {
+            column.patience = patience(history, readings, column.holds);
+        }
+        (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
+        structure.calibrate(history, caution, &mut set);
+        bands::fit(history, self, caution, &mut set);
+        set.laws.sort_by_key(apperception_core::laws::Law::column);
+        set
+    }
+}
+
+/// How long a column may go without a reading. One that reports only on change may do so for ever.
+fn patience(history: &History<'_>, readings: &[f32], holds: bool) -> Option<Micros> {
+    let rows = history.rows();
+    let heard = (0..rows).filter(|&row| !readings[row as usize].is_nan()).chain([rows]);
+    let spell =
+        |(last, longest): (u32, Micros), row| (row, history.between(last, row).max(longest));
+    let longest = heard.fold((0, 0), spell).1.saturating_mul(tuning::QUIET_SPELL_MARGIN);
+    let patience = longest.max(history.timing.tick.saturating_mul(tuning::PATIENCE_TICKS));
+    let step = time_step(patience / 10);
+    (!holds).then(|| patience.div_ceil(step).saturating_mul(step))
+}

@@ -1,0 +1,137 @@
+//! Every weight, margin and budget of the search for laws. Costs are in bits, and times in ticks.
+
+// The clock.
+
+/// A log is periodic if its long gaps (ninth decile) are within this factor of its short ones.
+pub const PERIODIC_GAP_RATIO: u64 = 3;
+/// A periodic log may drop one row. Where it drops two, a short pulse may be lost with them.
+pub const PERIODIC_OUTAGE_TICKS: f64 = 2.5;
+/// In a log that is written on change, a gap this many times its 99th centile is no ordinary one.
+pub const ORDINARY_GAP_RATIO: u64 = 10;
+/// Quiet spells have long tails, so only this many times the longest counts as a break.
+pub const QUIET_SPELL_MARGIN: u64 = 4;
+/// A live source is given this many ticks, since networks and buffers deliver in bursts.
+pub const SILENCE_TICKS: u64 = 20;
+/// Nor is it called silent in fewer seconds than this, for the same reason.
+pub const LEAST_SILENCE_SECONDS: u64 = 10;
+/// A column may miss this many ticks before it is called silent: short dropouts are common.
+pub const PATIENCE_TICKS: u64 = 200;
+
+// What a law of change costs.
+
+/// A law's own length, before its conditions: mostly the two ends of its window.
+pub const LAW_BITS: f32 = 10.0;
+/// Beyond naming its column, a condition names a value.
+pub const LITERAL_BITS: f32 = 3.0;
+/// "Is not" says less than "is", and so loses a tie with it.
+pub const NEGATION_BITS: f32 = 1.0;
+/// A threshold is one of many, and a count names two changes and a number.
+pub const THRESHOLD_BITS: f32 = 8.0;
+/// See [`THRESHOLD_BITS`].
+pub const COUNT_BITS: f32 = 11.0;
+/// Charged for each change explained, so that a faint tendency never pays, however long the log.
+pub const LAW_BITS_A_HIT: f32 = 0.4;
+/// The same for each condition: one that only sharpens a window a little is not worth reading.
+pub const LITERAL_BITS_A_HIT: f32 = 0.1;
+/// Thresholds and counts often stand in for a plain value, which is then the better cause.
+pub const INDIRECT_BITS_A_HIT: f32 = 0.3;
+/// In a cycle everything follows everything. This, for each doubling of delay, prefers the nearest.
+pub const DELAY_BITS: f32 = 0.3;
+/// Two changes in one row do not show which is the cause, so an earlier cause is preferred.
+pub const SAME_ROW_BITS: f32 = 1.0;
+/// Laws that leave some occurrences unexplained cannot call any unexpected, and are worth this share.
+pub const PARTIAL_WORTH: f32 = 0.5;
+/// They gain up to this much as they near completion, which gives the search a slope to climb.
+pub const COVERAGE_WORTH: f32 = 0.25;
+/// Fewer occurrences than this say nothing about a window.
+pub const LEAST_HITS: usize = 5;
+
+// The search for laws of change.
+
+/// Conditions come from this many columns besides the changing one. No machine's step needs more.
+pub const RELATED_COLUMNS: usize = 12;
+/// Counts pair up changes, so they draw on fewer columns, and on no more changes than this.
+pub const COUNTED_CHANGES: usize = 14;
+/// The counts that are kept after each has been tried alone.
+pub const KEPT_COUNTS: usize = 24;
+/// Screening looks at no more occurrences of a change than this: more would not alter the order.
+pub const SCREENED_EVENTS: usize = 256;
+/// The moments at which a column is sampled to find what is usual for it.
+pub const SAMPLED_ROWS: usize = 2048;
+/// How many occurrences the belief that a column is unrelated is worth.
+pub const SCREENING_PRIOR: f32 = 8.0;
+/// A number that moves this many times further with a change than just before it is an effect.
+pub const JUMP_RATIO: f32 = 4.0;
+/// The partial laws that the beam keeps at each length.
+pub const BEAM_WIDTH: usize = 4;
+/// More laws than this for one change are a list of cases, not an explanation.
+pub const MOST_LAWS_A_CHANGE: usize = 6;
+/// The proposals of one annealing run.
+pub const ANNEAL_PROPOSALS: u64 = 800;
+/// The starting temperature for each occurrence, since savings grow with their number.
+pub const TEMPERATURE_A_HIT: f32 = 0.15;
+/// How often the search for a change is run again, without the same-row causes found so far.
+pub const BANNING_ROUNDS: usize = 3;
+/// The runs that are remembered between proposals, which bounds their memory to 20 MB.
+pub const REMEMBERED_RUNS: usize = 1 << 20;
+/// The conflicts that SAT may spend on one question about a tangle of same-row causes.
+#[cfg(feature = "exact")]
+pub const SELECTION_CONFLICTS: u32 = 20_000;
+
+// Margins. A missed fault is better than a false alarm.
+
+/// A window or threshold is padded by this share of its spread, plus [`FEW_HITS_PAD`] over its hits.
+pub const SPREAD_PAD: f32 = 0.25;
+/// See [`SPREAD_PAD`].
+pub const FEW_HITS_PAD: f32 = 3.0;
+/// The extreme delays from which the scale of a window's tail is estimated.
+pub const TAIL_HITS: usize = 8;
+/// An exponential tail is passed by this many of its scales once in 400 logs of the same length.
+pub const TAIL_PAD: f32 = 6.0;
+/// Even a timer is allowed to be off by this share of its delay.
+pub const DELAY_PAD: f32 = 0.05;
+/// If more of a law's chances than this end some other way, the machine has a choice: it *may*.
+pub const MOST_PASSED_OVER: f32 = 0.25;
+/// A law for a free change demands it only after this many occurrences.
+pub const LEAST_HITS_IF_FREE: usize = 10;
+/// A threshold's margin is at least this many times the noise of its column.
+pub const NOISE_PAD: f32 = 3.0;
+/// Margins grow by this factor on a column that raised a false alarm in the trial.
+pub const WARY_FACTOR: f32 = 2.0;
+/// The share of the log, in hundredths, that the trial may see.
+pub const TRIAL_PERCENT: usize = 75;
+/// When a log breaks a law that is being kept, the law is widened this share past what was seen.
+pub const REPAIR_PAD: f32 = 0.1;
+/// The replays in which laws are widened. One that still breaks after them is dropped.
+pub const REPAIR_ROUNDS: usize = 6;
+
+// Bands.
+
+/// The most conditions in a band. Deeper contexts are seen too seldom.
+pub const BAND_DEPTH: usize = 3;
+/// Settling times double from one tick, this many times over.
+pub const SETTLING_STEPS: usize = 9;
+/// A settling time is lengthened by this factor, since transients vary.
+pub const SETTLING_MARGIN: f64 = 1.5;
+/// The spans over which rates are tried, in typical gaps between rows.
+pub const RATE_SPANS: [u64; 4] = [1, 4, 16, 64];
+/// A split of contexts must narrow the limits by this many bits a row.
+pub const SPLIT_BITS_A_ROW: f32 = 0.4;
+/// Limits narrower than this share of the column's range gain nothing more.
+pub const FINEST_SHARE: f32 = 1.0 / 128.0;
+/// A band is kept if it is at most this share as wide as the one that applies without it.
+pub const NARROWING: f32 = 0.6;
+/// A context must have been entered this often, or its limits describe a few moments.
+pub const LEAST_VISITS: usize = 5;
+/// The stretches whose extremes show how much a new extreme may exceed the old.
+pub const BLOCKS: usize = 16;
+/// Limits are padded by this many times the lead of the most extreme block over the middle one.
+pub const BLOCK_PAD: f32 = 2.0;
+/// They are padded too by this share of their width, plus [`FEW_VISITS_PAD`] over the visits.
+pub const WIDTH_PAD: f32 = 0.05;
+/// See [`WIDTH_PAD`].
+pub const FEW_VISITS_PAD: f32 = 1.0;
+/// And by this share of their size, since a later log may be rounded more coarsely.
+pub const MAGNITUDE_PAD: f32 = 0.0025;
+/// A number that crosses its range fewer times than this may be drifting.
+pub const LEAST_TRAVERSALS: usize = 6;
