@@ -14,6 +14,7 @@
 //! # Ok::<(), apperception_formats::Error>(())
 //! ```
 
+mod cell;
 mod decode;
 mod error;
 mod export;
@@ -21,8 +22,10 @@ mod invent;
 mod json;
 pub mod limits;
 mod names;
+mod read;
 mod syntax;
 pub mod table;
+mod time;
 
 pub use error::{Error, ErrorKind};
 pub use export::Export;

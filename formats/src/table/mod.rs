@@ -4,13 +4,9 @@
 //! tasks. To use a theory, a [`Stream`] reads rows through its schema in constant memory, and a
 //! [`Tracker`] follows them.
 
-mod asides;
-mod cell;
 mod column;
 pub(crate) mod encode;
-mod events;
 mod fill;
-mod json_lines;
 mod levels;
 mod log;
 mod options;
@@ -19,14 +15,12 @@ mod records;
 mod roles;
 mod schema;
 mod score;
-mod sniff;
-mod steps;
 mod stream;
-mod time;
 mod tracker;
 mod values;
 mod whole;
 
+pub use crate::read::syntax::sniff::is_json_document;
 pub use encode::Layout;
 pub use fill::{Filled, fill, spreadsheet_cell};
 pub use log::{Encoded, Log};
@@ -34,7 +28,10 @@ pub use options::{Arrangement, DateOrder, Dialect, Selection};
 pub use phrases::Phrasebook;
 pub use schema::{Column, Reading, Schema};
 pub use score::{Accuracy, Scores};
-pub use sniff::is_json_document;
 pub use stream::{Step, Stream};
 pub use tracker::Tracker;
 pub use whole::Table;
+
+use crate::read::syntax::{asides, json_lines, sniff};
+use crate::read::{events, ticks as steps};
+use crate::{cell, time};

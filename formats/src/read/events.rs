@@ -1,8 +1,9 @@
 //! The roles that column names imply: sensor and value in an event log, episode, row number.
 
-use super::cell::loose_key;
-use super::{Arrangement, time};
 use crate::Error;
+use crate::cell::loose_key;
+use crate::table::Arrangement;
+use crate::time;
 
 const SENSOR: [&str; 12] = [
     "sensor",
@@ -29,17 +30,17 @@ fn named(columns: &[String], names: &[&str]) -> Option<usize> {
     columns.iter().position(|column| names.contains(&&*loose_key(column)))
 }
 
-pub(super) fn episode_column(columns: &[String]) -> Option<usize> {
+pub(crate) fn episode_column(columns: &[String]) -> Option<usize> {
     named(columns, &EPISODE)
 }
 
-pub(super) fn is_row_number_name(name: &str) -> bool {
+pub(crate) fn is_row_number_name(name: &str) -> bool {
     ROW_NUMBER.contains(&&*loose_key(name))
 }
 
 /// The columns of an event log.
 #[derive(Clone, Copy)]
-pub(super) struct EventColumns {
+pub(crate) struct EventColumns {
     /// Events with the same text here form one row.
     pub time: Option<usize>,
     pub episode: Option<usize>,
@@ -78,6 +79,6 @@ impl EventColumns {
 }
 
 /// Whether a line with one of these names is the header of an event log.
-pub(super) fn header_names() -> impl Iterator<Item = &'static str> {
+pub(crate) fn header_names() -> impl Iterator<Item = &'static str> {
     SENSOR.into_iter()
 }

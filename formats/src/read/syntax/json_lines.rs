@@ -25,7 +25,7 @@ fn with_nulls(line: &str) -> String {
     mended
 }
 
-pub(super) fn object(line: &str) -> Result<Map<String, Value>, Error> {
+pub(crate) fn object(line: &str) -> Result<Map<String, Value>, Error> {
     serde_json::from_str(line).or_else(|_| serde_json::from_str(&with_nulls(line))).map_err(
         |error| {
             Error::invalid(format!(
@@ -37,7 +37,7 @@ pub(super) fn object(line: &str) -> Result<Map<String, Value>, Error> {
 }
 
 /// Appends each field's name and text. Nested names are joined with dots.
-pub(super) fn flatten(prefix: &str, fields: Map<String, Value>, cells: &mut Vec<(String, String)>) {
+pub(crate) fn flatten(prefix: &str, fields: Map<String, Value>, cells: &mut Vec<(String, String)>) {
     for (key, value) in fields {
         match value {
             Value::Object(inner) => flatten(&format!("{prefix}{key}."), inner, cells),

@@ -8,7 +8,7 @@ const LONGEST_GAP: f64 = 1e6;
 /// Times are decimals, so a row that is meant to lie on a tick may miss it by this many periods.
 const SLACK: f64 = 1e-4;
 
-pub(super) struct Ticks {
+pub(crate) struct Ticks {
     period: f64,
     /// The time from the episode's first row to the row in hand, if there is one.
     elapsed: Option<f64>,

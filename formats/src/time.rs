@@ -1,8 +1,8 @@
 //! Dates and times, as seconds.
 
-use super::DateOrder;
 use super::cell;
 use crate::error::{Error, ErrorKind};
+use crate::table::DateOrder;
 use jiff::civil::Date;
 
 const MONTHS: [&str; 12] = [
@@ -23,7 +23,7 @@ const DAY: f64 = 86_400.0;
 
 /// A date whose day and month may be either way round has two readings.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Moment {
+pub(crate) struct Moment {
     pub day_first: Option<f64>,
     pub month_first: Option<f64>,
 }
@@ -47,7 +47,7 @@ impl Moment {
     }
 }
 
-pub(super) fn unclear_order() -> Error {
+pub(crate) fn unclear_order() -> Error {
     Error::new(
         ErrorKind::Ambiguous,
         "the dates could be day first or month first: pass --dates day-first or --dates month-first",
@@ -56,7 +56,7 @@ pub(super) fn unclear_order() -> Error {
 
 /// The order of day and month, or `None` where it makes no difference: to the sequence of the
 /// moments or, if `durations` matter, to the time between them.
-pub(super) fn settle_order(
+pub(crate) fn settle_order(
     moments: &[Moment],
     declared: Option<DateOrder>,
     durations: bool,
@@ -75,7 +75,7 @@ pub(super) fn settle_order(
     if readings.windows(2).any(differs) { Err(unclear_order()) } else { Ok(known) }
 }
 
-pub(super) fn is_time_name(name: &str) -> bool {
+pub(crate) fn is_time_name(name: &str) -> bool {
     let lower = name.to_lowercase();
     let mut words =
         lower.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
@@ -108,12 +108,12 @@ pub(super) fn is_time_name(name: &str) -> bool {
 }
 
 /// A number, or a date or time.
-pub(super) fn moment(text: &str, decimal_comma: bool) -> Option<Moment> {
+pub(crate) fn moment(text: &str, decimal_comma: bool) -> Option<Moment> {
     cell::number(text, decimal_comma).map(Moment::certain).or_else(|| calendar(text))
 }
 
 /// A date, a time of day, or both.
-pub(super) fn calendar(text: &str) -> Option<Moment> {
+pub(crate) fn calendar(text: &str) -> Option<Moment> {
     let Some(colon) = text.find(':') else { return date(text) };
     let start = text[..colon].trim_end_matches(|letter: char| letter.is_ascii_digit()).len();
     let seconds = clock(&text[start..])?;

@@ -1,13 +1,14 @@
 //! Lines and rows that stand in a table but hold no readings.
 
-use super::{cell, events, time};
+use crate::read::events;
+use crate::{cell, time};
 
 const TIME_UNITS: [&str; 10] = ["s", "sec", "ms", "us", "µs", "ns", "min", "h", "utc", "-"];
 const SUMMARIES: [&str; 9] =
     ["total", "totals", "grandtotal", "sum", "summe", "gesamt", "average", "mean", "mittelwert"];
 
 /// A comment, or the fence round a table that was pasted from Markdown.
-pub(super) fn is_remark(line: &str) -> bool {
+pub(crate) fn is_remark(line: &str) -> bool {
     ["#", "//", "```"].iter().any(|mark| line.trim_start().starts_with(mark))
 }
 
@@ -16,7 +17,7 @@ fn counts_rows(name: &str) -> bool {
 }
 
 /// Whether the row under the header gives units: all in brackets, or with no time in the time column.
-pub(super) fn is_units<'a>(
+pub(crate) fn is_units<'a>(
     columns: &[String],
     cells: impl Iterator<Item = &'a str> + Clone,
 ) -> bool {
@@ -35,7 +36,7 @@ pub(super) fn is_units<'a>(
 }
 
 /// Whether a row starts with a word such as "Total" where its time or number should be.
-pub(super) fn is_summary(first_column: &str, first_cell: &str) -> bool {
+pub(crate) fn is_summary(first_column: &str, first_cell: &str) -> bool {
     first_cell.starts_with(char::is_alphabetic)
         && counts_rows(first_column)
         && SUMMARIES.contains(&cell::loose_key(first_cell).as_str())

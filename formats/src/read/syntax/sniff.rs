@@ -1,12 +1,13 @@
 //! Finds a file's delimiter and header from its first lines.
 
-use super::{asides, cell, json_lines, time};
+use super::{asides, json_lines};
 use crate::decode::Decoded;
 use crate::error::{Error, ErrorKind, quoted};
+use crate::{cell, time};
 use std::io::Read;
 
 /// In order of precedence, since a file with semicolons may have commas in its numbers.
-pub(super) const DELIMITERS: [u8; 4] = [b'\t', b';', b'|', b','];
+pub(crate) const DELIMITERS: [u8; 4] = [b'\t', b';', b'|', b','];
 
 /// Whether a file that starts with these bytes is one JSON document, rather than a table or JSON
 /// Lines, whose objects are flat.
@@ -24,14 +25,14 @@ pub fn is_json_document(head: &[u8]) -> bool {
 }
 
 /// The text from its first line that is neither empty nor a remark.
-pub(super) fn without_remarks(mut text: &str) -> &str {
+pub(crate) fn without_remarks(mut text: &str) -> &str {
     while asides::is_remark(text) {
         text = text.trim_start().split_once('\n').map_or("", |(_, rest)| rest);
     }
     text.trim_start()
 }
 
-pub(super) fn split(text: &str, delimiter: u8) -> Vec<Vec<String>> {
+pub(crate) fn split(text: &str, delimiter: u8) -> Vec<Vec<String>> {
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
@@ -44,12 +45,12 @@ pub(super) fn split(text: &str, delimiter: u8) -> Vec<Vec<String>> {
         .collect()
 }
 
-pub(super) fn is_blank(cells: &[String]) -> bool {
+pub(crate) fn is_blank(cells: &[String]) -> bool {
     cells.iter().all(String::is_empty)
 }
 
 /// The delimiter that a first line such as `sep=;` names.
-pub(super) fn declared_delimiter(text: &str) -> Option<u8> {
+pub(crate) fn declared_delimiter(text: &str) -> Option<u8> {
     let rest = text.trim_start_matches('"').strip_prefix("sep=")?;
     rest.bytes().next().filter(u8::is_ascii)
 }
@@ -62,7 +63,7 @@ fn usual_width(rows: &[Vec<String>]) -> (usize, f32) {
     (usual, count(usual) as f32 / widths.len().max(1) as f32)
 }
 
-pub(super) fn delimiter(sample: &str) -> u8 {
+pub(crate) fn delimiter(sample: &str) -> u8 {
     let shapes = DELIMITERS.map(|delimiter| (delimiter, usual_width(&split(sample, delimiter))));
     let splitting = shapes.iter().filter(|(_, (width, _))| *width > 1);
     let best = splitting.clone().map(|(_, (_, share))| *share).fold(0.0, f32::max);
@@ -82,7 +83,7 @@ pub(super) fn delimiter(sample: &str) -> u8 {
 }
 
 /// How many records come before the header.
-pub(super) fn header(rows: &[Vec<String>]) -> Result<usize, Error> {
+pub(crate) fn header(rows: &[Vec<String>]) -> Result<usize, Error> {
     let (width, _) = usual_width(rows);
     let filled = |row: &[String]| row.iter().filter(|text| !text.is_empty()).count();
     let fullest = rows.iter().map(|row| filled(row)).max().unwrap_or(0).min(width);

@@ -29,7 +29,7 @@ const FALSE: [&str; 13] = [
 ];
 
 /// Without padding, which includes no-break spaces and stray byte-order marks.
-pub(super) fn trimmed(text: &str) -> &str {
+pub(crate) fn trimmed(text: &str) -> &str {
     let inner = text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\u{feff}');
     // A quote that follows padding is not a quote to the CSV reader.
     let unquoted = inner
@@ -39,7 +39,7 @@ pub(super) fn trimmed(text: &str) -> &str {
     unquoted.map_or(inner, str::trim)
 }
 
-pub(super) fn is_missing(text: &str) -> bool {
+pub(crate) fn is_missing(text: &str) -> bool {
     text.is_empty()
         || (text.len() <= 7
             && MISSING
@@ -49,28 +49,28 @@ pub(super) fn is_missing(text: &str) -> bool {
 }
 
 /// A word for no value among numbers and truths, but a value like any other among words.
-pub(super) fn is_none(text: &str) -> bool {
+pub(crate) fn is_none(text: &str) -> bool {
     let unsigned = text.trim_start_matches(['-', '+']);
     ["none", "inf", "infinity"].iter().any(|word| unsigned.eq_ignore_ascii_case(word))
 }
 
 /// A number or a date, which no header has.
-pub(super) fn is_datum(text: &str) -> bool {
+pub(crate) fn is_datum(text: &str) -> bool {
     number(text, false).is_some() || time::calendar(text).is_some()
 }
 
 /// Equal for names and words that differ only in case, spacing or Unicode form.
-pub(super) fn key(text: &str) -> String {
+pub(crate) fn key(text: &str) -> String {
     text.nfkc().collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// Equal for column names that also differ in what stands between their words.
-pub(super) fn loose_key(text: &str) -> String {
+pub(crate) fn loose_key(text: &str) -> String {
     text.nfkc().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// The column called `name`: spelled exactly so, or else the only one that is spelled nearly so.
-pub(super) fn find<'a>(
+pub(crate) fn find<'a>(
     columns: impl Iterator<Item = &'a str> + Clone,
     name: &str,
 ) -> Option<usize> {
@@ -85,7 +85,7 @@ pub(super) fn find<'a>(
     columns.clone().position(|column| column == name).or_else(|| by(key)).or_else(|| by(loose_key))
 }
 
-pub(super) fn truth(text: &str) -> Option<bool> {
+pub(crate) fn truth(text: &str) -> Option<bool> {
     let word = text.to_lowercase();
     let numeric =
         number(text, false).filter(|&value| value == 0.0 || value == 1.0).map(|value| value == 1.0);
@@ -100,7 +100,7 @@ fn groups_thousands(digits: &str, mark: char) -> bool {
 }
 
 /// Whether a number's own spelling shows a decimal comma or a decimal point. `1,234` shows neither.
-pub(super) fn shows_decimal_comma(text: &str) -> Option<bool> {
+pub(crate) fn shows_decimal_comma(text: &str) -> Option<bool> {
     let digits = text
         .trim_start_matches(['-', '+', '−', '('])
         .trim_end_matches(|letter: char| !letter.is_ascii_digit());
@@ -116,7 +116,7 @@ pub(super) fn shows_decimal_comma(text: &str) -> Option<bool> {
 }
 
 /// A finite number. `decimal_comma` decides the spellings that could be read either way.
-pub(super) fn number(text: &str, decimal_comma: bool) -> Option<f64> {
+pub(crate) fn number(text: &str, decimal_comma: bool) -> Option<f64> {
     if !decimal_comma && let Ok(plain) = text.parse::<f64>() {
         return plain.is_finite().then_some(plain);
     }
