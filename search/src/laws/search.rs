@@ -21,6 +21,7 @@ pub struct LawSearch<'a> {
     pub(super) stop: Stop<'a>,
     #[cfg(feature = "exact")]
     pub(super) solver: Option<Solver>,
+    pub(super) inputs: &'a [u16],
     proposals: u64,
     earlier: Option<Laws<'a>>,
 }
@@ -74,6 +75,7 @@ impl<'a> LawSearch<'a> {
             stop: &|| false,
             #[cfg(feature = "exact")]
             solver: Some(Solver::default()),
+            inputs: &[],
             proposals: u64::MAX,
             earlier: None,
         }
@@ -97,6 +99,12 @@ impl<'a> LawSearch<'a> {
     #[must_use]
     pub fn solver(self, solver: Option<Solver>) -> Self {
         Self { solver, ..self }
+    }
+
+    /// Names columns that the world sets. Their changes are free, and get no laws.
+    #[must_use]
+    pub fn inputs(self, inputs: &'a [u16]) -> Self {
+        Self { inputs, ..self }
     }
 
     /// Bounds the work. It is shared evenly among the changes.

@@ -80,6 +80,11 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
         self.forget(0);
     }
 
+    /// Replaces [`Laws::outage`], for a caller whose rows come at another pace than the log's did.
+    pub fn set_outage(&mut self, outage: Option<Micros>) {
+        self.laws.outage = outage;
+    }
+
     fn forget(&mut self, now: Micros) {
         let Laws { columns, laws, .. } = self.laws;
         let (columns, states) = state::view_mut(self.storage.as_mut(), columns.len(), laws.len());

@@ -44,8 +44,12 @@ impl Structure {
         let mut found = workers::map(search.threads, &changes, |&(index, own)| {
             let mut dice = Dice::new(search.seed.wrapping_mul(1 << 32 | 1).wrapping_add(index));
             let mut budget = Budget::new(share, search.stop);
-            let explanations =
-                explain::explanations(history, &screen, own.change, &mut dice, &mut budget);
+            let explanations = match search.inputs.contains(&own.change.column) {
+                true => alloc::vec![explain::Explanation::default()],
+                false => {
+                    explain::explanations(history, &screen, own.change, &mut dice, &mut budget)
+                }
+            };
             (index, Rivals { change: own.change, explanations }, budget)
         });
         found.sort_by_key(|own| own.0);
