@@ -1,6 +1,6 @@
 //! What one cell's text means.
 
-use super::time;
+use crate::error::{Error, quoted};
 use unicode_normalization::UnicodeNormalization;
 
 const SPREADSHEET_ERRORS: [&str; 6] = ["#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"];
@@ -8,6 +8,8 @@ const MISSING: [&str; 14] = [
     "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "(null)", "nil", "\\n", "-", "--",
     "?",
 ];
+/// What home automation writes while a device is out of reach.
+const OUT_OF_REACH: [&str; 2] = ["unavailable", "unknown"];
 const TRUE: [&str; 13] = [
     "true",
     "t",
@@ -29,7 +31,12 @@ const FALSE: [&str; 13] = [
 ];
 
 /// Without padding, which includes no-break spaces and stray byte-order marks.
+#[inline]
 pub(crate) fn trimmed(text: &str) -> &str {
+    let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+    if is_plain(text.as_bytes().first()) && is_plain(text.as_bytes().last()) {
+        return text;
+    }
     let inner = text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\u{feff}');
     // A quote that follows padding is not a quote to the CSV reader.
     let unquoted = inner
@@ -41,10 +48,11 @@ pub(crate) fn trimmed(text: &str) -> &str {
 
 pub(crate) fn is_missing(text: &str) -> bool {
     text.is_empty()
-        || (text.len() <= 7
+        || (!text.starts_with(|letter: char| letter.is_ascii_digit())
             && MISSING
                 .iter()
                 .chain(&SPREADSHEET_ERRORS)
+                .chain(&OUT_OF_REACH)
                 .any(|word| text.eq_ignore_ascii_case(word)))
 }
 
@@ -52,11 +60,6 @@ pub(crate) fn is_missing(text: &str) -> bool {
 pub(crate) fn is_none(text: &str) -> bool {
     let unsigned = text.trim_start_matches(['-', '+']);
     ["none", "inf", "infinity"].iter().any(|word| unsigned.eq_ignore_ascii_case(word))
-}
-
-/// A number or a date, which no header has.
-pub(crate) fn is_datum(text: &str) -> bool {
-    number(text, false).is_some() || time::calendar(text).is_some()
 }
 
 /// Equal for names and words that differ only in case, spacing or Unicode form.
@@ -120,6 +123,12 @@ pub(crate) fn number(text: &str, decimal_comma: bool) -> Option<f64> {
     if !decimal_comma && let Ok(plain) = text.parse::<f64>() {
         return plain.is_finite().then_some(plain);
     }
+    if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        return u64::from_str_radix(digits, 16).ok().map(|whole| whole as f64);
+    }
+    if !text.contains(char::is_numeric) {
+        return None;
+    }
     if text.contains(|letter| ('０'..='９').contains(&letter)) {
         return number(&text.nfkc().collect::<String>(), decimal_comma);
     }
@@ -141,6 +150,36 @@ pub(crate) fn number(text: &str, decimal_comma: bool) -> Option<f64> {
     value.is_finite().then_some(if negated { -value } else { value })
 }
 
+/// A number and the unit that follows it, if any: `20.5 °C`.
+pub(crate) fn quantity(text: &str, decimal_comma: bool) -> Option<(f64, &str)> {
+    /// Longer than any unit symbol, such as `mm/s^2`, and shorter than most remarks.
+    const LONGEST_UNIT: usize = 7;
+    if let Some(plain) = number(text, decimal_comma) {
+        return Some((plain, ""));
+    }
+    let (digits, unit) = text.split_at(text.find(|own: char| own.is_alphabetic() || own == '°')?);
+    let is_symbol = unit.chars().count() <= LONGEST_UNIT
+        && !unit.contains([' ', ':'])
+        && unit.matches(|own: char| own.is_ascii_digit()).count() <= 1;
+    number(digits.trim_end(), decimal_comma).filter(|_| is_symbol).map(|value| (value, unit))
+}
+
+pub(crate) fn no_column<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> Error {
+    Error::invalid(format!("no column is called {}; there are {}", quoted(name), listed(names)))
+}
+
+/// Names for a message.
+pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    /// More would bury the rest of the message.
+    const MOST: usize = 24;
+    let names: Vec<_> =
+        names.into_iter().map(|name| if name.is_empty() { "(unnamed)" } else { name }).collect();
+    match names.len().saturating_sub(MOST) {
+        0 => names.join(", "),
+        more => format!("{} and {more} more", names[..MOST].join(", ")),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -159,6 +198,7 @@ mod tests {
             ("(3)", -3.0),
             ("1e3", 1000.0),
             ("12 %", 12.0),
+            ("0x1F", 31.0),
             ("１２．５", 12.5),
         ];
         for (text, value) in either_way {

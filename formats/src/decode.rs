@@ -22,6 +22,8 @@ pub(crate) struct Decoded<R> {
     started: bool,
     ended: bool,
     failure: Option<Error>,
+    /// Bytes that do not decode become U+FFFD, rather than an error.
+    pub is_lossy: bool,
 }
 
 /// A stray byte among many good sequences is a fault in UTF-8, and no sign of a code page.
@@ -49,6 +51,7 @@ impl<R: Read> Decoded<R> {
             started: false,
             ended: false,
             failure: None,
+            is_lossy: false,
         }
     }
 
@@ -67,9 +70,7 @@ impl<R: Read> Decoded<R> {
             .iter()
             .any(|magic| head.starts_with(magic))
         {
-            return Err(Error::invalid(
-                "this is a workbook or an archive, not text: save or unpack it as CSV",
-            ));
+            return Err(Error::invalid("this is a workbook or an archive, not text"));
         }
         let zeros =
             |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
@@ -107,8 +108,16 @@ impl<R: Read> Decoded<R> {
                 .new_decoder_without_bom_handling()
         });
         self.text.resize(3 * self.raw.len() + 32, 0);
-        let (result, _, written) =
-            decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text, self.ended);
+        let (result, _, written) = match self.is_lossy {
+            true => {
+                let (_, read, written, _) =
+                    decoder.decode_to_utf8(&self.raw, &mut self.text, self.ended);
+                (DecoderResult::InputEmpty, read, written)
+            }
+            false => {
+                decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text, self.ended)
+            }
+        };
         self.text.truncate(written);
         self.raw.clear();
         if result != DecoderResult::InputEmpty {

@@ -16,13 +16,15 @@
 
 mod cell;
 mod decode;
+mod dialect;
 mod error;
 mod export;
 mod invent;
 mod json;
 pub mod limits;
 mod names;
-mod read;
+mod origin;
+pub mod read;
 mod syntax;
 pub mod table;
 mod time;

@@ -14,10 +14,18 @@ pub const CONSTRAINTS: usize = 4096;
 pub const GROUND_ATOMS: usize = 1 << 28;
 /// Rules in a theory.
 pub const RULES: usize = 10_000;
+/// Values of a discrete column in a theory of laws.
+pub const VALUES: usize = 250;
 /// Steps in a JSON task.
 pub const STEPS: usize = 1_000_000;
 /// Bytes in one row of a table.
 pub const ROW_BYTES: usize = 1 << 20;
+/// The bytes that one byte of gzip may unpack to, on average. Logs reach about 50, and bombs 1,000.
+pub const UNPACKING_RATIO: u64 = 500;
+/// Bytes in a workbook, which is read whole, and in one record or chunk of a bag.
+pub const PACKED_BYTES: usize = 256 << 20;
+/// Elements in an array whose elements become columns. A longer one is a scan or an image.
+pub const ARRAY_LENGTH: usize = 64;
 /// Columns in a table.
 pub const COLUMNS: usize = 4096;
 /// Cells in a table that is read whole. Following a table has no such limit.

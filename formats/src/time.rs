@@ -1,8 +1,8 @@
 //! Dates and times, as seconds.
 
 use super::cell;
+use crate::dialect::{DateOrder, TimeUnit};
 use crate::error::{Error, ErrorKind};
-use crate::table::DateOrder;
 use jiff::civil::Date;
 
 const MONTHS: [&str; 12] = [
@@ -19,7 +19,7 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-const DAY: f64 = 86_400.0;
+pub(crate) const DAY: f64 = 86_400.0;
 
 /// A date whose day and month may be either way round has two readings.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,57 +54,60 @@ pub(crate) fn unclear_order() -> Error {
     )
 }
 
-/// The order of day and month, or `None` where it makes no difference: to the sequence of the
-/// moments or, if `durations` matter, to the time between them.
-pub(crate) fn settle_order(
-    moments: &[Moment],
-    declared: Option<DateOrder>,
-    durations: bool,
-) -> Result<Option<DateOrder>, Error> {
-    let known = declared.or_else(|| moments.iter().find_map(|moment| moment.order()));
-    let mut readings: Vec<_> = moments
-        .iter()
-        .filter_map(|moment| moment.day_first.zip(moment.month_first))
-        .filter(|_| known.is_none())
-        .collect();
-    readings.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let differs = |pair: &[(f64, f64)]| {
-        pair[1].1 < pair[0].1
-            || (durations && ((pair[1].0 - pair[0].0) - (pair[1].1 - pair[0].1)).abs() > 1.0)
-    };
-    if readings.windows(2).any(differs) { Err(unclear_order()) } else { Ok(known) }
+/// The words of a name in lower case. `timeMs` and `time_ms` both have two.
+pub(crate) fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut after_lower = false;
+    for letter in name.chars() {
+        spaced.extend((after_lower && letter.is_uppercase()).then_some(' '));
+        spaced.extend(letter.to_lowercase());
+        after_lower = letter.is_lowercase();
+    }
+    let words = spaced.split(|letter: char| !letter.is_alphanumeric());
+    words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|own| own == word)
 }
 
 pub(crate) fn is_time_name(name: &str) -> bool {
-    let lower = name.to_lowercase();
-    let mut words =
-        lower.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
-    let names = [
-        "time",
-        "timestamp",
-        "datetime",
-        "date",
-        "t",
-        "ts",
-        "epoch",
-        "elapsed",
-        "seconds",
-        "secs",
-        "ms",
-        "millis",
-        "zeit",
-        "zeitstempel",
-        "datum",
-        "temps",
-        "heure",
-        "fecha",
-        "hora",
-        "время",
-        "时间",
-        "時間",
-        "時刻",
+    const FIRST: &str = "time timestamp datetime date t ts tst epoch elapsed seconds secs ms millis \
+        micros nanos uptime unixtime zeit uhrzeit zeitstempel datum temps heure fecha hora время 时间 時間 時刻";
+    const LAST: &str = "stamp timestamp";
+    let words = words(name);
+    let is_state_time =
+        words.len() == 2 && words[0] == "last" && is_among(&words[1], "changed updated");
+    is_state_time
+        || words.first().is_some_and(|first| is_among(first, FIRST))
+        || words.iter().rev().take(2).any(|last| is_among(last, LAST))
+}
+
+/// The unit that a column's name, or the text under it, gives.
+pub(crate) fn unit_in(name: &str) -> Option<TimeUnit> {
+    let units = [
+        ("ns nsec nanos nanosec nanoseconds", TimeUnit::Nanoseconds),
+        ("us µs μs usec micros microseconds", TimeUnit::Microseconds),
+        ("ms msec millis milliseconds", TimeUnit::Milliseconds),
+        ("s sec secs seconds", TimeUnit::Seconds),
+        ("min mins minutes", TimeUnit::Minutes),
+        ("h hr hrs hours", TimeUnit::Hours),
+        ("days", TimeUnit::Days),
     ];
-    words.next().is_some_and(|first| names.contains(&first))
+    let unit = |word: &String| units.iter().find(|own| is_among(word, own.0)).map(|own| own.1);
+    words(name).iter().rev().find_map(unit)
+}
+
+/// The unit in which a number is a moment between 2001 and 2100, counted from 1970.
+pub(crate) fn epoch_unit(number: f64) -> Option<TimeUnit> {
+    use TimeUnit::{Microseconds, Milliseconds, Nanoseconds, Seconds};
+    let fits = |unit: &TimeUnit| (1e9..4.1e9).contains(&(number / unit.per_second()));
+    [Seconds, Milliseconds, Microseconds, Nanoseconds].into_iter().find(fits)
+}
+
+/// A number or a date, which no header has.
+pub(crate) fn is_datum(text: &str) -> bool {
+    cell::number(text, false).is_some() || calendar(text).is_some()
 }
 
 /// A number, or a date or time.
@@ -112,17 +115,92 @@ pub(crate) fn moment(text: &str, decimal_comma: bool) -> Option<Moment> {
     cell::number(text, decimal_comma).map(Moment::certain).or_else(|| calendar(text))
 }
 
+/// A date and time with no separators: `20260314080000` or `20260314T080000Z`.
+pub(crate) fn compact(text: &str) -> Option<Moment> {
+    let (day, rest) = text.split_at_checked(8)?;
+    let (time, rest) = rest.trim_start_matches(['T', '_', '-', ' ']).split_at_checked(6)?;
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    if !is_digits(day) || !is_digits(time) || !matches!(&day[..2], "19" | "20") {
+        return None;
+    }
+    let point = if rest.len() == 3 && is_digits(rest) { "." } else { "" };
+    let (year, month, day) = (&day[..4], &day[4..6], &day[6..]);
+    let (hour, minute, second) = (&time[..2], &time[2..4], &time[4..]);
+    let is_ended = !point.is_empty() || !rest.starts_with(|own: char| own.is_ascii_digit());
+    calendar(&format!("{year}-{month}-{day} {hour}:{minute}:{second}{point}{rest}"))
+        .filter(|_| is_ended)
+}
+
 /// A date, a time of day, or both.
 pub(crate) fn calendar(text: &str) -> Option<Moment> {
-    let Some(colon) = text.find(':') else { return date(text) };
-    let start = text[..colon].trim_end_matches(|letter: char| letter.is_ascii_digit()).len();
-    let seconds = clock(&text[start..])?;
-    let day = text[..start].trim_end_matches(['T', ' ', ',', '_']);
-    let day = if day.is_empty() { Moment::certain(0.0) } else { date(day)? };
+    let (day, seconds) = match text.find(':') {
+        Some(colon) => {
+            let start = text[..colon].trim_end_matches(|own: char| own.is_ascii_digit()).len();
+            let day = text[..start].trim_end_matches(['T', ' ', ',', '_', '-']);
+            // `Sat Mar 14 08:00:00 2026` has its year last.
+            match text[start..].rsplit_once(' ').filter(|own| is_year(own.1)) {
+                Some((time, year)) => (date(&format!("{day} {year}"))?, clock(time)?),
+                None if day.is_empty() => (Moment::certain(0.0), clock(text)?),
+                None => (date(day).or_else(|| yearless(day))?, clock(&text[start..])?),
+            }
+        }
+        None => date(text).map(|day| (day, 0.0)).or_else(|| {
+            let (day, hour) = text.rsplit_once([' ', 'T'])?;
+            Some((
+                date(day)?,
+                f64::from(hour.parse::<u8>().ok().filter(|&hour| hour <= 24)?) * 3600.0,
+            ))
+        })?,
+    };
     Some(Moment {
         day_first: day.day_first.map(|day| day + seconds),
         month_first: day.month_first.map(|day| day + seconds),
     })
+}
+
+fn is_year(text: &str) -> bool {
+    text.len() == 4 && text.parse::<u16>().is_ok_and(|year| year >= 1970) && !text.starts_with('+')
+}
+
+/// `Mar 14`, as syslog writes it. It is put in 1970, which marks it as having no year.
+fn yearless(text: &str) -> Option<Moment> {
+    date(&format!("{text} 1970")).or_else(|| date(&format!("{text} 1972")))
+}
+
+/// Reads `2026-03-14 08:00:00.250`, the commonest spelling, working out each day only once.
+#[derive(Default)]
+pub(crate) struct IsoReader {
+    day: [u8; 10],
+    midnight: f64,
+}
+
+impl IsoReader {
+    #[inline]
+    pub fn seconds(&mut self, text: &str) -> Option<f64> {
+        let (day, rest) = text.as_bytes().split_first_chunk::<10>()?;
+        let (&[b' ' | b'T', h, hh, b':', m, mm, b':', s, ss], rest) = rest.split_first_chunk()?
+        else {
+            return None;
+        };
+        if *day != self.day || day[4] != b'-' {
+            self.midnight = date(text.get(..10).filter(|_| day[4] == b'-')?)?.day_first?;
+            self.day = *day;
+        }
+        let whole = |digits: &[u8]| {
+            let add = |sum: u32, digit: &u8| Some(sum * 10 + char::from(*digit).to_digit(10)?);
+            digits.iter().try_fold(0, add)
+        };
+        let fraction = match rest.strip_suffix(b"Z").unwrap_or(rest) {
+            [] => 0.0,
+            [b'.', digits @ ..] if digits.len() <= 9 => {
+                f64::from(whole(digits)?) / f64::from(10u32.pow(digits.len() as u32))
+            }
+            _ => return None,
+        };
+        let (minutes, seconds) = (whole(&[m, mm])?, whole(&[s, ss])?);
+        let of_day = whole(&[h, hh])? * 3600 + minutes * 60 + seconds;
+        (minutes < 60 && seconds <= 60).then(|| self.midnight + f64::from(of_day) + fraction)
+    }
 }
 
 fn clock(text: &str) -> Option<f64> {
@@ -136,16 +214,22 @@ fn clock(text: &str) -> Option<f64> {
             part.parse().or_else(|_| part.replace(',', ".").parse::<f64>()).ok()
         })
     };
-    let (minutes, seconds) = (field()?, field()?);
+    let (minutes, mut seconds) = (field()?, field()?);
+    // Some controllers write milliseconds after a third colon.
+    if let Some(millis) = parts.next() {
+        seconds += millis.parse::<f64>().ok().filter(|_| millis.len() == 3)? / 1000.0;
+    }
     let mut rest = text[end..].trim();
     for (marker, afternoon) in [("am", 0.0), ("pm", 12.0)] {
         if rest.get(..2).is_some_and(|head| head.eq_ignore_ascii_case(marker)) {
             (hours, rest) = (hours % 12.0 + afternoon, rest[2..].trim());
         }
     }
+    // Only a zone's change to summer time and back matters, since times are only ever compared.
+    let summer = is_among(rest, "CEST MESZ EEST WEST BST EDT CDT MDT PDT ADT AEDT NZDT");
     let zone = rest.trim_start_matches(|letter: char| letter.is_ascii_uppercase()).replace(':', "");
     let offset = match zone.len() {
-        0 => 0.0,
+        0 => f64::from(u8::from(summer)) * 3600.0,
         3 => zone.parse::<f64>().ok()? * 3600.0,
         5 => zone.parse::<i32>().ok().map(|hhmm| f64::from(hhmm / 100 * 3600 + hhmm % 100 * 60))?,
         _ => return None,
@@ -215,11 +299,17 @@ mod tests {
             "Mon, 15 Apr 2024 13:00:30 GMT",
             "April 15th, 2024 13:00:30",
             "1713186030",
+            "Mon Apr 15 13:00:30 2024",
+            "2024-04-15 14:00:30 BST",
+            "2024-04-15 13:00:30:000",
         ];
         for text in spellings {
             let moment = moment(text, false).unwrap();
             assert_eq!(moment.day_first.or(moment.month_first), Some(1_713_186_030.0), "{text}");
         }
+        assert_eq!(compact("20240415T130030Z"), Some(Moment::certain(1_713_186_030.0)));
+        assert_eq!(calendar("15/04/24 13").unwrap().day_first, Some(1_713_186_000.0));
+        assert_eq!(IsoReader::default().seconds("2024-04-15 13:00:30.25"), Some(1_713_186_030.25));
         let unclear = calendar("01/02/2024").unwrap();
         assert_eq!(unclear.day_first.unwrap() - unclear.month_first.unwrap(), 30.0 * DAY);
         for text in ["green", "a:b", "may", "12:99", "31/31/2024"] {

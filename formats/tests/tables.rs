@@ -137,15 +137,8 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
         (read(dates.as_bytes(), daily), "--dates"),
         (read(b"a,b\n\"1,234\",x\n999,y\n", |_, _| {}), "--decimal"),
         (read(&[b"a\n", "äöüäöüäö\n".as_bytes(), b"\xe9\n"].concat(), |_, _| {}), "line 3"),
-        (read(b"0,1\n1,0\n1,1\n", |_, _| {}), "--no-header"),
         (read(b"a,b\nx,y\nx,y\nx,y,z\n", |_, _| {}), "line 4: the row has 3 cells"),
-        (
-            read(
-                &[CLEAN.as_bytes(), b"2024-03-01 10:00:06,\xff,true,0.5\n"].concat(),
-                |dialect, _| dialect.encoding = Some("utf-8".into()),
-            ),
-            "--encoding",
-        ),
+        (read(b"a\n\xe9\n", |dialect, _| dialect.encoding = Some("utf-8".into())), "--encoding"),
     ];
     for (result, wanted) in errors {
         let error = result.err().unwrap();

@@ -11,6 +11,7 @@ use std::io::Read;
 use std::marker::PhantomData;
 
 pub(crate) const FORMAT: u64 = 1;
+pub(crate) const LAWS_FORMAT: u64 = 2;
 const HEAVIEST: f64 = 1e6;
 
 /// A JSON object that keeps its order and refuses a repeated key, which a map would drop in silence.
@@ -62,6 +63,17 @@ pub(crate) enum Constraint {
 
 /// Reads a document. Its format number is looked at first, since a newer one explains any other fault.
 pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
+    match open(bytes)? {
+        (FORMAT, text) => parse_text(&text),
+        _ => {
+            Err(Error::invalid("this is a theory of timed laws, which does not fit here")
+                .at("format"))
+        }
+    }
+}
+
+/// A document's format and its text.
+pub(crate) fn open(bytes: &[u8]) -> Result<(u64, String), Error> {
     #[derive(Deserialize)]
     struct Header {
         format: Option<u64>,
@@ -74,16 +86,17 @@ pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
         return Err(Error::invalid("expected a JSON object, which starts with {").at("line 1"));
     }
     match parse_text::<Header>(&text)?.format {
-        None | Some(FORMAT) => parse_text(&text),
+        None => Ok((FORMAT, text)),
+        Some(known @ (FORMAT | LAWS_FORMAT)) => Ok((known, text)),
         Some(0) => Err(Error::invalid("there is no format 0").at("format")),
         Some(newer) => Err(Error::invalid(format!(
-            "format {newer} is newer than this release, which reads format {FORMAT}"
+            "format {newer} is newer than this release, which reads formats {FORMAT} and {LAWS_FORMAT}"
         ))
         .at("format")),
     }
 }
 
-fn parse_text<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
+pub(crate) fn parse_text<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     let mut deserializer = serde_json::Deserializer::from_str(text);
     let parsed =
         serde_path_to_error::deserialize(&mut deserializer).map_err(|error| {

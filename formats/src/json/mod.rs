@@ -1,6 +1,6 @@
 //! Tasks, theories and templates as JSON.
 
-mod document;
+pub(crate) mod document;
 pub(crate) mod signature;
 mod task;
 mod template;

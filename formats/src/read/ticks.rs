@@ -20,6 +20,11 @@ impl Ticks {
         Self { period, elapsed: None, taken: 0 }
     }
 
+    /// The seconds from the start of the episode to the first tick that is not yet taken.
+    pub fn next_tick(&self) -> f64 {
+        self.taken as f64 * self.period
+    }
+
     /// Notes that there is a row in hand.
     pub fn hold(&mut self) {
         self.elapsed.get_or_insert(0.0);

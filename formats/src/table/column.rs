@@ -3,14 +3,20 @@
 //! Cells are codes into a dictionary. Once that outgrows any set of states, the column is numbers,
 //! times or free text, and is kept as such.
 
-use super::time::{self, Moment};
-use super::{Dialect, cell};
+use super::Dialect;
+use crate::cell;
+use crate::error::quoted;
+use crate::time::{self, Moment};
 use hashbrown::HashMap;
 
 const MOST_WORDS: usize = 2048;
-pub(super) const GAP: u32 = u32::MAX;
+/// A column of numbers may have a word, such as an error message, in one cell of this many.
+const CELLS_FOR_EACH_STRAY: usize = 20;
+/// More different numbers than this are measurements, and not codes.
+pub(crate) const MOST_CODES: usize = 12;
+pub(crate) const GAP: u32 = u32::MAX;
 
-pub(super) enum Cells {
+pub(crate) enum Cells {
     Words {
         words: Vec<String>,
         codes: HashMap<String, u32>,
@@ -27,9 +33,15 @@ pub(super) enum Cells {
     Text(String),
 }
 
-pub(super) struct RawColumn {
+pub(crate) struct RawColumn {
     pub name: String,
+    /// In an event log, the name without its device.
+    pub short_name: String,
+    /// Whether it holds readings, and not the time, row numbers or the episode.
+    pub is_sensor: bool,
     pub cells: Cells,
+    /// How many words stood among its numbers and count as missing, and the first.
+    strays: (usize, String),
     /// Whether to keep it as moments if it outgrows its dictionary.
     may_be_time: bool,
     /// Whether its numbers have decimal commas, once that has been settled.
@@ -39,9 +51,10 @@ pub(super) struct RawColumn {
 const NO_MOMENT: Moment = Moment { day_first: None, month_first: None };
 
 impl RawColumn {
-    pub fn new(name: &str, may_be_time: bool) -> Self {
+    pub fn new(name: &str, short_name: &str, is_sensor: bool, may_be_time: bool) -> Self {
         let cells = Cells::Words { words: Vec::new(), codes: HashMap::new(), cells: Vec::new() };
-        Self { name: name.into(), cells, may_be_time, decimal_comma: false }
+        let (name, short_name, strays) = (name.into(), short_name.into(), Default::default());
+        Self { name, short_name, is_sensor, cells, strays, may_be_time, decimal_comma: false }
     }
 
     pub fn len(&self) -> usize {
@@ -88,13 +101,20 @@ impl RawColumn {
                 if words.len() > MOST_WORDS {
                     self.decimal_comma =
                         dialect.decimal_comma.or(self.shows_decimal_comma()).unwrap_or(false);
+                    self.strays = self.count_strays();
                     self.cells = self.outgrown();
                 }
             }
-            Cells::Numbers(numbers) => match cell::number(text, self.decimal_comma) {
-                None if !is_gap() => self.cells = Cells::Text(text.into()),
-                number => numbers.push(number.map_or(f32::NAN, |number| number as f32)),
-            },
+            Cells::Numbers(numbers) => {
+                let number = cell::quantity(text, self.decimal_comma).map(|own| own.0 as f32);
+                numbers.push(number.filter(|own| own.is_finite()).unwrap_or(f32::NAN));
+                if number.is_none() && !is_gap() {
+                    self.strays = (self.strays.0 + 1, text.into());
+                    if self.strays.0 * CELLS_FOR_EACH_STRAY > numbers.len() {
+                        self.cells = Cells::Text(text.into());
+                    }
+                }
+            }
             Cells::Moments { moments, dated } => match if *dated {
                 time::calendar(text)
             } else {
@@ -143,10 +163,51 @@ impl RawColumn {
                     .map(|moment| moment.day_first.map_or(f32::NAN, |number| number as f32))
                     .collect(),
             ),
-            _ => self.decoded(f32::NAN, |word| {
-                cell::number(word, decimal_comma).map(|number| number as f32)
-            }),
+            Cells::Words { words, cells, .. } => {
+                let quantities =
+                    words.iter().filter_map(|word| cell::quantity(word, decimal_comma));
+                let mut units: Vec<_> =
+                    quantities.map(|own| own.1).filter(|own| !own.is_empty()).collect();
+                let numbers =
+                    words.iter().filter(|word| cell::quantity(word, decimal_comma).is_some());
+                // A word among a few codes is one more code, and `2A` beside `2B` is no quantity.
+                let allowed = if numbers.count() > MOST_CODES {
+                    cells.len() / CELLS_FOR_EACH_STRAY
+                } else {
+                    0
+                };
+                units.dedup();
+                let number = |word: &str| {
+                    let number = cell::quantity(word, decimal_comma).map(|own| own.0 as f32);
+                    Some(number.filter(|own| own.is_finite()).unwrap_or(f32::NAN))
+                };
+                let is_numeric = units.len() <= 1 && self.count_strays().0 <= allowed;
+                self.decoded(f32::NAN, number).filter(|_| is_numeric)
+            }
+            _ => None,
         }
+    }
+
+    /// How many cells hold words that are no numbers, and one of the words.
+    fn count_strays(&self) -> (usize, String) {
+        let Cells::Words { words, cells, .. } = &self.cells else { return self.strays.clone() };
+        let is_stray =
+            |word: &String| cell::quantity(word, false).is_none() && !cell::is_none(word);
+        let strays: Vec<_> = words.iter().map(is_stray).collect();
+        let count = cells.iter().filter(|&&code| strays.get(code as usize) == Some(&true)).count();
+        (count, words.iter().find(|word| is_stray(word)).cloned().unwrap_or_default())
+    }
+
+    /// What to say if the column is numbers but for a few words.
+    pub fn note_on_strays(&self) -> Option<String> {
+        let (count, word) = self.count_strays();
+        (count > 0 && self.numbers(self.decimal_comma).is_some()).then(|| {
+            format!(
+                "{count} cell(s) of {}, such as {}, are not numbers and count as missing.",
+                self.name,
+                quoted(&word)
+            )
+        })
     }
 
     /// The cells as moments, if all are, and whether they are dates or times rather than numbers.

@@ -4,9 +4,9 @@
 //! levels, whose order is background. Rules cannot name objects, so each level, and each column that
 //! shares a type, has a background predicate that is true of it alone.
 
-use super::cell;
 use super::schema::{Column, Kind, Schema};
 use crate::Error;
+use crate::cell;
 use crate::invent::unused;
 use crate::json::signature::Named;
 use apperception_core::{Atom, ObjectId, PredicateId, Statement, TypeId};

@@ -1,7 +1,12 @@
 //! The same table, with its gaps filled.
 
-use super::{Dialect, Reading, Stream, Tracker, cell};
-use crate::{Error, TheoryFile};
+use super::{Dialect, Reading, Stream, Tracker};
+use crate::read::lines::Lines;
+use crate::read::syntax::delimited::Splitter;
+use crate::read::ticks::Ticks;
+use crate::read::{Next, Period, Reader};
+use crate::{Error, TheoryFile, cell};
+use hashbrown::HashMap;
 use std::borrow::Cow;
 use std::io::Read;
 
@@ -21,79 +26,124 @@ pub fn spreadsheet_cell(text: &str) -> Cow<'_, str> {
     if is_formula { format!("'{text}").into() } else { text.into() }
 }
 
+/// The cells to write into a table, by their line and their place in it.
+pub(crate) struct Patches<'a> {
+    mark: &'a str,
+    delimiter: u8,
+    by_line: HashMap<u64, Vec<(usize, String)>>,
+}
+
+impl<'a> Patches<'a> {
+    pub fn new<R>(reader: &Reader<R>, mark: &'a str) -> Result<Self, Error> {
+        let is_wide = reader.plan().is_none_or(|plan| !plan.is_events);
+        let source = reader.source().filter(|source| source.is_plain_text && is_wide);
+        let delimiter = source.and_then(|source| source.delimiter).ok_or_else(|| {
+            Error::invalid("only a table of text with a column for each sensor has cells to fill: `read --output` writes one")
+        })?;
+        Ok(Self { mark, delimiter, by_line: HashMap::new() })
+    }
+
+    pub fn add(&mut self, line: u64, place: usize, text: &str) {
+        let text = spreadsheet_cell(&format!("{text}{}", self.mark)).into_owned();
+        self.by_line.entry(line).or_default().push((place, text));
+    }
+
+    /// The table again. A line with nothing to fill is copied as it is.
+    pub fn apply(self, bytes: &[u8], dialect: &Dialect) -> Result<Filled, Error> {
+        let mut lines = Lines::new(bytes, dialect.encoding.as_deref())?;
+        let (mut splitter, mut record) = (Splitter::new(self.delimiter), Default::default());
+        let (mut filled, mut row) = (Filled { text: Vec::new(), cells: 0 }, String::new());
+        while lines.advance()? == Next::Row {
+            // A quoted cell may run over several lines, and its row is patched on the last.
+            let continues = !row.is_empty();
+            row.extend([if continues { "\n" } else { "" }, &lines.line.text]);
+            let patches = self.by_line.get(&lines.line.number);
+            let is_closed = splitter.split(&row, &mut record);
+            if !is_closed && patches.is_none() && row.len() < MOST_CELL_BYTES {
+                continue;
+            }
+            if !is_closed && continues {
+                filled.text.extend(&row.as_bytes()[..row.len() - lines.line.text.len()]);
+                row.clone_from(&lines.line.text);
+                splitter.split(&row, &mut record);
+            }
+            let Some(patches) = patches else {
+                filled.text.extend(std::mem::take(&mut row).bytes().chain([b'\n']));
+                continue;
+            };
+            let mut cells: Vec<&str> = record.padded_cells().collect();
+            for (place, text) in patches {
+                cells.resize(cells.len().max(place + 1), "");
+                cells[*place] = text;
+            }
+            let mut writer =
+                csv::WriterBuilder::new().delimiter(self.delimiter).from_writer(&mut filled.text);
+            writer.write_record(cells).map_err(Error::invalid)?;
+            writer.flush()?;
+            filled.cells += patches.len();
+            row.clear();
+        }
+        filled.text.extend(row.bytes());
+        Ok(filled)
+    }
+}
+
+/// A quote that is open for longer than this is damage.
+const MOST_CELL_BYTES: usize = 4096;
+
 /// Fills the missing readings of a table with what the theory believes at their steps, followed by
 /// `mark`. Every other cell keeps its text.
 pub fn fill(
     theory: &TheoryFile,
-    source: impl Read,
+    mut source: impl Read,
     dialect: &Dialect,
     mark: &str,
 ) -> Result<Filled, Error> {
     let mut tracker = Tracker::new(theory)?;
-    let schema = tracker.schema();
-    let mut stream = Stream::open(source, schema, dialect)?;
-    let (Some(delimiter), Some(None)) = (stream.records.delimiter, stream.events) else {
-        return Err(Error::invalid("only a table with a column for each sensor has cells to fill"));
-    };
-    let mut writer =
-        csv::WriterBuilder::new().delimiter(delimiter).flexible(true).from_writer(Vec::new());
-    stream
-        .records
-        .preamble
-        .iter()
-        .try_for_each(|record| writer.write_record(record))
-        .map_err(Error::invalid)?;
-    let (mut cells, mut last): (usize, Option<super::Step>) = (0, None);
-    let mut ticks = schema.period.map(super::steps::Ticks::new);
-    while stream.records.read_record()? {
-        let mut record: Vec<String> = stream.records.record.iter().map(str::to_owned).collect();
-        if stream.records.is_row() {
-            stream.records.check_row()?;
-            stream.take_record()?;
-            let starts = last.as_ref().is_none_or(|last| last.episode != stream.row.episode);
-            // Between ticks, and within a run of equal rows, no step is taken.
-            let mut steps = 1;
-            if let Some(ticks) = &mut ticks {
-                let gap =
-                    stream.elapsed(starts).map_err(|error| error.at(stream.records.place()))?;
-                steps = ticks.elapse(gap, starts)?.max(starts.into());
-                ticks.hold();
-            }
-            let agrees =
-                |(now, before): (&Reading, &Reading)| *now == Reading::Missing || now == before;
-            if let Some(last) = last.as_ref().filter(|_| !starts) {
-                let believed: Vec<_> = (0..schema.columns.len())
-                    .map(|column| tracker.believed(column).map_or(Reading::Missing, Reading::Value))
-                    .collect();
-                steps = if schema.on_change {
-                    u64::from(steps > 0 && !stream.row.readings.iter().zip(&believed).all(agrees))
-                } else {
-                    steps
-                };
-                (1..steps).try_for_each(|_| tracker.step(&last.readings, false))?;
-            }
-            if starts || steps > 0 {
-                tracker.step(&stream.row.readings, starts)?;
-            }
-            for (column, own) in schema.columns.iter().enumerate().filter(|&(column, own)| {
-                !own.input && stream.row.readings[column] == Reading::Missing
-            }) {
-                let Some((place, value)) =
-                    stream.places.columns[column].zip(tracker.believed(column))
-                else {
-                    continue;
-                };
-                let comma =
-                    !own.thresholds.is_empty() && stream.dialect.decimal_comma == Some(true);
-                let spelling =
-                    stream.spelling(column, value).replace('.', if comma { "," } else { "." });
-                record.resize(record.len().max(place + 1), String::new());
-                record[place] = spreadsheet_cell(&format!("{spelling}{mark}")).into_owned();
-                cells += 1;
-            }
-            last = Some(stream.row.clone());
+    let (schema, mut bytes) = (tracker.schema(), Vec::new());
+    source.read_to_end(&mut bytes)?;
+    let dialect = Dialect { complete: true, ..dialect.or(&schema.origin.dialect) };
+    let mut stream = Stream::with_period(&bytes[..], schema, &dialect, None)?;
+    let mut patches = Patches::new(stream.reader(), mark)?;
+    let mut ticks = schema.step_period().map(|period| match period {
+        Period::Units(units) => Ticks::new(units * stream.reader().unit_seconds()),
+        Period::Seconds(seconds) => Ticks::new(seconds),
+    });
+    let (mut last, mut last_seconds) = (Vec::new(), 0.0);
+    while stream.next_row()? == Next::Row {
+        let (row, readings) = (stream.steps.row(), &stream.row.readings);
+        let starts = row.starts_episode || (row.follows_outage && ticks.is_some());
+        // Between ticks, and within a run of equal rows, no step is taken.
+        let mut steps = 1;
+        if let Some(ticks) = &mut ticks {
+            let seconds = row.seconds.unwrap_or(f64::NAN);
+            steps =
+                ticks.elapse(seconds - std::mem::replace(&mut last_seconds, seconds), starts)?;
+            ticks.hold();
         }
-        writer.write_record(&record).map_err(Error::invalid)?;
+        if schema.on_change && !starts {
+            let agrees = |(column, reading): (usize, &Reading)| {
+                *reading == Reading::Missing
+                    || tracker.believed(column).map(Reading::Value).as_ref() == Some(reading)
+            };
+            steps = u64::from(steps > 0 && !readings.iter().enumerate().all(agrees));
+        }
+        if !starts {
+            (1..steps).try_for_each(|_| tracker.step(&last, false))?;
+        }
+        if starts || steps > 0 {
+            tracker.step(readings, starts)?;
+        }
+        for (column, own) in schema.columns.iter().enumerate() {
+            let place = stream.binding.places[column]
+                .filter(|_| !own.input && readings[column] == Reading::Missing);
+            let Some((place, value)) = place.zip(tracker.believed(column)) else { continue };
+            let has_comma = !own.thresholds.is_empty() && stream.steps.reader().decimal_comma("");
+            let spelling =
+                stream.spelling(column, value).replace('.', if has_comma { "," } else { "." });
+            patches.add(row.line, place, &spelling);
+        }
+        last.clone_from(readings);
     }
-    Ok(Filled { text: writer.into_inner().map_err(Error::invalid)?, cells })
+    patches.apply(&bytes, &dialect)
 }

@@ -1,8 +1,9 @@
 //! A table as steps of discrete values, and the task that is made from them.
 
-use super::steps::Ticks;
-use super::{Column, Layout, Schema, cell, encode};
+use super::{Column, Layout, Schema, encode};
+use crate::cell::{self, listed};
 use crate::error::quoted;
+use crate::read::ticks::Ticks;
 use crate::{Error, TaskFile, limits};
 use apperception_core::Tolerance;
 use std::ops::Range;
@@ -33,14 +34,6 @@ pub struct Encoded {
     pub schema: Schema,
 }
 
-pub(super) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    names
-        .into_iter()
-        .map(|name| if name.is_empty() { "(unnamed)" } else { name })
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
 /// A note on a column that would be numbers but for a few cells.
 fn stray_word(column: &Column) -> Option<String> {
     let words: Vec<_> =
@@ -64,32 +57,12 @@ impl Log {
         columns: &[Vec<u8>],
         times: Option<&[f64]>,
     ) -> Result<(), Error> {
-        let mut order: Vec<usize> = rows.collect();
-        if let Some(times) = times {
-            let [rises, falls] = [1.0, -1.0].map(|sign| {
-                order
-                    .windows(2)
-                    .filter(|pair| (times[pair[1]] - times[pair[0]]) * sign > 0.0)
-                    .count()
-            });
-            if falls > 0 && rises == 0 {
-                order.reverse();
-            }
-            let note = if rises == 0 {
-                "The rows run newest first, and were read from the bottom up."
-            } else {
-                "Time runs backwards in places; the rows were read in the file's order."
-            };
-            self.notes.extend(
-                Some(note.to_owned()).filter(|note| falls > 0 && !self.notes.contains(note)),
-            );
-        }
-        let (first, mut ticks) = (self.steps(), self.schema.period.map(Ticks::new));
-        for (at, &row) in order.iter().enumerate() {
+        let (first, mut ticks) = (self.steps(), self.schema.period_seconds.map(Ticks::new));
+        for row in rows.clone() {
             let repeats = match ticks.as_mut().zip(times) {
                 Some((ticks, times)) => {
                     ticks.hold();
-                    let next = order.get(at + 1).copied();
+                    let next = Some(row + 1).filter(|next| rows.contains(next));
                     let gap = next.map_or(0.0, |next| times[next] - times[row]);
                     ticks
                         .elapse(gap, next.is_none())
@@ -123,8 +96,10 @@ impl Log {
 
     pub(super) fn summarise(&mut self, rows: usize) {
         let schema = &self.schema;
-        let period =
-            schema.period.map(|period| format!(", one every {period}")).unwrap_or_default();
+        let period = schema
+            .period_seconds
+            .map(|period| format!(", one every {period} s"))
+            .unwrap_or_default();
         let episodes = if self.episodes.len() > 1 {
             format!(" in {} episodes", self.episodes.len())
         } else {

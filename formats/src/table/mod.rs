@@ -4,34 +4,31 @@
 //! tasks. To use a theory, a [`Stream`] reads rows through its schema in constant memory, and a
 //! [`Tracker`] follows them.
 
-mod column;
+pub(crate) mod column;
 pub(crate) mod encode;
-mod fill;
+pub(crate) mod fill;
 mod levels;
 mod log;
 mod options;
 mod phrases;
-mod records;
-mod roles;
+pub(crate) mod roles;
 mod schema;
 mod score;
+mod stepping;
 mod stream;
 mod tracker;
 mod values;
 mod whole;
 
-pub use crate::read::syntax::sniff::is_json_document;
+pub use crate::dialect::{Arrangement, DateOrder, Dialect, Syntax, TimeUnit};
+pub use crate::read::syntax::is_json_document;
 pub use encode::Layout;
 pub use fill::{Filled, fill, spreadsheet_cell};
 pub use log::{Encoded, Log};
-pub use options::{Arrangement, DateOrder, Dialect, Selection};
+pub use options::Selection;
 pub use phrases::Phrasebook;
 pub use schema::{Column, Reading, Schema};
 pub use score::{Accuracy, Scores};
 pub use stream::{Step, Stream};
 pub use tracker::Tracker;
 pub use whole::Table;
-
-use crate::read::syntax::{asides, json_lines, sniff};
-use crate::read::{events, ticks as steps};
-use crate::{cell, time};

@@ -1,206 +1,129 @@
-//! Decides what each column of a table is for: the time, the episode, an input, a sensor or nothing.
+//! Applies a user's choice of columns, clock and episodes to a table.
 
 use super::column::Cells;
-use super::log::{Log, listed};
-use super::schema::Column;
-use super::time::{self, Moment};
-use super::values::{MOST_NUMBERS, MOST_WORDS};
-use super::{DateOrder, Schema, Selection, Table, cell, events};
+use super::{DateOrder, Selection, Table};
+use crate::cell::{self, listed};
 use crate::error::{Error, quoted};
 
-/// The search's limit on constraints, less room for latent ones.
-const MOST_COLUMNS: usize = 100;
+/// What each column of a table is for, and how its rows lie in time.
+pub(crate) struct Roles {
+    /// The sensors and inputs, in the table's order.
+    pub sensors: Vec<usize>,
+    pub inputs: Vec<usize>,
+    /// The columns that the user asked for by name.
+    pub named: Vec<usize>,
+    pub episode_starts: Vec<usize>,
+    /// Each row's time since its episode began.
+    pub seconds: Option<Vec<f64>>,
+    pub origin: crate::origin::Origin,
+    pub notes: Vec<String>,
+}
 
 impl Table {
-    fn find(&self, name: &str, flag: &str) -> Result<usize, Error> {
-        let names = self.columns.iter().map(|column| column.name.as_str());
-        cell::find(names.clone(), name).ok_or_else(|| {
-            Error::invalid(format!(
-                "no column is called {}; there are {}",
-                quoted(name),
-                listed(names)
-            ))
-            .at(flag)
-        })
-    }
-
-    /// Whether a column tells the time or counts the rows and, if so, whether it is the better clock.
-    fn clock_rank(&self, at: usize, episode_starts: &[usize]) -> Option<u8> {
-        let column = &self.columns[at];
-        let (moments, dated) = column.moments(self.decimal_comma(column).ok()?)?;
-        let steps = || {
-            (1..self.rows)
-                .filter(|row| episode_starts.binary_search(row).is_err())
-                .filter_map(|row| Some(moments[row].day_first? - moments[row - 1].day_first?))
+    /// A column's name. A device's name is left off where no two sensors need it.
+    pub(crate) fn name(&self, at: usize) -> &str {
+        let device = |own: &super::column::RawColumn| own.name.len() - own.short_name.len();
+        let (own, first) = (&self.columns[at], &self.columns[0]);
+        let is_shared = |other: &super::column::RawColumn| {
+            other.name[..device(other)] == first.name[..device(first)]
         };
-        let [rises, falls] =
-            [1.0, -1.0].map(|sign| steps().filter(|step| step * sign > 0.0).count());
-        let (timed, counted) =
-            (time::is_time_name(&column.name), events::is_row_number_name(&column.name));
-        let moves = rises.max(falls);
-        match () {
-            () if dated => Some(if moves * 2 >= self.rows { 4 } else { 2 }),
-            () if (timed || counted) && moves > 0 && rises.min(falls) * 50 <= moves => {
-                Some(if timed { 3 } else { 1 })
-            }
-            () if at < 2 && moves > MOST_NUMBERS && rises == steps().count() => Some(0),
-            () => None,
+        if device(own) > 0 && self.columns.iter().all(is_shared) {
+            &own.short_name
+        } else {
+            &own.name
         }
     }
 
-    /// The first row of each episode.
-    fn episode_starts(&self, column: Option<usize>) -> Vec<usize> {
-        let mut starts = self.file_starts.clone();
-        let codes = column.map(|at| &self.columns[at]).and_then(|column| match &column.cells {
-            Cells::Words { cells, .. } => Some(cells.clone()),
-            _ => Some(column.numbers(false)?.into_iter().map(f32::to_bits).collect()),
-        });
-        starts.extend(
-            codes
-                .iter()
-                .flat_map(|codes| (1..self.rows).filter(|&row| codes[row] != codes[row - 1])),
-        );
-        starts.sort_unstable();
-        starts.dedup();
-        starts
+    pub(crate) fn position(&self, name: &str) -> Option<usize> {
+        let short = || cell::find(self.columns.iter().map(|own| own.short_name.as_str()), name);
+        cell::find(self.columns.iter().map(|own| own.name.as_str()), name).or_else(short)
     }
 
-    /// An unnamed choice of episode column must not swallow a sensor such as `run`, whose values recur.
-    fn guess_episode_column(&self, is_named: impl Fn(usize) -> bool) -> Option<usize> {
-        let at = events::episode_column(
-            &self.columns.iter().map(|column| column.name.clone()).collect::<Vec<_>>(),
-        )
-        .filter(|&at| !is_named(at))?;
-        let Cells::Words { words, .. } = &self.columns[at].cells else { return Some(at) };
-        (self.episode_starts(Some(at)).len() <= words.len() * self.file_starts.len()).then_some(at)
+    pub(crate) fn find(&self, name: &str, flag: &str) -> Result<usize, Error> {
+        self.position(name).ok_or_else(|| {
+            cell::no_column(name, (0..self.columns.len()).map(|at| self.name(at))).at(flag)
+        })
     }
 
-    fn times(&self, at: usize, durations: bool) -> Result<Vec<f64>, Error> {
-        let column = &self.columns[at];
-        let place = format!("column {}", quoted(&column.name));
-        let (moments, _) = column
-            .moments(self.decimal_comma(column)?)
-            .ok_or_else(|| Error::invalid("it does not hold times").at(&place))?;
-        let order = time::settle_order(&moments, self.dialect.date_order, durations);
-        let order = if durations {
-            order.map_err(|error| error.at(&place))?
-        } else {
-            order.unwrap_or(None)
-        };
-        Ok(moments
-            .iter()
-            .map(|moment: &Moment| {
-                moment.seconds(order.unwrap_or(DateOrder::DayFirst)).unwrap_or(f64::NAN)
-            })
-            .collect())
+    /// A column that the selection names for a role, unless the reader has used it for that already.
+    fn other(
+        &self,
+        name: &Option<String>,
+        used: &Option<String>,
+        flag: &str,
+    ) -> Result<Option<usize>, Error> {
+        let is_used = |name: &&String| cell::find(used.iter().map(String::as_str), name).is_some();
+        let is_dated =
+            |name: &&String| used.is_some() && flag == "--time" && self.position(name).is_none();
+        name.as_ref()
+            .filter(|name| !is_used(name) && !is_dated(name))
+            .map(|name| self.find(name, flag))
+            .transpose()
     }
 
-    /// Chooses the columns, turns their cells into values and the rows into steps.
-    pub fn into_log(mut self, selection: &Selection) -> Result<Log, Error> {
+    pub(crate) fn roles(&self, selection: &Selection) -> Result<Roles, Error> {
         let all = |names: &[String], flag| {
             names.iter().map(|name| self.find(name, flag)).collect::<Result<Vec<_>, _>>()
         };
         let (wanted, inputs) =
             (all(&selection.columns, "--columns")?, all(&selection.inputs, "--inputs")?);
-        let cut: Vec<_> = selection
-            .thresholds
-            .iter()
-            .map(|(name, cuts)| Ok((self.find(name, "--levels")?, &cuts[..])))
-            .collect::<Result<_, Error>>()?;
-        if cut.iter().any(|(_, cuts)| {
-            cuts.len() >= MOST_WORDS[0]
-                || !cuts.is_sorted_by(|a, b| a < b)
-                || cuts.iter().any(|cut| !cut.is_finite())
-        }) {
-            return Err(
-                Error::invalid("give at most 31 thresholds, in ascending order").at("--levels")
-            );
-        }
-        let is_named = |at: usize| wanted.contains(&at) || inputs.contains(&at);
-        let episode = selection
-            .episode
-            .as_ref()
-            .map(|name| self.find(name, "--episode"))
-            .transpose()?
-            .or_else(|| self.guess_episode_column(is_named));
-        let starts = self.episode_starts(episode);
-        let others = (0..self.columns.len()).filter(|&at| !is_named(at) && Some(at) != episode);
-        let clocks: Vec<_> =
-            others.filter_map(|at| Some((self.clock_rank(at, &starts)?, at))).collect();
-        let time = selection
-            .time
-            .as_ref()
-            .map(|name| self.find(name, "--time"))
-            .transpose()?
-            .or(clocks.iter().rev().max_by_key(|clock| clock.0).map(|clock| clock.1));
-        if selection
-            .period
-            .is_some_and(|period| time.is_none() || !(period > 0.0 && period.is_finite()))
-        {
-            return Err(Error::invalid(
-                "it must be positive, and needs a time column: name one with --time",
-            )
-            .at("--period"));
-        }
-        let times = time.map(|at| self.times(at, selection.period.is_some())).transpose()?;
-        let name = |at: Option<usize>| at.map(|at| self.columns[at].name.clone());
-        let mut schema = Schema {
-            time: name(time),
-            episode: name(episode),
-            on_change: selection.on_change,
-            period: selection.period,
-            ..Schema::default()
+        let named = [&wanted[..], &inputs].concat();
+        let episode = self.other(&selection.episode, &self.origin.episode, "--episode")?;
+        let time = self.other(&selection.time, &self.origin.time, "--time")?;
+        let is_sensor = |&at: &usize| {
+            let has_role = !self.columns[at].is_sensor || Some(at) == episode || Some(at) == time;
+            named.contains(&at) || (wanted.is_empty() && !has_role)
         };
+        let mut roles = Roles {
+            sensors: (0..self.columns.len()).filter(is_sensor).collect(),
+            inputs,
+            episode_starts: self.episode_starts.clone(),
+            seconds: Some(self.seconds.clone()).filter(|own| !own.is_empty()),
+            origin: self.origin.clone(),
+            notes: self.notes.clone(),
+            named,
+        };
+        if let Some(at) = episode {
+            roles.origin.episode = Some(self.name(at).to_owned());
+            roles.episode_starts.extend(self.changes_of(at));
+            roles.episode_starts.sort_unstable();
+            roles.episode_starts.dedup();
+        }
+        if let Some(at) = time {
+            roles.origin.time = Some(self.name(at).to_owned());
+            roles.seconds = Some(self.times(at)?);
+        }
+        let is_clock = |at: &usize| {
+            !self.columns[*at].is_sensor
+                && !roles.sensors.contains(at)
+                && roles.origin.episode.as_deref() != Some(self.name(*at))
+        };
+        let clocks = (0..self.columns.len()).filter(is_clock).map(|at| self.name(at));
+        let own = roles.origin.time.as_deref().filter(|name| self.position(name).is_none());
+        let clocks = listed(own.into_iter().chain(clocks));
+        if !clocks.is_empty() {
+            roles.notes.push(format!("Time or row numbers, not learned from: {clocks}."));
+        }
+        Ok(roles)
+    }
 
-        let mut notes = std::mem::take(&mut self.notes);
-        let is_clock = |at: usize| Some(at) == time || clocks.iter().any(|clock| clock.1 == at);
-        let unlearned = (0..self.columns.len())
-            .filter(|&at| is_clock(at))
-            .map(|at| self.columns[at].name.as_str());
-        notes.extend(
-            Some(listed(unlearned))
-                .filter(|names| !names.is_empty())
-                .map(|names| format!("Time or row numbers, not learned from: {names}.")),
-        );
-        let mut columns = Vec::new();
-        for at in (0..self.columns.len()).filter(|&at| {
-            is_named(at) || (wanted.is_empty() && !is_clock(at) && Some(at) != episode)
-        }) {
-            let thresholds = cut.iter().rfind(|(column, _)| *column == at).map(|(_, cuts)| *cuts);
-            let own = &self.columns[at];
-            match self.discretise(own, thresholds, is_named(at))? {
-                Ok(_) if own.name.is_empty() => {
-                    notes.push(format!("Left out column {}, which has no name.", at + 1))
-                }
-                Ok((column, values)) => {
-                    schema.columns.push(Column { input: inputs.contains(&at), ..column });
-                    columns.push(values);
-                }
-                Err(why) if is_named(at) || thresholds.is_some() => {
-                    return Err(Error::invalid(why).at(format!("column {}", quoted(&own.name))));
-                }
-                Err(why) => notes.extend(
-                    (!own.name.is_empty()).then(|| format!("Left out {}: {why}.", own.name)),
-                ),
-            }
-        }
-        self.columns.clear();
-        Error::check_limit(
-            columns.len(),
-            MOST_COLUMNS,
-            "columns to learn from: choose some with --columns",
-        )?;
-        if schema.columns.iter().all(|column| column.input) {
-            return Err(Error::invalid(format!(
-                "no column is left to learn from. {}",
-                notes.join(" ")
-            )));
-        }
-        let mut log = Log::new(schema, notes);
-        for (&start, end) in starts.iter().zip(starts.iter().skip(1).copied().chain([self.rows])) {
-            log.add_episode(start..end, &columns, times.as_deref())?;
-        }
-        log.summarise(self.rows);
-        Ok(log)
+    /// The rows at which a column changes.
+    fn changes_of(&self, at: usize) -> Vec<usize> {
+        let codes = match &self.columns[at].cells {
+            Cells::Words { cells, .. } => cells.clone(),
+            _ => self.columns[at].numbers(false).into_iter().flatten().map(f32::to_bits).collect(),
+        };
+        (1..codes.len()).filter(|&row| codes[row] != codes[row - 1]).collect()
+    }
+
+    fn times(&self, at: usize) -> Result<Vec<f64>, Error> {
+        let column = &self.columns[at];
+        let (moments, _) = column.moments(self.decimal_comma(column)?).ok_or_else(|| {
+            Error::invalid("it does not hold times").at(format!("column {}", quoted(&column.name)))
+        })?;
+        let order =
+            self.origin.dialect.date_order.or_else(|| moments.iter().find_map(|own| own.order()));
+        let order = order.unwrap_or(DateOrder::DayFirst);
+        Ok(moments.iter().map(|moment| moment.seconds(order).unwrap_or(f64::NAN)).collect())
     }
 }

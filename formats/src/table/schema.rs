@@ -1,7 +1,10 @@
 //! How a theory reads a table: which columns, which steps, and the atom behind each value.
 
-use super::{cell, levels};
+use super::levels;
+use crate::cell;
 use crate::error::quoted;
+use crate::origin::Origin;
+use crate::read::Period;
 use crate::{Error, Names};
 use apperception_core::Atom;
 use serde::{Deserialize, Serialize};
@@ -102,8 +105,9 @@ impl Column {
     pub fn read(&self, text: &str, decimal_comma: bool) -> Reading {
         let text = cell::trimmed(text);
         let spelled = || self.values.iter().position(|value| value.text == text);
-        let number = || cell::number(text, decimal_comma);
+        let number = || cell::quantity(text, decimal_comma).map(|own| own.0);
         let found = match self.kind {
+            Kind::Text if spelled().is_some() => spelled(),
             _ if cell::is_missing(text) || (self.kind != Kind::Text && cell::is_none(text)) => {
                 return Reading::Missing;
             }
@@ -114,9 +118,9 @@ impl Column {
                 self.values.iter().position(|value| value.number == Some(number))
             }),
             Kind::Boolean => spelled().or_else(|| cell::truth(text).map(usize::from)),
-            Kind::Text => spelled().or_else(|| {
+            Kind::Text => {
                 self.values.iter().position(|value| cell::key(&value.text) == cell::key(text))
-            }),
+            }
         };
         found
             .filter(|&at| at < self.values.len())
@@ -154,14 +158,15 @@ impl Value {
 /// How a theory reads a table.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 pub struct Schema {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) time: Option<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) episode: Option<String>,
+    #[serde(flatten)]
+    pub(super) origin: Origin,
     #[serde(default)]
     pub(super) on_change: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) period: Option<f64>,
+    /// `period` is in the units of the time column. This is the same in seconds, where that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) period_seconds: Option<f64>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) shared: bool,
     pub(super) columns: Vec<Column>,
@@ -182,6 +187,15 @@ impl Schema {
     pub fn inputs(&self) -> Option<Self> {
         let columns: Vec<_> = self.columns.iter().filter(|column| column.input).cloned().collect();
         (!columns.is_empty()).then(|| Self { columns, ..Self::default() })
+    }
+
+    /// What the user settled about how its log is written.
+    pub fn dialect(&self) -> &super::Dialect {
+        &self.origin.dialect
+    }
+
+    pub(crate) fn step_period(&self) -> Option<Period> {
+        self.period.map(|units| self.period_seconds.map_or(Period::Units(units), Period::Seconds))
     }
 
     /// How its columns map to objects.
@@ -206,16 +220,18 @@ impl Schema {
             columns,
             inputs: names(true),
             time: None,
-            episode: self.episode.clone(),
+            episode: self.origin.episode.clone(),
             on_change: self.on_change,
-            period: self.period,
+            period: self.period_seconds.or(self.period),
+            period_in_seconds: self.period_seconds.is_some(),
             thresholds,
         }
     }
 
     /// Looks up each value's atom, and checks what a reader relies on.
     pub(crate) fn resolve(&mut self, names: &Names) -> Result<(), Error> {
-        if self.period.is_some_and(|period| period <= 0.0 || self.time.is_none())
+        if self.period.is_some_and(|period| period <= 0.0 || self.origin.time.is_none())
+            || self.period_seconds.is_some_and(|seconds| seconds <= 0.0)
             || self.columns.is_empty()
         {
             return Err(Error::invalid(

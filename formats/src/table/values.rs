@@ -1,19 +1,18 @@
 //! Turns one column's cells into a few discrete values.
 
-use super::column::{Cells, RawColumn};
+use super::column::{Cells, MOST_CODES, RawColumn};
 use super::log::GAP;
 use super::schema::{Column, Kind, Value};
-use super::{Reading, Table, cell, levels};
+use super::{Reading, Table, levels};
+use crate::cell;
 use crate::error::{Error, ErrorKind, quoted};
 
-/// The most distinct numbers that are each a value of their own, rather than cut into levels.
-pub(super) const MOST_NUMBERS: usize = 12;
 /// The most words in a column that is learned from unasked, and in one that the user names.
 pub(super) const MOST_WORDS: [usize; 2] = [32, 250];
 
 impl Table {
     /// The decimal mark for a column: the user's, its own, the other columns', or else the usual one.
-    pub(super) fn decimal_comma(&self, column: &RawColumn) -> Result<bool, Error> {
+    pub(crate) fn decimal_comma(&self, column: &RawColumn) -> Result<bool, Error> {
         let shown = || {
             column.shows_decimal_comma().or_else(|| {
                 self.columns
@@ -22,7 +21,7 @@ impl Table {
                     .find_map(RawColumn::shows_decimal_comma)
             })
         };
-        if let Some(known) = self.dialect.decimal_comma.or_else(shown) {
+        if let Some(known) = self.origin.dialect.decimal_comma.or_else(shown) {
             return Ok(known);
         }
         let Cells::Words { words, .. } = &column.cells else { return Ok(false) };
@@ -56,11 +55,8 @@ impl Table {
             && thresholds.is_none()
         {
             let schema = classify(&column.name, words, comma);
-            let most = if schema.kind == Kind::Number {
-                MOST_NUMBERS
-            } else {
-                MOST_WORDS[usize::from(named)]
-            };
+            let is_numeric = schema.kind == Kind::Number || column.numbers(comma).is_some();
+            let most = if is_numeric { MOST_CODES } else { MOST_WORDS[usize::from(named)] };
             if schema.values.is_empty() {
                 return Ok(Err("it is empty".into()));
             }

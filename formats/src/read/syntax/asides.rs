@@ -1,19 +1,19 @@
 //! Lines and rows that stand in a table but hold no readings.
 
-use crate::read::events;
+use crate::read::names;
 use crate::{cell, time};
 
-const TIME_UNITS: [&str; 10] = ["s", "sec", "ms", "us", "µs", "ns", "min", "h", "utc", "-"];
+const TIME_UNITS: [&str; 11] = ["ts", "s", "sec", "ms", "us", "µs", "ns", "min", "h", "utc", "-"];
 const SUMMARIES: [&str; 9] =
     ["total", "totals", "grandtotal", "sum", "summe", "gesamt", "average", "mean", "mittelwert"];
 
 /// A comment, or the fence round a table that was pasted from Markdown.
 pub(crate) fn is_remark(line: &str) -> bool {
-    ["#", "//", "```"].iter().any(|mark| line.trim_start().starts_with(mark))
+    ["#", "//", "```", "; ", "% "].iter().any(|mark| line.trim_start().starts_with(mark))
 }
 
 fn counts_rows(name: &str) -> bool {
-    time::is_time_name(name) || events::is_row_number_name(name)
+    time::is_time_name(name) || names::is_row_number_name(name)
 }
 
 /// Whether the row under the header gives units: all in brackets, or with no time in the time column.
@@ -26,11 +26,12 @@ pub(crate) fn is_units<'a>(
         let key = cell::key(text);
         key.is_empty()
             || bracketed(text)
+            || key.bytes().all(|byte| b"-=".contains(&byte))
             || TIME_UNITS.contains(&key.as_str())
             || ["yyyy", "hh:"].iter().any(|pattern| key.contains(pattern))
     };
     let mut named = columns.iter().zip(cells.clone());
-    !cells.clone().any(cell::is_datum)
+    !cells.clone().any(time::is_datum)
         && (named.any(|(name, text)| time::is_time_name(name) && is_no_time(text))
             || (columns.len() > 1 && cells.filter(|text| !text.is_empty()).all(bracketed)))
 }

@@ -1,6 +1,9 @@
-//! One line of JSON Lines, as named cells.
+//! JSON Lines, and the JSON payloads of other syntaxes.
 
+use super::{Line, LineSyntax, asides};
 use crate::error::Error;
+use crate::limits;
+use crate::read::record::Draft;
 use serde_json::{Map, Value};
 
 /// What Python and others write for a reading that JSON has no number for.
@@ -36,14 +39,44 @@ pub(crate) fn object(line: &str) -> Result<Map<String, Value>, Error> {
     )
 }
 
-/// Appends each field's name and text. Nested names are joined with dots.
-pub(crate) fn flatten(prefix: &str, fields: Map<String, Value>, cells: &mut Vec<(String, String)>) {
-    for (key, value) in fields {
-        match value {
-            Value::Object(inner) => flatten(&format!("{prefix}{key}."), inner, cells),
-            Value::Null => cells.push((format!("{prefix}{key}"), String::new())),
-            Value::String(text) => cells.push((format!("{prefix}{key}"), text)),
-            other => cells.push((format!("{prefix}{key}"), other.to_string())),
+/// Adds each field of a value. Nested names are joined with dots, and elements are numbered from 0.
+pub(crate) fn flatten(name: &str, value: &Value, draft: &mut Draft<'_>) -> Result<(), Error> {
+    let inner = |key: &str| if name.is_empty() { key.to_owned() } else { format!("{name}.{key}") };
+    match value {
+        Value::Object(fields) => {
+            fields.iter().try_for_each(|(key, value)| flatten(&inner(key), value, draft))
+        }
+        Value::Array(items) if items.len() > limits::ARRAY_LENGTH => {
+            draft.leave_out_array(name);
+            Ok(())
+        }
+        Value::Array(items) => (0..)
+            .zip(items)
+            .try_for_each(|(at, item)| flatten(&format!("{name}[{at}]"), item, draft)),
+        Value::Null => draft.add(name, ""),
+        Value::String(text) => draft.add(name, text),
+        other => draft.add(name, &other.to_string()),
+    }
+}
+
+/// Adds a payload: its fields if it is JSON, and otherwise its text.
+pub(crate) fn add_payload(name: &str, text: &str, draft: &mut Draft<'_>) -> Result<(), Error> {
+    match text.starts_with(['{', '[']).then(|| serde_json::from_str(text).ok()).flatten() {
+        Some(value) => flatten(name, &value, draft),
+        None => draft.add(name, text),
+    }
+}
+
+pub(crate) struct JsonLines;
+
+impl LineSyntax for JsonLines {
+    fn parse(&mut self, line: &str, draft: &mut Draft<'_>) -> Result<Line, Error> {
+        if asides::is_remark(line) {
+            return Ok(Line::Nothing);
+        }
+        match object(line) {
+            Ok(fields) => flatten("", &Value::Object(fields), draft).map(|()| Line::Record),
+            Err(error) => Ok(Line::Damaged(error.to_string())),
         }
     }
 }

@@ -1,0 +1,251 @@
+//! Finds the columns that tell the time, and reads a record's time from them.
+
+use super::names;
+use super::record::{Record, TIME};
+use crate::cell;
+use crate::dialect::{DateOrder, Dialect, TimeUnit};
+use crate::error::{Error, quoted};
+use crate::time::{self, IsoReader, Moment};
+
+/// A column with no telling name is a clock only if it rises through more rows than this.
+const LEAST_RISES: usize = 12;
+/// A clock may go against its direction once in this many rows, as it restarts.
+const ROWS_A_RESTART: usize = 5;
+const CALENDAR_PARTS: [&str; 6] = ["year", "month", "day", "hour", "minute min", "second sec"];
+
+/// How a clock is written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Spelling {
+    /// A date, a time of day, or both.
+    Calendar,
+    /// `20260314080000`.
+    Compact,
+    /// A year, a month, a day and so on, a column each.
+    Parts,
+    Number(TimeUnit),
+    /// Row numbers, which give an order but no durations.
+    Count,
+}
+
+pub struct Clock {
+    /// Their texts are joined with spaces.
+    pub fields: Vec<usize>,
+    pub spelling: Spelling,
+    /// Whether every spelling of a date is taken, and each number in the unit that its size shows.
+    is_lenient: bool,
+    iso: IsoReader,
+}
+
+/// What the clocks of a file are worked out from.
+pub struct Evidence<'a> {
+    pub names: &'a [String],
+    pub units: &'a [String],
+    pub sample: &'a [Record],
+    pub dialect: &'a Dialect,
+    pub decimal_comma: bool,
+}
+
+/// How far a column looks like a clock. A better one compares greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Rising,
+    RowNumber,
+    /// Dates that seldom move, as when the time of day is in another column.
+    StillDates,
+    Named,
+    Dates,
+}
+
+impl Evidence<'_> {
+    fn texts(&self, field: usize) -> impl Iterator<Item = &str> + Clone {
+        let texts = self.sample.iter().map(move |record| record.get(field));
+        texts.filter(|text| !cell::is_missing(text))
+    }
+
+    /// How a column would be read as a clock, if most of its cells can be.
+    fn spelling(&self, field: usize) -> Option<Spelling> {
+        /// Enough cells to outvote a few that are damaged.
+        const VOTES: usize = 25;
+        let texts = self.texts(field).take(VOTES);
+        let most = |test: &dyn Fn(&str) -> bool| {
+            2 * texts.clone().filter(|text| test(text)).count() > texts.clone().count()
+        };
+        let number = |text: &str| cell::quantity(text, self.decimal_comma).map(|own| own.0);
+        if most(&|text| time::compact(text).is_some()) && self.dialect.time_unit.is_none() {
+            return Some(Spelling::Compact);
+        }
+        if !most(&|text| number(text).is_some()) {
+            return most(&|text| time::calendar(text).is_some()).then_some(Spelling::Calendar);
+        }
+        let name = &self.names[field];
+        let suffix = texts.clone().find_map(|text| time::unit_in(cell::quantity(text, false)?.1));
+        let unit = (self.dialect.time_unit.or(suffix))
+            .or_else(|| time::unit_in(name))
+            .or_else(|| time::unit_in(self.units.get(field)?))
+            .or_else(|| time::epoch_unit(texts.clone().find_map(number)?));
+        let is_count =
+            unit.is_none() && !time::is_time_name(name) && most(&|text| !text.contains(['.', ',']));
+        Some(if is_count {
+            Spelling::Count
+        } else {
+            Spelling::Number(unit.unwrap_or(TimeUnit::Seconds))
+        })
+    }
+
+    fn rank(&self, field: usize) -> Option<Rank> {
+        let (name, spelling) = (&self.names[field], self.spelling(field)?);
+        let is_dated = matches!(spelling, Spelling::Calendar | Spelling::Compact);
+        let (is_named, is_counter) = (time::is_time_name(name), names::is_row_number_name(name));
+        let first = self.texts(field).find_map(|text| cell::number(text, self.decimal_comma));
+        let is_epoch = first.and_then(time::epoch_unit).is_some();
+        if !(is_dated || is_named || is_counter || is_epoch || field < 2) {
+            return None;
+        }
+        let mut clock = Clock::new(vec![field], spelling);
+        let read = |text| clock.moment(text, self.decimal_comma);
+        let moments: Vec<_> = self
+            .texts(field)
+            .filter_map(read)
+            .filter_map(|own| own.day_first.or(own.month_first))
+            .collect();
+        let count =
+            |sign: f64| moments.windows(2).filter(|own| (own[1] - own[0]) * sign > 0.0).count();
+        let (rises, falls, steps) = (count(1.0), count(-1.0), moments.len().saturating_sub(1));
+        let moves = rises.max(falls);
+        let keeps_direction = moves > 0 && rises.min(falls) * ROWS_A_RESTART <= moves;
+        // A falling `T` is a temperature.
+        let is_named = is_named && (name.len() > 1 || rises >= falls);
+        let is_plainly_named = is_named && time::words(name).len() == 1 && name.len() > 1;
+        match () {
+            () if is_dated => {
+                Some(if moves * 2 > steps || is_named { Rank::Dates } else { Rank::StillDates })
+            }
+            () if is_named && (keeps_direction || is_epoch || steps == 0) => Some(Rank::Named),
+            () if is_plainly_named && rises > falls => Some(Rank::Named),
+            () if is_epoch && keeps_direction && moves * 2 > steps => Some(Rank::Named),
+            () if is_counter && keeps_direction && rises.min(falls) * 50 <= moves => {
+                Some(Rank::RowNumber)
+            }
+            () if field < 2 && rises > LEAST_RISES && rises == steps => Some(Rank::Rising),
+            () => None,
+        }
+    }
+
+    /// The fields that hold a date alone and a time of day alone, if there are both.
+    fn date_and_time(&self, clocks: &[usize]) -> Option<Vec<usize>> {
+        let all = |field: usize, test: &dyn Fn(&str) -> bool| {
+            self.spelling(field) == Some(Spelling::Calendar) && self.texts(field).take(2).all(test)
+        };
+        let is_date = |text: &str| !text.contains(':') || text.ends_with(" 00:00:00");
+        let is_time = |text: &str| {
+            time::calendar(text)
+                .is_some_and(|own| own.day_first.is_some_and(|own| own <= time::DAY))
+        };
+        let date = clocks.iter().find(|&&field| all(field, &is_date))?;
+        let time = clocks.iter().find(|&&field| all(field, &is_time))?;
+        Some(vec![*date, *time])
+    }
+
+    fn calendar_parts(&self) -> Option<Vec<usize>> {
+        let parts: Vec<_> =
+            CALENDAR_PARTS.iter().map_while(|own| names::find(self.names, own)).collect();
+        (parts.len() >= 3).then_some(parts)
+    }
+
+    /// The clock, and every field that tells the time or counts rows. `named` is the user's choice or
+    /// a theory's, and none of `sensors` is a clock.
+    pub fn clocks(
+        &self,
+        named: Option<usize>,
+        sensors: &[usize],
+    ) -> Result<(Option<Clock>, Vec<usize>), Error> {
+        if self.dialect.timeless {
+            return Ok((None, Vec::new()));
+        }
+        let fields = (0..self.names.len()).filter(|field| !sensors.contains(field));
+        let ranked: Vec<_> = fields.filter_map(|field| Some((self.rank(field)?, field))).collect();
+        let mut all: Vec<_> = ranked.iter().map(|own| own.1).chain(named).collect();
+        let best = ranked.iter().rev().max_by_key(|own| own.0);
+        let pair =
+            self.date_and_time(&all).filter(|pair| named.is_none_or(|own| pair.contains(&own)));
+        let parts = self.calendar_parts().filter(|parts| match named {
+            Some(named) => parts.contains(&named),
+            None => best.is_none_or(|best| best.0 < Rank::Named),
+        });
+        let clock = match (pair, parts, named.or(best.map(|own| own.1))) {
+            (Some(pair), ..) => Clock::new(pair, Spelling::Calendar),
+            (_, Some(parts), _) => Clock::new(parts, Spelling::Parts),
+            (.., Some(field)) => {
+                let place = format!("column {}", quoted(&self.names[field]));
+                let spelling = self
+                    .spelling(field)
+                    .ok_or_else(|| Error::invalid("it does not hold times").at(place))?;
+                Clock::new(vec![field], spelling)
+            }
+            _ => return Ok((None, all)),
+        };
+        all.extend(&clock.fields);
+        Ok((Some(clock), all))
+    }
+
+    /// The clock of a format that has a place for the time, if the records fill it.
+    pub fn own_clock(&self) -> Option<Clock> {
+        let spelling = self.spelling(TIME).filter(|_| !self.dialect.timeless)?;
+        Some(Clock { is_lenient: true, ..Clock::new(vec![TIME], spelling) })
+    }
+}
+
+impl Clock {
+    fn new(fields: Vec<usize>, spelling: Spelling) -> Self {
+        Self { fields, spelling, is_lenient: false, iso: IsoReader::default() }
+    }
+
+    /// Writes a record's time as one text, which is empty if the record has none.
+    #[inline]
+    pub fn text(&self, record: &Record, text: &mut String) {
+        text.clear();
+        if let [field] = self.fields[..] {
+            return text.push_str(record.get(field));
+        }
+        let mut parts = self.fields.iter().map(|&field| record.get(field));
+        if self.spelling == Spelling::Parts {
+            for mark in ["", "-", "-", " ", ":", ":"] {
+                let part = parts.next().unwrap_or("0");
+                text.extend([mark, if part.len() == 1 { "0" } else { "" }, part]);
+            }
+        } else if let Some((date, time)) =
+            parts.next().zip(parts.next()).filter(|own| !own.1.is_empty())
+        {
+            text.extend([date.trim_end_matches(" 00:00:00"), " ", time]);
+        }
+    }
+
+    #[inline]
+    pub fn moment(&mut self, text: &str, decimal_comma: bool) -> Option<Moment> {
+        let number = || cell::quantity(text, decimal_comma).map(|own| own.0);
+        let mut calendar =
+            || self.iso.seconds(text).map(Moment::certain).or_else(|| time::calendar(text));
+        let since_1970 =
+            || number().and_then(|own| Some(own / time::epoch_unit(own)?.per_second()));
+        if self.is_lenient
+            && let Some(moment) = since_1970().map(Moment::certain).or_else(&mut calendar)
+        {
+            return Some(moment);
+        }
+        match self.spelling {
+            Spelling::Calendar | Spelling::Parts => calendar(),
+            Spelling::Compact => time::compact(text),
+            Spelling::Number(unit) => number().map(|own| Moment::certain(own / unit.per_second())),
+            Spelling::Count => number().map(Moment::certain),
+        }
+    }
+
+    /// The order of day and month that some record shows.
+    pub fn date_order(&mut self, sample: &[Record]) -> Option<DateOrder> {
+        let mut text = String::new();
+        sample.iter().find_map(|record| {
+            self.text(record, &mut text);
+            self.moment(&text, false)?.order()
+        })
+    }
+}

@@ -1,0 +1,188 @@
+//! Records in order of time, each with its episode.
+
+use super::plan::{Order, Plan};
+use super::record::{Next, Record};
+use super::source::Source;
+use super::spool::{Entry, Spool};
+use crate::error::{Error, quoted};
+use crate::{cell, limits};
+use hashbrown::HashMap;
+use std::collections::VecDeque;
+use std::io::Read;
+
+/// The cells within which a log that is nearly in order is sorted.
+const NEAR_CELLS: usize = 1 << 17;
+/// A record that is before this many others is no late one: the clock has been set back.
+const MOST_OVERTAKEN: usize = 8;
+
+pub struct Entries<R> {
+    pub source: Source<R>,
+    pub plan: Plan,
+    sample: VecDeque<Record>,
+    raw: Record,
+    spool: Spool,
+    has_ended: bool,
+    episodes: Episodes,
+}
+
+#[derive(Default)]
+struct Episodes {
+    number: u32,
+    label: String,
+    /// The numbers of an event log's labels, whose episodes may be interleaved.
+    numbers: HashMap<String, u32>,
+    /// The episode's first time, and its latest ones in ascending order.
+    first: Option<f64>,
+    recent: VecDeque<f64>,
+    /// In an event log, each sensor's last time.
+    heard: Vec<f64>,
+    last_seconds: f64,
+}
+
+impl<R: Read> Entries<R> {
+    pub fn new(source: Source<R>, plan: Plan, sample: Vec<Record>) -> Self {
+        let (raw, spool, episodes) = Default::default();
+        Self { source, plan, sample: sample.into(), raw, spool, has_ended: false, episodes }
+    }
+
+    /// The names of the columns that entries have.
+    pub fn names(&self) -> &[String] {
+        self.plan.pivot.as_ref().map_or(&self.source.fields.names, |pivot| &pivot.columns.names)
+    }
+
+    #[inline]
+    pub fn advance(&mut self, entry: &mut Entry) -> Result<Next, Error> {
+        if self.plan.order == Order::Forward {
+            return self.read(entry);
+        }
+        let most = if self.plan.order == Order::Nearly { NEAR_CELLS } else { limits::CELLS / 5 };
+        while !self.spool.pop(entry) {
+            if self.has_ended {
+                return Ok(Next::End);
+            }
+            match self.read(entry)? {
+                Next::Row => self.spool.push(entry),
+                Next::End => self.has_ended = true,
+                idle => return Ok(idle),
+            }
+            let is_newest_first = self.plan.order == Order::NewestFirst;
+            if is_newest_first {
+                Error::check_limit(
+                    self.spool.size(),
+                    most,
+                    "cells in a log that runs newest first",
+                )?;
+            }
+            if self.has_ended || self.spool.size() > most {
+                self.spool.release(is_newest_first, self.has_ended);
+            }
+        }
+        Ok(Next::Row)
+    }
+
+    /// The next sound record, in the order of the file.
+    #[inline]
+    fn read(&mut self, entry: &mut Entry) -> Result<Next, Error> {
+        loop {
+            match self.sample.pop_front() {
+                Some(record) => self.raw = record,
+                None => match self.source.advance(&mut self.raw, true)? {
+                    Next::Row => {}
+                    other => return Ok(other),
+                },
+            }
+            let line = self.raw.line;
+            match self.place(entry).map_err(|error| error.at(format!("line {line}")))? {
+                Ok(()) => return Ok(Next::Row),
+                Err(reason) => self.source.notes.skip(line, reason),
+            }
+        }
+    }
+
+    /// Makes an entry of the raw record, or says why it is damaged.
+    #[inline]
+    fn place(&mut self, entry: &mut Entry) -> Result<Result<(), String>, Error> {
+        let Self { plan, raw, source, episodes, .. } = self;
+        entry.seconds = episodes.last_seconds;
+        let mut is_timed = false;
+        if let Some(clock) = &mut plan.clock {
+            clock.text(raw, &mut entry.time);
+            let comma = plan.decimal_comma.unwrap_or(source.delimiter == Some(b';'));
+            match clock.moment(&entry.time, comma).and_then(|own| plan.timeline.seconds(own)) {
+                Some(seconds) => (entry.seconds, is_timed) = (seconds, true),
+                None if cell::is_missing(&entry.time) && episodes.first.is_some() => {
+                    source
+                        .notes
+                        .remark("Some rows have no time, and are given that of the row before.");
+                }
+                None => return Ok(Err(format!("{} is not a time", quoted(&entry.time)))),
+            }
+        }
+        if let Some(label) = plan.episode.map(|field| raw.get(field)) {
+            episodes.take_label(label, plan.is_events && plan.order == Order::Any);
+        }
+        if let Some(pivot) = &mut plan.pivot {
+            if !pivot.pivot(raw, &source.fields.names, &mut entry.record, &mut source.notes)? {
+                return Ok(Err("the event names no sensor".into()));
+            }
+        } else {
+            std::mem::swap(raw, &mut entry.record);
+        }
+        if is_timed && episodes.restarts(entry, plan) {
+            episodes.begin(episodes.number.wrapping_add(1));
+            episodes.restarts(entry, plan);
+            source.notes.remark("The clock starts again in places, and so does an episode.");
+        }
+        (entry.episode, episodes.last_seconds) = (episodes.number, entry.seconds);
+        Ok(Ok(()))
+    }
+}
+
+impl Episodes {
+    fn begin(&mut self, number: u32) {
+        (self.number, self.first) = (number, None);
+        self.recent.clear();
+        self.heard.clear();
+    }
+
+    fn take_label(&mut self, label: &str, may_interleave: bool) {
+        if label != self.label {
+            label.clone_into(&mut self.label);
+            let next = self.number.max(self.numbers.len() as u32).wrapping_add(1);
+            let number =
+                if may_interleave { *self.numbers.entry_ref(label).or_insert(next) } else { next };
+            self.begin(number);
+        }
+    }
+
+    /// Notes an entry's time, and says whether the clock has started again.
+    #[inline]
+    fn restarts(&mut self, entry: &Entry, plan: &Plan) -> bool {
+        let now = entry.seconds;
+        let first = *self.first.get_or_insert(now);
+        let latest = self.recent.back().copied().unwrap_or(now);
+        if now >= latest && (now > latest || self.recent.is_empty()) {
+            self.recent.push_back(now);
+            if self.recent.len() > MOST_OVERTAKEN {
+                self.recent.pop_front();
+            }
+        }
+        let is_far_back = now < latest && self.recent.front().is_some_and(|&oldest| now <= oldest);
+        let is_dated = first > 1e8 && now > 1e8;
+        match plan.order {
+            Order::NewestFirst => false,
+            Order::Any if is_dated => false,
+            // Another sensor's events may start from the beginning, but not the same sensor's.
+            Order::Any => {
+                let Some((column, _)) = entry.record.cells().last() else { return false };
+                self.heard.resize(self.heard.len().max(column + 1), f64::NEG_INFINITY);
+                let last = std::mem::replace(&mut self.heard[column], now);
+                now - first < (last - first) / 2.0 && is_far_back
+            }
+            _ if is_dated => {
+                is_far_back && (self.recent.len() == MOST_OVERTAKEN || plan.order == Order::Forward)
+            }
+            _ => is_far_back,
+        }
+    }
+}

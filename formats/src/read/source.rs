@@ -1,0 +1,193 @@
+//! Records from bytes, whatever their format.
+
+use super::bag::{self, Bag};
+use super::container::{self, Content, Unpacked};
+use super::lines::{self, Lines};
+use super::notes::Notes;
+use super::record::{Draft, Fields, Next, Record, Traits};
+use super::syntax::{self, Line, LineSyntax};
+use super::{names, workbook};
+use crate::dialect::Dialect;
+use crate::error::Error;
+use crate::{cell, limits};
+use std::io::{Cursor, Read};
+
+/// The lines from which the syntax and the header are worked out.
+const HEAD_LINES: usize = 200;
+
+enum Format<R> {
+    Text(Box<Lines<Unpacked<R>>>, Box<dyn LineSyntax>),
+    Bag(Box<Bag<Unpacked<R>>>),
+}
+
+pub struct Source<R> {
+    format: Format<R>,
+    pub traits: Traits,
+    pub fields: Fields,
+    pub notes: Notes,
+    /// For a table, the byte between its cells and the units under its header.
+    pub delimiter: Option<u8>,
+    pub units: Vec<String>,
+    /// Whether its lines are the file's own, and so can be written back.
+    pub is_plain_text: bool,
+    line: u64,
+}
+
+impl<R: Read> Source<R> {
+    /// A live source is waited on only until a line has one of the `expected` names.
+    pub fn open(source: R, dialect: &Dialect, expected: &[&str]) -> Result<Self, Error> {
+        let (mut fields, mut notes, mut dialect) =
+            (Fields::default(), Notes::default(), dialect.clone());
+        let (content, mut unpacked) = container::unpack(source)?;
+        let is_plain_text = content == Content::Text && matches!(unpacked, Unpacked::Plain(_));
+        if content == Content::Mcap {
+            fields.add_apart("time")?;
+            let format = Format::Bag(Box::new(Bag::new(unpacked, &dialect.topics)));
+            let (traits, delimiter, units) = (bag::TRAITS, None, Vec::new());
+            return Ok(Self {
+                format,
+                traits,
+                fields,
+                notes,
+                delimiter,
+                units,
+                is_plain_text,
+                line: 0,
+            });
+        }
+        if content == Content::Workbook {
+            let text = workbook::to_csv(unpacked, dialect.sheet.as_deref(), &mut notes)?;
+            unpacked = Unpacked::Memory(Cursor::new(text));
+            (dialect.delimiter, dialect.encoding) = (Some(b','), Some("utf-8".into()));
+        }
+        let mut lines = Box::new(Lines::new(unpacked, dialect.encoding.as_deref())?);
+        let head = read_head(&mut lines, &dialect, expected)?;
+        let mut draft =
+            Draft { record: &mut Record::default(), fields: &mut fields, notes: &mut notes };
+        let mut chosen = syntax::choose(&head, &dialect, expected, &mut draft)?;
+        if content == Content::Workbook {
+            chosen.traits.name = "a workbook";
+        }
+        lines.hold(head);
+        let syntax::Chosen { syntax, traits, delimiter, units } = chosen;
+        let format = Format::Text(lines, syntax);
+        Ok(Self { format, traits, fields, notes, delimiter, units, is_plain_text, line: 0 })
+    }
+
+    /// Whether [`advance`](Self::advance) has a line to go on with, without waiting.
+    pub fn is_ready(&self) -> bool {
+        match &self.format {
+            Format::Text(lines, _) => lines.is_ready(),
+            Format::Bag(_) => true,
+        }
+    }
+
+    /// Reads the next record. Unless it `may_wait`, it is idle rather than ask the source for more.
+    pub fn advance(&mut self, record: &mut Record, may_wait: bool) -> Result<Next, Error> {
+        loop {
+            if !may_wait && !self.is_ready() {
+                return Ok(Next::Idle);
+            }
+            record.clear();
+            record.line = self.line;
+            let mut draft = Draft { record, fields: &mut self.fields, notes: &mut self.notes };
+            let (next, line) = match &mut self.format {
+                Format::Bag(bag) => (bag.advance(&mut draft)?, Line::Record),
+                Format::Text(lines, syntax) => read_line(lines, &mut **syntax, &mut draft)
+                    .map_err(|error| error.at(format!("line {}", lines.line.number.max(1))))?,
+            };
+            self.line = record.line;
+            self.notes.records += u64::from(next == Next::Row && !matches!(line, Line::Nothing));
+            match line {
+                Line::Record => return Ok(next),
+                Line::Damaged(reason) => self.notes.skip(record.line, reason),
+                Line::Nothing => {}
+            }
+            if next != Next::Row {
+                return Ok(next);
+            }
+        }
+    }
+
+    pub fn note_encoding(&mut self) {
+        if let Format::Text(lines, _) = &self.format
+            && let Some(name) = lines.guessed_encoding()
+        {
+            self.notes.remark(format!(
+                "The text is not UTF-8, and was taken as {name}; --encoding overrules that."
+            ));
+        }
+    }
+}
+
+fn read_line<R: Read>(
+    lines: &mut Lines<R>,
+    syntax: &mut dyn LineSyntax,
+    draft: &mut Draft<'_>,
+) -> Result<(Next, Line), Error> {
+    match lines.advance()? {
+        Next::Row => {}
+        Next::End => return Ok((Next::End, syntax.finish(draft))),
+        idle => return Ok((idle, Line::Nothing)),
+    }
+    let own = &lines.line;
+    draft.record.line = own.number;
+    let line = if own.is_overlong {
+        Line::Damaged(format!("it is past the limit of {} bytes in a row", limits::ROW_BYTES))
+    } else if has_stray_bytes(&own.text) {
+        Line::Damaged(
+            "it has bytes that are not text (if the whole file does, name its --encoding)".into(),
+        )
+    } else if own.text.trim_start().is_empty() {
+        Line::Nothing
+    } else {
+        match syntax.parse(&own.text, draft)? {
+            Line::Record if !own.is_ended && syntax.is_cut_short(draft) => {
+                Line::Damaged("it is cut short".into())
+            }
+            line => line,
+        }
+    };
+    Ok((Next::Row, line))
+}
+
+/// Control codes, other than tabs and the escapes of coloured output, or bytes that did not decode.
+fn has_stray_bytes(text: &str) -> bool {
+    // This form is vectorised, and nearly every line passes it.
+    let is_plain = text.bytes().fold(true, |all, byte| all & (b' '..0xef).contains(&byte));
+    !is_plain
+        && text.contains(|own: char| own == '\u{fffd}' || (own < ' ' && !"\t\u{1b}".contains(own)))
+}
+
+fn read_head<R: Read>(
+    lines: &mut Lines<R>,
+    dialect: &Dialect,
+    expected: &[&str],
+) -> Result<Vec<lines::Line>, Error> {
+    let names = expected.iter().copied().chain(names::SENSOR.split(' '));
+    let keys: Vec<_> = names.map(cell::loose_key).filter(|key| !key.is_empty()).collect();
+    let is_live = !dialect.complete && !expected.is_empty();
+    let (mut head, mut bytes, mut is_telling) = (Vec::new(), 0, false);
+    while head.len() < HEAD_LINES && bytes <= limits::ROW_BYTES && (!is_telling || lines.is_ready())
+    {
+        match lines.advance()? {
+            Next::Row => {}
+            Next::End => break,
+            _ => continue,
+        }
+        let text = &lines.line.text;
+        if is_live && !is_telling && !text.trim().is_empty() {
+            let own = cell::loose_key(text);
+            is_telling = dialect.headless
+                || dialect.syntax.is_some_and(|own| own != crate::dialect::Syntax::Table)
+                || text.starts_with('{')
+                || keys.iter().any(|key| own.contains(key));
+        }
+        bytes += text.len();
+        head.push(lines.line.clone());
+    }
+    if 2 * head.iter().filter(|line| line.text.contains('\0')).count() > head.len() {
+        return Err(Error::invalid("this is not text, nor any format that is known"));
+    }
+    Ok(head)
+}

@@ -1,0 +1,245 @@
+//! Tables: cells between delimiters, or between spaces.
+
+use super::header::Layout;
+use super::{Line, LineSyntax, asides};
+use crate::error::Error;
+use crate::read::record::{Draft, Record};
+use crate::{cell, limits, time};
+
+/// The words of a column that are remembered, to tell one that is cut short.
+const KNOWN_WORDS: usize = 32;
+
+/// The cells of each line.
+pub fn split_all(lines: &[&str], delimiter: u8) -> Vec<Vec<String>> {
+    let (mut splitter, mut record) = (Splitter::new(delimiter), Record::default());
+    let split = |line: &&str| {
+        splitter.split(line, &mut record);
+        record.cells().map(|(_, text)| text.to_owned()).collect()
+    };
+    lines.iter().map(split).collect()
+}
+
+pub struct Splitter {
+    delimiter: u8,
+    /// Built when a quote is first met, since that takes longer than splitting a line.
+    quoted: Option<Box<csv_core::Reader>>,
+    unquoted: Vec<u8>,
+}
+
+impl Splitter {
+    pub fn new(delimiter: u8) -> Self {
+        Self { delimiter, quoted: None, unquoted: Vec::new() }
+    }
+
+    /// Returns `false` if a quote is left open.
+    pub fn split(&mut self, line: &str, record: &mut Record) -> bool {
+        record.clear();
+        if line.contains('"') || !self.delimiter.is_ascii() {
+            return self.split_quoted(line, record);
+        }
+        if self.delimiter != b' ' {
+            record.split(line, self.delimiter);
+            return true;
+        }
+        let mut words = line.split_whitespace().peekable();
+        while let Some(word) = words.next() {
+            let is_date =
+                || word.len() >= 8 && !word.contains(':') && time::calendar(word).is_some();
+            match words.next_if(|next| next.contains(':') && is_date()) {
+                Some(clock) => record.push(record.len(), &format!("{word} {clock}")),
+                None => record.push(record.len(), word),
+            }
+        }
+        if record.len() == 0 {
+            record.push(0, "");
+        }
+        true
+    }
+
+    fn split_quoted(&mut self, line: &str, record: &mut Record) -> bool {
+        use csv_core::ReadFieldResult::{Field, InputEmpty};
+        let build = || Box::new(csv_core::ReaderBuilder::new().delimiter(self.delimiter).build());
+        let reader = self.quoted.get_or_insert_with(build);
+        reader.reset();
+        self.unquoted.resize(line.len() + 2, 0);
+        let mut rest = line.as_bytes();
+        loop {
+            let (mut result, read, mut written) = reader.read_field(rest, &mut self.unquoted);
+            let was_bare = read <= 1;
+            rest = &rest[read..];
+            if !matches!(result, Field { .. }) {
+                let ending = reader.read_field(b"\n", &mut self.unquoted[written..]);
+                (result, written) = (ending.0, written + ending.2);
+            }
+            if self.delimiter != b' ' || !was_bare || written > 0 {
+                record.push(record.len(), &String::from_utf8_lossy(&self.unquoted[..written]));
+            }
+            match result {
+                Field { record_end: false } if rest.is_empty() => {
+                    if self.delimiter != b' ' {
+                        record.push(record.len(), "");
+                    }
+                    return true;
+                }
+                Field { record_end: false } => {}
+                result => return result != InputEmpty,
+            }
+        }
+    }
+}
+
+pub struct Delimited {
+    layout: Layout,
+    splitter: Splitter,
+    /// The lines so far of a row whose quote is still open, and the number of the first.
+    open: Option<(String, u64)>,
+    known_words: Vec<Vec<String>>,
+    has_met_row: bool,
+    /// After a header with other columns, the place in a line of each of the first header's.
+    places: Option<Vec<Option<usize>>>,
+}
+
+impl Delimited {
+    pub fn new(mut layout: Layout, draft: &mut Draft<'_>) -> Result<Self, Error> {
+        layout.names.iter().try_for_each(|name| draft.fields.add_apart(name).map(drop))?;
+        let mut rows = std::mem::take(&mut layout.rows);
+        // The last may be the very row that is cut short.
+        rows.pop();
+        let mut known_words = vec![Vec::new(); layout.names.len()];
+        for row in rows.into_iter().filter(|row| row.len() == layout.names.len()) {
+            for (words, text) in known_words.iter_mut().zip(row) {
+                if words.len() < KNOWN_WORDS && !words.contains(&text) {
+                    words.push(text);
+                }
+            }
+        }
+        let splitter = Splitter::new(layout.delimiter);
+        Ok(Self { layout, splitter, open: None, known_words, has_met_row: false, places: None })
+    }
+
+    /// Splits the line, with those before it if they left a quote open. Says whether a row is whole.
+    fn gather(&mut self, line: &str, draft: &mut Draft<'_>) -> bool {
+        let is_closed = self.splitter.split(line, draft.record);
+        let Some((mut text, number)) = self.open.take() else {
+            self.open = (!is_closed).then(|| (line.to_owned(), draft.record.line));
+            return is_closed;
+        };
+        let width = self.layout.names.len();
+        let stands_alone = is_closed
+            && width > 1
+            && draft.record.len() == width
+            && line.matches('"').count().is_multiple_of(2);
+        if stands_alone || text.len() > limits::ROW_BYTES {
+            draft.notes.skip(number, "a quote is never closed".into());
+            return is_closed;
+        }
+        text = text + "\n" + line;
+        // Only a quote can close the cell, and splitting again for each line would take too long.
+        let is_closed = line.contains('"') && self.splitter.split(&text, draft.record);
+        self.open = (!is_closed).then_some((text, number));
+        is_closed
+    }
+
+    /// Whether a record is empty, a comment, the header again, units or a total.
+    fn is_aside(&mut self, draft: &mut Draft<'_>) -> bool {
+        let (record, names) = (&*draft.record, &self.layout.names);
+        let cells = || record.cells().map(|(_, text)| text);
+        let first = record.get(0);
+        let is_comment = asides::is_remark(first)
+            && !cell::is_missing(first)
+            && (record.len() != names.len() || names[0].is_empty());
+        if is_comment || cells().all(str::is_empty) {
+            return true;
+        }
+        let header = &self.layout.header;
+        let is_name = |text: &str| !text.is_empty() && header.iter().any(|name| name == text);
+        if cells().eq(header) {
+            self.places = None;
+            return true;
+        } else if !first.starts_with(|own: char| own.is_ascii_digit())
+            && !cells().any(time::is_datum)
+            && 2 * cells().filter(|text| is_name(text)).count() > header.len().max(2)
+            && header.iter().all(|name| cells().filter(|text| text == name).count() <= 1)
+        {
+            self.places =
+                Some(header.iter().map(|name| cells().position(|text| text == name)).collect());
+            draft.notes.warn("A later header has other columns, which are matched by name.".into());
+            return true;
+        }
+        let has_header = !self.layout.header.is_empty();
+        let is_units = !self.has_met_row && asides::is_units(names, cells());
+        let is_aside = has_header && (is_units || asides::is_summary(&names[0], first));
+        self.has_met_row |= !is_aside;
+        if is_aside {
+            draft.notes.remark("Passed over rows of units or totals.");
+        }
+        is_aside
+    }
+}
+
+impl LineSyntax for Delimited {
+    fn parse(&mut self, line: &str, draft: &mut Draft<'_>) -> Result<Line, Error> {
+        if draft.record.line <= self.layout.skipped as u64
+            || !self.gather(line, draft)
+            || self.is_aside(draft)
+        {
+            return Ok(Line::Nothing);
+        }
+        if let Some(places) = &self.places {
+            let written = std::mem::take(draft.record);
+            draft.record.line = written.line;
+            for (field, place) in places.iter().enumerate() {
+                draft.record.push(field, place.map_or("", |place| written.get(place)));
+            }
+        }
+        let (cells, names) = (draft.record.len(), &self.layout.names);
+        if cells == names.len() {
+            return Ok(Line::Record);
+        }
+        let named = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+        let first = draft.record.get(0);
+        let is_stray = cells == 1
+            && !time::is_datum(first)
+            && !self.known_words[0].iter().any(|word| word == first)
+            && (first.contains(' ') || self.known_words[0].iter().all(|own| time::is_datum(own)));
+        if draft.record.cells().skip(names.len()).any(|(_, text)| !text.is_empty()) {
+            return Ok(Line::Damaged(format!(
+                "the row has {cells} cells and the header {} (if cells hold the delimiter, quote them or pass --delimiter)",
+                names.len()
+            )));
+        } else if cells < named && is_stray {
+            return Ok(Line::Damaged("it is not a row of the table".into()));
+        } else if cells < named && self.is_cut_short(draft) {
+            return Ok(Line::Damaged("it is cut short".into()));
+        } else if cells < named {
+            draft
+                .notes
+                .remark("Some rows have fewer cells than the header; the rest count as missing.");
+        }
+        draft.record.truncate(names.len());
+        Ok(Line::Record)
+    }
+
+    fn is_cut_short(&self, draft: &Draft<'_>) -> bool {
+        let Some((column, last)) = draft.record.cells().last() else { return false };
+        let known = &self.known_words[column];
+        let decimals = |text: &str| text.rsplit_once('.').map(|own| own.1.len());
+        if last.is_empty() || known.iter().any(|word| word == last) {
+            false
+        } else if cell::number(last, false).is_some() {
+            // A logger that always writes so many decimals has not chosen to write fewer.
+            let usual = known.first().and_then(|word| decimals(word));
+            known.len() == KNOWN_WORDS
+                && decimals(last) < usual
+                && known.iter().all(|own| decimals(own) == usual)
+        } else {
+            known.iter().any(|word| word.starts_with(last))
+        }
+    }
+
+    fn finish(&mut self, draft: &mut Draft<'_>) -> Line {
+        let Some((_, number)) = self.open.take() else { return Line::Nothing };
+        draft.record.line = number;
+        Line::Damaged("a quote is never closed".into())
+    }
+}

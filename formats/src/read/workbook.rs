@@ -1,0 +1,91 @@
+//! Excel and OpenDocument workbooks. One sheet is written out as CSV, and read as any table is.
+
+use super::notes::Notes;
+use crate::error::{Error, quoted};
+use crate::{cell, limits};
+use calamine::{Data, Reader, Sheets};
+use std::io::{Cursor, Read};
+
+fn text(cell: &Data) -> String {
+    match cell {
+        Data::DateTime(moment) if moment.is_duration() => (moment.as_f64() * 86_400.0).to_string(),
+        Data::DateTime(moment) => {
+            let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
+            let (date, time) = (
+                format!("{year}-{month:02}-{day:02}"),
+                format!("{hour:02}:{minute:02}:{second:02}.{milli:03}"),
+            );
+            if moment.as_f64() < 1.0 {
+                time
+            } else {
+                format!("{date} {}", time.trim_end_matches(".000"))
+            }
+        }
+        Data::Error(_) => String::new(),
+        other => other.to_string(),
+    }
+}
+
+/// The chosen sheet or, with none, the one with most cells.
+pub fn to_csv(source: impl Read, sheet: Option<&str>, notes: &mut Notes) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    source.take(limits::PACKED_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Error::check_limit(bytes.len(), limits::PACKED_BYTES, "bytes in a workbook")?;
+    let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(&bytes[..])).map_err(|_| {
+        Error::invalid(
+            "this is an archive, or a workbook that cannot be opened: unpack it, or save it as CSV",
+        )
+    })?;
+    let names = book.sheet_names();
+    let listed = cell::listed(names.iter().map(String::as_str));
+    let mut best: Option<(&String, Vec<Vec<String>>)> = None;
+    for name in
+        names.iter().filter(|name| sheet.is_none_or(|own| cell::key(own) == cell::key(name)))
+    {
+        let rows =
+            rows(&mut book, name).map_err(|error| error.at(format!("sheet {}", quoted(name))))?;
+        let size = |rows: &[Vec<String>]| rows.iter().map(Vec::len).sum::<usize>();
+        if best.as_ref().is_none_or(|best| size(&rows) > size(&best.1)) {
+            best = Some((name, rows));
+        }
+    }
+    let (name, mut rows) =
+        best.ok_or_else(|| Error::invalid(format!("there is no such sheet; there are {listed}")))?;
+    if names.len() > 1 {
+        notes.remark(format!("Read the sheet {name}, of {listed}; --sheet chooses another."));
+    }
+    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+    Error::check_limit(rows.len() * width, limits::CELLS, "cells in a sheet")?;
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in &mut rows {
+        row.resize(width, String::new());
+        writer.write_record(std::mem::take(row)).map_err(Error::invalid)?;
+    }
+    writer.into_inner().map_err(Error::invalid)
+}
+
+fn rows(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<Vec<String>>, Error> {
+    let Sheets::Xlsx(book) = book else {
+        let range = book.worksheet_range(name).map_err(Error::invalid)?;
+        return Ok(range.rows().map(|row| row.iter().map(text).collect()).collect());
+    };
+    // Cell by cell, since one stray cell in a far corner would make a whole range vast.
+    let mut cells = book.worksheet_cells_reader(name).map_err(Error::invalid)?;
+    let (mut rows, mut last_row, mut count) = (Vec::<Vec<String>>::new(), None, 0);
+    while let Some(cell) = cells.next_cell().map_err(Error::invalid)? {
+        let ((row, column), text) = (cell.get_position(), text(&cell.get_value().clone().into()));
+        if text.is_empty() {
+            continue;
+        }
+        Error::check_limit(column as usize + 1, limits::COLUMNS, "columns")?;
+        if last_row.replace(row) != Some(row) {
+            rows.push(Vec::new());
+        }
+        let Some(own) = rows.last_mut() else { continue };
+        count += (column as usize).saturating_sub(own.len()) + text.len();
+        Error::check_limit(count, limits::PACKED_BYTES, "bytes in a sheet")?;
+        own.resize(column as usize, String::new());
+        own.push(text);
+    }
+    Ok(rows)
+}
