@@ -21,6 +21,7 @@ mod error;
 mod export;
 mod invent;
 mod json;
+pub mod laws;
 pub mod limits;
 mod names;
 mod origin;

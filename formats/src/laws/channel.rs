@@ -1,0 +1,104 @@
+//! How one column's cells become the readings that core's monitor takes.
+
+use crate::cell;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Measurements,
+    /// Each value is read as its own number.
+    Numerals,
+    /// Read as 0 and 1.
+    Truths,
+    /// Each is read as its place in the list.
+    Words,
+}
+
+/// A column's name and, if it is discrete, its values.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Channel {
+    name: String,
+    kind: Kind,
+    values: Vec<(String, f32)>,
+}
+
+impl Channel {
+    /// The reading of a value that the theory has never seen.
+    pub const UNKNOWN: f32 = f32::MIN;
+
+    pub(super) fn numeric(name: &str) -> Self {
+        Self { name: name.into(), kind: Kind::Measurements, values: Vec::new() }
+    }
+
+    /// A column of these values. Those that mean the same count once, as the first is spelled.
+    pub(super) fn discrete(name: &str, spellings: &[String], decimal_comma: bool) -> Self {
+        let numeral = |text: &String| {
+            let number = cell::number(text, decimal_comma)?;
+            // Past 2^24, single precision would run neighbouring codes together.
+            (number.abs() <= 16_777_216.0).then_some(number as f32 + 0.0)
+        };
+        let truth = |text: &String| cell::truth(text).map(|truth| f32::from(u8::from(truth)));
+        let all = |read: &dyn Fn(&String) -> Option<f32>| {
+            spellings.iter().map(read).collect::<Option<Vec<_>>>()
+        };
+        let (kind, readings) = match all(&numeral) {
+            Some(numbers) => (Kind::Numerals, Some(numbers)),
+            None => all(&truth).map_or((Kind::Words, None), |truths| (Kind::Truths, Some(truths))),
+        };
+        let mut own = Self { name: name.into(), kind, values: Vec::new() };
+        for (at, text) in spellings.iter().enumerate() {
+            let reading = readings.as_ref().map_or_else(|| own.word(text), |all| Some(all[at]));
+            let reading = reading.unwrap_or(own.values.len() as f32);
+            if own.spelling(reading).is_none() {
+                own.values.push((text.clone(), reading));
+            }
+        }
+        own
+    }
+
+    /// Its name, as the log spells it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether it holds measurements, rather than a few values.
+    pub fn is_numeric(&self) -> bool {
+        self.kind == Kind::Measurements
+    }
+
+    /// Whether any number in a cell is its own reading.
+    pub(crate) fn reads_numbers(&self) -> bool {
+        self.kind != Kind::Words
+    }
+
+    /// Each value as the log spells it, with its reading.
+    pub fn values(&self) -> impl ExactSizeIterator<Item = (&str, f32)> + Clone {
+        self.values.iter().map(|(text, reading)| (text.as_str(), *reading))
+    }
+
+    /// The value that a reading stands for.
+    pub fn spelling(&self, reading: f32) -> Option<&str> {
+        self.values().find(|own| own.1 == reading).map(|own| own.0)
+    }
+
+    fn word(&self, text: &str) -> Option<f32> {
+        let key = cell::key(text);
+        self.values().find(|own| cell::key(own.0) == key).map(|own| own.1)
+    }
+
+    /// A cell's reading, or `NaN` if it has none. `decimal_comma` decides numbers such as `1,234`.
+    #[inline]
+    pub fn reading(&self, text: &str, decimal_comma: bool) -> f32 {
+        if let Some((_, reading)) = self.values().find(|own| own.0 == text) {
+            return reading;
+        }
+        let number = || cell::quantity(text, decimal_comma).map(|own| own.0 as f32);
+        let truth = || cell::truth(text).map(|truth| f32::from(u8::from(truth)));
+        let is_missing = || cell::is_missing(text) || (self.reads_numbers() && cell::is_none(text));
+        match self.kind {
+            Kind::Measurements => number().filter(|own| own.is_finite()).unwrap_or(f32::NAN),
+            _ if is_missing() => f32::NAN,
+            Kind::Numerals | Kind::Truths => number().or_else(truth).unwrap_or(Self::UNKNOWN),
+            Kind::Words => self.word(text).unwrap_or(Self::UNKNOWN),
+        }
+    }
+}

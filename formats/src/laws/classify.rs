@@ -1,0 +1,92 @@
+//! Tells a column of a few states from a column of measurements.
+
+use hashbrown::{HashMap, HashSet};
+
+/// More values than this are no machine's states.
+pub const MOST_VALUES: usize = 32;
+/// Up to this many whole numbers are states, unless they move as a measurement does.
+const FEW_CODES: usize = 8;
+/// Up to this many fractions are set points, if they lie well apart.
+const FEW_FRACTIONS: usize = 4;
+/// States follow each other in few ways. Noise goes from any value to any other.
+const SUCCESSORS_A_STATE: usize = 3;
+
+/// How a column moves among its values.
+pub struct Moves {
+    /// The values, in ascending order.
+    values: Vec<f32>,
+    /// How often it came to each.
+    visits: Vec<usize>,
+    /// How often it went from one to another, by their indices.
+    transitions: HashMap<(usize, usize), usize>,
+}
+
+impl Moves {
+    /// `None` if there are too many values for states.
+    pub fn of(readings: &[f32]) -> Option<Self> {
+        let (mut stays, mut seen) = (Vec::new(), HashSet::new());
+        for &reading in readings.iter().filter(|reading| !reading.is_nan()) {
+            if stays.last() != Some(&reading) {
+                stays.push(reading);
+                seen.insert((reading + 0.0).to_bits());
+                if seen.len() > MOST_VALUES {
+                    return None;
+                }
+            }
+        }
+        let mut values: Vec<_> = seen.into_iter().map(f32::from_bits).collect();
+        values.sort_by(f32::total_cmp);
+        let mut moves = Self { visits: vec![0; values.len()], values, transitions: HashMap::new() };
+        let mut last = None;
+        for stay in stays {
+            let at = moves.values.partition_point(|&value| value < stay);
+            moves.visits[at] += 1;
+            if let Some(from) = last.replace(at) {
+                *moves.transitions.entry((from, at)).or_default() += 1;
+            }
+        }
+        Some(moves)
+    }
+
+    fn count(&self, test: impl Fn(usize, usize) -> bool) -> usize {
+        self.transitions.iter().filter(|own| test(own.0.0, own.0.1)).map(|own| own.1).sum()
+    }
+
+    fn seen_once(&self) -> usize {
+        self.visits.iter().filter(|&&visits| visits == 1).count()
+    }
+
+    /// Whether numbers that move so are states.
+    pub fn are_states(&self) -> bool {
+        let count = self.values.len();
+        let size = self.values.iter().fold(0.0, |most: f32, value| most.max(value.abs()));
+        if self.values.iter().any(|value| value.fract() != 0.0) {
+            let are_apart = self.values.windows(2).all(|pair| pair[1] - pair[0] >= size / 10.0);
+            return (2..=FEW_FRACTIONS).contains(&count) && are_apart && self.seen_once() == 0;
+        }
+        let (all, ups, downs) =
+            (self.count(|_, _| true), self.count(|a, b| b == a + 1), self.count(|a, b| a == b + 1));
+        let wanders = 10 * (ups + downs) >= 9 * all;
+        let is_close =
+            self.values.windows(2).all(|pair| pair[1] - pair[0] <= (size / 10.0).max(1.0));
+        let is_far_from_zero = self.values.iter().all(|value| value.abs() >= FEW_CODES as f32);
+        let is_measurement = is_close
+            && ((count > 2 && is_far_from_zero && (wanders || self.is_noise()))
+                || (count > FEW_FRACTIONS && wanders && downs == 0));
+        let is_sequence =
+            !self.is_noise() && !(wanders && is_close) && 4 * self.seen_once() <= count;
+        !is_measurement && (count <= FEW_CODES || is_sequence)
+    }
+
+    fn is_noise(&self) -> bool {
+        let count = self.values.len();
+        self.transitions.len()
+            > (SUCCESSORS_A_STATE * count).min(count * count.saturating_sub(1) * 3 / 4)
+    }
+
+    /// Whether values that were never seen are to be expected. As Good and Turing showed, the chance
+    /// of one is that of a value which was seen just once.
+    pub fn is_open(&self) -> bool {
+        self.values.len() > 3 && self.seen_once() > 1 && 4 * self.seen_once() >= self.values.len()
+    }
+}

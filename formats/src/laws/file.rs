@@ -1,0 +1,170 @@
+//! A theory of timed laws, with its names.
+
+use super::parse::Parser;
+use super::sentence::Wording;
+use super::{Channel, Recording};
+use crate::cell;
+use crate::error::Error;
+use crate::origin::Origin;
+use crate::table::{Dialect, Selection};
+use apperception_core::laws::{Alarm, Change, Condition, Law, LawSet, Laws, Micros};
+
+/// Timed laws, and how they read a log. Its JSON is format 2.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LawsFile {
+    pub(super) channels: Vec<Channel>,
+    pub(super) set: LawSet,
+    /// For each law, how often its logs showed it. `None` if a person wrote it.
+    pub(super) seen: Vec<Option<usize>>,
+    /// Each column's first reading.
+    pub(super) start: Vec<f32>,
+    pub(super) tells_time: bool,
+    pub(crate) origin: Origin,
+}
+
+impl LawsFile {
+    /// Names the laws that were learned from a recording. `seen` has a count for each.
+    pub fn new(recording: &Recording, set: LawSet, seen: &[usize]) -> Result<Self, Error> {
+        set.as_laws().validate().map_err(Error::invalid)?;
+        let is_spelled = |change: Change| {
+            recording.channels[usize::from(change.column)].spelling(change.value).is_some()
+        };
+        if set.columns.len() != recording.channels.len()
+            || seen.len() != set.laws.len()
+            || !set.values.iter().all(|own| is_spelled(own.change))
+        {
+            return Err(Error::invalid("the laws do not belong to this recording"));
+        }
+        let first = |readings: &Vec<f32>| {
+            readings.iter().copied().find(|own| !own.is_nan()).unwrap_or(f32::NAN)
+        };
+        let file = Self {
+            channels: recording.channels.clone(),
+            set,
+            seen: seen.iter().copied().map(Some).collect(),
+            start: recording.readings.iter().map(first).collect(),
+            tells_time: recording.tells_time,
+            origin: recording.origin.clone(),
+        };
+        // What is handed out is exactly what would be read back.
+        Self::from_json(file.to_json().as_bytes())
+    }
+
+    /// The laws, as core's monitor takes them.
+    pub fn laws(&self) -> Laws<'_> {
+        self.set.as_laws()
+    }
+
+    /// The columns, in the order of a row.
+    pub fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+
+    /// The column with this name, allowing for case and spacing.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        cell::find(self.channels.iter().map(Channel::name), name)
+    }
+
+    /// How often the logs that it was learned from showed a law at work.
+    pub fn seen(&self, law: usize) -> Option<usize> {
+        self.seen.get(law).copied().flatten()
+    }
+
+    /// The first readings of the log that it was learned from.
+    pub fn start(&self) -> &[f32] {
+        &self.start
+    }
+
+    /// Whether its times are real. Otherwise a row counts as a second.
+    pub fn tells_time(&self) -> bool {
+        self.tells_time
+    }
+
+    /// What the user settled about how its log is written.
+    pub fn dialect(&self) -> &Dialect {
+        &self.origin.dialect
+    }
+
+    /// The choices that it was made with, to make them again on new data.
+    pub fn selection(&self) -> Selection {
+        Selection { episode: self.origin.episode.clone(), ..Selection::default() }
+    }
+
+    pub(super) fn wording(&self) -> Wording<'_> {
+        Wording { channels: &self.channels, tells_time: self.tells_time, is_quoted: false }
+    }
+
+    /// The law at this index as a sentence, which reads back as the same law.
+    pub fn sentence(&self, law: usize) -> String {
+        let Some(law) = self.set.laws.get(law) else { return String::new() };
+        let plain = self.wording().law(law);
+        if Parser::new(&self.channels, &plain).law().as_ref() == Ok(law) {
+            return plain;
+        }
+        Wording { is_quoted: true, ..self.wording() }.law(law)
+    }
+
+    /// A condition of the law at this index, in words.
+    pub fn condition(&self, law: usize, condition: usize) -> String {
+        let own: Option<&Condition> =
+            self.set.laws.get(law).and_then(|law| law.conditions.get(condition));
+        own.map(|&own| self.wording().condition(own)).unwrap_or_default()
+    }
+
+    /// A length of time in words, to four figures.
+    pub fn duration(&self, length: Micros) -> String {
+        self.wording().duration(super::units::roughly(length as f64) as Micros)
+    }
+
+    /// A reading as the log would spell it.
+    pub fn spelling(&self, column: usize, reading: f32) -> String {
+        let word = self.channels.get(column).and_then(|channel| channel.spelling(reading));
+        word.map_or_else(
+            || if reading.is_nan() { String::new() } else { reading.to_string() },
+            str::to_owned,
+        )
+    }
+
+    /// What an alarm of these laws expected, and what came. `came` is the text of its cell.
+    pub fn alarm(&self, alarm: &Alarm, came: &str) -> String {
+        let law = alarm.law.and_then(|at| self.set.laws.get(usize::from(at)));
+        let range = alarm.column.and_then(|at| self.set.columns.get(usize::from(at))?.range);
+        self.wording().alarm(alarm, law, range, came)
+    }
+
+    /// The same laws over a recording that was made with this theory. A new value can change how the
+    /// others of its column are read, as `fault` does to `on` and `off`.
+    pub fn laws_over(&self, recording: &Recording) -> Result<LawSet, Error> {
+        let mut set = self.set.clone();
+        let parse = |at| {
+            Parser::new(&recording.channels, &Wording { is_quoted: true, ..self.wording() }.law(at))
+                .law()
+        };
+        set.laws = self.set.laws.iter().map(parse).collect::<Result<Vec<Law>, _>>()?;
+        for Change { column, value } in set.values.iter_mut().map(|own| &mut own.change) {
+            let (column, text) =
+                (usize::from(*column), self.spelling(usize::from(*column), *value));
+            *value =
+                recording.channels.get(column).map_or(f32::NAN, |own| own.reading(&text, false));
+        }
+        Ok(set)
+    }
+
+    /// The columns in groups that laws tie together, which are the log's separate machines. A column
+    /// that no law mentions is in none.
+    pub fn machines(&self) -> Vec<Vec<usize>> {
+        let mut leaders: Vec<Option<usize>> = vec![None; self.channels.len()];
+        for law in &self.set.laws {
+            let columns: Vec<_> = law.reads().chain([law.column()]).map(usize::from).collect();
+            let joined: Vec<_> = columns.iter().map(|&at| *leaders[at].get_or_insert(at)).collect();
+            let first = joined.iter().copied().min();
+            leaders
+                .iter_mut()
+                .filter(|own| own.is_some_and(|own| joined.contains(&own)))
+                .for_each(|own| *own = first);
+        }
+        let members =
+            |leader| (0..leaders.len()).filter(|&at| leaders[at] == Some(leader)).collect();
+        (0..leaders.len()).filter(|&at| leaders[at] == Some(at)).map(members).collect()
+    }
+}

@@ -1,0 +1,134 @@
+//! A log's rows as the readings of a theory's columns, as they arrive.
+
+use super::LawsFile;
+use super::recording::micros;
+use crate::error::{Error, quoted};
+use crate::read::binding::Binding;
+use crate::read::{Next, Reader, Row};
+use crate::table::fill::Patches;
+use crate::table::{Dialect, Filled};
+use apperception_core::laws::{Micros, SECOND};
+use std::io::Read;
+
+/// Reads a log for core's monitor of laws, a row at a time.
+pub struct Rows<'a, R> {
+    theory: &'a LawsFile,
+    reader: Reader<R>,
+    binding: Binding,
+    readings: Vec<f32>,
+    /// The text that each reading came from. Most cells repeat it, and need no parsing.
+    cells: Vec<String>,
+    number: u64,
+}
+
+impl<'a, R: Read> Rows<'a, R> {
+    /// Reads up to the header, and checks that it has the theory's columns.
+    pub fn open(source: R, theory: &'a LawsFile, dialect: &Dialect) -> Result<Self, Error> {
+        let names: Vec<_> = theory.channels.iter().map(|own| own.name().to_owned()).collect();
+        let (readings, cells) = (vec![f32::NAN; names.len()], vec![String::new(); names.len()]);
+        let (reader, binding) = theory.origin.open(source, dialect, names)?;
+        Ok(Self { theory, reader, binding, readings, cells, number: 0 })
+    }
+
+    /// Goes to the next row.
+    #[inline]
+    pub fn advance(&mut self) -> Result<Next, Error> {
+        let next = self.reader.advance()?;
+        self.binding.follow(&mut self.reader, next)?;
+        if next != Next::Row {
+            return Ok(next);
+        }
+        if self.number == 0 && self.theory.tells_time && !self.reader.tells_time() {
+            let name = self.theory.origin.time.as_deref().unwrap_or("time");
+            return Err(Error::invalid(format!(
+                "the laws run in time, and the log has no time column such as {name}"
+            )));
+        }
+        self.number += 1;
+        for (column, channel) in self.theory.channels.iter().enumerate() {
+            let place = self.binding.places[column];
+            let text = place
+                .and_then(|place| self.reader.row().cells.get(place))
+                .map_or("", String::as_str);
+            if self.cells[column] == text {
+                continue;
+            }
+            text.clone_into(&mut self.cells[column]);
+            self.readings[column] = channel.reading(text, self.reader.decimal_comma(text));
+            if self.readings[column].is_nan()
+                && !crate::cell::is_missing(text)
+                && !crate::cell::is_none(text)
+            {
+                let note = format!(
+                    "{} has {}, which is no number and counts as missing.",
+                    channel.name(),
+                    quoted(text)
+                );
+                self.reader.warn(note);
+            }
+        }
+        Ok(next)
+    }
+}
+
+impl<R> Rows<'_, R> {
+    /// The number of the last row, from 1.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The last row as the log has it.
+    pub fn row(&self) -> &Row {
+        self.reader.row()
+    }
+
+    /// Its time since its episode began.
+    pub fn time(&self) -> Micros {
+        let is_usable = self.theory.tells_time || !self.reader.tells_time();
+        self.row().seconds.filter(|_| is_usable).map_or(self.number.saturating_mul(SECOND), micros)
+    }
+
+    /// Its readings, in the order of the theory's columns.
+    pub fn readings(&self) -> &[f32] {
+        &self.readings
+    }
+
+    /// The text behind each reading.
+    pub fn cells(&self) -> &[String] {
+        &self.cells
+    }
+
+    /// The reader underneath, for its notes and warnings.
+    pub fn reader(&mut self) -> &mut Reader<R> {
+        &mut self.reader
+    }
+}
+
+/// Readings to write into the gaps of a table.
+pub struct Gaps<'a>(Patches<'a>);
+
+impl<'a> Gaps<'a> {
+    /// Fails unless the log is a plain table. `mark` follows each reading that is written.
+    pub fn new<R>(rows: &Rows<'_, R>, mark: &'a str) -> Result<Self, Error> {
+        Patches::new(&rows.reader, mark).map(Self)
+    }
+
+    /// Puts a reading into a column of the last row.
+    pub fn fill<R>(&mut self, rows: &Rows<'_, R>, column: usize, reading: f32) {
+        let Some(&Some(place)) = rows.binding.places.get(column) else { return };
+        let has_comma = rows.theory.channels[column].is_numeric() && rows.reader.decimal_comma("");
+        let text =
+            rows.theory.spelling(column, reading).replace('.', if has_comma { "," } else { "." });
+        self.0.add(rows.row().line, place, &text);
+    }
+
+    /// The table that the rows were read from, with its gaps filled.
+    pub fn apply(
+        self,
+        table: &[u8],
+        theory: &LawsFile,
+        dialect: &Dialect,
+    ) -> Result<Filled, Error> {
+        self.0.apply(table, &dialect.or(theory.dialect()))
+    }
+}

@@ -1,0 +1,68 @@
+//! Durations, rates and counts in the units that a person would choose, and back without loss.
+
+use apperception_core::laws::{Limits, Micros, SECOND};
+
+const MINUTE: Micros = 60 * SECOND;
+const HOUR: Micros = 60 * MINUTE;
+
+/// Each unit's spellings, of which the first is written, and its length.
+pub const TIME_UNITS: [(&[&str], Micros); 6] = [
+    (&["us", "µs"], 1),
+    (&["ms"], 1000),
+    (&["s", "sec", "seconds", "second"], SECOND),
+    (&["min", "minutes", "minute"], MINUTE),
+    (&["h", "hours", "hour"], HOUR),
+    (&["rows", "row"], SECOND),
+];
+pub const RATE_UNITS: [(&str, f64); 4] =
+    [("a second", 1.0), ("a minute", 60.0), ("an hour", 3600.0), ("a row", 1.0)];
+pub const COUNTS: [&str; 13] = [
+    "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten",
+    "eleven", "twelve",
+];
+
+/// One or two durations in one unit: `0.8 to 1.1 s`.
+pub fn durations(lengths: &[Micros], tells_time: bool) -> String {
+    let longest = lengths.iter().copied().max().unwrap_or(0);
+    let is_round =
+        |unit: Micros| longest >= 3 * unit && lengths.iter().all(|own| own % (unit / 2) == 0);
+    let (names, unit) = TIME_UNITS[match () {
+        () if !tells_time => 5,
+        () if is_round(HOUR) || longest == HOUR && lengths.len() == 1 => 4,
+        () if is_round(MINUTE) => 3,
+        () if (1..SECOND / 10).contains(&longest) => 1,
+        () => 2,
+    }];
+    let numbers: Vec<_> =
+        lengths.iter().map(|&own| (own as f64 / unit as f64).to_string()).collect();
+    let name = if !tells_time && lengths == [SECOND] { names[1] } else { names[0] };
+    format!("{} {name}", numbers.join(" to "))
+}
+
+/// `None` unless it is a length of time.
+pub fn length(number: f64, unit: Micros) -> Option<Micros> {
+    (number >= 0.0 && number.is_finite()).then(|| (number * unit as f64).round() as Micros)
+}
+
+/// The unit in which the limits of a rate need no long run of zeros.
+pub fn rate_unit(limits: Limits, span: Micros, tells_time: bool) -> (&'static str, f64) {
+    let size = f64::from(limits.low.abs().max(limits.high.abs()));
+    RATE_UNITS[match () {
+        () if !tells_time => 3,
+        () if span >= HOUR || size * 60.0 < 0.01 => 2,
+        () if size < 0.01 => 1,
+        () => 0,
+    }]
+}
+
+/// A rate in a larger unit, as the shortest decimal that gives the same rate back.
+pub fn rate(per_second: f32, seconds: f64) -> f64 {
+    let exact = f64::from(per_second) * seconds;
+    let rounded = (0..17).filter_map(|digits| format!("{exact:.digits$e}").parse::<f64>().ok());
+    rounded.into_iter().find(|own| (own / seconds) as f32 == per_second).unwrap_or(exact)
+}
+
+/// A measured number to three or four figures.
+pub fn roughly(number: f64) -> f64 {
+    format!("{number:.3e}").parse().unwrap_or(number)
+}
