@@ -1,0 +1,159 @@
+//! What laws say is to come, if people and the weather do nothing and numbers stand still.
+
+use crate::{Error, LawWatcher};
+use apperception_core::laws::{Change, Clock, Micros, Monitor};
+use apperception_formats::laws::{Gaps, LawsFile};
+use apperception_formats::read::Next;
+use apperception_formats::table::{Dialect, Filled};
+
+/// A change that a law demands. Its times count from the start of the forecast.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Due {
+    /// The change.
+    pub change: Change,
+    /// The index of the law.
+    pub law: usize,
+    /// The soonest that it can come, if all before it is as quick as it may be.
+    pub earliest: Micros,
+    /// The latest, if all is as slow.
+    pub latest: Micros,
+}
+
+/// The changes that are due, in their likeliest order.
+pub struct Forecast<'a> {
+    monitor: Monitor<'a, Vec<u64>>,
+    readings: Vec<f32>,
+    start: Micros,
+    now: Micros,
+    /// For each law that the forecast has enabled, the change that did so.
+    enablers: Vec<Option<Due>>,
+}
+
+impl<'a> Forecast<'a> {
+    /// From the first readings of the theory's own log.
+    pub fn from_start(theory: &'a LawsFile) -> Result<Self, Error> {
+        let mut monitor = Monitor::new(theory.laws(), vec![0; theory.laws().storage_needed()])?;
+        monitor.step(0, theory.start(), &mut |_| {})?;
+        Ok(Self::new(monitor, theory.start(), 0))
+    }
+
+    /// From the last row that a watcher has read.
+    pub fn after<R>(watcher: &LawWatcher<'a, R>) -> Self {
+        Self::new(watcher.monitor().clone(), watcher.rows().readings(), watcher.rows().time())
+    }
+
+    fn new(mut monitor: Monitor<'a, Vec<u64>>, readings: &[f32], now: Micros) -> Self {
+        monitor.set_outage(None);
+        let enablers = vec![None; monitor.laws().laws.len()];
+        Self { monitor, readings: readings.to_vec(), start: now, now, enablers }
+    }
+
+    /// The readings after the last change.
+    pub fn readings(&self) -> &[f32] {
+        &self.readings
+    }
+
+    /// Supposes that a column takes this reading now.
+    pub fn suppose(&mut self, column: usize, reading: f32) {
+        self.readings.get_mut(column).into_iter().for_each(|own| *own = reading);
+        self.step();
+    }
+
+    fn step(&mut self) {
+        let stepped = self.monitor.step(self.now, &self.readings, &mut |_| {});
+        debug_assert!(stepped.is_ok(), "there is a reading for each column");
+    }
+
+    /// A law's demand, and the time at which it is likeliest to be met.
+    fn due(&self, law: usize) -> Option<(Micros, Due)> {
+        let own = &self.monitor.laws().laws[law];
+        let (change, window) = own.change()?;
+        let surely_holds =
+            || (0..own.conditions.len()).all(|at| self.monitor.holds(law, at) == Some(true));
+        let (since, soonest) = match self.monitor.clock(law) {
+            Clock::Since(since) | Clock::Overdue(since) => (since, window.earliest),
+            // It was enabled before the log began, so it may be due at any moment.
+            Clock::Unsure
+                if surely_holds() && !self.readings[usize::from(change.column)].is_nan() =>
+            {
+                (self.start, 0)
+            }
+            _ => return None,
+        };
+        let ahead = |time: Micros| since.saturating_add(time).saturating_sub(self.start);
+        let (earliest, latest) = match self.enablers[law] {
+            Some(own) => {
+                (own.earliest.saturating_add(soonest), own.latest.saturating_add(window.latest?))
+            }
+            None => (ahead(soonest), ahead(window.latest?)),
+        };
+        let likeliest = since.saturating_add(soonest.midpoint(window.latest?));
+        Some((likeliest.max(self.now), Due { change, law, earliest, latest }))
+    }
+}
+
+impl Iterator for Forecast<'_> {
+    type Item = Due;
+
+    fn next(&mut self) -> Option<Due> {
+        let laws = 0..self.enablers.len();
+        let (time, due) = laws.clone().filter_map(|law| self.due(law)).min_by_key(|own| own.0)?;
+        let were_off: Vec<_> = laws.filter(|&law| self.monitor.clock(law) == Clock::Off).collect();
+        self.now = time;
+        self.suppose(due.change.column.into(), due.change.value);
+        were_off.into_iter().for_each(|law| self.enablers[law] = Some(due));
+        Some(due)
+    }
+}
+
+/// Fills a table's missing readings, each followed by `mark`. A discrete column keeps its value until a
+/// law's change is likelier than not to have come. A number keeps its own, within the bands that apply.
+pub fn fill(
+    theory: &LawsFile,
+    table: &[u8],
+    dialect: &Dialect,
+    mark: &str,
+) -> Result<Filled, Error> {
+    let mut dialect = dialect.clone();
+    dialect.complete = true;
+    let mut watcher = LawWatcher::open(theory, table, &dialect)?;
+    let mut gaps = Gaps::new(watcher.rows(), mark)?;
+    let mut belief: Option<Forecast<'_>> = None;
+    while watcher.advance()? == Next::Row {
+        let (rows, now) = (watcher.rows(), watcher.rows().time());
+        let Some(belief) = belief.as_mut().filter(|_| !rows.row().starts_episode) else {
+            belief = Some(Forecast::after(&watcher));
+            continue;
+        };
+        let is_missing = |column: usize| rows.readings()[column].is_nan();
+        for (own, &reading) in
+            belief.readings.iter_mut().zip(rows.readings()).filter(|own| !own.1.is_nan())
+        {
+            *own = reading;
+        }
+        belief.now = now;
+        belief.step();
+        for (at, law) in
+            theory.laws().laws.iter().enumerate().filter(|own| is_missing(own.1.column().into()))
+        {
+            let column = usize::from(law.column());
+            if let Some((_, due)) = belief.due(at).filter(|own| own.0 <= now) {
+                belief.suppose(column, due.change.value);
+            }
+            if let Some(band) = law
+                .band()
+                .filter(|own| own.span.is_none() && belief.monitor.clock(at) == Clock::Settled)
+                && !band.limits.contain(belief.readings[column])
+            {
+                belief.suppose(column, band.limits.low.midpoint(band.limits.high));
+            }
+        }
+        for (column, &reading) in
+            belief.readings.iter().enumerate().filter(|own| is_missing(own.0) && own.1.is_finite())
+        {
+            gaps.fill(rows, column, reading);
+        }
+    }
+    Ok(gaps.apply(table, theory, &dialect)?)
+}

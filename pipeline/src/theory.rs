@@ -1,0 +1,51 @@
+//! A theory of either kind.
+
+use apperception_formats::laws::LawsFile;
+use apperception_formats::table::{Dialect, Selection};
+use apperception_formats::{Error, TheoryFile};
+
+/// What is learned from a log.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Theory {
+    /// Rules about the next step: format 1.
+    Steps(Box<TheoryFile>),
+    /// Timed laws: format 2.
+    Timed(Box<LawsFile>),
+}
+
+impl Theory {
+    /// Reads either format.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
+        Ok(match LawsFile::is_laws(bytes) {
+            true => Self::Timed(LawsFile::from_json(bytes)?.into()),
+            false => Self::Steps(TheoryFile::from_json(bytes)?.into()),
+        })
+    }
+
+    /// Writes its own format.
+    pub fn to_json(&self) -> String {
+        match self {
+            Self::Steps(theory) => theory.to_json(),
+            Self::Timed(theory) => theory.to_json(),
+        }
+    }
+
+    /// The choices that it was made with, to make them again on new data.
+    pub fn selection(&self) -> Selection {
+        match self {
+            Self::Steps(theory) => theory.schema().map(|own| own.selection()).unwrap_or_default(),
+            Self::Timed(theory) => theory.selection(),
+        }
+    }
+
+    /// What the user settled about how its log is written.
+    pub fn dialect(&self) -> Dialect {
+        match self {
+            Self::Steps(theory) => {
+                theory.schema().map(|own| own.dialect().clone()).unwrap_or_default()
+            }
+            Self::Timed(theory) => theory.dialect().clone(),
+        }
+    }
+}
