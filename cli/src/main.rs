@@ -2,7 +2,9 @@
 
 mod commands;
 mod files;
+mod live;
 mod show;
+mod signals;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::*;
@@ -16,10 +18,10 @@ use std::process::ExitCode;
     version,
     after_help = "\
 Example:
-  apperceive example press > press.csv
-  apperceive learn press.csv --inputs button --output press.json
+  apperceive example dosing | apperceive learn - --output dosing.json
+  apperceive example dosing-fault | apperceive watch dosing.json -
 
-Exit status: 0 done; 1 no theory, or the theory does not make sense; 2 bad input or usage."
+Exit status: 0 done; 1 no theory, a theory that does not make sense, or an alarm under --fail-on-alarm; 2 bad input or usage."
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -29,6 +31,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Learn(Box<learn::Arguments>),
+    Read(Box<read::Arguments>),
     Check(check::Arguments),
     Trace(trace::Arguments),
     Watch(watch::Arguments),
@@ -57,6 +60,7 @@ enum Answer {
 fn run(command: &Command, out: &mut dyn Write) -> anyhow::Result<Answer> {
     let answer = match command {
         Command::Learn(arguments) => learn::run(arguments, out),
+        Command::Read(arguments) => read::run(arguments, out),
         Command::Check(arguments) => check::run(arguments, out),
         Command::Trace(arguments) => trace::run(arguments, out),
         Command::Watch(arguments) => watch::run(arguments, out),

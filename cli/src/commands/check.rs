@@ -1,36 +1,64 @@
-use crate::show::{failure, paragraph};
+use super::dialect::DialectFlags;
+use crate::show::{counted, failure, paragraph};
 use crate::{Answer, files};
-use anyhow::{Result, bail};
-use apperception_core::{CheckError, Task, Verdict, check, check_storage_needed};
-use apperception_formats::{ErrorKind, TheoryFile};
+use anyhow::{Context, Result, bail};
+use apperception_core::CheckError;
+use apperception_formats::ErrorKind;
+use apperception_formats::laws::LawsFile;
+use apperception_formats::read::Next;
+use apperception_pipeline::{LawWatcher, Theory, verdict};
 use std::io::Write;
 use std::path::PathBuf;
-
-/// A few seconds on a desktop.
-const WORK_LIMIT: u64 = 400_000_000;
 
 /// Say whether a theory makes sense of a task and, if not, where it fails
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  apperceive check task.json theory.json")]
 pub struct Arguments {
-    /// A JSON task
+    /// A JSON task or, for timed laws, a log
     task: PathBuf,
     /// A JSON theory
     theory: PathBuf,
+    #[command(flatten)]
+    dialect: DialectFlags,
 }
 
-pub fn verdict(task: &Task<'_>, theory: &TheoryFile) -> Result<Result<Verdict, CheckError>> {
-    let mut storage = vec![0; check_storage_needed(theory.statements())?];
-    Ok(check(
-        task,
-        theory.statements(),
-        &mut storage,
-        WORK_LIMIT + 1000 * task.total_steps() as u64,
-    ))
+/// Laws make sense of a log that raises no alarm.
+fn check_log(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Result<Answer> {
+    let name = || files::name(&arguments.task);
+    let (false, source) = files::open_sniffed(&arguments.task)? else {
+        bail!("{} is a JSON task, and timed laws are checked against a log", name());
+    };
+    let mut watcher =
+        LawWatcher::open(theory, source, &arguments.dialect.complete()).with_context(name)?;
+    while watcher.advance().with_context(name)? != Next::End {
+        if let Some(alert) = watcher.alerts().first() {
+            let column = alert.column.map_or("the log", |at| theory.channels()[at].name());
+            let law = alert.law.map(|at| format!(" (law {}: {})", at + 1, theory.sentence(at)));
+            let (row, law) = (watcher.rows().number(), law.unwrap_or_default());
+            paragraph(
+                out,
+                0,
+                &format!("does not make sense: at step {row}, {column}: {}{law}", alert.text),
+            )?;
+            return Ok(Answer::No);
+        }
+    }
+    let (laws, rows) = (theory.laws().laws.len(), watcher.rows().number() as usize);
+    writeln!(
+        out,
+        "makes sense: {}, and no alarm in {}",
+        counted(laws, "law"),
+        counted(rows, "row")
+    )?;
+    Ok(Answer::Yes)
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
-    let (file, theory) = (files::task(&arguments.task)?, files::theory(&arguments.theory)?);
+    let theory = match files::theory(&arguments.theory)? {
+        Theory::Timed(theory) => return check_log(arguments, &theory, out),
+        theory => files::steps(theory)?,
+    };
+    let file = files::task(&arguments.task)?;
     let task = file.task();
     let reason = match theory.over(&file) {
         Err(error) if error.kind() == ErrorKind::NotAnExtension => {

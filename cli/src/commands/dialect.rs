@@ -1,6 +1,6 @@
 //! The flags that settle how a table is written.
 
-use apperception_formats::table::{self, Dialect};
+use apperception_formats::table::{self, Dialect, TimeUnit};
 use clap::ValueEnum;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -23,13 +23,38 @@ enum Arrangement {
     Events,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Syntax {
+    /// Cells between delimiters, or between spaces
+    Table,
+    /// A JSON object on each line
+    JsonLines,
+    /// name:value or name=value
+    Pairs,
+    /// InfluxDB line protocol
+    Influx,
+    /// A topic and its payload on each line
+    Topics,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Unit {
+    Ns,
+    Us,
+    Ms,
+    S,
+    Min,
+    H,
+    D,
+}
+
 #[derive(clap::Args)]
-#[command(next_help_heading = "How a table is written (worked out from the file unless given)")]
+#[command(next_help_heading = "How a log is written (worked out from the file unless given)")]
 pub struct DialectFlags {
     /// Such as utf-8, utf-16le or windows-1250
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
-    /// One character, or `tab`
+    /// One character, `tab` or `space`
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
     delimiter: Option<u8>,
     /// The decimal mark in numbers such as 1,234
@@ -44,11 +69,33 @@ pub struct DialectFlags {
     /// There is no header: the columns are called 1, 2, 3 and so on
     #[arg(long)]
     no_header: bool,
+    /// How a log of text is written
+    #[arg(long, value_enum)]
+    syntax: Option<Syntax>,
+    /// The unit of a time column that holds plain numbers
+    #[arg(long, value_enum)]
+    time_unit: Option<Unit>,
+    /// No column is the time, whatever it looks like
+    #[arg(long)]
+    no_time: bool,
+    /// In an event log, the columns that together name the sensor
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
+    sensor: Vec<String>,
+    /// In an event log, the column of values
+    #[arg(long, value_name = "COLUMN")]
+    value: Option<String>,
+    /// The topics of a bag to read
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
+    topics: Vec<String>,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 fn delimiter(text: &str) -> Result<u8, &'static str> {
     match text.as_bytes() {
         b"tab" | b"\\t" => Ok(b'\t'),
+        b"space" => Ok(b' '),
         [byte] if !b"\"\r\n".contains(byte) => Ok(*byte),
         _ => Err("expected one ASCII character, or `tab`"),
     }
@@ -68,6 +115,32 @@ impl DialectFlags {
             Arrangement::Wide => table::Arrangement::Wide,
             Arrangement::Events => table::Arrangement::Events,
         });
+        dialect.syntax = self.syntax.map(|syntax| match syntax {
+            Syntax::Table => table::Syntax::Table,
+            Syntax::JsonLines => table::Syntax::JsonLines,
+            Syntax::Pairs => table::Syntax::Pairs,
+            Syntax::Influx => table::Syntax::Influx,
+            Syntax::Topics => table::Syntax::Topics,
+        });
+        dialect.time_unit = self.time_unit.map(|unit| match unit {
+            Unit::Ns => TimeUnit::Nanoseconds,
+            Unit::Us => TimeUnit::Microseconds,
+            Unit::Ms => TimeUnit::Milliseconds,
+            Unit::S => TimeUnit::Seconds,
+            Unit::Min => TimeUnit::Minutes,
+            Unit::H => TimeUnit::Hours,
+            Unit::D => TimeUnit::Days,
+        });
+        (dialect.timeless, dialect.sensor, dialect.value) =
+            (self.no_time, self.sensor.clone(), self.value.clone());
+        (dialect.topics, dialect.sheet) = (self.topics.clone(), self.sheet.clone());
+        dialect
+    }
+
+    /// The dialect of a log that will be read to its end before anything is said.
+    pub fn complete(&self) -> Dialect {
+        let mut dialect = self.dialect();
+        dialect.complete = true;
         dialect
     }
 }

@@ -38,7 +38,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Answer> {
     let destination = Destination::optional(arguments.output.as_ref(), &[&arguments.theory])?;
-    let theory = files::theory(&arguments.theory)?;
+    let theory = files::steps(files::theory(&arguments.theory)?)?;
     let export = Export::new(&theory).with_context(|| files::name(&arguments.theory))?;
     let by_extension = match arguments.output.as_ref().and_then(|path| path.extension()?.to_str()) {
         Some("rs") => Format::Rust,

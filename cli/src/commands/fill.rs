@@ -4,7 +4,8 @@ use crate::files::{self, Destination};
 use crate::{Answer, show};
 use anyhow::{Context, Result};
 use apperception_formats::table::fill;
-use std::io::IsTerminal;
+use apperception_pipeline::Theory;
+use std::io::{IsTerminal, Read};
 use std::path::PathBuf;
 
 /// Write a table again with its missing readings filled in
@@ -28,14 +29,18 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Answer> {
     let Arguments { sources, output, mark, dialect } = arguments;
     let destination = Destination::optional(output.as_ref(), &sources.paths())?;
-    let theory = files::theory(&sources.theory)?;
-    let mut filled = fill(
-        &theory,
-        files::open(&sources.log)?,
-        &dialect.dialect(),
-        mark.as_deref().unwrap_or(""),
-    )
-    .with_context(|| files::name(&sources.log))?;
+    let (theory, mut table) = (files::theory(&sources.theory)?, Vec::new());
+    let (name, mark) = (|| files::name(&sources.log), mark.as_deref().unwrap_or(""));
+    files::open(&sources.log)?.read_to_end(&mut table).with_context(name)?;
+    let mut filled = match theory {
+        Theory::Timed(theory) => {
+            apperception_pipeline::fill(&theory, &table, &dialect.dialect(), mark)
+                .with_context(name)?
+        }
+        theory => {
+            fill(&files::steps(theory)?, &table[..], &dialect.dialect(), mark).with_context(name)?
+        }
+    };
     if destination.is_none() && std::io::stdout().is_terminal() {
         filled.text = String::from_utf8_lossy(&filled.text)
             .lines()

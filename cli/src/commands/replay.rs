@@ -2,10 +2,14 @@
 
 use super::dialect::DialectFlags;
 use crate::files;
+use crate::show::remark;
 use anyhow::{Context, Result};
 use apperception_core::{Atom, Evaluator, rules};
 use apperception_formats::TheoryFile;
+use apperception_formats::laws::LawsFile;
+use apperception_formats::read::Next;
 use apperception_formats::table::{Reading, Stream, Tracker};
+use apperception_pipeline::LawWatcher;
 use std::io::Read;
 use std::path::PathBuf;
 
@@ -13,7 +17,7 @@ use std::path::PathBuf;
 pub struct Sources {
     /// A JSON theory that was learned from a table
     pub theory: PathBuf,
-    /// A table; - is standard input
+    /// A log; - is standard input
     pub log: PathBuf,
 }
 
@@ -26,6 +30,21 @@ pub struct Replay<'a> {
 impl Sources {
     pub fn paths(&self) -> [&PathBuf; 2] {
         [&self.theory, &self.log]
+    }
+
+    /// Follows the log with laws, and calls `each` at every row while it says to go on.
+    pub fn follow_laws<'a>(
+        &self,
+        theory: &'a LawsFile,
+        flags: &DialectFlags,
+        mut each: impl FnMut(&LawWatcher<'a, Box<dyn Read>>) -> bool,
+    ) -> Result<LawWatcher<'a, Box<dyn Read>>> {
+        let name = || files::name(&self.log);
+        let mut watcher = LawWatcher::open(theory, files::open(&self.log)?, &flags.complete())
+            .with_context(name)?;
+        while watcher.advance().with_context(name)? == Next::Row && each(&watcher) {}
+        watcher.reader().take_warnings().iter().for_each(|warning| remark(warning));
+        Ok(watcher)
     }
 
     pub fn replay<'a>(&self, theory: &'a TheoryFile, flags: &DialectFlags) -> Result<Replay<'a>> {
@@ -42,7 +61,7 @@ impl Sources {
             Tracker::new(theory).with_context(|| files::name(&self.theory))?,
             files::name(&self.log),
         );
-        let stream = Stream::open(source, tracker.schema(), &flags.dialect())
+        let stream = Stream::open(source, tracker.schema(), &flags.complete())
             .with_context(|| name.clone())?;
         Ok(Replay { stream, tracker, name })
     }
@@ -52,6 +71,7 @@ impl Replay<'_> {
     /// Takes the next step. Returns `false` at the end of the log.
     pub fn advance(&mut self) -> Result<bool> {
         if !self.stream.advance().with_context(|| self.name.clone())? {
+            self.stream.reader().take_warnings().iter().for_each(|warning| remark(warning));
             return Ok(false);
         }
         let step = self.stream.step();
@@ -65,16 +85,6 @@ impl Replay<'_> {
     pub fn sensed(&self, column: usize) -> Option<Atom> {
         let Reading::Value(value) = self.stream.step().readings[column] else { return None };
         self.tracker.schema().columns()[column].atoms().nth(value.into())
-    }
-
-    /// The time and number of the last step.
-    pub fn when(&self) -> String {
-        let step = self.stream.step();
-        if step.time.is_empty() {
-            format!("step {}", step.number)
-        } else {
-            format!("{} (step {})", step.time, step.number)
-        }
     }
 }
 

@@ -1,7 +1,9 @@
-use crate::show::{failure, remark};
+use crate::show::{failure, inert, remark};
 use crate::{Answer, files};
 use anyhow::{Result, bail};
 use apperception_core::Statement;
+use apperception_formats::laws::LawsFile;
+use apperception_pipeline::{Forecast, Theory};
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -22,8 +24,42 @@ pub struct Arguments {
     json: bool,
 }
 
+/// The first readings of the theory's log, and the state after each change that the laws then demand.
+fn trace_laws(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Result<Answer> {
+    let mut forecast = Forecast::from_start(theory)?;
+    write!(out, "{}", if arguments.json { "[" } else { "" })?;
+    for step in 1..=arguments.steps {
+        if step > 1 && forecast.next().is_none() {
+            remark(
+                "Nothing more is due: the next change is up to people, the weather or a number.",
+            );
+            break;
+        }
+        let columns = theory.channels().iter().zip(forecast.readings());
+        let state = columns.filter_map(|(own, &reading)| {
+            Some(format!("{}={}", own.name(), own.spelling(reading)?))
+        });
+        let state: Vec<_> = state.collect();
+        match arguments.json {
+            true => write!(
+                out,
+                "{}\n{}",
+                if step > 1 { "," } else { "" },
+                serde_json::to_string(&state)?
+            )?,
+            false => writeln!(out, "{step} {}", inert(&state.join(" ")))?,
+        }
+    }
+    write!(out, "{}", if arguments.json { "\n]\n" } else { "" })?;
+    Ok(Answer::Yes)
+}
+
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
-    let (theory, name) = (files::theory(&arguments.theory)?, files::name(&arguments.theory));
+    let theory = match files::theory(&arguments.theory)? {
+        Theory::Timed(theory) => return trace_laws(arguments, &theory, out),
+        theory => files::steps(theory)?,
+    };
+    let name = files::name(&arguments.theory);
     if arguments.episode >= theory.episodes() {
         bail!("{name}: there are no initial conditions for episode {}", arguments.episode);
     }

@@ -1,13 +1,16 @@
 //! Text for a person at a terminal.
 
 pub mod failure;
+pub mod laws;
 pub mod outcome;
 pub mod progress;
 pub mod theory;
 pub mod timeline;
 
 use anstyle::{AnsiColor, Style};
-use std::io::{self, Write};
+use apperception_formats::table::spreadsheet_cell;
+use std::io::{self, IsTerminal, Write};
+use std::sync::LazyLock;
 
 pub const HEADING: Style = Style::new().bold();
 pub const INFERRED: Style = AnsiColor::Cyan.on_default();
@@ -71,4 +74,14 @@ pub fn abridged(items: &[String], most: usize, separator: &str) -> String {
 
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Writes a row of CSV in which users' text stays text, at a terminal or in a spreadsheet.
+pub fn print_row(out: &mut dyn Write, cells: &mut dyn Iterator<Item = &str>) -> anyhow::Result<()> {
+    static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
+    let shown =
+        |text: &str| if *IS_TERMINAL { inert(text) } else { spreadsheet_cell(text).into_owned() };
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
+    writer.write_record(cells.map(shown))?;
+    Ok(out.write_all(&writer.into_inner()?)?)
 }

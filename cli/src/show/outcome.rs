@@ -67,7 +67,7 @@ pub fn proved(outcome: &Outcome, names: &Names, has_template: bool) -> String {
     }
 }
 
-fn stop_reason(reason: StopReason) -> (&'static str, &'static str) {
+pub fn stop_reason(reason: StopReason) -> (&'static str, &'static str) {
     match reason {
         StopReason::Proved => ("proved", "with a proof"),
         StopReason::Stalled => ("stalled", "when it no longer improved"),
@@ -127,7 +127,7 @@ pub fn print_nothing_found(
     if let Some(nearest) = nearest {
         section(out, "Nearest miss", super::theory::or_else(nearest.rule_texts(), "no rules"))?;
         let missed = missed_readings(task, nearest.statements(), nearest.names())?;
-        let fault = crate::commands::check::verdict(task, nearest)?
+        let fault = apperception_pipeline::verdict(task, nearest)?
             .err()
             .map(|error| super::failure::check_error(task, nearest, error));
         section(

@@ -1,3 +1,5 @@
+mod timed;
+
 use super::dialect::DialectFlags;
 use super::replay::{Firing, Sources, firings};
 use crate::show::{failure, paragraph};
@@ -6,6 +8,7 @@ use anyhow::{Context, Result, bail};
 use apperception_core::{Atom, Tolerance, rules};
 use apperception_formats::TheoryFile;
 use apperception_formats::table::Phrasebook;
+use apperception_pipeline::Theory;
 use std::collections::{HashSet, VecDeque};
 use std::io::Write;
 use std::path::PathBuf;
@@ -216,7 +219,10 @@ impl Explainer<'_> {
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
-    let mut theory = files::theory(&arguments.theory)?;
+    let mut theory = match files::theory(&arguments.theory)? {
+        Theory::Timed(theory) => return timed::run(arguments, &theory, out),
+        theory => files::steps(theory)?,
+    };
     let history = match arguments
         .log
         .as_deref()

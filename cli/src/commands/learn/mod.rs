@@ -1,25 +1,29 @@
-mod log;
 mod settings;
+mod steps;
+mod timed;
 
-use crate::Answer;
+use super::selection::SelectionFlags;
 use crate::files::{self, Destination};
-use crate::show::{self, counted, remark, section};
+use crate::show::progress::ProgressLine;
+use crate::show::{counted, remark, section};
+use crate::{Answer, signals};
 use anyhow::{Context, Result, bail};
-use apperception_core::{Statement, Tolerance};
-use apperception_formats::{TaskFile, TemplateFile, TheoryFile};
-use apperception_search::Outcome;
-use settings::{Settings, Share};
-use std::io::Write;
+use apperception_formats::TaskFile;
+use apperception_formats::table::{Layout, Table};
+use apperception_pipeline::{self as pipeline, Event, Kind, Learned, Settings, Theory};
+use clap::ValueEnum;
+use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
 /// Find a theory that makes sense of a task or a log
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  apperceive learn task.json --output theory.json
-  apperceive learn log.csv --inputs button --on-change --output theory.json")]
+  apperceive learn log.csv --output theory.json
+  apperceive learn normal.csv --from theory.json --output theory.json
+  apperceive learn task.json --output theory.json")]
 pub struct Arguments {
-    /// A JSON task, or tables with one episode each; - is standard input
+    /// A JSON task, or logs with one episode each; - is standard input
     #[arg(required = true, value_name = "INPUT")]
     files: Vec<PathBuf>,
     /// Write the theory here
@@ -28,159 +32,193 @@ pub struct Arguments {
     /// Stay inside this template, rather than growing one
     #[arg(long, value_name = "FILE")]
     template: Option<PathBuf>,
-    /// Start from a saved theory, to refine it on new data or a larger world
+    /// Start from a saved theory, and keep what the new input allows
     #[arg(long, value_name = "THEORY.json", conflicts_with = "template")]
     from: Option<PathBuf>,
     /// Print one JSON object instead of text
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    settings: Settings,
+    search: settings::SearchFlags,
     #[command(flatten)]
-    log: log::LogFlags,
+    steps: StepFlags,
+    #[command(flatten)]
+    log: SelectionFlags,
 }
 
-/// What a search of one task came to, with names.
-struct Learned {
-    task: TaskFile,
-    template: Option<TemplateFile>,
-    outcome: Outcome,
-    theory: Option<TheoryFile>,
+#[derive(Clone, Copy, ValueEnum)]
+enum Objects {
+    /// Each column has its own predicates
+    Separate,
+    /// Columns with the same values are objects of one type, so that one rule can serve them all
+    Shared,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Step rules from a log")]
+struct StepFlags {
+    /// Where the levels of a numeric column begin
+    #[arg(long, value_name = "COLUMN=A,B,...", value_parser = levels)]
+    levels: Vec<(String, Vec<f32>)>,
+    /// How columns become objects [default: try both]
+    #[arg(long, value_enum)]
+    objects: Option<Objects>,
+    /// Write the table as a JSON task, to edit
+    #[arg(long, value_name = "TASK.json")]
+    write_task: Option<PathBuf>,
+}
+
+fn levels(text: &str) -> Result<(String, Vec<f32>), &'static str> {
+    let parse = |(name, cuts): (&str, &str)| {
+        Some((
+            name.to_owned(),
+            cuts.split(',').map(|cut| cut.trim().parse().ok()).collect::<Option<_>>()?,
+        ))
+    };
+    text.rsplit_once('=')
+        .and_then(parse)
+        .ok_or("expected a column and ascending thresholds, such as pressure=1.5,4")
 }
 
 impl Arguments {
-    fn learn(&self, task: TaskFile, earlier: Option<&TheoryFile>, share: Share) -> Result<Learned> {
-        let read = |path: &PathBuf| {
-            files::parse(path, files::open(path)?, |bytes| TemplateFile::from_json(bytes, &task))
+    /// Names the file that an error is about.
+    fn blame(&self, error: pipeline::Error) -> anyhow::Error {
+        let path = match &error {
+            pipeline::Error::Template(_) => self.template.as_ref(),
+            pipeline::Error::Earlier(_) | pipeline::Error::Conflict(..) => None,
+            _ => self.files.first(),
         };
-        let template = self.template.as_ref().map(read).transpose()?;
-        let draft = earlier
-            .map(|theory| theory.adapted_to(&task))
-            .transpose()
-            .context("the theory to start from does not fit")?;
-        if let Some((_, left_out @ 1..)) = draft {
-            remark(&format!(
-                "Left out {} of the earlier theory, about things that this input lacks.",
-                counted(left_out, "rule")
-            ));
+        let error = anyhow::anyhow!(error.to_string());
+        match path {
+            Some(path) => error.context(files::name(path)),
+            None => error,
         }
-        let draft: Option<&[Statement]> = draft.as_ref().map(|(draft, _)| &draft[..]);
-        let outcome = self
-            .settings
-            .search(&task.task(), template.as_ref().map(TemplateFile::template), draft, share)
-            .with_context(|| files::name(&self.files[0]))?;
-        let theory = outcome
-            .theory
-            .as_ref()
-            .map(|found| TheoryFile::new(&task, template.as_ref(), &found.statements))
-            .transpose()?;
-        Ok(Learned { task, template, outcome, theory })
-    }
-}
-
-impl Learned {
-    fn names(&self) -> &apperception_formats::Names {
-        self.theory
-            .as_ref()
-            .map(TheoryFile::names)
-            .or(self.template.as_ref().map(TemplateFile::names))
-            .unwrap_or(self.task.names())
     }
 
-    fn to_json(&self) -> serde_json::Value {
-        show::outcome::to_json(
-            &self.outcome,
-            self.theory.as_ref(),
-            self.names(),
-            self.template.is_some(),
-        )
-    }
-
-    fn print_result(&self, out: &mut dyn Write) -> Result<()> {
-        let heading = match &self.outcome.theory {
-            None => "No theory found".into(),
-            Some(found) if self.task.task().tolerance() == Tolerance::Exact => {
-                format!("Cost {}", found.cost)
-            }
-            Some(found) => format!(
-                "Cost {}, with {} missed",
-                found.cost,
-                counted(found.misses as usize, "reading")
-            ),
-        };
-        let proved = show::outcome::proved(&self.outcome, self.names(), self.template.is_some());
-        section(out, &heading, [proved, show::outcome::effort(&self.outcome)])?;
-        if self.theory.is_none() {
-            let nearest =
-                self.outcome.nearest_miss.as_ref().and_then(|draft| {
-                    TheoryFile::new(&self.task, self.template.as_ref(), draft).ok()
-                });
-            show::outcome::print_nothing_found(
-                out,
-                &self.task.task(),
-                &self.outcome,
-                nearest.as_ref(),
-                self.template.is_some(),
-            )?;
-        }
-        Ok(())
-    }
-
-    fn print(&self, out: &mut dyn Write) -> Result<()> {
-        let Some(theory) = &self.theory else { return self.print_result(out) };
-        let task = self.task.task();
-        show::theory::print(out, &task, theory)?;
-        self.print_result(out)?;
-        show::timeline::print(out, &task, theory)?;
-        Ok(show::outcome::print_inferences(out, &task, theory.names(), &self.outcome)?)
-    }
-
-    /// Saves the theory and shows it. A theory that cannot be saved is still shown.
-    fn deliver(
+    fn learn_task(
         &self,
-        destination: Option<Destination>,
-        show: impl FnOnce() -> Result<()>,
-    ) -> Result<Answer> {
-        let saved = destination
-            .zip(self.theory.as_ref())
-            .map(|(destination, theory)| destination.write(theory.to_json().as_bytes()));
-        let shown = show();
-        saved.transpose().and(shown)?;
-        Ok(if self.theory.is_some() { Answer::Yes } else { Answer::No })
+        source: Box<dyn Read>,
+        settings: &Settings<'_>,
+        earlier: Option<&Theory>,
+    ) -> Result<Learned> {
+        let StepFlags { levels, objects, write_task } = &self.steps;
+        let has_table_flags =
+            self.log.any() || !levels.is_empty() || objects.is_some() || write_task.is_some();
+        let earlier = match earlier {
+            Some(Theory::Steps(theory)) => Some(&**theory),
+            Some(_) => bail!("a JSON task cannot start from timed laws"),
+            None => None,
+        };
+        if self.files.len() > 1 || has_table_flags || settings.kind == Kind::Timed {
+            let name = files::name(&self.files[0]);
+            bail!("{name} is a JSON task, which takes no further inputs and no flags for tables");
+        }
+        let task = files::parse(&self.files[0], source, TaskFile::from_json)?;
+        signals::catch();
+        let mut line = ProgressLine::default();
+        let learned = pipeline::learn_task(task, settings, earlier, &mut |event| {
+            if let Event::Progress(progress) = event {
+                line.update(progress);
+            }
+        });
+        Ok(Learned::Steps(learned.map_err(|error| self.blame(error))?.into()))
+    }
+
+    /// `first` is the first file, already opened.
+    fn learn_logs(
+        &self,
+        first: Box<dyn Read>,
+        settings: &Settings<'_>,
+        earlier: Option<&Theory>,
+        out: &mut dyn Write,
+    ) -> Result<Learned> {
+        let mut selection = self.log.over(earlier.map(Theory::selection).unwrap_or_default());
+        selection.thresholds.extend(self.steps.levels.iter().cloned());
+        let dialect =
+            self.log.dialect.dialect().or(&earlier.map(Theory::dialect).unwrap_or_default());
+        let (mut table, mut first) = (Table::for_selection(dialect, &selection), Some(first));
+        for path in &self.files {
+            table
+                .read(first.take().map_or_else(|| files::open(path), Ok)?)
+                .with_context(|| files::name(path))?;
+        }
+        signals::catch();
+        let mut line = ProgressLine::default();
+        let mut report = |event: Event<'_>| match event {
+            Event::Progress(progress) => line.update(progress),
+            Event::Read(notes) if !self.json => {
+                line = ProgressLine::default();
+                // A reader that has gone must not cost the theory, which is yet to be saved.
+                let _ = section(out, "How the table was read", notes).and_then(|()| out.flush());
+            }
+            _ => {}
+        };
+        pipeline::learn(&table, &selection, settings, earlier, &mut report)
+            .map_err(|error| self.blame(error))
+    }
+
+    fn show(&self, learned: &Learned, earlier: Option<&Theory>, out: &mut dyn Write) -> Result<()> {
+        match learned {
+            Learned::Steps(own) if self.json => Ok(writeln!(out, "{}", steps::to_json(own))?),
+            Learned::Steps(own) => match &own.log {
+                Some(log) => steps::print_table(own, log, out),
+                None => steps::print_task(own, out),
+            },
+            Learned::Timed(own) => {
+                let earlier = earlier
+                    .and_then(|own| if let Theory::Timed(own) = own { Some(&**own) } else { None });
+                match self.json {
+                    true => Ok(writeln!(out, "{}", timed::to_json(own, earlier))?),
+                    false => timed::print(own, earlier, out),
+                }
+            }
+            _ => Ok(()),
+        }
     }
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
-    let started = Instant::now();
-    arguments.settings.validate()?;
+    let mut settings: Settings<'_> = arguments.search.settings()?;
+    (settings.started, settings.interrupt) = (Some(Instant::now()), Some(signals::flag()));
     let sources: Vec<_> = arguments.files.iter().chain(&arguments.template).collect();
     let destination = Destination::optional(arguments.output.as_ref(), &sources)?;
+    let task_destination = Destination::optional(arguments.steps.write_task.as_ref(), &sources)?;
     let earlier = arguments.from.as_deref().map(files::theory).transpose()?;
-    let (is_task, source) = files::open_sniffed(&arguments.files[0])?;
-    if !is_task {
-        return log::run(arguments, source, earlier.as_ref(), destination, started, out);
-    }
-    if arguments.files.len() > 1 || arguments.log.any() {
-        bail!(
-            "{} is a JSON task, which takes no further inputs and no flags for tables",
-            files::name(&arguments.files[0])
-        );
-    }
-    let mut task = files::parse(&arguments.files[0], source, TaskFile::from_json)?;
-    arguments.settings.tolerance().into_iter().for_each(|tolerance| task.set_tolerance(tolerance));
-    settings::catch_signals();
-    let mut learned = arguments.learn(task, earlier.as_ref(), Share::rest(started))?;
-    // A task that was written from a table and then edited can still read that table.
-    if let Some((theory, schema)) =
-        learned.theory.clone().zip(earlier.as_ref().and_then(TheoryFile::schema))
-    {
-        learned.theory = theory.with_schema(schema.clone()).ok().or(learned.theory);
-    }
-    learned.deliver(destination, || {
-        if arguments.json {
-            Ok(writeln!(out, "{}", learned.to_json())?)
-        } else {
-            learned.print(out)
+    let template = arguments
+        .template
+        .as_ref()
+        .map(|path| files::json_bytes(path, files::open(path)?))
+        .transpose()?;
+    settings.template = template.as_deref();
+    settings.layout = arguments.steps.objects.map(|objects| match objects {
+        Objects::Separate => Layout::Separate,
+        Objects::Shared => Layout::Shared,
+    });
+    if task_destination.is_some() {
+        if settings.kind == Kind::Timed {
+            bail!("--write-task does not go with timed laws");
         }
-    })
+        settings.kind = Kind::Steps;
+    }
+    let learned = match files::open_sniffed(&arguments.files[0])? {
+        (true, source) => arguments.learn_task(source, &settings, earlier.as_ref())?,
+        (false, source) => arguments.learn_logs(source, &settings, earlier.as_ref(), out)?,
+    };
+    // A theory that cannot be saved is still shown.
+    let theory = learned.theory();
+    let mut saved = destination
+        .zip(theory.as_ref())
+        .map_or(Ok(()), |(own, theory)| own.write(theory.to_json().as_bytes()));
+    if let Learned::Steps(steps) = &learned {
+        saved = saved
+            .and(task_destination.map_or(Ok(()), |own| own.write(steps.task.to_json().as_bytes())));
+        if steps.left_out > 0 {
+            let rules = counted(steps.left_out, "rule");
+            remark(&format!(
+                "Left out {rules} of the earlier theory, about things that this input lacks."
+            ));
+        }
+    }
+    saved.and(arguments.show(&learned, earlier.as_ref(), out))?;
+    Ok(if theory.is_some() { Answer::Yes } else { Answer::No })
 }

@@ -1,12 +1,16 @@
+mod timed;
+
 use super::dialect::DialectFlags;
 use super::replay::Sources;
+use crate::show::print_row;
 use crate::{Answer, files};
 use anyhow::{Context, Result, bail};
-use apperception_formats::table::{Reading, Schema, Stream, spreadsheet_cell};
-use std::io::{self, IsTerminal, Write};
+use apperception_formats::table::{Reading, Schema, Stream};
+use apperception_pipeline::Theory;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
-/// Print the steps that should follow a log, as CSV
+/// Print what should follow a log, as CSV: the next steps or, with laws, the changes that are due
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   apperceive predict theory.json log.csv --steps 5
@@ -15,7 +19,7 @@ use std::path::PathBuf;
 pub struct Arguments {
     #[command(flatten)]
     sources: Sources,
-    /// How many steps [default: as many as the inputs cover, or else 10]
+    /// How many steps or changes [default: as many as the inputs cover, or else 10]
     #[arg(long, value_name = "N")]
     steps: Option<usize>,
     /// An input's values at the coming steps. An input that is not given keeps its last value
@@ -59,7 +63,7 @@ impl Arguments {
         }
         if let Some(path) = &self.inputs {
             let inputs = schema.inputs().context("this theory has no inputs")?;
-            let mut stream = Stream::open(files::open(path)?, &inputs, &self.dialect.dialect())
+            let mut stream = Stream::open(files::open(path)?, &inputs, &self.dialect.complete())
                 .with_context(|| files::name(path))?;
             while stream.advance().with_context(|| files::name(path))? {
                 let step = stream.step();
@@ -81,24 +85,15 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Answer> {
-    let theory = files::theory(&arguments.sources.theory)?;
+    let theory = match files::theory(&arguments.sources.theory)? {
+        Theory::Timed(theory) => return timed::run(arguments, &theory),
+        theory => files::steps(theory)?,
+    };
     let mut replay = arguments.sources.replay(&theory, &arguments.dialect)?;
     let (columns, plan) =
         (replay.tracker.schema().columns(), arguments.plan(replay.tracker.schema())?);
     while replay.advance()? {}
     let mut out = io::BufWriter::new(io::stdout().lock());
-    let shown = |text: &str| {
-        if io::stdout().is_terminal() {
-            crate::show::inert(text)
-        } else {
-            spreadsheet_cell(text).into_owned()
-        }
-    };
-    let print_row = |out: &mut dyn Write, cells: &mut dyn Iterator<Item = &str>| {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(cells.map(shown))?;
-        anyhow::Ok(out.write_all(&writer.into_inner()?)?)
-    };
     if !arguments.json {
         print_row(
             &mut out,

@@ -1,4 +1,7 @@
+mod causes;
 mod drawing;
+mod plots;
+mod timed;
 
 use super::dialect::DialectFlags;
 use super::replay::{Firing, Replay, Sources, firings};
@@ -8,9 +11,11 @@ use anyhow::Result;
 use apperception_core::{Statement, cost, rules};
 use apperception_formats::table::{Phrasebook, Reading};
 use apperception_formats::{Choice, TheoryFile};
+use apperception_pipeline::Theory;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
+const DEFAULT_STEPS: u64 = 2000;
 const MOST_LATENT_ROWS: usize = 24;
 const MOST_LISTED_SURPRISES: usize = 200;
 
@@ -26,9 +31,9 @@ pub struct Arguments {
     /// The first step of the timeline; the counts cover the whole log
     #[arg(long, value_name = "N", default_value_t = 1)]
     from_step: u64,
-    /// The most steps in the timeline
-    #[arg(long, value_name = "N", default_value_t = 2000)]
-    steps: u64,
+    /// The most steps in the timeline [default: 2000, or with laws all]
+    #[arg(long, value_name = "N")]
+    steps: Option<u64>,
     #[command(flatten)]
     dialect: DialectFlags,
 }
@@ -108,7 +113,10 @@ fn extend_lanes(lanes: &mut [Lane], latent: &[Choice], replay: &Replay<'_>) {
 
 pub fn run(arguments: &Arguments) -> Result<Answer> {
     let destination = Destination::optional(arguments.output.as_ref(), &arguments.sources.paths())?;
-    let theory = files::theory(&arguments.sources.theory)?;
+    let theory = match files::theory(&arguments.sources.theory)? {
+        Theory::Timed(theory) => return timed::run(arguments, &theory, destination.as_ref()),
+        theory => files::steps(theory)?,
+    };
     let mut replay = arguments.sources.replay(&theory, &arguments.dialect)?;
     let (columns, latent, phrases) = (
         replay.tracker.schema().columns(),
@@ -120,8 +128,8 @@ pub fn run(arguments: &Arguments) -> Result<Answer> {
         .map(|column| column.name().to_owned())
         .chain(latent.iter().map(|choice| choice.label.trim_end_matches("(it)").to_owned()));
     let mut lanes: Vec<_> = labels.map(|label| Lane { label, runs: Vec::new() }).collect();
-    let shown =
-        arguments.from_step.max(1)..arguments.from_step.max(1).saturating_add(arguments.steps);
+    let shown = arguments.from_step.max(1)
+        ..arguments.from_step.max(1).saturating_add(arguments.steps.unwrap_or(DEFAULT_STEPS));
     let mut counts = vec![(0u64, 0u64); rules(theory.statements()).count()];
     let (mut due, mut surprises, mut surprising_steps) = (Vec::<Firing>::new(), Vec::new(), 0);
     let mut scratch = show::failure::evaluator(theory.statements())?;
@@ -176,12 +184,11 @@ pub fn run(arguments: &Arguments) -> Result<Answer> {
         "most_surprises": MOST_LISTED_SURPRISES,
         "links": drawing::links(&theory, &phrases, starts),
     });
+    render(include_str!("page.html"), page, destination.as_ref())
+}
+
+fn render(template: &str, page: Value, destination: Option<&Destination>) -> Result<Answer> {
     // The template's name turns on HTML escaping for every value.
-    let html = minijinja::Environment::new().render_named_str(
-        "page.html",
-        include_str!("page.html"),
-        page,
-    )?;
-    files::deliver(destination.as_ref(), html.as_bytes())?;
-    Ok(Answer::Yes)
+    let html = minijinja::Environment::new().render_named_str("page.html", template, page)?;
+    files::deliver(destination, html.as_bytes()).map(|()| Answer::Yes)
 }

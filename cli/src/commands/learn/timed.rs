@@ -1,0 +1,182 @@
+//! Shows the laws that were learned, and how far to trust them.
+
+use crate::show::laws::{self, Watch, change, columns_under, names, span};
+use crate::show::outcome::stop_reason;
+use crate::show::{abridged, counted, section};
+use crate::signals;
+use anyhow::Result;
+use apperception_formats::laws::LawsFile;
+use apperception_pipeline::{Edit, LearnedLaws};
+use apperception_search::StopReason;
+use serde_json::{Value, json};
+use std::io::Write;
+
+/// Below this many occurrences, most of a window's width is margin.
+const WELL_SEEN: usize = 20;
+
+fn stopped(learned: &LearnedLaws) -> StopReason {
+    match learned.outcome.is_cut_short {
+        _ if signals::has_come() => StopReason::Interrupted,
+        true if learned.is_out_of_time => StopReason::TimeLimit,
+        true => StopReason::Proposals,
+        false => StopReason::Stalled,
+    }
+}
+
+fn edit(edit: Edit, theory: &LawsFile, earlier: &LawsFile) -> String {
+    let range = |file: &LawsFile, at: usize| {
+        file.laws().columns[at]
+            .range
+            .map(|own| format!("{} to {}", own.low, own.high))
+            .unwrap_or_default()
+    };
+    match edit {
+        Edit::Widened { was, is } => {
+            format!(
+                "Widened law {}: {}. It was: {}.",
+                is + 1,
+                theory.sentence(is),
+                earlier.sentence(was)
+            )
+        }
+        Edit::Added(at) => format!("Added law {}: {}.", at + 1, theory.sentence(at)),
+        Edit::Dropped(at) => format!("Dropped: {}.", earlier.sentence(at)),
+        Edit::Freed(own) => format!("Now free: {}.", change(theory, own)),
+        Edit::NewValue(own) => format!("New: {}.", change(theory, own)),
+        Edit::NewColumn(at) => format!("New column: {}.", names(theory, [at])),
+        Edit::WiderRange(at) => {
+            format!(
+                "Widened the range of {} to {}. It was {}.",
+                names(theory, [at]),
+                range(theory, at),
+                range(earlier, at)
+            )
+        }
+        _ => String::new(),
+    }
+}
+
+fn edits(learned: &LearnedLaws, earlier: &LawsFile) -> Vec<String> {
+    learned.edits.iter().map(|&own| edit(own, &learned.theory, earlier)).collect()
+}
+
+/// The reasons for which a longer log would give better laws.
+fn wants_more(learned: &LearnedLaws) -> Vec<String> {
+    let (theory, outcome) = (&learned.theory, &learned.outcome);
+    let mut reasons = Vec::new();
+    if outcome.trial.as_ref().is_some_and(|trial| !trial.alarms.is_empty()) {
+        reasons.push("the end of the log did things that its start had not".into());
+    }
+    let seldom = outcome.seen.iter().filter(|seen| (1..WELL_SEEN).contains(seen)).count();
+    if seldom > 0 {
+        reasons.push(format!(
+            "{} came up under {WELL_SEEN} times, which leaves wide margins",
+            counted(seldom, "law")
+        ));
+    }
+    if !outcome.rare.is_empty() {
+        let rare: Vec<_> = outcome.rare.iter().map(|&own| change(theory, own)).collect();
+        reasons.push(format!("some changes are too rare to learn ({})", abridged(&rare, 4, ", ")));
+    }
+    reasons
+}
+
+fn trust(learned: &LearnedLaws) -> Vec<String> {
+    let (theory, outcome) = (&learned.theory, &learned.outcome);
+    let length = |length| span(length, theory.tells_time());
+    let mut lines = vec![format!(
+        "The {} rows, over {}, raise no alarm.",
+        learned.rows,
+        length(outcome.duration)
+    )];
+    if let Some(trial) = &outcome.trial {
+        let mut columns: Vec<_> =
+            trial.alarms.iter().filter_map(|own| own.1.column.map(usize::from)).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        let result = match trial.alarms.len() {
+            0 => "no false alarm there".into(),
+            count => format!(
+                "{} there, so the margins on {} are wider here",
+                counted(count, "false alarm"),
+                names(theory, columns)
+            ),
+        };
+        lines.push(format!(
+            "Laws learned without the last {} raised {result}.",
+            length(trial.duration)
+        ));
+    }
+    lines.push(match &wants_more(learned)[..] {
+        [] => "More of the same data would change little.".into(),
+        reasons => format!("More data would help: {}.", reasons.join("; ")),
+    });
+    let proof = if outcome.is_proved {
+        " No other choice among its candidate laws is cheaper."
+    } else {
+        ""
+    };
+    let (stop, seconds) = (stop_reason(stopped(learned)).1, learned.elapsed.as_secs_f32());
+    lines.push(format!("The search stopped {stop}, after {seconds:.1} s.{proof}"));
+    lines
+}
+
+pub fn print(learned: &LearnedLaws, earlier: Option<&LawsFile>, out: &mut dyn Write) -> Result<()> {
+    match earlier {
+        Some(_) if learned.edits.is_empty() => {
+            section(out, "What changed", ["Nothing: the laws allow this log already."])?
+        }
+        Some(earlier) => section(out, "What changed (all else is kept)", edits(learned, earlier))?,
+        None => laws::print(out, &learned.theory)?,
+    }
+    section(out, "Columns", laws::coverage(&learned.theory))?;
+    Ok(section(out, "How far to trust it", trust(learned))?)
+}
+
+pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
+    let (theory, outcome) = (&learned.theory, &learned.outcome);
+    let name = |column: usize| theory.channels()[column].name();
+    let law = |(at, law): (usize, &apperception_core::laws::Law)| {
+        let mut conditions: Vec<_> = law.reads().map(usize::from).collect();
+        conditions.sort_unstable();
+        conditions.dedup();
+        let column = usize::from(law.column());
+        json!({
+            "column": name(column),
+            "value": law.change().map(|own| theory.spelling(column, own.0.value)),
+            "conditions": conditions.into_iter().map(name).collect::<Vec<_>>(),
+            "text": theory.sentence(at),
+            "seen": theory.seen(at),
+        })
+    };
+    let under = |watch| columns_under(theory, watch).into_iter().map(name).collect::<Vec<_>>();
+    let all = theory.laws().laws;
+    json!({
+        "laws": all.iter().enumerate().map(law).collect::<Vec<_>>(),
+        "columns": {
+            "watched": under(Watch::Fully),
+            "partly_watched": under(Watch::Partly),
+            "range_only": under(Watch::RangeOnly),
+            "constant": under(Watch::Constant),
+            "free": under(Watch::Free),
+        },
+        "trial": outcome.trial.as_ref().map(|own| json!({"rows": own.rows, "false_alarms": own.alarms.len()})),
+        "more_data_would_help": !wants_more(learned).is_empty(),
+        "edits": earlier.map(|earlier| edits(learned, earlier)),
+        "cheapest_of_candidates": outcome.is_proved,
+        // The keys that step rules have too.
+        "cost": all.iter().map(|law| law.conditions.len() + 1).sum::<usize>(),
+        "status": "best_found",
+        "misses": 0,
+        "rules": (0..all.len()).map(|at| theory.sentence(at)).collect::<Vec<_>>(),
+        "space": null,
+        "formula_too_large": false,
+        "inferred": [],
+        "stopped": stop_reason(stopped(learned)).0,
+        "proposals": outcome.proposals,
+        "seconds": learned.elapsed.as_secs_f64(),
+        "table": learned.notes,
+        "tolerance": "timed",
+        "held_out": null,
+    })
+}

@@ -1,0 +1,78 @@
+//! A line of JSON for each step.
+
+use super::Watcher;
+use apperception_pipeline::{Alert, Theory};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+
+pub struct Lines<'a> {
+    names: Vec<&'a str>,
+    /// Each name as JSON.
+    keys: Vec<String>,
+    has_laws: bool,
+}
+
+#[inline]
+fn push_text(line: &mut Vec<u8>, text: &str) {
+    if text.bytes().all(|byte| byte >= b' ' && byte != b'"' && byte != b'\\') {
+        line.push(b'"');
+        line.extend_from_slice(text.as_bytes());
+        line.push(b'"');
+    } else {
+        line.extend(Value::from(text).to_string().bytes());
+    }
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(watcher: &Watcher<'a>, theory: &Theory) -> Self {
+        let names = watcher.columns();
+        let keys = names.iter().map(|&name| Value::from(name).to_string()).collect();
+        Self { names, keys, has_laws: matches!(theory, Theory::Timed(_)) }
+    }
+
+    pub fn alarm(&self, alert: &Alert) -> Value {
+        json!({
+            "kind": alert.kind.name(),
+            "column": alert.column.map(|at| self.names[at]),
+            "law": alert.law.map(|at| at + 1),
+            "text": alert.text,
+            "incident": alert.incident,
+            "first": alert.is_first,
+        })
+    }
+
+    pub fn write(&mut self, watcher: &mut Watcher<'_>, line: &mut Vec<u8>) -> io::Result<()> {
+        write!(line, "{{\"step\":{}", watcher.step())?;
+        if !watcher.time().is_empty() {
+            line.extend(b",\"time\":");
+            push_text(line, watcher.time());
+        }
+        line.extend(b",\"expected\":{");
+        watcher.expected(&mut |column, value| {
+            line.extend_from_slice(self.keys[column].as_bytes());
+            line.push(b':');
+            match value {
+                Some(text) => push_text(line, text),
+                None => line.extend(b"null"),
+            }
+            line.push(b',');
+        });
+        line.pop_if(|last| *last == b',');
+        line.extend(b"},\"surprises\":[");
+        let mut columns: Vec<_> =
+            watcher.alerts().iter().filter_map(|alert| alert.column).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        for column in columns {
+            write!(line, "{},", self.keys[column])?;
+        }
+        line.pop_if(|last| *last == b',');
+        if self.has_laws {
+            line.extend(b"],\"alarms\":[");
+            watcher.alerts().iter().try_for_each(|alert| write!(line, "{},", self.alarm(alert)))?;
+            line.pop_if(|last| *last == b',');
+        }
+        line.extend(b"]}\n");
+        Ok(())
+    }
+}

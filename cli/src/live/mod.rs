@@ -1,0 +1,37 @@
+//! Sources that may fall quiet. Each says so with `WouldBlock` after a short wait, so that time can
+//! pass for the laws, and each ends when a signal comes.
+
+mod followed;
+mod pipe;
+
+use crate::files;
+use anyhow::{Context, Result};
+use std::io::Read;
+use std::path::Path;
+use std::time::Duration;
+
+/// How long a source waits before it says that it has nothing.
+const PATIENCE: Duration = Duration::from_millis(100);
+
+pub struct Source {
+    pub bytes: Box<dyn Read>,
+    /// Whether it is a file that is read to its end.
+    pub is_complete: bool,
+}
+
+pub fn open(path: &Path, follow: bool) -> Result<Source> {
+    let is_file = path != Path::new("-") && path.is_file();
+    let cannot_read = || format!("cannot read {}", files::name(path));
+    let bytes: Box<dyn Read> = match (is_file, follow) {
+        (true, false) => files::open(path)?,
+        (true, true) => Box::new(followed::Followed::open(path).with_context(cannot_read)?),
+        (false, _) if path == Path::new("-") => Box::new(pipe::Pipe::new(std::io::stdin())?),
+        (false, _) => {
+            Box::new(pipe::Pipe::new(std::fs::File::open(path).with_context(cannot_read)?)?)
+        }
+    };
+    if !is_file || follow {
+        crate::signals::catch();
+    }
+    Ok(Source { bytes, is_complete: is_file && !follow })
+}
