@@ -136,7 +136,11 @@ pub fn times_seen(history: &History<'_>, law: &Law) -> usize {
     if let Some(band) = law.band() {
         let mut points = series(history, band.column, &law.conditions, band.span);
         points.retain(|point| point.age >= band.settling);
-        return if law.conditions.is_empty() { points.len() } else { count_visits(&points) };
+        return if law.conditions.is_empty() {
+            points.len()
+        } else {
+            count_visits(&points, band.settling)
+        };
     }
     law.change().map_or(0, |(change, window)| {
         let runs = Waits::new(history, change).runs_of(&law.conditions);

@@ -33,8 +33,12 @@ pub const COUNT_BITS: f32 = 11.0;
 pub const LAW_BITS_A_HIT: f32 = 0.4;
 /// The same for each condition: one that only sharpens a window a little is not worth reading.
 pub const LITERAL_BITS_A_HIT: f32 = 0.1;
-/// Thresholds and counts often stand in for a plain value, which is then the better cause.
-pub const INDIRECT_BITS_A_HIT: f32 = 0.3;
+/// A little more for a law with no condition, so that an outside cause wins a tie with a timer.
+pub const OWN_CAUSE_BITS_A_HIT: f32 = 0.15;
+/// A count often stands in for two plain values, which are then easier to read.
+pub const COUNT_BITS_A_HIT: f32 = 0.3;
+/// A number that moves steadily stands in for a timer, so a threshold must be clearly sharper.
+pub const THRESHOLD_BITS_A_HIT: f32 = 1.2;
 /// In a cycle everything follows everything. This, for each doubling of delay, prefers the nearest.
 pub const DELAY_BITS: f32 = 0.3;
 /// Two changes in one row do not show which is the cause, so an earlier cause is preferred.
@@ -43,6 +47,11 @@ pub const SAME_ROW_BITS: f32 = 1.0;
 pub const PARTIAL_WORTH: f32 = 0.5;
 /// They gain up to this much as they near completion, which gives the search a slope to climb.
 pub const COVERAGE_WORTH: f32 = 0.25;
+/// A change that is partly free is likelier the cause than the effect of another in its row.
+pub const PARTIAL_SAME_ROW_WORTH: f32 = 0.1;
+/// Of two changes that always come together, the follower keeps its own cause too if that saves this
+/// share as much.
+pub const TWIN_WORTH: f32 = 0.5;
 /// Fewer occurrences than this say nothing about a window.
 pub const LEAST_HITS: usize = 5;
 
@@ -96,6 +105,12 @@ pub const MOST_PASSED_OVER: f32 = 0.25;
 pub const LEAST_HITS_IF_FREE: usize = 10;
 /// A threshold's margin is at least this many times the noise of its column.
 pub const NOISE_PAD: f32 = 3.0;
+/// A change is demanded only this far past its threshold: the number's range, over the hits.
+pub const STRICT_PAD: f32 = 1.5;
+/// But never further than this share of the range.
+pub const WIDEST_STRICT_PAD: f32 = 0.1;
+/// Delays whose tail is at least this share of their mean, as an exponential's is, are up to chance.
+pub const CHANCE_TAIL: f32 = 0.5;
 /// Margins grow by this factor on a column that raised a false alarm in the trial.
 pub const WARY_FACTOR: f32 = 2.0;
 /// The share of the log, in hundredths, that the trial may see.
@@ -117,10 +132,24 @@ pub const SETTLING_MARGIN: f64 = 1.5;
 pub const RATE_SPANS: [u64; 4] = [1, 4, 16, 64];
 /// A split of contexts must narrow the limits by this many bits a row.
 pub const SPLIT_BITS_A_ROW: f32 = 0.4;
+/// Or it must narrow them by this many in one of its cases, such as a pump that seldom runs.
+pub const CASE_BITS_A_ROW: f32 = 1.5;
+/// Such a case needs this many sampled rows.
+pub const LEAST_CASE_ROWS: u32 = 24;
+/// Each split costs this much a row, so that of two trees that do as well the smaller wins.
+pub const CONTEXT_BITS_A_ROW: f32 = 0.03;
+/// The first splits that are each grown into a tree, since one may pay only with a second.
+pub const ROOT_SPLITS: usize = 4;
+/// Fewer rows than this do not show a column's range.
+pub const LEAST_RANGE_ROWS: usize = 100;
 /// Limits narrower than this share of the column's range gain nothing more.
 pub const FINEST_SHARE: f32 = 1.0 / 128.0;
 /// A band is kept if it is at most this share as wide as the one that applies without it.
 pub const NARROWING: f32 = 0.6;
+/// A band does without a condition if that widens it by no more than this factor.
+pub const AS_NARROW: f32 = 1.2;
+/// Enough for each mode of a drive. More are seldom read, and each is a chance of a false alarm.
+pub const MOST_BANDS_A_COLUMN: usize = 6;
 /// A context must have been entered this often, or its limits describe a few moments.
 pub const LEAST_VISITS: usize = 5;
 /// The stretches whose extremes show how much a new extreme may exceed the old.

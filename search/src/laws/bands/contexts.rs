@@ -103,32 +103,48 @@ impl<'a> Sample<'a> {
         if context.conditions.len() == tuning::BAND_DEPTH || members.is_empty() {
             return context;
         }
-        let mut best = (context.bits + tuning::SPLIT_BITS_A_ROW * members.len() as f32, None);
-        for factor in &self.factors {
-            let mut parts = vec![ByAge::EMPTY; factor.changes.len()];
-            for (code, member) in members.iter().filter_map(|&member| factor.admit(member)) {
-                parts[code].add(member.value, member.age);
-            }
-            let bits: f32 = parts.iter().map(|part| part.best(yardstick).bits).sum();
-            if bits > best.0 {
-                best = (bits, Some(factor));
+        let before = context.bits;
+        let splits =
+            self.factors.iter().filter_map(|factor| factor.split(members, before, yardstick));
+        let mut splits: Vec<_> = splits.collect();
+        splits.sort_by(|a, b| b.0.total_cmp(&a.0));
+        splits.truncate(if context.conditions.is_empty() { tuning::ROOT_SPLITS } else { 1 });
+        for (_, factor) in splits {
+            let case = |(code, &change): (usize, &Change)| {
+                let admitted = members.iter().filter_map(|&member| factor.admit(member));
+                let part: Vec<_> = admitted.filter(|own| own.0 == code).map(|own| own.1).collect();
+                let conditions = [&context.conditions[..], &[Condition::Is(change)]].concat();
+                (!part.is_empty()).then(|| self.grow(conditions, &part, yardstick))
+            };
+            let inner: Vec<_> = factor.changes.iter().enumerate().filter_map(case).collect();
+            let price = tuning::CONTEXT_BITS_A_ROW * members.len() as f32;
+            let bits = inner.iter().map(|inner| inner.bits).sum::<f32>() - price;
+            if bits > context.bits {
+                (context.bits, context.inner) = (bits, inner);
             }
         }
-        let Some(factor) = best.1 else { return context };
-        for (code, &change) in factor.changes.iter().enumerate() {
-            let admitted = members.iter().filter_map(|&member| factor.admit(member));
-            let part: Vec<_> = admitted.filter(|own| own.0 == code).map(|own| own.1).collect();
-            let conditions = [&context.conditions[..], &[Condition::Is(change)]].concat();
-            context
-                .inner
-                .extend((!part.is_empty()).then(|| self.grow(conditions, &part, yardstick)));
-        }
-        context.bits = context.inner.iter().map(|inner| inner.bits).sum();
         context
     }
 }
 
 impl Factor {
+    /// The bits that its cases save, if that is worth a split of a context that saves `before`.
+    fn split(&self, members: &[Member], before: f32, yardstick: Yardstick) -> Option<(f32, &Self)> {
+        let mut cases = vec![ByAge::EMPTY; self.changes.len()];
+        for (code, member) in members.iter().filter_map(|&member| self.admit(member)) {
+            cases[code].add(member.value, member.age);
+        }
+        let (mut bits, mut has_narrow_case) = (0.0, false);
+        let before_a_row = before / members.len() as f32;
+        for case in cases.iter().map(|case| case.best(yardstick)) {
+            bits += case.bits;
+            has_narrow_case |= case.rows >= tuning::LEAST_CASE_ROWS
+                && case.bits >= (before_a_row + tuning::CASE_BITS_A_ROW) * case.rows as f32;
+        }
+        let is_narrower = bits > before + tuning::SPLIT_BITS_A_ROW * members.len() as f32;
+        (is_narrower || has_narrow_case).then_some((bits, self))
+    }
+
     /// The member within the context of this column's value, unless it reaches back beyond that.
     #[inline]
     fn admit(&self, member: Member) -> Option<(usize, Member)> {

@@ -62,7 +62,8 @@ fn visits(history: &History<'_>, conditions: &[Condition]) -> Vec<Span> {
     visits
 }
 
-/// How many visits the points come from.
-pub fn count_visits(points: &[Point]) -> usize {
-    points.chunk_by(|a, b| a.visit == b.visit).count()
+/// How many visits last until they have settled.
+pub fn count_visits(points: &[Point], settling: Micros) -> usize {
+    let visits = points.chunk_by(|a, b| a.visit == b.visit);
+    visits.filter(|visit| visit.iter().any(|point| point.age >= settling)).count()
 }

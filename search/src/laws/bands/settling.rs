@@ -31,6 +31,7 @@ pub struct ByAge([(u32, Limits); SETTLING_STEPS]);
 #[derive(Clone, Copy, Default)]
 pub struct Settling {
     pub ticks: Micros,
+    pub rows: u32,
     pub bits: f32,
 }
 
@@ -51,7 +52,7 @@ impl ByAge {
             limits = widened(widened(limits, own.1.low), own.1.high);
             let bits = count as f32 * yardstick.bits(limits);
             if bits >= best.bits {
-                best = Settling { ticks: (1 << step) / 2, bits };
+                best = Settling { ticks: (1 << step) / 2, rows: count, bits };
             }
         }
         best

@@ -108,12 +108,14 @@ fn varied(scorer: &Scorer<'_>, extensions: Vec<Extension>) -> Vec<Extension> {
         parts.map(|condition| key(condition.columns())).collect::<Vec<_>>()
     };
     let (mut kept, mut seen) = (Vec::new(), Vec::new());
+    let from_state = [[scorer.waits.change.column; 2]];
     for extension in extensions {
-        if kept.len() == tuning::BEAM_WIDTH {
+        if kept.len() >= tuning::BEAM_WIDTH && extension.draft.len() > 1 {
             break;
         }
         let own = columns(&extension.draft);
-        if !seen.contains(&own) {
+        // The value that a column comes from says little alone, but many laws start with it.
+        if !seen.contains(&own) && (kept.len() < tuning::BEAM_WIDTH || own == from_state) {
             seen.push(own);
             kept.push(extension);
         }

@@ -58,9 +58,9 @@ pub fn candidates(history: &History<'_>, change: Change, related: &[u16]) -> Vec
                 (tuning::LITERAL_BITS + tuning::NEGATION_BITS, tuning::LITERAL_BITS_A_HIT)
             }
             Condition::Under(..) | Condition::AtLeast(..) => {
-                (tuning::THRESHOLD_BITS, tuning::INDIRECT_BITS_A_HIT)
+                (tuning::THRESHOLD_BITS, tuning::THRESHOLD_BITS_A_HIT)
             }
-            _ => (tuning::COUNT_BITS, tuning::INDIRECT_BITS_A_HIT),
+            _ => (tuning::COUNT_BITS, tuning::COUNT_BITS_A_HIT),
         };
         let is_read = |column: &u16| {
             condition.columns().contains(column) && history.discrete(*column).is_some()

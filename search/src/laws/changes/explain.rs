@@ -64,6 +64,9 @@ pub fn explanations(
                 draft.iter().map(|&at| scorer.candidates[usize::from(at)].condition).collect(),
             );
         }
+        if causes != 0 && !own.is_complete {
+            own.savings *= tuning::PARTIAL_SAME_ROW_WORTH;
+        }
         found.push(own);
         if causes == 0 {
             return found;

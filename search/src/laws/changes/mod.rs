@@ -16,7 +16,7 @@ mod windows;
 
 use super::budget::Budget;
 use super::history::History;
-use super::{LawSearch, workers};
+use super::{LawSearch, tuning, workers};
 use crate::dice::Dice;
 use alloc::vec::Vec;
 use apperception_core::laws::{LawSet, Value};
@@ -56,12 +56,12 @@ impl Structure {
         let proposals = found.iter().map(|own| own.2.spent).sum();
         let is_cut_short = found.iter().any(|own| own.2.is_spent());
         let rivals: Vec<_> = found.into_iter().map(|own| own.1).collect();
-        #[cfg_attr(not(feature = "exact"), expect(unused_mut))]
         let mut pick = Pick::greedy(&rivals);
         #[cfg(feature = "exact")]
         if let Some(solver) = search.solver {
             pick.prove(&rivals, solver);
         }
+        pick.shorten_chains(&rivals);
         Self { rivals, pick, proposals, is_cut_short }
     }
 
@@ -86,8 +86,8 @@ impl Structure {
                 needs.iter().any(|&need| history.rows_of(need) == history.rows_of(*change))
             };
             if rests_on_twin(&explanations[chosen].needs)
-                && let Some(own) = explanations.iter().find(|own| !rests_on_twin(&own.needs))
-                && own.needs.is_empty()
+                && let Some(own) = explanations.last()
+                && own.savings >= tuning::TWIN_WORTH * explanations[chosen].savings
             {
                 set.laws.extend(calibration.laws(own).0.into_iter().filter(demands));
             }

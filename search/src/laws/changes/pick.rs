@@ -53,6 +53,25 @@ impl Pick {
         pick
     }
 
+    /// Among explanations that save the same, prefers one that rests on first causes, so that changes
+    /// which come together all name the one that has a cause of its own.
+    pub fn shorten_chains(&mut self, all: &[Rivals]) {
+        for (change, Rivals { explanations, .. }) in all.iter().enumerate() {
+            let is_direct = |at: usize| {
+                self.needs[change][at]
+                    .iter()
+                    .all(|&need| self.needs[need][self.chosen[need]].is_empty())
+            };
+            let present = self.chosen[change];
+            let is_as_good = |at: usize| explanations[at].savings >= explanations[present].savings;
+            let direct = [present]
+                .into_iter()
+                .chain(0..explanations.len())
+                .find(|&at| is_as_good(at) && is_direct(at));
+            self.chosen[change] = direct.unwrap_or(present);
+        }
+    }
+
     /// Has SAT settle each tangle: a set of changes that could all come to rest on each other.
     #[cfg(feature = "exact")]
     pub fn prove(&mut self, all: &[Rivals], solver: Solver) {

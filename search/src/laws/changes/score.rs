@@ -6,11 +6,10 @@
 
 use super::candidates::Candidate;
 use super::waits::{Run, Waits};
-use crate::bits::log2_sixteenths;
 use crate::laws::tuning;
 use alloc::vec;
 use alloc::vec::Vec;
-use apperception_core::laws::{Change, Conditions};
+use apperception_core::laws::{Change, Condition, Conditions};
 
 /// A law's conditions, as ascending indices of candidates.
 pub type Draft = heapless::Vec<u16, { Conditions::MOST }>;
@@ -38,6 +37,7 @@ pub struct Scorer<'a> {
     stirred: Vec<u32>,
     /// What an occurrence costs with no law.
     free_bits: f32,
+    own_cause_bits: f32,
     pub occurrences: usize,
 }
 
@@ -48,8 +48,12 @@ fn choice_bits(hits: f32, chances: f32) -> f32 {
     hits * libm::log2f(chances.max(hits) / hits) + miss_bits * core::f32::consts::LOG2_E
 }
 
-fn delay_bits(ticks: f32) -> f32 {
-    tuning::DELAY_BITS / 16.0 * log2_sixteenths((ticks + 1.5) as u32) as f32
+/// The column on which a candidate sets a threshold.
+fn number_in(candidate: &Candidate) -> Option<u16> {
+    match candidate.condition {
+        Condition::Under(column, _) | Condition::AtLeast(column, _) => Some(column),
+        _ => None,
+    }
 }
 
 impl<'a> Scorer<'a> {
@@ -66,10 +70,18 @@ impl<'a> Scorer<'a> {
         let runs = waits.runs_of(&[]);
         let occurrences = waits.events.iter().flatten().count();
         let chances: f32 = runs.iter().map(|run| run.ticks.max(1.0)).sum();
-        let delays: f32 =
-            runs.iter().filter(|run| run.is_hit).map(|run| delay_bits(run.ticks)).sum();
-        let free_bits = (choice_bits(occurrences as f32, chances) + delays) / occurrences as f32;
-        Self { waits, candidates, related, banned: 0, stirred, free_bits, occurrences }
+        let free_bits = choice_bits(occurrences as f32, chances) / occurrences as f32;
+        let own_cause_bits = tuning::LITERAL_BITS + libm::log2f(history.tracks.len() as f32);
+        Self {
+            waits,
+            candidates,
+            related,
+            banned: 0,
+            stirred,
+            free_bits,
+            own_cause_bits,
+            occurrences,
+        }
     }
 
     /// A flag for each wait, none of which is explained yet.
@@ -95,26 +107,54 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn fit(&self, draft: &Draft, runs: &[Run], explained: &[bool]) -> Fit {
+        if self.has_two_thresholds_on_a_number(draft) {
+            return Fit { savings: -tuning::LAW_BITS, hits: 0 };
+        }
         let reads = self.reads(draft);
-        let (mut hits, mut earliest, mut charges) = (0, f32::INFINITY, 0.0);
+        let (mut hits, mut coincident, mut delays, mut earliest) = (0, 0, 0.0, f32::INFINITY);
         for run in runs.iter().filter(|run| run.is_sure && self.explains(run, reads, explained)) {
             hits += 1;
+            delays += run.ticks;
+            coincident += usize::from(self.stirred[run.wait as usize] & reads != 0);
             earliest = earliest.min(run.ticks);
-            charges += match self.rests_on(run, reads) {
-                0 => delay_bits(run.ticks),
-                _ => tuning::SAME_ROW_BITS,
-            };
         }
-        let length = tuning::LAW_BITS + self.parts(draft).map(|part| part.bits).sum::<f32>();
+        let (length, bits_a_hit) = self.price(draft);
         if hits == 0 {
             return Fit { savings: -length, hits };
         }
         let long_enough = runs.iter().filter(|run| run.is_sure && run.ticks >= earliest);
-        let chances: f32 = long_enough.map(|run| run.ticks - earliest + 1.0).sum();
-        let a_hit =
-            tuning::LAW_BITS_A_HIT + self.parts(draft).map(|own| own.bits_a_hit).sum::<f32>();
-        let cost = length + charges + choice_bits(hits as f32, chances);
-        Fit { savings: (self.free_bits - a_hit) * hits as f32 - cost, hits }
+        // The tick in which an earlier law brought the change was no chance for this one.
+        let last_tick =
+            |run: &Run| f32::from(u8::from(!explained[run.wait as usize] || !run.is_hit));
+        let chances: f32 = long_enough.map(|run| run.ticks - earliest + last_tick(run)).sum();
+        let cost =
+            length + tuning::SAME_ROW_BITS * coincident as f32 + choice_bits(hits as f32, chances);
+        // A threshold can be slid until the quickest change comes at once, so it pays for the mean delay.
+        let has_threshold = self.parts(draft).any(|part| number_in(part).is_some());
+        let delay = if has_threshold { delays / hits as f32 } else { earliest };
+        let gain = self.free_bits - bits_a_hit - tuning::DELAY_BITS * libm::log2f(1.0 + delay);
+        Fit { savings: gain * hits as f32 - cost, hits }
+    }
+
+    /// A law's length, and its charge for each change that it explains.
+    fn price(&self, draft: &Draft) -> (f32, f32) {
+        // With no condition a law runs from the column's own last change, which is a cause like any other.
+        let own_cause = [(self.own_cause_bits, tuning::OWN_CAUSE_BITS_A_HIT)]
+            .into_iter()
+            .filter(|_| draft.is_empty());
+        let parts = self.parts(draft).map(|part| (part.bits, part.bits_a_hit)).chain(own_cause);
+        parts.fold((tuning::LAW_BITS, tuning::LAW_BITS_A_HIT), |all, own| {
+            (all.0 + own.0, all.1 + own.1)
+        })
+    }
+
+    /// Such a law fits the few readings at which the change came, and leaves no room for margins.
+    fn has_two_thresholds_on_a_number(&self, draft: &Draft) -> bool {
+        // A column's candidates are neighbours, and so are their places in a draft.
+        let mut pairs = self.parts(draft).zip(self.parts(draft).skip(1));
+        pairs.any(|(first, second)| {
+            number_in(first).is_some() && number_in(first) == number_in(second)
+        })
     }
 
     /// Marks what a law explains, and returns how many occurrences that adds.

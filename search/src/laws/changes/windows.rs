@@ -68,9 +68,32 @@ impl Calibration<'_> {
             return add(&generous, self.window(&runs, &hits).unwrap_or(window));
         }
         add(&generous, Window { earliest: 0, latest: None });
-        if window.latest.is_some() {
-            add(&strict, Window { earliest: 0, ..window });
+        if let Some(latest) = self.strict_deadline(&strict, hits) {
+            add(&strict, Window { earliest: 0, latest: Some(latest) });
         }
+    }
+
+    /// Near its threshold a number may hover for long. Well past it, the change is as prompt as usual.
+    fn strict_deadline(&self, strict: &[Condition], hits: &[Run]) -> Option<Micros> {
+        let usual = centile(&sorted(hits.iter().map(|hit| hit.ticks)), 90)?;
+        let runs = self.waits.runs_of(strict);
+        let longest = |is_hit: bool| {
+            runs.iter()
+                .filter(|run| run.is_sure && run.is_hit == is_hit)
+                .map(|run| run.ticks)
+                .fold(usual, f32::max)
+        };
+        let met: Vec<_> = runs.iter().filter(|run| run.is_sure && run.is_hit).copied().collect();
+        let is_chance =
+            met.len() >= tuning::LEAST_HITS && self.window(&runs, &met)?.latest.is_none();
+        let deadline = self.micros(2.0 * self.caution * (longest(true) + 1.0));
+        let step = time_step(deadline / 4);
+        (!is_chance && longest(false) <= longest(true) + 1.0)
+            .then(|| deadline.div_ceil(step).saturating_mul(step))
+    }
+
+    fn micros(&self, ticks: f32) -> Micros {
+        (f64::from(ticks) * self.waits.history.timing.tick as f64) as Micros
     }
 
     fn spread_share(&self, hits: usize) -> f32 {
@@ -81,27 +104,30 @@ impl Calibration<'_> {
         let mut delays = sorted(hits.iter().map(|hit| hit.ticks));
         let (least, most) = (*delays.first()?, *delays.last()?);
         let by_spread = (most - least) * self.spread_share(hits.len());
-        let pad = |from_end: &[f32]| {
-            let tail = tuning::TAIL_HITS.min(from_end.len() / 2);
-            let excess: f32 = from_end[..tail].iter().map(|own| (own - from_end[tail]).abs()).sum();
-            let by_tail = self.caution * tuning::TAIL_PAD * excess / tail.max(1) as f32;
-            by_spread.max(by_tail) + self.caution * (1.0 + tuning::DELAY_PAD * from_end[0])
+        let tail = |from_end: &[f32]| {
+            let count = tuning::TAIL_HITS.min(from_end.len() / 2);
+            let excess = from_end[..count].iter().map(|own| (own - from_end[count]).abs());
+            excess.sum::<f32>() / count.max(1) as f32
         };
-        let early_pad = pad(&delays);
+        let pad = |end: f32, tail: f32| {
+            by_spread.max(self.caution * tuning::TAIL_PAD * tail)
+                + self.caution * (1.0 + tuning::DELAY_PAD * end)
+        };
+        let early_pad = pad(least, tail(&delays));
         delays.reverse();
-        let late_pad = pad(&delays);
+        let late_pad = pad(most, tail(&delays));
 
         let sure = runs.iter().filter(|run| run.is_sure);
         let longest = sure.clone().map(|run| run.ticks).fold(most, f32::max);
         let passed_over = sure.filter(|run| !run.is_hit && run.ticks >= least).count() as f32;
-        // A tail as long as the delay itself is the mark of a wait that chance decides.
-        let is_bounded = late_pad <= most.max(tuning::TAIL_PAD) * self.caution;
-        let is_demanded = is_bounded
+        let mean_wait = delays.iter().sum::<f32>() / delays.len() as f32 - least;
+        let is_chance =
+            mean_wait > least.max(1.0) && tail(&delays) >= tuning::CHANCE_TAIL * mean_wait;
+        let is_demanded = !is_chance
             && longest <= most + late_pad / 2.0
             && passed_over <= tuning::MOST_PASSED_OVER * (passed_over + hits.len() as f32);
 
-        let micros =
-            |ticks: f32| (f64::from(ticks) * self.waits.history.timing.tick as f64) as Micros;
+        let micros = |ticks: f32| self.micros(ticks);
         let step = time_step(micros(early_pad.min(late_pad) / 2.0));
         Some(Window {
             earliest: micros(least - early_pad) / step * step,
@@ -139,10 +165,15 @@ impl Calibration<'_> {
             return Margins { generous: Some(rounded), strict: rounded };
         }
         let generous = round_up(threshold.max(edge + margin), margin);
+        let range = centile(&numeric.sample, 100)
+            .zip(centile(&numeric.sample, 0))
+            .map_or(0.0, |own| own.0 - own.1);
+        let beyond = margin
+            .max(range * (tuning::STRICT_PAD / hits.len() as f32).min(tuning::WIDEST_STRICT_PAD));
         let ever_fails = numeric.sample.iter().any(|&reading| sign * reading >= generous);
         Margins {
             generous: ever_fails.then(|| under(generous)),
-            strict: under(round_down(threshold.min(middle - margin), margin)),
+            strict: under(round_down(threshold.min(middle - beyond), beyond)),
         }
     }
 }
