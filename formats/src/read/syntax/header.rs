@@ -223,19 +223,18 @@ fn first_row(rows: &[Cells]) -> Option<usize> {
             let names_time = |row: &Cells| row.iter().any(|name| time::is_time_name(name));
             next.len() == width
                 && is_words(next)
+                && !asides::is_remark(&row[0])
                 && !asides::is_units(row, next.iter().map(String::as_str))
-                && rows.get(at + 2).is_some_and(|third| !is_words(third))
+                && rows[at + 2..].iter().take(4).any(|later| !is_words(later))
                 && ((names_time(next) && !names_time(row)) || row.len() != width || has_twins(next))
         });
+        // A header may itself start with a mark, as `# time,x` and `#,x` do. It then stands over readings.
+        let is_over_readings =
+            next.is_some_and(|next| !is_words(next) && !asides::is_remark(&next[0]));
+        let is_comment = asides::is_remark(&row[0])
+            && !(row.len() == width && (is_over_readings || row[0] == "#") && width > 1);
         is_blank(row)
-            || (asides::is_remark(&row[0])
-                && row[0] != "#"
-                && (row.len() != width || width == 1 && row[0].contains(' ')))
-            || (row[0].starts_with('#')
-                && next.is_some_and(|next| {
-                    is_words(next) && is_blank(&next[..1]) || next[0].starts_with('#')
-                }))
-            || (row[0] == "#" && row.len() != width)
+            || is_comment
             || is_narrow
             || set_apart
             || is_over_header
