@@ -32,7 +32,7 @@ impl Calibration<'_> {
             let is_own = |run: &&Run| run.is_hit && run.is_sure && !explained[run.wait as usize];
             let hits: Vec<_> = runs.iter().filter(is_own).copied().collect();
             if explanation.is_complete || hits.len() >= tuning::LEAST_HITS_IF_FREE {
-                self.add_laws(conditions, &runs, &hits, &mut laws);
+                self.add_laws(&self.needed(conditions, &runs), &runs, &hits, &mut laws);
             }
             for run in runs.iter().filter(|run| run.is_hit) {
                 explained[run.wait as usize] = true;
@@ -46,6 +46,19 @@ impl Calibration<'_> {
             laws.retain(demands);
         }
         (laws, is_free)
+    }
+
+    /// The conditions, less any that always hold while the others do.
+    fn needed(&self, conditions: &[Condition], runs: &[Run]) -> Vec<Condition> {
+        let mut needed = conditions.to_vec();
+        let rows = |run: &Run| (run.start, run.end);
+        for at in (0..needed.len()).rev() {
+            let fewer = [&needed[..at], &needed[at + 1..]].concat();
+            if self.waits.runs_of(&fewer).iter().map(rows).eq(runs.iter().map(rows)) {
+                needed = fewer;
+            }
+        }
+        needed
     }
 
     fn add_laws(&self, conditions: &[Condition], runs: &[Run], hits: &[Run], laws: &mut Vec<Law>) {
