@@ -1,7 +1,9 @@
 //! Runs the experiments: `cargo run --release -p apperception-experiments -- paper`
 
-use apperception_experiments::{online, tables};
+use apperception_experiments::{machines, online, tables};
+use apperception_pipeline::Kind;
 use clap::Parser;
+use std::path::PathBuf;
 
 #[derive(Parser)]
 enum Experiment {
@@ -16,6 +18,18 @@ enum Experiment {
         #[arg(long, default_value_t = 1)]
         seed: u64,
     },
+    /// Faults caught and false alarms on the simulated machines
+    Machines {
+        #[arg(long, default_value_t = 3)]
+        seeds: u64,
+        /// Learn step rules, for comparison
+        #[arg(long)]
+        steps: bool,
+    },
+    /// The time of a step of the monitor of laws, on a log
+    Monitor { log: PathBuf },
+    /// Write the example logs of the dosing line into a folder
+    Samples { folder: PathBuf },
     /// Latency, relearning and memory of the online learner
     Online {
         #[arg(long, default_value_t = 10_000_000)]
@@ -26,6 +40,11 @@ enum Experiment {
 fn main() -> anyhow::Result<()> {
     match Experiment::parse() {
         Experiment::Paper { cases, proposals, seed } => tables::print(cases, proposals, seed),
+        Experiment::Machines { seeds, steps } => {
+            machines::print(seeds, if steps { Kind::Steps } else { Kind::Auto })
+        }
+        Experiment::Monitor { log } => machines::time_monitor(&log),
+        Experiment::Samples { folder } => machines::write_samples(&folder),
         Experiment::Online { steps } => online::print(steps),
     }
 }

@@ -5,6 +5,7 @@
 pub mod encoding;
 pub mod interpreter;
 pub mod laws;
+pub mod machines;
 pub mod model;
 pub mod plain;
 pub mod plain_monitor;

@@ -4,6 +4,10 @@ use clap::ValueEnum;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Name {
+    /// Forty minutes of a healthy line that fills jars, as CSV
+    Dosing,
+    /// The same line when its nozzle clogs
+    DosingFault,
     /// A CSV log of a small press that develops a fault; its input column is `button`
     Press,
     /// Two blinking sensors, explained by an unseen third
@@ -27,6 +31,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Answer> {
     // `samples` is a link to the project's examples, which packaging follows.
     let text = match arguments.name {
+        Name::Dosing => include_str!("../../samples/dosing.csv"),
+        Name::DosingFault => include_str!("../../samples/dosing-fault.csv"),
         Name::Press => include_str!("../../samples/press.csv"),
         Name::Blink => include_str!("../../samples/blink.json"),
         Name::Automaton => include_str!("../../samples/automaton.json"),

@@ -1,0 +1,110 @@
+//! Alarms on the simulated machines, and how learning and watching scale.
+
+use anyhow::{Context, Result};
+use apperception_core::laws::Monitor;
+use apperception_formats::laws::Rows;
+use apperception_formats::read::Next;
+use apperception_formats::table::{Dialect, Selection, Table};
+use apperception_pipeline::{Kind, Settings, Theory, Watcher, learn};
+use apperception_testkit::machines::{self, DOSING};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+fn learn_from(log: &[u8], kind: Kind, seed: u64, limit: Duration) -> Result<Theory> {
+    let (mut table, mut settings) = (Table::new(Dialect::default()), Settings::default());
+    table.read(log)?;
+    (settings.kind, settings.seed, settings.threads, settings.time_limit) =
+        (kind, seed, Some(1), Some(limit));
+    learn(&table, &Selection::default(), &settings, None, &mut |_| {})?
+        .theory()
+        .context("no theory")
+}
+
+fn alarms(theory: &Theory, log: &str) -> Result<Vec<(u64, String)>> {
+    let mut watcher = Watcher::open(theory, log.as_bytes(), &Dialect::default())?;
+    let (names, mut alarms) = (watcher.columns(), Vec::new());
+    while watcher.advance()? != Next::End {
+        let columns = watcher.alerts().iter().filter_map(|alert| alert.column);
+        alarms.extend(columns.map(|at| (watcher.step(), names[at].to_owned())));
+    }
+    Ok(alarms)
+}
+
+/// Prints the faults caught and the false alarms, over the seeds from 1.
+pub fn print(seeds: u64, kind: Kind) -> Result<()> {
+    println!(
+        "| machine | faults caught | blamed rightly | healthy stretches with a false alarm | missed |\n|---|---|---|---|---|"
+    );
+    for machine in machines::ALL {
+        let (mut missed, mut blamed, mut disturbed, mut stretches) = (Vec::new(), 0, 0, 0);
+        for seed in 1..=seeds {
+            let log = machine.run(seed, machine.seconds, None).csv;
+            let theory = learn_from(log.as_bytes(), kind, seed, Duration::from_secs(10))?;
+            let own = machine.judge(seed, &|log| {
+                alarms(&theory, log).expect("the log has the theory's columns")
+            });
+            missed.extend(own.missed);
+            (blamed, disturbed, stretches) =
+                (blamed + own.blamed, disturbed + own.disturbed, stretches + own.stretches);
+        }
+        let faults = machine.faults.len() * seeds as usize;
+        let caught = faults - missed.len();
+        println!(
+            "| {} | {caught} of {faults} | {blamed} | {disturbed} of {stretches} | {} |",
+            machine.name,
+            missed.join(", ")
+        );
+    }
+    Ok(())
+}
+
+/// Writes the README's two logs.
+pub fn write_samples(folder: &Path) -> Result<()> {
+    std::fs::write(folder.join("dosing.csv"), DOSING.run(1, DOSING.seconds, None).csv)?;
+    Ok(std::fs::write(
+        folder.join("dosing-fault.csv"),
+        DOSING.run(2, 200.0, Some("clogged nozzle")).csv,
+    )?)
+}
+
+/// Prints the time of a monitor's step on a log, by whether a discrete column changes in the row.
+pub fn time_monitor(log: &Path) -> Result<()> {
+    /// Each row's time is its least over this many passes, which leaves out interruptions.
+    const PASSES: usize = 9;
+    let log = std::fs::read(log)?;
+    let Theory::Timed(theory) = learn_from(&log, Kind::Timed, 1, Duration::from_secs(60))? else {
+        anyhow::bail!("no laws were learned");
+    };
+    let (laws, mut rows, mut all) =
+        (theory.laws(), Rows::open(&log[..], &theory, &Dialect::default())?, Vec::new());
+    while rows.advance()? == Next::Row {
+        all.push((rows.time(), rows.readings().to_vec()));
+    }
+    let mut monitor = Monitor::new(laws, vec![0; laws.storage_needed()])?;
+    let overhead = (0..1000).map(|_| Instant::now().elapsed()).min().unwrap_or_default();
+    let mut times = vec![Duration::MAX; all.len()];
+    for _ in 0..PASSES {
+        for ((now, readings), least) in all.iter().zip(&mut times) {
+            let start = Instant::now();
+            monitor.step(*now, readings, &mut |_| {})?;
+            *least = start.elapsed().saturating_sub(overhead).min(*least);
+        }
+    }
+    let changes = |row: usize| {
+        (0..laws.columns.len())
+            .any(|at| !laws.columns[at].is_numeric() && all[row].1[at] != all[row - 1].1[at])
+    };
+    for (name, wanted) in [("no discrete change", false), ("a discrete change", true)] {
+        let mut own: Vec<_> =
+            (1..all.len()).filter(|&row| changes(row) == wanted).map(|row| times[row]).collect();
+        own.sort();
+        let mean = own.iter().sum::<Duration>() / own.len().max(1) as u32;
+        println!(
+            "{} rows with {name}: median {:?}, mean {mean:?}, worst {:?}",
+            own.len(),
+            own.get(own.len() / 2),
+            own.last()
+        );
+    }
+    Ok(())
+}

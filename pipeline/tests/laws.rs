@@ -1,0 +1,210 @@
+//! Timed laws from a raw log to alarms. Searches are bounded by proposals, with the default seed.
+
+use apperception_core::laws::AlarmKind;
+use apperception_formats::laws::LawsFile;
+use apperception_formats::read::Next;
+use apperception_formats::table::{Dialect, Selection, Table};
+use apperception_pipeline::{Alert, Edit, Learned, LearnedLaws, Settings, Theory, Watcher, learn};
+use apperception_testkit::machines::{self, DOSING};
+
+fn learn_with(log: &str, earlier: Option<&Theory>, threads: usize) -> LearnedLaws {
+    let (mut table, mut settings) = (Table::new(Dialect::default()), Settings::default());
+    table.read(log.as_bytes()).unwrap();
+    (settings.proposals, settings.threads) = (Some(5_000_000), Some(threads));
+    match learn(&table, &Selection::default(), &settings, earlier, &mut |_| {}).unwrap() {
+        Learned::Timed(laws) => *laws,
+        _ => panic!("a machine's log gets laws"),
+    }
+}
+
+fn theory_of(log: &str) -> Theory {
+    Theory::Timed(learn_with(log, None, 2).theory.into())
+}
+
+fn alerts(theory: &Theory, log: &str) -> Vec<(u64, String, Alert)> {
+    let mut watcher = Watcher::open(theory, log.as_bytes(), &Dialect::default()).unwrap();
+    let (names, mut all) = (watcher.columns(), Vec::new());
+    while watcher.advance().unwrap() == Next::Row {
+        all.extend(
+            watcher
+                .alerts()
+                .iter()
+                .map(|own| (watcher.step(), names[own.column.unwrap()].into(), own.clone())),
+        );
+    }
+    all
+}
+
+fn sentences(theory: &LawsFile) -> Vec<String> {
+    (0..theory.laws().laws.len()).map(|at| theory.sentence(at)).collect()
+}
+
+#[test]
+fn each_machines_faults_are_caught_and_blamed_with_no_false_alarm() {
+    for machine in machines::ALL {
+        let theory = theory_of(&machine.run(1, machine.seconds, None).csv);
+        let judged = machine
+            .judge(1, &|log| alerts(&theory, log).into_iter().map(|own| (own.0, own.1)).collect());
+        assert_eq!(
+            (judged.blamed, judged.disturbed),
+            (machine.faults.len(), 0),
+            "{}: {judged:?}",
+            machine.name
+        );
+    }
+}
+
+#[test]
+fn a_seed_gives_one_theory_on_any_number_of_threads_and_it_finds_the_hidden_count() {
+    let log = DOSING.run(1, DOSING.seconds, None).csv;
+    let (one, three) = (learn_with(&log, None, 1), learn_with(&log, None, 3));
+    assert_eq!(one.theory, three.theory);
+    assert!(one.outcome.is_proved && one.outcome.trial.is_some());
+    let all = sentences(&one.theory);
+    assert!(
+        all.iter().any(|own| own.contains("eight times since") && own.contains("rinse becomes on")),
+        "{all:#?}"
+    );
+}
+
+#[test]
+fn constant_drifting_and_random_columns_attract_no_laws() {
+    let (mut luck, mut drift) = (7u64, 20.0);
+    let mut draw = move || {
+        luck = luck.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (luck >> 40) as f64 / f64::from(1 << 24)
+    };
+    let mut switch = false;
+    let mut clutter = |row: usize| {
+        drift += (draw() - 0.5) / 50.0;
+        switch ^= draw() < 0.01;
+        format!(
+            ",7,{drift:.2},{:.1},{:.2},{switch},{}",
+            row as f64 / 3.0,
+            draw(),
+            (draw() * 3.0) as u8
+        )
+    };
+    let log = DOSING.run(1, DOSING.seconds, None).csv;
+    let rows = log.lines().enumerate();
+    let wide: Vec<_> = rows
+        .map(|(row, line)| {
+            line.to_owned()
+                + &if row == 0 {
+                    ",x_fixed,x_drift,x_meter,x_noise,x_switch,x_dice".into()
+                } else {
+                    clutter(row)
+                }
+        })
+        .collect();
+    let (mut table, mut settings) = (Table::new(Dialect::default()), Settings::default());
+    table.read(wide.join("\n").as_bytes()).unwrap();
+    (settings.proposals, settings.kind) = (Some(5_000_000), apperception_pipeline::Kind::Timed);
+    let theory = learn(&table, &Selection::default(), &settings, None, &mut |_| {})
+        .unwrap()
+        .theory()
+        .unwrap();
+    let Theory::Timed(theory) = theory else { panic!() };
+    let all = sentences(&theory);
+    assert!(all.len() > 8 && !all.concat().contains("x_"), "{all:#?}");
+}
+
+#[test]
+fn an_outage_a_restart_of_the_clock_and_missing_readings_are_no_faults() {
+    let theory = theory_of(&DOSING.run(1, DOSING.seconds, None).csv);
+    let log = DOSING.run(5, 600.0, None).csv;
+    let lines: Vec<_> = log.lines().collect();
+    let outage = [&lines[..700], &lines[911..]].concat().join("\n");
+    let restart = [&lines[..1500], &lines[37..]].concat().join("\n");
+    let blank = |(row, line): (usize, &&str)| {
+        if row % 97 > 80 {
+            line.replace(",open,", ",,").replace(",stop,", ",,")
+        } else {
+            line.to_string()
+        }
+    };
+    let gaps = lines.iter().enumerate().map(blank).collect::<Vec<_>>().join("\n");
+    for log in [outage, restart, gaps] {
+        assert_eq!(alerts(&theory, &log), []);
+    }
+}
+
+#[test]
+fn one_fault_is_one_incident() {
+    let theory = theory_of(&DOSING.run(1, DOSING.seconds, None).csv);
+    let raised = alerts(&theory, &DOSING.run(2, 200.0, Some("clogged nozzle")).csv);
+    assert!(raised.len() > 2 && raised.iter().any(|own| own.2.is_repeat));
+    assert_eq!(raised.iter().filter(|own| own.2.is_first).count(), 1);
+    assert_eq!((raised[0].1.as_str(), raised[0].2.kind), ("flow", AlarmKind::Range));
+}
+
+#[test]
+fn that_was_normal_widens_what_the_log_needs_and_keeps_the_rest() {
+    let old = theory_of(&DOSING.run(1, DOSING.seconds, None).csv);
+    let slow = DOSING.run(3, 100.0, Some("slow belt")).csv.replace(",on\n", ",flush\n");
+    assert!(!alerts(&old, &slow).is_empty());
+    let learned = learn_with(&slow, Some(&old), 1);
+    let Theory::Timed(before) = &old else { panic!() };
+    let changed: Vec<_> = sentences(before)
+        .into_iter()
+        .zip(sentences(&learned.theory))
+        .filter(|own| own.0 != own.1)
+        .collect();
+    assert!(
+        (1..=2).contains(&changed.len())
+            && changed.iter().any(|own| own.1.contains("jar becomes 0")),
+        "{changed:#?}"
+    );
+    assert_eq!(
+        learned.edits.iter().filter(|own| matches!(own, Edit::Widened { .. })).count(),
+        changed.len()
+    );
+    let new = Theory::Timed(learned.theory.into());
+    assert_eq!(alerts(&new, &slow), []);
+    assert!(!alerts(&new, &DOSING.run(2, 200.0, Some("clogged nozzle")).csv).is_empty());
+}
+
+#[test]
+fn an_edited_theory_is_obeyed_and_its_errors_are_placed() {
+    let file = |law: &str| {
+        let columns = r#"[{"name": "the valve", "values": ["0", "1"]}, {"name": "ram", "values": ["up", "not up"]}, {"name": "bar"}]"#;
+        Theory::from_json(
+            format!(r#"{{"format": 2, "laws": [{law:?}], "columns": {columns}}}"#).as_bytes(),
+        )
+    };
+    let log =
+        "seconds,the valve,ram,bar\n0,0,up,1\n1,1,up,1\n2,1,up,1\n3,1,not up,7\n4,1,not up,7\n";
+    let kinds = |law| {
+        alerts(&file(law).unwrap(), log)
+            .into_iter()
+            .map(|own| (own.0, own.2.kind))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(kinds("when The Valve is 1, ram becomes not up within 1 to 2 s."), []);
+    assert_eq!(
+        kinds("When the valve is 1, ram becomes not up within 900 ms"),
+        [(3, AlarmKind::Late)]
+    );
+    assert_eq!(
+        kinds("When the valve is 1, ram may become `not up` after 1 min"),
+        [(4, AlarmKind::Early)]
+    );
+    assert_eq!(kinds("While ram is not up, bar stays between 0 and 5"), [(4, AlarmKind::Range)]);
+    assert_eq!(kinds("bar changes by -60 to 60 a minute, over 1 s"), [(4, AlarmKind::Rate)]);
+    for (law, wanted) in [
+        (
+            "When the valve is 2, ram becomes up within 1 s",
+            "laws[0] (law 1): at letter 19, expected a value of the valve (0, 1)",
+        ),
+        ("When valv is 1, ram becomes up within 1 s", "expected a column (the valve, ram, bar)"),
+        (
+            "ram returns to up within 3 to 2 s",
+            "law 1): its window or its limits end before they start",
+        ),
+        ("ram returns to up within 3", "expected a unit of time"),
+        ("ram stays between 1 and 2", "need a numeric column"),
+    ] {
+        let error = file(law).unwrap_err().to_string();
+        assert!(error.contains(wanted), "{error}");
+    }
+}
