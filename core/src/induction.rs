@@ -2,20 +2,23 @@
 //! is astronomically long.
 //!
 //! Without static rules or shared predicates, an atom leaves a state only when a rival is forced.
-//! So a unified state has a unified successor if no two rules can force rivals, and the relations
-//! that are bound to hold connect everything. A `false` here proves nothing.
+//! So a unified state has a unified successor if no two rules can force rivals, no rule can force a
+//! rival of a background fact, which never leaves, and the relations that are bound to hold connect
+//! everything. A `false` here proves nothing.
 
 use crate::program::*;
 use crate::spatial::Components;
 use crate::transition::count_to_two;
-use crate::{MAX_VARIABLES, Pattern, Rule, Statement, rules};
+use crate::{Atom, MAX_VARIABLES, ObjectId, Pattern, Rule, State, Statement, rules};
 
 /// The first argument determines the second.
 const FUNCTIONAL: u32 = 1;
 /// The second argument determines the first.
 const INJECTIVE: u32 = 2;
+/// The bits from here up number the predicate's `xor`, from 1.
+const XOR_SHIFT: u32 = 2;
 /// The pairs of rules are quadratic, so a very large theory is left to the lasso.
-const MOST_RULES: usize = 2048;
+const MOST_RULES: usize = 10_000;
 
 /// `state` must be unified. `traits` has a word for each predicate.
 pub(crate) fn stays_unified(
@@ -33,9 +36,16 @@ pub(crate) fn stays_unified(
     for (traits, matrix) in traits.iter_mut().zip(program.matrices) {
         *traits = traits_of(matrix, state);
     }
+    for (xor, number) in program.xors.iter().zip(1..) {
+        program.members[xor.range()]
+            .iter()
+            .for_each(|&own| traits[own as usize] |= number << XOR_SHIFT);
+    }
     let mut remaining = rules(theory);
     while let Some(rule) = remaining.clone().next() {
-        if remaining.clone().any(|other| may_clash(program, traits, [rule, other])) {
+        if remaining.clone().any(|other| may_clash(program, traits, [rule, other]))
+            || may_contradict_background(program, traits, state, rule)
+        {
             return false;
         }
         remaining.next();
@@ -67,10 +77,54 @@ fn traits_of(matrix: &Matrix, state: &[u32]) -> u32 {
     u32::from(functional) * FUNCTIONAL + u32::from(injective) * INJECTIVE
 }
 
-fn exclude_each_other(program: &Program<'_>, a: Pattern, b: Pattern) -> bool {
-    let [a, b] = [a, b].map(|pattern| u32::from(pattern.predicate.0));
-    let mut xors = program.xors.iter().map(|xor| &program.members[xor.range()]);
-    a != b && xors.any(|members| members.contains(&a) && members.contains(&b))
+fn are_rivals(traits: &[u32], a: usize, b: usize) -> bool {
+    a != b && traits[a] >> XOR_SHIFT != 0 && traits[a] >> XOR_SHIFT == traits[b] >> XOR_SHIFT
+}
+
+fn exclude_each_other(traits: &[u32], a: Pattern, b: Pattern) -> bool {
+    are_rivals(traits, a.predicate.index(), b.predicate.index())
+}
+
+/// Whether a rule might conclude a rival of a background fact. It cannot where its body asks for
+/// another rival of that fact, or for something constant that the fact's objects lack.
+fn may_contradict_background(
+    program: &Program<'_>,
+    traits: &[u32],
+    state: &[u32],
+    rule: Rule<'_>,
+) -> bool {
+    let (head, state) = (rule.head, State::new(program.matrices, state));
+    let is_binary = |pattern: Pattern| program.matrices[pattern.predicate.index()].is(BINARY);
+    let is_rival = |predicate: usize| are_rivals(traits, predicate, head.predicate.index());
+    if !program.flagged(BACKGROUND).any(|(predicate, _)| is_rival(predicate)) {
+        return false;
+    }
+    let rules_out = |fact: Atom, condition: Pattern| {
+        let bound = |variable| match () {
+            () if variable == head.first => Some(fact.first),
+            () => (is_binary(head) && variable == head.second).then_some(fact.second),
+        };
+        let first = bound(condition.first);
+        let second = if is_binary(condition) { bound(condition.second) } else { Some(ObjectId(0)) };
+        let predicate = condition.predicate.index();
+        if are_rivals(traits, predicate, fact.predicate.index()) {
+            return (first, second) == (Some(fact.first), Some(fact.second));
+        }
+        let fits = |own: Atom| {
+            own.predicate == condition.predicate
+                && first.is_none_or(|first| first == own.first)
+                && second.is_none_or(|second| second == own.second)
+        };
+        // A predicate that heads no rule can only lose atoms.
+        !program.matrices[predicate].is(CHANGING) && !state.atoms().any(fits)
+    };
+    let is_fact = |atom: &Atom| {
+        is_rival(atom.predicate.index()) && program.matrices[atom.predicate.index()].is(BACKGROUND)
+    };
+    state
+        .atoms()
+        .filter(is_fact)
+        .any(|fact| !rule.body().any(|condition| rules_out(fact, condition)))
 }
 
 /// Assumes that both rules fire about one subject, and chases the consequences to a contradiction.
@@ -78,7 +132,7 @@ fn may_clash(program: &Program<'_>, traits: &[u32], pair: [Rule<'_>; 2]) -> bool
     let [a, b] = pair.map(|rule| rule.head);
     let binary = |pattern: Pattern| program.matrices[pattern.predicate.index()].is(BINARY);
     let same_unique = a.predicate == b.predicate && traits[a.predicate.index()] & FUNCTIONAL != 0;
-    if !same_unique && !exclude_each_other(program, a, b) {
+    if !same_unique && !exclude_each_other(traits, a, b) {
         return false;
     }
     let ends = |pattern: Pattern, side: usize| {
@@ -99,7 +153,7 @@ fn may_clash(program: &Program<'_>, traits: &[u32], pair: [Rule<'_>; 2]) -> bool
             for (q, [q_first, q_second]) in atoms.clone() {
                 let firsts = equal.root(p_first) == equal.root(q_first);
                 let seconds = equal.root(p_second) == equal.root(q_second);
-                if firsts && seconds && exclude_each_other(program, p, q) {
+                if firsts && seconds && exclude_each_other(traits, p, q) {
                     return false;
                 }
                 let shared =
