@@ -132,11 +132,56 @@ impl Builder {
         Ok(())
     }
 
+    /// An `xor` of two explained predicates and one that is background or, at times, an input.
+    fn add_mixed_family(&mut self, bytes: &mut Unstructured<'_>) -> Result<()> {
+        let of = TypeId(0);
+        let role = if rarely(bytes, 4)? { Role::Input } else { Role::Background };
+        let members =
+            [Role::Explained, Role::Explained, role].map(|role| self.declare(of, None, role));
+        self.add_xor(&members);
+        if role == Role::Background {
+            // Mostly the last object, which a wave along the chain takes longest to reach.
+            let last = self.objects[0] - 1;
+            let object = if rarely(bytes, 3)? { bytes.int_in_range(0..=last)? } else { last };
+            let fact = members[2].id.of(ObjectId(object));
+            self.theory.push(Background(fact));
+            self.groups.retain(|(_, group)| !group.contains(&fact));
+            self.groups
+                .iter_mut()
+                .for_each(|own| own.1.retain(|atom| atom.predicate != fact.predicate));
+        }
+        Ok(())
+    }
+
+    /// One value that spreads along a background relation from the first object, so that a trace has a
+    /// lead-in as long as the chain.
+    fn add_wave(&mut self, bytes: &mut Unstructured<'_>) -> Result<Option<[PredicateId; 2]>> {
+        let find = |role, second| {
+            let mut all = self.predicates.iter();
+            all.find(|own| (own.role, own.first, own.second) == (role, TypeId(0), second))
+                .map(|own| own.id)
+        };
+        let Some((lit, next)) =
+            find(Role::Explained, None).zip(find(Role::Background, Some(TypeId(0))))
+        else {
+            return Ok(None);
+        };
+        let (dark, [x, y]) = (PredicateId(lit.0 + 1), [0, 1].map(Variable));
+        self.theory.extend([If(lit.of(x)), If(next.between(x, y))]);
+        self.theory.extend(rarely(bytes, 2)?.then_some(If(dark.of(y))));
+        self.theory.push(Next(lit.of(y)));
+        Ok(Some([lit, dark]))
+    }
+
     /// A relation from each object of a type to one of the first type, mostly as a chain.
     fn add_background(&mut self, bytes: &mut Unstructured<'_>, of: TypeId) -> Result<()> {
         let relation = self.declare(of, Some(TypeId(0)), Role::Background).id;
         for object in 0..self.objects[of.index()] {
-            let step = if rarely(bytes, 12)? { bytes.int_in_range(0..=3)? } else { 1 };
+            let step = if rarely(bytes, if self.objects[0] > 40 { 200 } else { 12 })? {
+                bytes.int_in_range(0..=3)?
+            } else {
+                1
+            };
             let other = ObjectId((object + step) % self.objects[0]);
             self.theory.push(Background(relation.between(ObjectId(object), other)));
         }
@@ -203,16 +248,24 @@ impl Builder {
 impl<'a> Arbitrary<'a> for World {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> Result<Self> {
         let mut builder = Builder::default();
+        let has_wave = rarely(bytes, 24)?;
         for of in 0..bytes.int_in_range(1..=2)? {
             // Now and then a type spans more than one word of a state.
-            let count = if rarely(bytes, 48)? { 34 } else { bytes.int_in_range(1..=3)? };
+            let count = match () {
+                () if has_wave && of == 0 => 44,
+                () if rarely(bytes, 48)? => 34,
+                () => bytes.int_in_range(1..=3)?,
+            };
             builder.objects.push(count);
             builder.theory.push(Objects(TypeId(of), count));
             if !rarely(bytes, 8)? {
                 builder.add_background(bytes, TypeId(of))?;
             }
         }
-        builder.add_family(bytes, Role::Explained)?;
+        match rarely(bytes, if has_wave { 2 } else { 8 })? {
+            true => builder.add_mixed_family(bytes)?,
+            false => builder.add_family(bytes, Role::Explained)?,
+        }
         if rarely(bytes, 4)? {
             builder.add_family(bytes, Role::Input)?;
         }
@@ -220,13 +273,21 @@ impl<'a> Arbitrary<'a> for World {
         for _ in 0..bytes.int_in_range(0..=2)? {
             builder.add_family(bytes, Role::Explained)?;
         }
-        let rules = bytes.int_in_range(0..=5)?;
+        let wave = if has_wave { builder.add_wave(bytes)? } else { None };
+        let rules = bytes.int_in_range(0..=if has_wave { 1 } else { 5 })?;
         for rule in 0..rules {
             builder.add_rule(bytes, rules == 5 && rule < 4)?;
         }
         let episodes = bytes.int_in_range(1..=2)?;
         for episode in 0..episodes {
-            let atoms = builder.choose(bytes, Role::Explained, 40)?;
+            let mut atoms =
+                builder.choose(bytes, Role::Explained, if has_wave { 255 } else { 40 })?;
+            atoms.retain(|atom| builder.predicates[atom.predicate.index()].role == Role::Explained);
+            if let Some([lit, dark]) = wave {
+                for atom in atoms.iter_mut().filter(|atom| [lit, dark].contains(&atom.predicate)) {
+                    atom.predicate = if atom.first.0 == 0 { lit } else { dark };
+                }
+            }
             builder.theory.extend(atoms.into_iter().map(|atom| Initially(episode, atom)));
         }
         let weight = Weight(500 * bytes.int_in_range(1..=4)?);

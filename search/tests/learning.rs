@@ -269,3 +269,13 @@ fn short_storage_and_foreign_readings_are_errors() {
     let task = apperception_core::Task::new(file.task().signature(), &foreign, &[1], &[1]).unwrap();
     assert_eq!(search(10).run(&task).err(), Some(LearnError::UnknownAtom(foreign[0])));
 }
+
+#[test]
+fn every_claim_agrees_with_enumeration() {
+    let reached = ["optimal", "unsatisfiable"];
+    apperception_testkit::on_random_bytes(
+        700,
+        &reached,
+        apperception_testkit::encoding::claims_are_true,
+    );
+}

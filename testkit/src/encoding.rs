@@ -4,6 +4,7 @@ use crate::interpreter::verdict;
 use crate::plain::Plain;
 use apperception_core::fuzzing::World;
 use apperception_core::{Atom, Pattern, PredicateId, Statement, Task, Template, TypeId, Variable};
+use apperception_search::{Method, Options, Proof, Rank, Search, Status};
 use apperception_solver_bridge::{Answer, Prover, Question, Scope, Solver};
 use arbitrary::{Arbitrary, Unstructured};
 
@@ -118,8 +119,11 @@ pub fn lowest_by_sat(task: Task<'_>, question: &Question<'_>) -> (Option<u64>, S
     }
 }
 
-/// The property.
-pub fn agrees(bytes: &[u8], solver: Solver) -> &'static str {
+/// Runs `test` on a small task and template, with the lowest objective that enumeration finds.
+fn on_small_template(
+    bytes: &[u8],
+    test: impl FnOnce(Task<'_>, Template<'_>, Option<u64>, u8) -> &'static str,
+) -> &'static str {
     let mut bytes = Unstructured::new(bytes);
     let Ok((shape, world)) = <([u8; 6], World)>::arbitrary(&mut bytes) else { return "skipped" };
     let task = world.task();
@@ -136,18 +140,67 @@ pub fn agrees(bytes: &[u8], solver: Solver) -> &'static str {
     (template.static_rules, template.causal_rules, template.body_atoms) =
         ((shape[2] % 2).into(), (shape[3] % 3).into(), 1 + shape[4] % 2);
     let Some(expected) = enumerate(&task, &declarations, &template) else { return "skipped" };
-    let mut question = Question::new(template);
-    question.solver = solver;
-    // A bound trims the formula, so it is tried just above the answer as well as without.
-    question.below = expected.filter(|_| shape[5] % 2 == 1).map(|lowest| lowest + 1);
-    assert_eq!(
-        lowest_by_sat(task, &question),
-        (expected, Scope::Whole),
-        "{template:?} for {task:?}"
-    );
-    match expected {
-        None => "unsatisfiable",
-        Some(_) if task.tolerance().weight().is_some() => "with misses allowed",
-        Some(_) => "exact",
-    }
+    test(task, template, expected, shape[5])
+}
+
+/// The property of the encoding.
+pub fn agrees(bytes: &[u8], solver: Solver) -> &'static str {
+    on_small_template(bytes, |task, template, expected, choice| {
+        let mut question = Question::new(template);
+        question.solver = solver;
+        // A bound trims the formula, so it is tried just above the answer as well as without.
+        question.below = expected.filter(|_| choice % 2 == 1).map(|lowest| lowest + 1);
+        assert_eq!(
+            lowest_by_sat(task, &question),
+            (expected, Scope::Whole),
+            "{template:?} for {task:?}"
+        );
+        match expected {
+            None => "unsatisfiable",
+            Some(_) if task.tolerance().weight().is_some() => "with misses allowed",
+            Some(_) => "exact",
+        }
+    })
+}
+
+/// The property of the whole learner: whatever its engine and seed, and with a template or without,
+/// `optimal` and `unsatisfiable` are true of the space that they are said to be about.
+pub fn claims_are_true(bytes: &[u8]) -> &'static str {
+    on_small_template(bytes, |task, template, expected, choice| {
+        let (method, has_template) =
+            ([Method::Auto, Method::Sat][usize::from(choice % 2)], choice & 6 != 0);
+        let options = Options::default().seed((choice >> 3).into()).rank(Rank::Cost);
+        let options = if has_template { options.template(template) } else { options };
+        let Ok(outcome) = Search::new(options).method(method).proposals(130_000).run(&task) else {
+            return "refused";
+        };
+        let objective = outcome.theory.as_ref().map(|theory| {
+            let verdict = verdict(&task, &theory.statements).unwrap();
+            task.tolerance().objective(verdict.cost, verdict.misses)
+        });
+        let Some(Proof { space, .. }) = outcome
+            .proof
+            .filter(|_| matches!(outcome.status, Status::Optimal | Status::Unsatisfiable))
+        else {
+            return "no claim";
+        };
+        if has_template {
+            assert_eq!(objective, expected, "{:?} in {template:?} for {task:?}", outcome.status);
+            return if expected.is_some() { "optimal" } else { "unsatisfiable" };
+        }
+        // The whole space is too large to try, but no part of it may hold anything cheaper.
+        let mut part = Template::default();
+        (part.additions, part.permanent, part.variables) =
+            (&space.additions, &space.permanent, &space.variables);
+        (part.static_rules, part.causal_rules) =
+            (space.static_rules.min(1), space.causal_rules.min(2));
+        part.body_atoms = space.body_atoms.min(1);
+        let lowest =
+            enumerate(&task, &[task.signature(), &space.additions].concat(), &part).flatten();
+        assert!(
+            objective.is_some() && lowest.is_none_or(|lowest| Some(lowest) >= objective),
+            "{space:?} for {task:?}"
+        );
+        "optimal in its own signature"
+    })
 }
