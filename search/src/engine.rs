@@ -26,7 +26,9 @@ use apperception_core::{CheckError, Statement, Task, Tolerance, Violation};
 const SETUP_PROPOSALS: u64 = 50;
 /// Core's units of work that take about as long as a proposal.
 const WORK_PER_PROPOSAL: u64 = 100;
-const CONSTRUCTIONS: u8 = 4;
+const CONSTRUCTIONS: u8 = 5;
+/// The construction that is tried only if those before it have failed.
+const LAST_RESORT: u8 = 2;
 const PROPOSALS_BETWEEN_CONSTRUCTIONS: u64 = 50_000;
 /// From this many steps on, proposals and checks are slow enough to change what is best done first.
 pub(crate) const LONG_TASK: usize = 1000;
@@ -166,11 +168,16 @@ impl<'a> Engine<'a> {
     }
 
     fn construct(&mut self, task: &Task<'_>, variant: u8) -> Result<(), Full> {
-        let denoise = if variant < 2 { None } else { Some(self.judge.prior.miss.ok_or(Full)?) };
+        let halts = variant == LAST_RESORT;
+        if halts && self.judge.preferred().is_some() {
+            return Ok(());
+        }
+        let denoise =
+            if variant <= LAST_RESORT { None } else { Some(self.judge.prior.miss.ok_or(Full)?) };
         self.work.assign(&self.base)?;
         self.survey(task)?;
         let (space, scratch) = self.chain.scorer.scratch();
-        let method = Method { relay: variant.is_multiple_of(2), denoise };
+        let method = Method { relay: matches!(variant, 0 | 3), denoise, halts };
         Constructor {
             task,
             space,
@@ -184,8 +191,7 @@ impl<'a> Engine<'a> {
         for _ in 0..=self.room.extent.types {
             match self.submit_work(task) {
                 Err(CheckError::Step { violation: Violation::Apart(of, _), .. }) => {
-                    self.survey(task)?;
-                    glue(&mut self.work, &self.chain.scorer.space, of.0 as u8, task.episodes())?;
+                    glue(&mut self.work, of.0 as u8, task.episodes())?;
                 }
                 _ => break,
             }

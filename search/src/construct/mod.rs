@@ -4,6 +4,7 @@
 //! Each subject's readings become a path of unseen objects that carry values and end in a cycle. A
 //! subject whose readings, from some step on, are those of an existing path joins that path.
 
+mod clock;
 mod lasso;
 
 use crate::arena::{Arena, Full, List};
@@ -16,7 +17,7 @@ use crate::templates::builder::Builder;
 use crate::tracks::{GAP, tabulate};
 use apperception_core::Statement::{self, Initially};
 use apperception_core::{Atom, ObjectId, PredicateId, Task};
-use lasso::Track;
+use lasso::{Lasso, Track};
 
 /// Longer periods are not told apart from noise.
 const MOST_NOISY_PERIOD: usize = 32;
@@ -27,6 +28,9 @@ pub(crate) struct Method {
     pub relay: bool,
     /// Overrule odd readings, at this price each.
     pub denoise: Option<i64>,
+    /// Stand still after the last reading. Paths that end in cycles predict better, but cycles of
+    /// coprime lengths make a trace too long to check.
+    pub halts: bool,
 }
 
 /// The paths of one family in one episode.
@@ -49,8 +53,9 @@ impl Graph<'_> {
     }
 
     /// `own` is the node that must come first, if subjects are nodes themselves.
-    fn add(&mut self, track: &Track<'_>, own: Option<usize>) -> Result<(), Full> {
-        let lasso = track.fit(self.next.capacity()).ok_or(Full)?;
+    fn add(&mut self, track: &Track<'_>, own: Option<usize>, halts: bool) -> Result<(), Full> {
+        let standing = Some(Lasso { lead: track.steps() - 1, period: 1 }).filter(|_| halts);
+        let lasso = standing.or_else(|| track.fit(self.next.capacity())).ok_or(Full)?;
         let (size, steps) = (lasso.lead + lasso.period, track.steps());
         // Trying every place to join is cubic, so only the early steps of a long track are tried.
         let joined = (usize::from(own.is_some())..size.min(32)).find_map(|step| {
@@ -158,7 +163,7 @@ impl Constructor<'_, '_> {
                     .filter(own)
                     .for_each(|guess| track.values[guess.step as usize] = guess.value);
             }
-            graph.add(&track, relays.then_some(subject))?;
+            graph.add(&track, relays.then_some(subject), self.method.halts)?;
         }
         Ok(graph)
     }
@@ -167,7 +172,10 @@ impl Constructor<'_, '_> {
     pub fn build(&mut self, draft: &mut Draft<'_>) -> Result<(), Full> {
         let space = self.space;
         let mut wirings = heapless::Vec::<Wiring, { Set::CAPACITY }>::new();
-        for family in space.sensed {
+        let is_unary = |&family: &usize| !space.shape(family).is(Predicate::BINARY);
+        let clocked: Set = space.sensed.filter(|_| self.method.halts).filter(is_unary).collect();
+        let clock = self.declare_clock(clocked, draft)?;
+        for family in space.sensed - clocked {
             let mut nodes = 0;
             for episode in 0..self.task.episodes() {
                 nodes = nodes.max(self.graph(family, episode)?.next.len());
@@ -190,7 +198,8 @@ impl Constructor<'_, '_> {
             wirings.push(wiring).map_err(|_| Full)?;
         }
         for episode in 0..self.task.episodes() {
-            for (family, wiring) in space.sensed.zip(&wirings) {
+            self.start_clock(&clock, episode, draft)?;
+            for (family, wiring) in (space.sensed - clocked).zip(&wirings) {
                 write_starts(&self.graph(family, episode)?, space, family, wiring, episode, draft)?;
             }
         }
@@ -232,13 +241,15 @@ fn write_starts(
 }
 
 /// Ties every object of type `of` to the theory's first object. The initial conditions must be last.
-pub(crate) fn glue(
-    draft: &mut Draft<'_>,
-    space: &Space<'_>,
-    of: u8,
-    episodes: u16,
-) -> Result<(), Full> {
-    let hub = space.types.iter().position(|&objects| objects > 0).ok_or(Full)? as u8;
+pub(crate) fn glue(draft: &mut Draft<'_>, of: u8, episodes: u16) -> Result<(), Full> {
+    // A construction may have more families than a `Space` holds, so the objects are counted here.
+    let declared = |statement: &Statement| match *statement {
+        Statement::Objects(own, count @ 1..) => Some((own.0 as u8, usize::from(count))),
+        _ => None,
+    };
+    let hub = draft.iter().filter_map(declared).map(|own| own.0).min().ok_or(Full)?;
+    let count: usize =
+        draft.iter().filter_map(declared).filter(|own| own.0 == of).map(|own| own.1).sum();
     let starts = draft
         .iter()
         .position(|statement| matches!(statement, Initially(..)))
@@ -246,7 +257,7 @@ pub(crate) fn glue(
     let link = Builder::new(draft).relation(of, hub)?;
     draft[starts..].rotate_right(2);
     for episode in 0..episodes {
-        let objects = 0..space.objects(of) as u16;
+        let objects = 0..count as u16;
         draft.extend(
             objects.map(|object| Initially(episode, link.between(ObjectId(object), ObjectId(0)))),
         )?;
@@ -254,7 +265,7 @@ pub(crate) fn glue(
         let later =
             |statement: &Statement| matches!(statement, Initially(other, _) if *other > episode);
         if let Some(at) = draft.iter().position(later) {
-            draft[at..].rotate_right(space.objects(of));
+            draft[at..].rotate_right(count);
         }
     }
     Ok(())

@@ -14,7 +14,7 @@ use std::vec::Vec;
 /// The proposals between decisions. These fall at fixed counts, so that a search repeats exactly.
 pub(super) const TURN: u64 = 1000;
 /// Enough to construct a first answer. A task with few readings gets that however soon it is stopped.
-const OPENING: u64 = 250;
+const OPENING: u64 = 300;
 const SMALL_TASK: usize = 20_000;
 /// A search has stalled after this many proposals without gain, or as many as came before the last.
 const PATIENCE: u64 = 4_000_000;
