@@ -13,15 +13,15 @@ pub(crate) struct Recipe {
     length: u8,
 }
 
-/// Cantor's bijection from the naturals to their pairs.
-fn unpair(mut number: u64) -> (u64, u64) {
-    // Counting the diagonals off spares firmware a kilobyte of square root.
-    let mut diagonal = 0;
-    while number > diagonal {
-        diagonal += 1;
-        number -= diagonal;
-    }
-    (diagonal - number, number)
+/// The bits of a part's kind, and of a small subject and detail. A field's highest value says that
+/// a whole byte follows. So five parts take at most 125 bits, and likely parts have low numbers.
+const KIND_BITS: u32 = 4;
+const FIELD_BITS: [u32; 2] = [2, 3];
+
+fn take_bits(number: &mut u128, bits: u32) -> u8 {
+    let taken = *number & ((1 << bits) - 1);
+    *number >>= bits;
+    taken as u8
 }
 
 impl Recipe {
@@ -59,15 +59,37 @@ impl Recipe {
     }
 
     /// Every recipe has a number. Some numbers name parts that do not apply to a given task.
-    pub fn numbered(mut number: u64) -> Self {
+    pub fn numbered(mut number: u128) -> Self {
         let mut recipe = Self::default();
         while number > 0 {
-            let (code, rest) = unpair(number - 1);
-            let kinds = Kind::ALL.len() as u64;
-            let (subject, detail) = unpair(code / kinds);
-            let part = Part::new(Kind::ALL[(code % kinds) as usize], subject as u8, detail as u8);
-            number = recipe.push(part).map_or(0, |()| rest);
+            let kind = usize::from(take_bits(&mut number, KIND_BITS).wrapping_sub(1));
+            let [subject, detail] = FIELD_BITS.map(|bits| match take_bits(&mut number, bits) {
+                escape if escape == (1 << bits) - 1 => take_bits(&mut number, u8::BITS),
+                small => small,
+            });
+            recipe.push(Part::new(Kind::ALL[kind % Kind::ALL.len()], subject, detail));
         }
         recipe
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_largest_recipes_have_numbers() {
+        const { assert!(Kind::ALL.len() < 1 << KIND_BITS) };
+        for (kind, code) in Kind::ALL.into_iter().zip(1u128..) {
+            for (subject, detail) in [(0, 2), (7, 0), (255, 255)] {
+                let part =
+                    code | 3 << 4 | u128::from(subject) << 6 | 7 << 14 | u128::from(detail) << 17;
+                let number = (0..MOST_PARTS).fold(0, |number, _| number << 25 | part);
+                assert_eq!(
+                    Recipe::numbered(number).parts(),
+                    [Part::new(kind, subject, detail); MOST_PARTS]
+                );
+            }
+        }
     }
 }

@@ -42,7 +42,7 @@ pub(crate) struct Schedule<'a> {
     arms: List<'a, Arm>,
     runs: u64,
     sweep: u32,
-    numbered: u64,
+    numbered: u128,
 }
 
 /// A score, made worse by the attention that it has had and shaken by chance.
