@@ -175,6 +175,15 @@ impl<'a> Judge<'a> {
             evaluator.start(episode);
             for (step, readings) in task.steps(episode).enumerate() {
                 if step % STEPS_BETWEEN_HALTS == STEPS_BETWEEN_HALTS - 1 && (self.halt)() {
+                    // What there was no time to look at is charged in full, so a partial price never wins.
+                    let is_unread =
+                        |own: &&Guess| (own.episode, own.step as usize) >= (episode, step);
+                    label.score += self
+                        .guesses
+                        .iter()
+                        .filter(is_unread)
+                        .map(|own| i64::from(own.charge))
+                        .sum::<i64>();
                     return Ok(());
                 }
                 let Ok(state) = evaluator.step(readings) else { break };

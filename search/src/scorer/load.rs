@@ -29,7 +29,8 @@ impl Scorer<'_> {
         let space = &self.space;
         let too_wide = |family: usize| {
             let shape = &space.families[family];
-            shape.values == 0 || shape.variables() * shape.values() > self.forced.len()
+            shape.values == 0
+                || shape.variables().saturating_mul(shape.values()) > self.forced.len()
         };
         if space.overlapping
             || (space.changeable() | space.sensed | space.inputs).any(too_wide)
@@ -44,8 +45,9 @@ impl Scorer<'_> {
         }
         let blocks = self.timeline.blocks.len();
         self.layout.load(space, self.memory.words.len() / blocks, self.rules.len())?;
-        self.weights.refill(blocks * space.variables * WEIGHT_LANES, 0)?;
-        self.starts.refill(space.variables * self.timeline.episodes(), UNSET)?;
+        self.weights
+            .refill(space.variables.saturating_mul(blocks).saturating_mul(WEIGHT_LANES), 0)?;
+        self.starts.refill(space.variables.saturating_mul(self.timeline.episodes()), UNSET)?;
         self.scored = space.latent | focus.map_or(space.sensed, |family| Set::of(family.into()));
 
         (self.resynchronise, self.checks_tail, self.runs_tail) = (resynchronise, false, false);

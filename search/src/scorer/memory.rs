@@ -87,7 +87,7 @@ impl<'a> Layout<'a> {
             }
             let atoms = take(0)? - state;
             let sensed = take(if space.latent.has(index) { 0 } else { atoms as usize })?;
-            let marks = take(MARKS * family.variables())?;
+            let marks = take(family.variables().saturating_mul(MARKS))?;
             let (variable_stride, value_stride) =
                 if family.is_unique() { (family.values.into(), 1) } else { (1, family.variables) };
             self.regions.push(Region { state, sensed, marks, variable_stride, value_stride })?;

@@ -141,7 +141,7 @@ impl<'a> Scorer<'a> {
             statics: Set::EMPTY,
             readers: words.table(room.families),
             writers: words.table(room.families),
-            starts: words.list(room.variables * room.episodes),
+            starts: words.list(room.variables.saturating_mul(room.episodes)),
             scored: Set::EMPTY,
             open: Set::EMPTY,
             resynchronise: true,
@@ -150,8 +150,12 @@ impl<'a> Scorer<'a> {
             runs_tail: false,
             base_weight: 0,
             apart_weight: 0,
-            weights: words
-                .list((room.variables * blocks * WEIGHT_LANES).min(4 * room.scorer_words)),
+            weights: words.list(
+                room.variables
+                    .saturating_mul(blocks)
+                    .saturating_mul(WEIGHT_LANES)
+                    .min(4 * room.scorer_words),
+            ),
             objects_price: 0,
             sensor_links: Set::EMPTY,
             totals: Totals::default(),
