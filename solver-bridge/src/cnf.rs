@@ -2,38 +2,10 @@
 //! atoms free.
 
 use crate::backend::Backend;
+pub(crate) use crate::lit::{FALSE, Lit, TRUE};
 use hashbrown::HashMap;
+use std::fmt::Write;
 use std::ops::Not;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Lit(u32);
-
-pub(crate) const TRUE: Lit = Lit(0);
-pub(crate) const FALSE: Lit = Lit(1);
-
-impl Lit {
-    pub fn variable(self) -> u32 {
-        self.0 / 2
-    }
-
-    pub fn is_positive(self) -> bool {
-        self.0.is_multiple_of(2)
-    }
-}
-
-impl From<bool> for Lit {
-    fn from(value: bool) -> Self {
-        if value { TRUE } else { FALSE }
-    }
-}
-
-impl Not for Lit {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
 
 pub(crate) struct Cnf {
     pub backend: Box<dyn Backend>,
@@ -42,6 +14,8 @@ pub(crate) struct Cnf {
     conjunctions: HashMap<Box<[Lit]>, Lit>,
     selections: HashMap<Box<[(Lit, Lit)]>, Lit>,
     buffer: Vec<Lit>,
+    /// The clauses as lines of DIMACS, if they are kept.
+    kept: Option<String>,
 }
 
 impl Cnf {
@@ -54,7 +28,18 @@ impl Cnf {
             conjunctions: HashMap::new(),
             selections: HashMap::new(),
             buffer: Vec::new(),
+            kept: None,
         }
+    }
+
+    /// Keeps a copy of the clauses. There must be none yet, but for the one that makes `TRUE` true.
+    pub fn keep_clauses(&mut self) {
+        debug_assert_eq!(self.clauses, 0);
+        self.kept = Some("1 0\n".into());
+    }
+
+    pub fn dimacs(&self) -> Option<String> {
+        Some(format!("p cnf {} {}\n{}", self.variables, self.clauses + 1, self.kept.as_ref()?))
     }
 
     /// Frees the tables of gates, once the bulk of the formula is built.
@@ -64,7 +49,7 @@ impl Cnf {
 
     pub fn fresh(&mut self) -> Lit {
         self.variables += 1;
-        Lit(2 * (self.variables - 1))
+        Lit::positive(self.variables - 1)
     }
 
     pub fn clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
@@ -76,6 +61,17 @@ impl Cnf {
         if !self.buffer.contains(&TRUE) {
             self.backend.add_clause(&self.buffer);
             self.clauses += 1;
+            if let Some(kept) = &mut self.kept {
+                for lit in &self.buffer {
+                    let _ = write!(
+                        kept,
+                        "{}{} ",
+                        if lit.is_positive() { "" } else { "-" },
+                        lit.variable() + 1
+                    );
+                }
+                kept.push_str("0\n");
+            }
         }
     }
 

@@ -29,6 +29,7 @@
 mod backend;
 mod cnf;
 mod encode;
+mod lit;
 mod prover;
 mod question;
 mod selection;

@@ -39,6 +39,7 @@ struct Inquiry {
     below: Option<u64>,
     most_clauses: usize,
     solver: Solver,
+    keeps_formula: bool,
 }
 
 impl Inquiry {
@@ -52,10 +53,10 @@ impl Inquiry {
         (template.permanent, template.unused, template.variables) =
             (&self.permanent, &self.unused, &self.variables);
         (template.static_rules, template.causal_rules, template.body_atoms) = self.limits;
-        let Self { below, most_clauses, solver, .. } = *self;
+        let Self { below, most_clauses, solver, keeps_formula, .. } = *self;
         Formula::new(
             task,
-            &Question { template, kept: &self.kept, below, most_clauses, solver },
+            &Question { template, kept: &self.kept, below, most_clauses, solver, keeps_formula },
             &self.declarations,
             overrun,
             stop,
@@ -102,6 +103,7 @@ impl<'a> Prover<'a> {
             below: question.below,
             most_clauses: question.most_clauses,
             solver: question.solver,
+            keeps_formula: question.keeps_formula,
         };
         let formula = inquiry.encode(&task, 0, stop)?;
         Ok(Self { task, inquiry, formula, overrun: 0, undecided: false, effort: 0 })
@@ -115,6 +117,12 @@ impl<'a> Prover<'a> {
     /// The size of the formula.
     pub fn clauses(&self) -> usize {
         self.formula.cnf.clauses
+    }
+
+    /// Every clause so far as DIMACS, if the question asked to keep them. After
+    /// [`Answer::NothingCheaper`] they are unsatisfiable.
+    pub fn dimacs(&self) -> Option<String> {
+        self.formula.cnf.dimacs()
     }
 
     /// The conflicts spent so far.

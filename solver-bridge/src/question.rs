@@ -46,6 +46,8 @@ pub struct Question<'a> {
     pub most_clauses: usize,
     /// The back end.
     pub solver: Solver,
+    /// Whether to keep a copy of the clauses, for [`Prover::dimacs`](crate::Prover::dimacs).
+    pub keeps_formula: bool,
 }
 
 impl<'a> Question<'a> {
@@ -57,6 +59,7 @@ impl<'a> Question<'a> {
             below: None,
             most_clauses: 3_000_000,
             solver: Solver::default(),
+            keeps_formula: false,
         }
     }
 }

@@ -61,8 +61,9 @@ pub fn proved(outcome: &Outcome, names: &Names, has_template: bool) -> String {
         (Status::Optimal, _) => format!("Proved cheapest in {space}."),
         (_, None) => format!("Proved: no theory fits in {space}."),
         (_, Some(bound)) => format!(
-            "Proved: nothing costs less than {} in {space}. `--rank cost` prefers the cheapest.",
-            bound as f64 / f64::from(Weight::ONE.0)
+            "Proved only that nothing costs less than {} in {space}.{}",
+            bound as f64 / f64::from(Weight::ONE.0),
+            if proof.along.is_none() { " `--rank cost` prefers the cheapest." } else { "" }
         ),
     }
 }

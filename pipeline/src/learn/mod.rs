@@ -67,6 +67,7 @@ fn step_setting(
         (settings.tolerance.is_some(), "a tolerance of misses"),
         (settings.target_cost.is_some(), "--target-cost"),
         (settings.rank.is_some(), "--rank"),
+        (settings.keeps_formula, "--proof"),
         (settings.kind == Kind::Steps, "a search for step rules"),
         (matches!(earlier, Some(Theory::Steps(_))), "an earlier theory of step rules"),
     ];

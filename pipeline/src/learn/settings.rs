@@ -51,6 +51,8 @@ pub struct Settings<'a> {
     pub tolerance: Option<Tolerance>,
     /// For steps: how columns become objects. If unset, both ways are tried.
     pub layout: Option<Layout>,
+    /// For steps: keep the formula behind a proof.
+    pub keeps_formula: bool,
     /// For steps: the JSON of a template to stay inside.
     pub template: Option<&'a [u8]>,
 }
@@ -104,6 +106,9 @@ impl<'a> Settings<'a> {
             .method(self.method);
         if self.time_limit.is_none() && self.proposals.is_none() && self.target_cost.is_none() {
             search = search.stop_when_stalled();
+        }
+        if self.keeps_formula {
+            search = search.keep_formula();
         }
         let [from, until] = share.span;
         if let Some(limit) = self.limit() {

@@ -43,6 +43,9 @@ pub(super) struct ExactStage<'a> {
     findings: HashMap<ProofSpace, Finding>,
     /// The space of the learner's best theory, and the count of improvements when it was taken.
     current: (u64, Option<ProofSpace>),
+    /// The narrowest space that holds that theory.
+    narrowest: Option<ProofSpace>,
+    keeps_formula: bool,
     repaired: HashSet<u64>,
     /// The learner's proposals at which the next attempt at a proof, and at a repair, are due.
     proof_due: u64,
@@ -70,6 +73,8 @@ impl<'a> ExactStage<'a> {
             open: None,
             findings: HashMap::new(),
             current: (0, None),
+            narrowest: None,
+            keeps_formula: search.keeps_formula,
             repaired: HashSet::new(),
             proof_due: 0,
             repair_due: TURNS_BEFORE_REPAIRS * TURN,
@@ -92,7 +97,8 @@ impl<'a> ExactStage<'a> {
         let wider = || {
             self.findings
                 .iter()
-                .filter(|(space, _)| space.includes(subject))
+                .filter(|(space, _)| self.narrowest.as_ref().is_some_and(|own| space.includes(own)))
+                .filter(|(space, _)| self.alone || space.body_atoms >= subject.body_atoms)
                 .filter_map(|(_, finding)| match finding {
                     Finding::Proved(proof) => Some((proof, finding)),
                     _ => None,
@@ -143,6 +149,7 @@ impl<'a> ExactStage<'a> {
     fn follow(&mut self, learner: &Learner<'_>) {
         let improvements = learner.engine.judge.improvements;
         if self.current.0 != improvements {
+            self.narrowest = learner.best().map(|best| ProofSpace::tight(&self.task, best.theory));
             self.current = (
                 improvements,
                 learner.best().map(|best| ProofSpace::around(&self.task, best.theory)),
@@ -177,6 +184,7 @@ impl<'a> ExactStage<'a> {
             (self.open, self.spent_on_open) = (None, 0);
             let mut question = Question::new(space.template());
             (question.below, question.solver) = (below, self.solver);
+            question.keeps_formula = self.keeps_formula;
             if !self.alone || self.template.is_none() {
                 question.most_clauses = MOST_CLAUSES_BESIDE_CHAIN;
             }
@@ -206,6 +214,7 @@ impl<'a> ExactStage<'a> {
                     space: space.clone(),
                     along,
                     nothing_below: prover.bound(),
+                    formula: prover.dimacs(),
                 })
             }
             Answer::Undecided => Finding::Undecided,
@@ -299,13 +308,13 @@ impl<'a> ExactStage<'a> {
     pub fn reason_to_stop(&mut self, learner: &Learner<'_>, quiet: u64) -> Option<StopReason> {
         self.follow(learner);
         match (self.finding()?, self.template.is_some()) {
-            (Finding::Proved(proof), true)
-                if proof.along.is_none() || proof.nothing_below.is_some() =>
-            {
-                Some(StopReason::Proved)
-            }
-            (Finding::Proved(_), false)
-                if quiet >= QUIET_TURNS_BEFORE_STOP * TURN && self.is_borne_out(learner) =>
+            (Finding::Proved(proof), true) if proof.along.is_none() => Some(StopReason::Proved),
+            (Finding::Proved(proof), false)
+                if quiet >= QUIET_TURNS_BEFORE_STOP * TURN
+                    && self.is_borne_out(learner)
+                    && learner
+                        .best()
+                        .is_some_and(|best| proof.covers(&self.task, best.theory, false)) =>
             {
                 Some(StopReason::Proved)
             }

@@ -45,6 +45,8 @@ pub struct Search<'a> {
     method: Method,
     #[cfg(feature = "exact")]
     solver: Solver,
+    #[cfg(feature = "exact")]
+    keeps_formula: bool,
     threads: usize,
     time_limit: Option<Duration>,
     proposals: Option<u64>,
@@ -62,6 +64,8 @@ impl<'a> Search<'a> {
             method: Method::Auto,
             #[cfg(feature = "exact")]
             solver: Solver::default(),
+            #[cfg(feature = "exact")]
+            keeps_formula: false,
             threads: 1,
             time_limit: None,
             proposals: None,
@@ -83,6 +87,13 @@ impl<'a> Search<'a> {
     #[must_use]
     pub fn solver(self, solver: Solver) -> Self {
         Self { solver, ..self }
+    }
+
+    /// Keeps the formula behind a [`Proof`], so that another solver can confirm it.
+    #[cfg(feature = "exact")]
+    #[must_use]
+    pub fn keep_formula(self) -> Self {
+        Self { keeps_formula: true, ..self }
     }
 
     /// Runs this many chains, which share their best theories.

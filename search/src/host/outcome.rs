@@ -2,6 +2,7 @@
 
 use crate::{Found, Inference};
 use apperception_core::{PredicateId, Statement, Task, TypeId};
+use std::string::String;
 use std::time::Duration;
 use std::vec::Vec;
 
@@ -102,6 +103,8 @@ pub struct Proof {
     /// None of them is valid with a lower [objective](apperception_core::Tolerance::objective) than
     /// this. `None` means that none is valid at all.
     pub nothing_below: Option<u64>,
+    /// The formula that was refuted, as DIMACS, if [`Search::keep_formula`](crate::Search) asked for it.
+    pub formula: Option<String>,
 }
 
 /// A search in progress.
@@ -143,29 +146,33 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// Sets the status. Without a template, a proof counts only if it is about the chosen theory.
+    /// Sets the status. A theory is optimal only by a proof that is about it and, where there is a
+    /// template, about all of that. A narrower proof is kept, to say what was refuted.
+    #[cfg_attr(not(feature = "exact"), expect(unused_variables))]
     pub(super) fn conclude(&mut self, task: &Task<'_>, has_template: bool) {
+        self.status = if self.theory.is_some() { Status::BestFound } else { Status::NoneFound };
         #[cfg(feature = "exact")]
-        if !has_template {
-            let own =
-                self.theory.as_ref().map(|theory| ProofSpace::around(task, &theory.statements));
-            self.proof.take_if(|proof| own.is_none_or(|own| !proof.space.includes(&own)));
+        {
+            let additions =
+                self.theory.as_ref().map(|own| ProofSpace::around(task, &own.statements).additions);
+            self.proof.take_if(|proof| {
+                !has_template && additions.as_ref() != Some(&proof.space.additions)
+            });
+            let Some(proof) =
+                self.proof.as_ref().filter(|proof| !has_template || proof.along.is_none())
+            else {
+                return;
+            };
+            let is_cheapest = |theory: &Theory| {
+                let objective = task.tolerance().objective(theory.cost, theory.misses);
+                proof.nothing_below.is_some_and(|bound| objective <= bound)
+                    && proof.covers(task, &theory.statements, has_template)
+            };
+            match &self.theory {
+                Some(theory) if is_cheapest(theory) => self.status = Status::Optimal,
+                None if proof.nothing_below.is_none() => self.status = Status::Unsatisfiable,
+                _ => {}
+            }
         }
-        let objective = self
-            .theory
-            .as_ref()
-            .map(|theory| task.tolerance().objective(theory.cost, theory.misses));
-        self.status = match (&self.proof, objective) {
-            (Some(proof), Some(objective))
-                if proof.nothing_below.is_some_and(|bound| objective <= bound) =>
-            {
-                Status::Optimal
-            }
-            (_, Some(_)) => Status::BestFound,
-            (Some(Proof { along: None, nothing_below: None, .. }), None) if has_template => {
-                Status::Unsatisfiable
-            }
-            (_, None) => Status::NoneFound,
-        };
     }
 }

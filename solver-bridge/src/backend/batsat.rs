@@ -1,7 +1,7 @@
 //! The default back end.
 
 use super::Backend;
-use crate::cnf::Lit;
+use crate::lit::Lit;
 use batsat::{Callbacks, ClauseKind, SolverInterface, lbool};
 
 /// The conflicts left, counted by the clauses that they teach.

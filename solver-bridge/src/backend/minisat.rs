@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::Backend;
-use crate::cnf::Lit;
+use crate::lit::Lit;
 use minisat::sys;
 
 pub(super) struct Minisat {

@@ -4,7 +4,7 @@ mod batsat;
 #[cfg(feature = "minisat")]
 mod minisat;
 
-use crate::cnf::Lit;
+use crate::lit::Lit;
 
 /// A SAT back end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

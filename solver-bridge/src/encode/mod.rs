@@ -59,6 +59,9 @@ impl Formula {
         let guard = Guard { most_clauses: question.most_clauses, stop };
         let signature = Signature::new(declarations, &question.template)?;
         let mut cnf = Cnf::new(question.solver.start().ok_or(EncodeError::NoSuchSolver)?);
+        if question.keeps_formula {
+            cnf.keep_clauses();
+        }
         let in_force = signature
             .constraints
             .iter()

@@ -35,6 +35,9 @@ pub struct Arguments {
     /// Start from a saved theory, and keep what the new input allows
     #[arg(long, value_name = "THEORY.json", conflicts_with = "template")]
     from: Option<PathBuf>,
+    /// Write the formula behind a proof into this folder, as DIMACS, for any SAT solver to confirm
+    #[arg(long, value_name = "FOLDER")]
+    proof: Option<PathBuf>,
     /// Print one JSON object instead of text
     #[arg(long)]
     json: bool,
@@ -189,7 +192,14 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
         .as_ref()
         .map(|path| files::json_bytes(path, files::open(path)?))
         .transpose()?;
-    settings.template = template.as_deref();
+    let proof_destination = arguments.proof.as_ref().map(|folder| {
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot write in {}", folder.display()))?;
+        Destination::new(&folder.join("proof.cnf"), &sources)
+    });
+    let proof_destination = proof_destination.transpose()?;
+    (settings.template, settings.keeps_formula) =
+        (template.as_deref(), proof_destination.is_some());
     settings.layout = arguments.steps.objects.map(|objects| match objects {
         Objects::Separate => Layout::Separate,
         Objects::Shared => Layout::Shared,
@@ -212,6 +222,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     if let Learned::Steps(steps) = &learned {
         saved = saved
             .and(task_destination.map_or(Ok(()), |own| own.write(steps.task.to_json().as_bytes())));
+        saved = saved.and(proof_destination.map_or(Ok(()), |own| steps::write_proof(steps, &own)));
         if steps.left_out > 0 {
             let rules = counted(steps.left_out, "rule");
             remark(&format!(

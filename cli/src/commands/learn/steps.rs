@@ -1,5 +1,6 @@
 //! Shows what a search for step rules came to.
 
+use crate::files::Destination;
 use crate::show::{self, counted, section};
 use anyhow::Result;
 use apperception_core::{Tolerance, rules};
@@ -155,4 +156,17 @@ pub fn to_json(learned: &LearnedSteps) -> serde_json::Value {
         "shows_structure": scores.shows_structure,
     })));
     summary
+}
+
+/// Writes the formula that was refuted, under a comment that says what that shows.
+pub fn write_proof(learned: &LearnedSteps, destination: &Destination) -> Result<()> {
+    let Some(formula) = learned.outcome.proof.as_ref().and_then(|proof| proof.formula.as_ref())
+    else {
+        show::remark("Nothing was proved, so no formula was written.");
+        return Ok(());
+    };
+    let claim = show::outcome::proved(&learned.outcome, names(learned), learned.template.is_some());
+    destination.write(
+        format!("c This formula is unsatisfiable. {}\n{formula}", show::inert(&claim)).as_bytes(),
+    )
 }
