@@ -330,8 +330,11 @@ fn users_text_stays_text() {
 #[test]
 fn a_signal_ends_the_search_and_keeps_the_best_theory() {
     let folder = Folder::new();
-    for signal in ["-INT", "-TERM"] {
-        let mut learn = folder.spawn("learn press.csv --time-limit 600 -o kept.json");
+    // A test that runs in the background inherits an ignored SIGINT, and the program leaves it so.
+    let heeds_interrupts =
+        !Command::new("sh").args(["-c", "kill -INT $$"]).status().unwrap().success();
+    for signal in ["-TERM"].into_iter().chain(heeds_interrupts.then_some("-INT")) {
+        let mut learn = folder.spawn("learn press.csv --laws steps --time-limit 60 -o kept.json");
         let mut output = BufReader::new(learn.stdout.take().unwrap()).lines().map_while(Result::ok);
         // The summary of the table comes once signals are handled.
         output.next();

@@ -248,7 +248,8 @@ impl Builder {
 impl<'a> Arbitrary<'a> for World {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> Result<Self> {
         let mut builder = Builder::default();
-        let has_wave = rarely(bytes, 24)?;
+        // These two come from the length and use up no byte, so that saved findings keep their worlds.
+        let (has_wave, mixing) = (bytes.len() % 24 == 7, bytes.len() / 24);
         for of in 0..bytes.int_in_range(1..=2)? {
             // Now and then a type spans more than one word of a state.
             let count = match () {
@@ -262,7 +263,7 @@ impl<'a> Arbitrary<'a> for World {
                 builder.add_background(bytes, TypeId(of))?;
             }
         }
-        match rarely(bytes, if has_wave { 2 } else { 8 })? {
+        match mixing % if has_wave { 2 } else { 7 } == 1 {
             true => builder.add_mixed_family(bytes)?,
             false => builder.add_family(bytes, Role::Explained)?,
         }

@@ -43,7 +43,8 @@ fn a_bad_task_is_refused_with_its_place_and_cause() {
         ("episodes", json!([[["on a"]]]), "is not an atom"),
         ("episodes", json!([[]]), "at least one step"),
         ("episodes", json!([[[7]]]), "episodes[0][0][0]: invalid type"),
-        ("format", json!(2), "format 2 is newer"),
+        ("format", json!(2), "a theory of timed laws"),
+        ("format", json!(3), "format 3 is newer"),
         ("episode", json!([]), "unknown field `episode`"),
         (
             "objects",

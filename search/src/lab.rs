@@ -18,6 +18,8 @@ pub struct Score {
     pub misses: i64,
     /// Clashes, and objects apart.
     pub broken: i64,
+    /// Objects apart alone.
+    pub apart: i64,
 }
 
 /// A move that has been drawn, and can be scored later from the same draft.
@@ -128,6 +130,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             energy: scorer.energy(),
             misses: scorer.totals.misses,
             broken: scorer.totals.clashes + scorer.totals.apart,
+            apart: scorer.totals.apart,
         }
     }
 

@@ -74,8 +74,11 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
         let scored_steps = |episode: u16| {
             task.steps(episode).rposition(|step| step.iter().any(is_explained)).unwrap_or(0) + 1
         };
+        // Core tests the state before a surprise for connection, and the scorer keeps only the one after.
+        let is_surprised = matches!(task.tolerance(), Tolerance::Surprise(_)) && score.misses > 0;
         match verdict(&task, &draft) {
             Ok(verdict) => {
+                let looks_valid = looks_valid || (is_surprised && score.broken == score.apart);
                 assert!(
                     looks_valid && score.misses == i64::from(verdict.misses),
                     "{score:?} for a valid {draft:?} of {task:?}"
@@ -85,11 +88,7 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
             Err(CheckError::Step { episode, step, violation })
                 if step as usize <= scored_steps(episode) =>
             {
-                // Core tests the state before a surprise for connection, and the scorer keeps only the one after.
-                let unseen = matches!(
-                    (task.tolerance(), violation),
-                    (Tolerance::Surprise(_), Violation::Apart(..))
-                ) && score.misses > 0;
+                let unseen = is_surprised && matches!(violation, Violation::Apart(..));
                 assert!(
                     !looks_valid || unseen || violation.is_undecided(),
                     "{violation:?} at {step} in {draft:?} of {task:?}"

@@ -177,6 +177,6 @@ pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
         "seconds": learned.elapsed.as_secs_f64(),
         "table": learned.notes,
         "tolerance": "timed",
-        "held_out": null,
+        "held_out": outcome.trial.as_ref().map(|own| json!({"steps": own.rows, "shows_structure": !all.is_empty()})),
     })
 }
