@@ -34,52 +34,47 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-mod arena;
-mod bits;
-mod capacity;
-mod chain;
-mod connect;
-mod construct;
-mod dice;
-mod draft;
-mod engine;
-mod guess;
-#[cfg(feature = "alloc")]
-mod heap;
+// Each of these imports only from those above it. `.ci/layers.py` holds them to that.
+mod options;
+
+mod tuning;
+
+mod storage;
+
+mod theory;
+
+mod rank;
+
+mod score;
+
+mod anneal;
+
+mod plan;
+
 #[cfg(feature = "std")]
-mod host;
-mod judge;
-#[cfg(feature = "unstable-lab")]
-#[doc(hidden)]
-pub mod lab;
+mod exact;
+
 #[cfg(feature = "alloc")]
 pub mod laws;
-mod learner;
-mod moves;
-mod online;
-mod options;
-mod plan;
-mod prior;
-mod rule;
-mod scorer;
-mod shelf;
-mod space;
-mod templates;
-mod tracks;
-#[cfg(feature = "alloc")]
-mod vote;
 
+mod api;
+
+#[cfg(feature = "alloc")]
+pub use api::heap::HeapStorage;
+#[cfg(feature = "std")]
+pub use api::host::{Method, Outcome, Progress, Search, Status, StopReason, Theory};
+#[cfg(feature = "unstable-lab")]
+#[doc(hidden)]
+pub use api::lab;
+#[cfg(feature = "exact")]
+pub use api::online::ExactHelper;
+pub use api::online::{OnlineLearner, OnlineStorage};
 #[cfg(feature = "exact")]
 pub use apperception_solver_bridge::Solver;
-#[cfg(feature = "alloc")]
-pub use heap::HeapStorage;
 #[cfg(feature = "std")]
-pub use host::{Method, Outcome, Progress, Proof, ProofSpace, Search, Status, StopReason, Theory};
-pub use judge::Found;
-pub use learner::{LearnError, Learner, Needs};
-#[cfg(feature = "exact")]
-pub use online::ExactHelper;
-pub use online::{OnlineLearner, OnlineStorage};
+pub use exact::proof::{Proof, ProofSpace};
 pub use options::{Footprint, Options, Rank};
+pub use plan::learner::{LearnError, Learner, Needs};
+pub use rank::judge::Found;
 #[cfg(feature = "alloc")]
-pub use vote::{Inference, Vote};
+pub use rank::vote::{Inference, Vote};

@@ -2,7 +2,8 @@
 
 use super::numbers::{median, sorted, spread};
 use super::timing::Timing;
-use super::{Log, LogError, tuning};
+use super::{Log, LogError};
+use crate::tuning::laws as tuning;
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use apperception_core::laws::{Change, Micros};

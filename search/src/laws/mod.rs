@@ -30,7 +30,6 @@ mod replay;
 mod search;
 mod spans;
 mod timing;
-mod tuning;
 mod workers;
 
 pub use log::{Log, LogError};

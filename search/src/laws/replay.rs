@@ -4,7 +4,8 @@ use super::bands::series::{count_visits, series};
 use super::changes::waits::Waits;
 use super::history::History;
 use super::numbers::{EMPTY, extremes, round_down, round_up, time_step, widened, width};
-use super::{Log, LogError, tuning};
+use super::{Log, LogError};
+use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 use apperception_core::laws::{

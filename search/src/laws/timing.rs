@@ -1,7 +1,8 @@
 //! The rhythm of a log's rows.
 
+use super::Log;
 use super::numbers::{centile, time_step};
-use super::{Log, tuning};
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{Micros, SECOND};
 

@@ -3,7 +3,7 @@
 use super::settling::{ByAge, Yardstick};
 use crate::laws::history::{History, Row};
 use crate::laws::numbers::{EMPTY, spread, widened};
-use crate::laws::tuning;
+use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 use apperception_core::laws::{Band, Change, Condition, Micros};

@@ -3,7 +3,7 @@
 use crate::laws::numbers::{
     centile, extremes, median, round_down, round_up, sorted, spread, width,
 };
-use crate::laws::tuning;
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::Limits;
 

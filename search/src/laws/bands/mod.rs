@@ -7,7 +7,8 @@ mod settling;
 
 use super::history::{History, Numeric};
 use super::numbers::{EMPTY, extremes, time_step, widened, width};
-use super::{LawSearch, tuning, workers};
+use super::{LawSearch, workers};
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{
     Band, Claim, Condition, Conditions, Law, LawSet, Limits, Micros, SECOND,

@@ -1,7 +1,7 @@
 //! Chooses a settling time: the longer the wait, the narrower the limits and the fewer rows they cover.
 
 use crate::laws::numbers::{EMPTY, widened, width};
-use crate::laws::tuning::{self, SETTLING_STEPS};
+use crate::tuning::laws::{self as tuning, SETTLING_STEPS};
 use apperception_core::laws::{Limits, Micros};
 
 /// The scale against which limits count as narrow.

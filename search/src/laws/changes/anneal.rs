@@ -3,9 +3,9 @@
 use super::beam::extended;
 use super::score::{Draft, Scorer, Worth};
 use super::waits::{Run, Waits};
-use crate::dice::Dice;
 use crate::laws::budget::Budget;
-use crate::laws::tuning;
+use crate::storage::dice::Dice;
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 

@@ -3,7 +3,7 @@
 use super::score::{Draft, Fit, Scorer};
 use super::waits::{Piece, Run, Waits};
 use crate::laws::budget::Budget;
-use crate::laws::tuning;
+use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 

@@ -3,7 +3,7 @@
 use crate::laws::history::{History, Numeric, Row};
 use crate::laws::numbers::{centile, median, sorted, spread};
 use crate::laws::spans::{Span, spans, tallies};
-use crate::laws::tuning;
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{Change, Condition, Count};
 

@@ -16,8 +16,9 @@ mod windows;
 
 use super::budget::Budget;
 use super::history::History;
-use super::{LawSearch, tuning, workers};
-use crate::dice::Dice;
+use super::{LawSearch, workers};
+use crate::storage::dice::Dice;
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{LawSet, Value};
 use pick::{Pick, Rivals};

@@ -90,7 +90,7 @@ impl Pick {
             }
             let groups: Vec<_> = tangle.iter().map(|&own| self.group(all, own, &tangle)).collect();
             let found =
-                Selection::cheapest(&groups, solver, crate::laws::tuning::SELECTION_CONFLICTS);
+                Selection::cheapest(&groups, solver, crate::tuning::laws::SELECTION_CONFLICTS);
             let proved = found.filter(|found| found.is_cheapest);
             self.is_proved &= proved.is_some();
             for (&change, at) in tangle.iter().zip(proved.into_iter().flat_map(|own| own.chosen)) {

@@ -6,7 +6,7 @@
 
 use super::candidates::Candidate;
 use super::waits::{Run, Waits};
-use crate::laws::tuning;
+use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 use apperception_core::laws::{Change, Condition, Conditions};

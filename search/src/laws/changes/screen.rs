@@ -6,7 +6,7 @@
 
 use crate::laws::history::{History, Row, Track};
 use crate::laws::numbers::spread;
-use crate::laws::tuning;
+use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 use apperception_core::laws::Micros;

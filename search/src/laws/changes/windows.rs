@@ -3,7 +3,7 @@
 use super::explain::Explanation;
 use super::waits::{Run, Waits};
 use crate::laws::numbers::{centile, round_down, round_up, sorted, time_step};
-use crate::laws::tuning;
+use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 use apperception_core::laws::{Claim, Condition, Conditions, Law, Micros, Window};

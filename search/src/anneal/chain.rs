@@ -1,0 +1,226 @@
+//! One run of the Markov chain: Metropolis acceptance, cooling, and weights that grow on whatever
+//! stays wrong.
+//!
+//! The changing weights break detailed balance. The chain is an optimiser, and nothing here claims
+//! that it samples a posterior.
+
+use crate::anneal::moves::{Proposer, Repertoire};
+use crate::rank::prior::ATOM;
+use crate::score::{Scorer, Totals};
+use crate::storage::arena::{Arena, Full, List};
+use crate::storage::bits::Set;
+use crate::storage::capacity::Capacity;
+use crate::storage::dice::Dice;
+use crate::theory::rule::Rule;
+use apperception_core::{Statement, Template};
+
+/// What a fault that the task does not tolerate weighs at first, and counts for between runs.
+const FAULT_WEIGHT: i64 = 4 * ATOM;
+/// The temperature at which a run from nothing starts. It halves, and then is quenched.
+const HOTTEST: i64 = 4 * ATOM;
+/// The first part of a run from nothing, in which the rules that came with its template cannot change.
+/// They do harm until the initial values suit them, and would be the first thing to go.
+const PINNED_PERCENT: i64 = 50;
+/// The last part of a run, in which it cools to almost nothing and sheds spare atoms.
+const QUENCH_PERCENT: i64 = 12;
+/// Each round adds between one and two of these to the weight of each fault.
+const WEIGHT_STEP: i64 = 40;
+
+/// The heat of a run from nothing.
+pub(crate) const FULL_HEAT: i64 = 100;
+/// The proposals between changes of weight.
+pub(crate) const ROUND: u32 = 250;
+
+/// How good a draft is at fixed weights, so that drafts from different runs compare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Merit {
+    /// Lower is better.
+    pub score: i64,
+    /// Faults that the task does not tolerate.
+    pub faults: i64,
+}
+
+impl Merit {
+    pub const WORST: Self = Self { score: i64::MAX / 4, faults: i64::MAX / 4 };
+}
+
+pub(crate) struct Chain<'a> {
+    pub scorer: Scorer<'a>,
+    pub repertoire: Repertoire<'a>,
+    /// The declarations of the loaded draft, then the best initial conditions and rules so far.
+    pub best: List<'a, Statement>,
+    declarations: usize,
+    pub merit: Merit,
+    /// Whether `best` has changed since this was last cleared.
+    pub improved: bool,
+    length: u32,
+    done: u32,
+    hottest: i64,
+    temperature: i64,
+    /// Whether weights grow on misses that the task would tolerate.
+    insists: bool,
+}
+
+impl<'a> Chain<'a> {
+    pub fn new(
+        words: &mut Arena<'a, u64>,
+        statements: &mut Arena<'a, Statement>,
+        room: &Capacity,
+    ) -> Self {
+        Self {
+            scorer: Scorer::new(words, room),
+            repertoire: Repertoire::new(words, room),
+            best: List::new(statements.take(room.draft)),
+            declarations: 0,
+            merit: Merit::WORST,
+            improved: false,
+            length: 0,
+            done: 0,
+            hottest: 0,
+            temperature: 0,
+            insists: true,
+        }
+    }
+
+    /// What a fault weighs before the chain has dwelt on it.
+    pub fn base_weight(miss: Option<i64>) -> i64 {
+        miss.unwrap_or(FAULT_WEIGHT)
+    }
+
+    /// Starts a run of `length` proposals from `draft`, which the scorer has just loaded. `heat` is
+    /// a share of [`FULL_HEAT`].
+    pub fn begin(
+        &mut self,
+        draft: &[Statement],
+        length: u32,
+        heat: i64,
+        dice: &mut Dice,
+    ) -> Result<(), Full> {
+        self.repertoire.load(&self.scorer)?;
+        self.repertoire.pinned = if heat == FULL_HEAT { self.scorer.active } else { Set::EMPTY };
+        self.best.clear();
+        self.best.extend(draft.iter().copied().filter(|statement| !statement.has_cost()))?;
+        self.declarations = self.best.len();
+        (self.merit, self.length, self.done) = (Merit::WORST, length, 0);
+        self.insists = self.scorer.prior.miss.is_none() || dice.percent(30);
+        self.hottest = HOTTEST * heat / FULL_HEAT;
+        self.temperature = self.hottest;
+        self.keep_if_better();
+        Ok(())
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.done >= self.length
+    }
+
+    fn merit_of(&self, totals: &Totals) -> Merit {
+        let broken = totals.clashes + totals.apart;
+        let (tolerated, faults) = match self.scorer.prior.miss {
+            Some(miss) => (miss * totals.misses, broken),
+            None => (0, broken + totals.misses),
+        };
+        // The first fault costs most: a draft with one is no theory at all.
+        let penalty =
+            faults.min(1) * FAULT_WEIGHT + faults * FAULT_WEIGHT.max(self.scorer.base_weight);
+        Merit { score: totals.price() + tolerated + penalty, faults }
+    }
+
+    #[inline]
+    fn keep_if_better(&mut self) {
+        let merit = self.merit_of(&self.scorer.totals);
+        if (merit.faults > 0, merit.score) < (self.merit.faults > 0, self.merit.score) {
+            self.best.truncate(self.declarations);
+            let written = self.scorer.write(&mut self.best).is_ok();
+            (self.merit, self.improved) = (if written { merit } else { Merit::WORST }, written);
+        }
+    }
+
+    /// Core found that the best draft fails after its last reading, so look there from now on.
+    pub fn refuse_best(&mut self) {
+        self.merit = Merit { score: self.merit.score + 8 * ATOM, faults: 1 };
+        self.scorer.refresh_tail();
+    }
+
+    /// Makes up to `budget` proposals, stopping at the end of a round. Returns how many it made.
+    pub fn advance(
+        &mut self,
+        budget: u64,
+        template: Option<&Template<'_>>,
+        dice: &mut Dice,
+    ) -> u32 {
+        let proposals = budget.min((ROUND - self.done % ROUND).into()) as u32;
+        for _ in 0..proposals {
+            // The threshold is drawn first, so that scoring can stop once it is passed.
+            let limit = self.scorer.energy() + dice.exponential(self.temperature);
+            let mut proposer =
+                Proposer { scorer: &mut self.scorer, repertoire: &self.repertoire, template, dice };
+            if proposer.propose().is_some() && self.scorer.settles_within(limit) {
+                self.scorer.commit();
+                self.keep_if_better();
+            } else {
+                self.scorer.undo();
+            }
+        }
+        self.done += proposals;
+        if self.ends_round() {
+            self.cool(dice);
+        }
+        proposals
+    }
+
+    pub fn ends_round(&self) -> bool {
+        self.done.is_multiple_of(ROUND)
+    }
+
+    fn cool(&mut self, dice: &mut Dice) {
+        let left = i64::from(self.length.saturating_sub(self.done)) * 100 / i64::from(self.length);
+        if left < 100 - PINNED_PERCENT {
+            self.repertoire.pinned = Set::EMPTY;
+        }
+        let (warm, cold) = (self.hottest / 2, ATOM / 3);
+        self.temperature = match left > QUENCH_PERCENT {
+            true => warm + (self.hottest - warm) * (left - QUENCH_PERCENT) / (100 - QUENCH_PERCENT),
+            false => cold + (warm - cold).max(0) * left / QUENCH_PERCENT,
+        };
+        if self.scorer.checks_tail() {
+            self.scorer.refresh_tail();
+        }
+        let step = (WEIGHT_STEP + dice.below(WEIGHT_STEP as usize) as i64) as u16;
+        let (keep, for_miss) = match self.scorer.prior.miss {
+            None => (245, step),
+            Some(_) if self.insists && left > 40 => (230, step / 4),
+            Some(_) => (200, 0),
+        };
+        self.scorer.reweigh(keep, for_miss, step);
+    }
+
+    /// Where two latent families have the same trace, makes the rules use the first alone.
+    pub fn unify_twins(&mut self) {
+        let latent = self.scorer.space.latent;
+        for twin in latent {
+            let Some(kept) =
+                latent.take_while(|&f| f < twin).find(|&f| self.scorer.are_twins(f, twin))
+            else {
+                continue;
+            };
+            for slot in self.scorer.active {
+                let space = &self.scorer.space;
+                let mut rule: Rule = self.scorer.rules[slot];
+                for literal in rule.body_mut() {
+                    let predicate = space.predicate(literal.predicate);
+                    if predicate.family() == Some(twin) {
+                        literal.predicate = space.members(kept)[usize::from(predicate.value)];
+                    }
+                }
+                let rule =
+                    rule.finished(space, None).filter(|rule| rule.head_family(space) != twin);
+                match self.scorer.set_rule(slot, rule).is_some()
+                    && self.scorer.settles_within(i64::MAX)
+                {
+                    true => self.scorer.commit(),
+                    false => self.scorer.undo(),
+                }
+            }
+        }
+    }
+}

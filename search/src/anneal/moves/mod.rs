@@ -1,0 +1,192 @@
+//! The chain's proposals. Each makes a few edits in the scorer, or gives up with `None`.
+
+mod abduce;
+mod starts;
+mod vary;
+
+use crate::score::{Place, Scorer};
+use crate::storage::arena::{Arena, Full, List};
+use crate::storage::bits::Set;
+use crate::storage::capacity::Capacity;
+use crate::storage::dice::Dice;
+use crate::theory::rule::Rule;
+use crate::theory::space::Predicate;
+use apperception_core::Template;
+use bytemuck::{Pod, Zeroable};
+
+/// A way to say something about an object: a predicate, or any of its `xor`, with the object as
+/// argument `side`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Facet {
+    predicate: u16,
+    side: u16,
+}
+
+#[derive(Clone, Copy)]
+enum Move {
+    ExplainMiss,
+    ReplaceRule,
+    DriveLatent,
+    DropRule,
+    VaryRule,
+    CopyRule,
+    SplitRule,
+    ChangeStart,
+}
+
+/// What the moves need to know of the loaded signature.
+pub(crate) struct Repertoire<'a> {
+    /// Grouped by type, with `facet_bounds` as the start of each group and the end of the last.
+    facets: List<'a, Facet>,
+    facet_bounds: List<'a, u16>,
+    /// The families that rules may change in this run.
+    changeable: Set,
+    /// The families with initial values that no reading gives.
+    unsettled: Set,
+    /// The rules that no move may change for now.
+    pub pinned: Set,
+    moves: [(Move, usize); 8],
+}
+
+impl<'a> Repertoire<'a> {
+    pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
+        Self {
+            facets: words.list(2 * room.extent.predicates),
+            facet_bounds: words.list(room.extent.types + 1),
+            changeable: Set::EMPTY,
+            unsettled: Set::EMPTY,
+            pinned: Set::EMPTY,
+            moves: [(Move::DropRule, 0); 8],
+        }
+    }
+
+    pub fn load(&mut self, scorer: &Scorer<'_>) -> Result<(), Full> {
+        let space = &scorer.space;
+        self.facets.clear();
+        self.facet_bounds.assign(&[0])?;
+        for of in 0..space.types.len() as u8 {
+            for (own, predicate) in space.predicates.iter().zip(0..) {
+                let sides = if own.is(Predicate::BINARY) { 0..2 } else { 0..1 };
+                let usable = own
+                    .family()
+                    .map_or(!own.is(Predicate::UNUSED) && own.spread > 0, |_| own.value == 0);
+                let sides = sides.filter(|&side| usable && own.types[usize::from(side)] == of);
+                self.facets.extend(sides.map(|side| Facet { predicate, side }))?;
+            }
+            self.facet_bounds.push(self.facets.len() as u16)?;
+        }
+        self.changeable = space.changeable() & scorer.scored;
+        let has_unsettled_start = |&family: &usize| {
+            let mut starts =
+                (0..scorer.timeline.episodes()).map(|e| scorer.timeline.lanes(e).start);
+            let variables = 0..space.families[family].variables();
+            space.families[family].values > 1
+                && (!scorer.trusts(family)
+                    || starts.any(|lane| {
+                        variables
+                            .clone()
+                            .any(|variable| !scorer.is_sensed(Place { family, variable, lane }))
+                    }))
+        };
+        self.unsettled = scorer.scored.filter(has_unsettled_start).collect();
+        let starts: usize = self.unsettled.map(|family| space.families[family].variables()).sum();
+        let drives = !(self.changeable & space.latent).is_empty();
+        self.moves = [
+            (Move::VaryRule, 40),
+            (Move::ChangeStart, if starts == 0 { 0 } else { 8 + 2 * starts.min(12) }),
+            (Move::ExplainMiss, 16),
+            (Move::ReplaceRule, 8),
+            (Move::DriveLatent, if drives { 10 } else { 0 }),
+            (Move::CopyRule, 6),
+            (Move::DropRule, 5),
+            (Move::SplitRule, 3),
+        ];
+        Ok(())
+    }
+
+    fn facets(&self, of: u8) -> &[Facet] {
+        let bounds = &self.facet_bounds[usize::from(of)..];
+        &self.facets[bounds[0].into()..bounds[1].into()]
+    }
+}
+
+pub(crate) struct Proposer<'p, 'a> {
+    pub scorer: &'p mut Scorer<'a>,
+    pub repertoire: &'p Repertoire<'a>,
+    pub template: Option<&'p Template<'p>>,
+    pub dice: &'p mut Dice,
+}
+
+impl Proposer<'_, '_> {
+    #[inline]
+    pub fn propose(&mut self) -> Option<()> {
+        let chosen = self.dice.weighted(&self.repertoire.moves)?;
+        match chosen {
+            Move::ChangeStart => return self.change_start(),
+            Move::ExplainMiss => {
+                let rule = self.explain_miss()?;
+                return self.add(rule);
+            }
+            Move::DriveLatent => {
+                let family =
+                    self.dice.member(self.repertoire.changeable & self.scorer.space.latent)?;
+                let rule = self.drive(family)?;
+                return self.add(rule);
+            }
+            _ => {}
+        }
+        let slot = self.dice.member(self.scorer.active - self.repertoire.pinned)?;
+        let mut rule = self.scorer.rules[slot];
+        match chosen {
+            Move::ReplaceRule => {
+                let family = rule.head_family(&self.scorer.space);
+                rule = if self.scorer.space.latent.has(family) {
+                    self.drive(family)?
+                } else {
+                    self.explain_miss()?
+                };
+                self.put(slot, rule)
+            }
+            Move::VaryRule => {
+                self.vary(&mut rule)?;
+                if self.dice.percent(20) {
+                    self.vary(&mut rule)?;
+                }
+                self.put(slot, rule)
+            }
+            Move::CopyRule => {
+                self.contrast(&mut rule)?;
+                self.add(rule)
+            }
+            Move::SplitRule => {
+                let other = self.split(&mut rule)?;
+                self.put(slot, rule)?;
+                self.add(other)
+            }
+            _ => self.scorer.set_rule(slot, None),
+        }
+    }
+
+    fn add(&mut self, rule: Rule) -> Option<()> {
+        self.put(self.scorer.free_slot()?, rule)
+    }
+
+    fn put(&mut self, slot: usize, rule: Rule) -> Option<()> {
+        let rule = rule.finished(&self.scorer.space, self.template)?;
+        let family = self.scorer.space.predicate(rule.head.predicate).family()?;
+        self.repertoire.changeable.has(family).then_some(())?;
+        if let Some(template) = self.template {
+            let (kind, most) = match rule.is_causal() {
+                true => (self.scorer.active - self.scorer.statics, template.causal_rules),
+                false => (self.scorer.statics, template.static_rules),
+            };
+            ((kind - Set::of(slot)).len() < most.into()).then_some(())?;
+        }
+        self.scorer.set_rule(slot, Some(rule))
+    }
+
+    fn draws_causal(&mut self) -> bool {
+        self.template.is_some_and(|template| template.static_rules == 0) || self.dice.percent(70)
+    }
+}

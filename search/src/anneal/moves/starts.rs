@@ -1,0 +1,138 @@
+//! Changes to initial conditions. A link within one type is often a cycle, which any single change
+//! would break, so links also have moves that keep cycles whole.
+
+use super::Proposer;
+use crate::score::Place;
+use crate::theory::space::Predicate;
+use core::ops::Range;
+
+/// The variables of one family in some episodes, edited together.
+struct Target {
+    family: usize,
+    episodes: Range<usize>,
+}
+
+impl Proposer<'_, '_> {
+    pub(super) fn change_start(&mut self) -> Option<()> {
+        // The larger of two draws, since a family with more variables needs more attention.
+        let draws = [(); 2].map(|()| self.dice.member(self.repertoire.unsettled));
+        let size = |&family: &usize| self.scorer.space.families[family].variables;
+        let family = if self.dice.percent(50) {
+            draws[0]?
+        } else {
+            draws.into_iter().flatten().max_by_key(size)?
+        };
+        let (shape, predicate) =
+            (self.scorer.space.families[family], *self.scorer.space.shape(family));
+        let episodes = self.scorer.timeline.episodes();
+        let latent = self.scorer.space.latent.has(family);
+        // What never changes is most likely the same in every episode.
+        let together = latent
+            && self.dice.percent(if self.scorer.writers[family].is_empty() { 90 } else { 30 });
+        let episode = self.dice.below(episodes);
+        let target =
+            Target { family, episodes: if together { 0..episodes } else { episode..episode + 1 } };
+
+        let own = self.suspect(&target)?;
+        let other = self.unsettled_variable(&target)?;
+        let within_type = latent && shape.is_unique() && predicate.types[0] == predicate.types[1];
+        match self.dice.below(if within_type { 10 } else { 4 }) {
+            0..=2 => {
+                let value = (self.value(&target, own) + 1 + self.dice.below(shape.values() - 1))
+                    % shape.values();
+                self.assign(&target, &[(own, value)])
+            }
+            3 => self.assign(
+                &target,
+                &[(own, self.value(&target, other)), (other, self.value(&target, own))],
+            ),
+            4..=5 => self.exchange(&target, own, other),
+            6..=7 => self.rotate(&target, [own, other, self.subject_of(&target, own)?]),
+            _ => {
+                let third = self.dice.below(shape.variables());
+                self.rotate(&target, [own, other, third])
+            }
+        }
+    }
+
+    fn value(&self, target: &Target, variable: usize) -> usize {
+        self.scorer.start(target.episodes.start, target.family, variable)
+    }
+
+    fn subject_of(&self, target: &Target, value: usize) -> Option<usize> {
+        (0..self.scorer.space.families[target.family].variables())
+            .find(|&v| self.value(target, v) == value)
+    }
+
+    fn unsettled_variable(&mut self, target: &Target) -> Option<usize> {
+        let (family, lane) =
+            (target.family, self.scorer.timeline.lanes(target.episodes.start).start);
+        let variables = self.scorer.space.families[family].variables();
+        let first = self.dice.below(variables);
+        let unsettled = |&variable: &usize| {
+            !self.scorer.trusts(family) || !self.scorer.is_sensed(Place { family, variable, lane })
+        };
+        (first..variables).chain(0..first).find(unsettled)
+    }
+
+    /// A variable to change: often one whose subject has a missed reading.
+    fn suspect(&mut self, target: &Target) -> Option<usize> {
+        let space = &self.scorer.space;
+        let by_subject = |family: usize| {
+            space.families[family].is_unique() || !space.shape(family).is(Predicate::BINARY)
+        };
+        if space.latent.has(target.family)
+            && space.families[target.family].variables > 4
+            && self.dice.percent(50)
+            && let Some(miss) = self.scorer.any_miss(self.dice)
+            && space.shape(miss.family).types[0] == space.shape(target.family).types[0]
+            && by_subject(miss.family)
+        {
+            return Some(miss.variable);
+        }
+        self.unsettled_variable(target)
+    }
+
+    fn assign(&mut self, target: &Target, values: &[(usize, usize)]) -> Option<()> {
+        values
+            .iter()
+            .any(|&(variable, value)| self.value(target, variable) != value)
+            .then_some(())?;
+        for episode in target.episodes.clone() {
+            for &(variable, value) in values {
+                self.scorer.set_start(episode, target.family, variable, value)?;
+            }
+        }
+        Some(())
+    }
+
+    /// Passes three variables' values round. In a cycle, that moves a stretch of it elsewhere.
+    fn rotate(&mut self, target: &Target, [a, b, c]: [usize; 3]) -> Option<()> {
+        (a != b && b != c && a != c).then_some(())?;
+        self.assign(
+            target,
+            &[(a, b), (b, c), (c, a)].map(|(own, next)| (own, self.value(target, next))),
+        )
+    }
+
+    /// Makes two objects trade places in a link.
+    fn exchange(&mut self, target: &Target, a: usize, b: usize) -> Option<()> {
+        let traded = |object: usize| {
+            if object == a {
+                b
+            } else if object == b {
+                a
+            } else {
+                object
+            }
+        };
+        let mut values = heapless::Vec::<_, 6>::new();
+        for variable in 0..self.scorer.space.families[target.family].variables() {
+            let value = traded(self.value(target, traded(variable)));
+            if value != self.value(target, variable) {
+                values.push((variable, value)).ok()?;
+            }
+        }
+        self.assign(target, &values)
+    }
+}

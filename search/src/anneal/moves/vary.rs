@@ -1,0 +1,218 @@
+//! Small changes to one rule. Each keeps it well typed.
+
+use super::Proposer;
+use crate::storage::bits::ones;
+use crate::theory::rule::{Literal, Rule};
+use crate::theory::space::Predicate;
+
+impl Proposer<'_, '_> {
+    pub(super) fn vary(&mut self, rule: &mut Rule) -> Option<()> {
+        (!rule.body().is_empty()).then_some(())?;
+        let at = self.dice.below(rule.body().len());
+        match self.dice.below(40) {
+            0..=5 => rule.remove(at),
+            6..=8 => self.drop_variable(rule)?,
+            9..=16 => self.add_condition(rule)?,
+            17..=20 => {
+                self.add_condition(rule)?;
+                rule.remove(at);
+            }
+            21..=25 => rule.body_mut()[at] = self.alternative(rule.body()[at])?,
+            26..=27 => {
+                let side = self.dice.below(2);
+                rule.body_mut()[at] = self.rewire(rule, rule.body()[at], side)?;
+            }
+            28 => {
+                let [first, second] = self.scorer.space.predicate(rule.body()[at].predicate).types;
+                (first == second).then(|| rule.body_mut()[at].ends.reverse())?;
+            }
+            29..=32 => self.change_head(rule)?,
+            33..=35 => self.insert_hop(rule)?,
+            36..=38 => self.merge_variables(rule)?,
+            _ => rule.flip_timing(),
+        }
+        Some(())
+    }
+
+    /// Turns a copy of a rule into its counterpart for another case.
+    pub(super) fn contrast(&mut self, rule: &mut Rule) -> Option<()> {
+        let chosen = self.dice.below(rule.body().len());
+        for (at, literal) in rule.body_mut().iter_mut().enumerate() {
+            if at == chosen || self.dice.percent(25) {
+                *literal = self.alternative(*literal).unwrap_or(*literal);
+            }
+        }
+        match self.dice.below(5) {
+            0 | 1 => self.change_head(rule),
+            2 => self.vary(rule),
+            3 => self.insert_hop(rule),
+            _ => Some(()),
+        }
+    }
+
+    /// Narrows a rule by a test, and returns a variant for one of the cases that it leaves out.
+    pub(super) fn split(&mut self, rule: &mut Rule) -> Option<Rule> {
+        self.add_condition(rule)?;
+        let mut other = *rule;
+        let test = other.body_mut().last_mut()?;
+        *test = self.alternative(*test)?;
+        match self.dice.below(3) {
+            0 => self.change_head(&mut other)?,
+            1 => self.add_condition(&mut other)?,
+            _ => self.vary(&mut other)?,
+        }
+        Some(other)
+    }
+
+    /// The literal with a rival predicate or, failing that, another of the same types.
+    fn alternative(&mut self, literal: Literal) -> Option<Literal> {
+        let space = &self.scorer.space;
+        let own = space.predicate(literal.predicate);
+        let rivals = own.family().map_or(&[][..], |family| space.members(family));
+        let predicate = if rivals.len() > 1 && self.dice.percent(85) {
+            rivals[(usize::from(own.value) + 1 + self.dice.below(rivals.len() - 1)) % rivals.len()]
+        } else {
+            let alike = self.repertoire.facets(own.types[0]).iter().filter(|facet| {
+                let other = space.predicate(facet.predicate);
+                facet.side == 0
+                    && facet.predicate != literal.predicate
+                    && (other.types, other.is(Predicate::BINARY))
+                        == (own.types, own.is(Predicate::BINARY))
+            });
+            let facet = self.dice.among(alike)?;
+            self.any_alternative(facet.predicate)
+        };
+        Some(Literal { predicate, ..literal })
+    }
+
+    fn any_alternative(&mut self, predicate: u16) -> u16 {
+        let family = self.scorer.space.predicate(predicate).family();
+        family
+            .and_then(|family| self.dice.pick(self.scorer.space.members(family)))
+            .unwrap_or(predicate)
+    }
+
+    fn any_variable(&mut self, rule: &Rule) -> Option<u8> {
+        self.dice.among(ones(rule.body_variables())).map(|variable| variable as u8)
+    }
+
+    /// A variable of the rule, other than `except`, that has type `of`.
+    fn variable_of(&mut self, rule: &Rule, of: u8, except: u8) -> Option<u8> {
+        let types = rule.types(&self.scorer.space);
+        self.dice
+            .among((0..types.len() as u8).filter(|&v| types[usize::from(v)] == of && v != except))
+    }
+
+    /// Moves one argument of a literal to another variable.
+    fn rewire(&mut self, rule: &Rule, mut literal: Literal, side: usize) -> Option<Literal> {
+        let predicate = *self.scorer.space.predicate(literal.predicate);
+        let variable = self.variable_of(rule, predicate.types[side], literal.ends[side])?;
+        literal.ends[side] = variable;
+        if !predicate.is(Predicate::BINARY) {
+            literal.ends = [variable; 2];
+        }
+        Some(literal)
+    }
+
+    /// Adds a test of a variable, or a relation from it with (mostly) a test at its far end.
+    fn add_condition(&mut self, rule: &mut Rule) -> Option<()> {
+        let mut from = self.any_variable(rule)?;
+        let mut of = rule.types(&self.scorer.space)[usize::from(from)];
+        if self.dice.percent(4) {
+            (from, of) =
+                (rule.fresh_variable()?, self.dice.below(self.scorer.space.types.len()) as u8);
+        }
+        for _ in 0..3 {
+            let facet = self.dice.pick(self.repertoire.facets(of))?;
+            let predicate = self.any_alternative(facet.predicate);
+            let (shape, side) = (*self.scorer.space.predicate(predicate), usize::from(facet.side));
+            let mut literal = Literal::new(predicate, from, from);
+            if !shape.is(Predicate::BINARY) {
+                return rule.push(literal);
+            }
+            of = shape.types[1 - side];
+            let known = self.dice.percent(50).then(|| self.variable_of(rule, of, from)).flatten();
+            let fresh =
+                ones(!(rule.body_variables() | rule.head.variables() | 1 << from) & 0xff).next();
+            from = known.or(fresh.map(|variable| variable as u8))?;
+            literal.ends[1 - side] = from;
+            rule.push(literal)?;
+            if known.is_some() || self.dice.percent(10) {
+                break;
+            }
+        }
+        Some(())
+    }
+
+    fn drop_variable(&mut self, rule: &mut Rule) -> Option<()> {
+        let variable = self.dice.among(ones(rule.body_variables() & !rule.head.variables()))?;
+        while let Some(at) =
+            rule.body().iter().position(|literal| literal.variables() >> variable & 1 != 0)
+        {
+            rule.remove(at);
+        }
+        Some(())
+    }
+
+    fn change_head(&mut self, rule: &mut Rule) -> Option<()> {
+        let binary = self.scorer.space.predicate(rule.head.predicate).is(Predicate::BINARY);
+        rule.head = match self.dice.below(4) {
+            0 => {
+                let family = self.dice.member(self.repertoire.changeable)?;
+                let shape = *self.scorer.space.shape(family);
+                let first = self.variable_of(rule, shape.types[0], u8::MAX)?;
+                let second = if shape.is(Predicate::BINARY) {
+                    self.variable_of(rule, shape.types[1], u8::MAX)?
+                } else {
+                    first
+                };
+                Literal::new(self.dice.pick(self.scorer.space.members(family))?, first, second)
+            }
+            1 => self.rewire(rule, rule.head, usize::from(binary))?,
+            2 if binary => self.rewire(rule, rule.head, 1)?,
+            _ => self.alternative(rule.head)?,
+        };
+        Some(())
+    }
+
+    /// Moves an argument one step along a relation within its type: "L" becomes "the letter after L".
+    fn insert_hop(&mut self, rule: &mut Rule) -> Option<()> {
+        let (fresh, at) = (rule.fresh_variable()?, self.dice.below(2 * rule.body().len()));
+        let mut literal = rule.body().get(at).copied().unwrap_or(rule.head);
+        let space = &self.scorer.space;
+        let predicate = space.predicate(literal.predicate);
+        let side = usize::from(self.dice.percent(80));
+        let of = predicate.types[side];
+        let hops = self.repertoire.facets(of).iter().filter(|facet| {
+            let relation = space.predicate(facet.predicate);
+            relation.is(Predicate::BINARY) && relation.types == [of; 2]
+        });
+        let facet = self.dice.among(hops)?;
+        let mut hop = Literal::new(facet.predicate, fresh, fresh);
+        hop.ends[usize::from(facet.side)] = literal.ends[side];
+        literal.ends[side] = fresh;
+        if !predicate.is(Predicate::BINARY) {
+            literal.ends = [fresh; 2];
+        }
+        *(if at < rule.body().len() { &mut rule.body_mut()[at] } else { &mut rule.head }) = literal;
+        rule.push(hop)
+    }
+
+    /// Identifies two variables, and drops any relation between them: the inverse of a hop.
+    fn merge_variables(&mut self, rule: &mut Rule) -> Option<()> {
+        let gone = self.any_variable(rule)?;
+        let kept =
+            self.variable_of(rule, rule.types(&self.scorer.space)[usize::from(gone)], gone)?;
+        while let Some(at) =
+            rule.body().iter().position(|literal| literal.variables() == 1 << gone | 1 << kept)
+        {
+            rule.remove(at);
+        }
+        let rename = |literal: &mut Literal| {
+            literal.ends = literal.ends.map(|end| if end == gone { kept } else { end })
+        };
+        rule.body_mut().iter_mut().for_each(rename);
+        rename(&mut rule.head);
+        Some(())
+    }
+}

@@ -1,0 +1,230 @@
+//! One thread of a search, and the board on which threads share what they find.
+
+use super::{Outcome, Progress, Search, StopReason, Theory};
+#[cfg(feature = "exact")]
+use crate::exact::stage::{Ending, ExactStage, Finding, Mandate};
+use crate::storage::bits::mix;
+use crate::tuning::TURN;
+use crate::{HeapStorage, LearnError, Learner};
+use apperception_core::{Statement, Task};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+use std::vec::Vec;
+
+/// Enough to construct a first answer. A task with few readings gets that however soon it is stopped.
+const OPENING: u64 = 300;
+const SMALL_TASK: usize = 20_000;
+/// A search has stalled after this many proposals without gain, or as many as came before the last.
+const PATIENCE: u64 = 4_000_000;
+/// The same in time, for a search that need not repeat.
+const PATIENCE_TIME: Duration = Duration::from_secs(3);
+
+pub(super) struct Board {
+    pub started: Instant,
+    reason: OnceLock<StopReason>,
+    proposals: AtomicU64,
+    /// Every theory that was some thread's best, in order.
+    news: Mutex<Vec<Vec<Statement>>>,
+}
+
+impl Board {
+    pub fn new(started: Instant) -> Self {
+        Self {
+            started,
+            reason: OnceLock::new(),
+            proposals: AtomicU64::new(0),
+            news: Mutex::default(),
+        }
+    }
+
+    /// The first reason given stands.
+    pub fn stop(&self, reason: StopReason) {
+        let _ = self.reason.set(reason);
+    }
+
+    fn must_stop(&self, search: &Search<'_>) -> bool {
+        if search.interrupt.is_some_and(|flag| flag.load(Relaxed)) {
+            self.stop(StopReason::Interrupted);
+        } else if search.time_limit.is_some_and(|limit| self.started.elapsed() >= limit) {
+            self.stop(StopReason::TimeLimit);
+        }
+        self.reason.get().is_some()
+    }
+}
+
+pub(super) struct Worker<'a> {
+    search: &'a Search<'a>,
+    board: &'a Board,
+    learner: Learner<'a>,
+    /// Proposals, and the exact stage's work in their terms.
+    spent: u64,
+    /// The proposals that fit between two looks at the clock.
+    stride: u64,
+    improvements: u64,
+    last_gain: u64,
+    last_gain_time: Duration,
+    news_read: usize,
+}
+
+impl<'a> Worker<'a> {
+    /// Returns what the first thread knows of the outcome, and the thread's valid theories.
+    pub fn run(
+        search: &Search<'_>,
+        task: &Task<'_>,
+        board: &Board,
+        index: usize,
+        report: &mut dyn FnMut(Progress),
+    ) -> Result<(Outcome, Vec<Theory>), LearnError> {
+        let options = if index == 0 {
+            search.options
+        } else {
+            search.options.seed(mix(search.options.seed, index as u64))
+        };
+        let halt = || board.must_stop(search);
+        let mut storage = HeapStorage::default();
+        let learner = storage.learner(*task, options)?;
+        let mut worker = Worker {
+            search,
+            board,
+            learner,
+            spent: 0,
+            stride: 16,
+            improvements: 0,
+            last_gain: 0,
+            last_gain_time: Duration::ZERO,
+            news_read: 0,
+        };
+        search.draft.map(|draft| worker.learner.start_from(draft)).transpose()?;
+        let mut outcome = Outcome::default();
+        #[cfg(feature = "exact")]
+        let mut exact = (index == 0 && search.method != super::Method::Mcmc)
+            .then(|| {
+                let (solver, keeps_formula, template) =
+                    (search.solver, search.keeps_formula, options.template);
+                ExactStage::new(
+                    *task,
+                    &Mandate { solver, is_alone: !search.runs_chain(), template, keeps_formula },
+                )
+            })
+            .transpose()?;
+        let share = search.proposals.map_or(u64::MAX, |all| all.div_ceil(search.threads as u64));
+        if task.readings().len() <= SMALL_TASK && search.runs_chain() {
+            worker.spent = share.min(OPENING);
+            worker.learner.poll(worker.spent);
+            board.proposals.fetch_add(worker.spent, Relaxed);
+            worker.exchange_news();
+        }
+        worker.learner.engine.judge.halt = &halt;
+        while !halt() {
+            let left = share.saturating_sub(worker.spent);
+            if left == 0 {
+                outcome.stop_reason = StopReason::Proposals;
+                break;
+            }
+            let before = worker.spent;
+            #[cfg(feature = "exact")]
+            if let Some(exact) = &mut exact {
+                let quiet = worker.spent - worker.last_gain;
+                worker.spent += exact.take_turn(&mut worker.learner, quiet, left, &halt);
+                match exact.reason_to_stop(&worker.learner, quiet) {
+                    Some(Ending::Proved) => board.stop(StopReason::Proved),
+                    Some(Ending::Unanswerable) => board.stop(StopReason::Unanswerable),
+                    None => {}
+                }
+            }
+            if worker.spent == before {
+                worker.propose(TURN.min(left));
+            }
+            let proposals = board.proposals.fetch_add(worker.spent - before, Relaxed);
+            worker.exchange_news();
+            report(Progress {
+                elapsed: board.started.elapsed(),
+                proposals,
+                cost: worker.learner.best().map(|best| best.cost),
+            });
+        }
+        #[cfg(feature = "exact")]
+        match exact.as_mut().and_then(|exact| exact.conclusion(&worker.learner)) {
+            Some(Finding::Proved(proof)) => outcome.proof = Some(proof.clone()),
+            Some(Finding::TooLarge) => outcome.formula_too_large = true,
+            _ => {}
+        }
+        outcome.stop_reason = board.reason.get().copied().unwrap_or(outcome.stop_reason);
+        outcome.proposals = board.proposals.load(Relaxed);
+        let learner = &worker.learner;
+        outcome.nearest_miss = learner.nearest_miss().map(<[_]>::to_vec);
+        Ok((
+            outcome,
+            learner
+                .best()
+                .into_iter()
+                .chain(learner.cheapest())
+                .chain(learner.rivals())
+                .map(Theory::new)
+                .collect(),
+        ))
+    }
+
+    /// A proposal on a long log can take milliseconds, so the clock is read as often as that needs.
+    fn propose(&mut self, mut budget: u64) {
+        while budget > 0 && !self.board.must_stop(self.search) {
+            let (stride, started) = (self.stride.min(budget), Instant::now());
+            self.learner.poll(stride);
+            (budget, self.spent) = (budget - stride, self.spent + stride);
+            self.stride = if started.elapsed() > Duration::from_millis(10) {
+                stride.div_ceil(4)
+            } else {
+                (2 * self.stride).min(128)
+            };
+        }
+    }
+
+    fn exchange_news(&mut self) {
+        let improved = self.learner.engine.judge.improvements != self.improvements;
+        if self.search.threads > 1 {
+            let mut news = self.board.news.lock().unwrap_or_else(PoisonError::into_inner);
+            let unread = news[self.news_read..].to_vec();
+            if improved {
+                news.extend(
+                    self.learner
+                        .best()
+                        .into_iter()
+                        .chain(self.learner.cheapest())
+                        .map(|found| found.theory.to_vec()),
+                );
+            }
+            self.news_read = news.len();
+            drop(news);
+            unread
+                .iter()
+                .rev()
+                .take(2 * self.search.threads)
+                .for_each(|theory| _ = self.learner.offer(theory));
+        }
+        if self.learner.engine.judge.improvements != self.improvements {
+            (self.improvements, self.last_gain) =
+                (self.learner.engine.judge.improvements, self.spent);
+            self.last_gain_time = self.board.started.elapsed();
+        }
+        let cheap_enough = |target| {
+            [self.learner.cheapest(), self.learner.best()]
+                .iter()
+                .flatten()
+                .any(|found| found.cost <= target)
+        };
+        if self.search.target_cost.is_some_and(cheap_enough) {
+            self.board.stop(StopReason::TargetCost);
+        }
+        let stalled = match self.search.proposals {
+            Some(_) => self.spent - self.last_gain > PATIENCE.max(self.last_gain),
+            None => {
+                self.board.started.elapsed() - self.last_gain_time
+                    > PATIENCE_TIME.max(self.last_gain_time)
+            }
+        };
+        if self.search.stop_when_stalled && stalled {
+            self.board.stop(StopReason::Stalled);
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The space that a proof is about, from a template or from a theory.
+
+use super::proof::{Proof, ProofSpace};
+use crate::theory::space::Extent;
+use apperception_core::{PredicateId, Rule, Statement, Task, Template, TypeId, rules};
+use hashbrown::HashSet;
+use std::{vec, vec::Vec};
+
+impl ProofSpace {
+    pub(super) fn of(template: &Template<'_>) -> Self {
+        Self {
+            additions: template.additions.to_vec(),
+            permanent: template.permanent.to_vec(),
+            unused: template.unused.to_vec(),
+            variables: template.variables.to_vec(),
+            static_rules: template.static_rules,
+            causal_rules: template.causal_rules,
+            body_atoms: template.body_atoms,
+        }
+    }
+
+    pub(crate) fn template(&self) -> Template<'_> {
+        let mut template = Template::default();
+        (template.additions, template.permanent, template.unused) =
+            (&self.additions, &self.permanent, &self.unused);
+        (template.variables, template.body_atoms) = (&self.variables, self.body_atoms);
+        (template.static_rules, template.causal_rules) = (self.static_rules, self.causal_rules);
+        template
+    }
+
+    /// A theory's own signature, with rules as large as its own and any number of causal ones.
+    pub(crate) fn around(task: &Task<'_>, theory: &[Statement]) -> Self {
+        let mut xors = Vec::<Vec<_>>::new();
+        for statement in theory {
+            match *statement {
+                Statement::Either(id) | Statement::Unique(id) => xors.push(vec![id]),
+                Statement::Or(id) => xors.last_mut().into_iter().for_each(|xor| xor.push(id)),
+                _ => {}
+            }
+        }
+        let given = Extent::of(task.signature()).predicates;
+        xors.retain(|xor| {
+            xor.iter().all(|id| {
+                id.index() >= given && rules(theory).all(|rule| rule.head.predicate != *id)
+            })
+        });
+        Self {
+            additions: theory[task.signature().len()..]
+                .iter()
+                .copied()
+                .filter(|statement| !statement.has_cost())
+                .collect(),
+            permanent: xors.concat(),
+            unused: Vec::new(),
+            variables: Self::variables_of(theory, 1),
+            static_rules: rules(theory).filter(|rule| !rule.causal).count() as u16,
+            causal_rules: u16::MAX,
+            body_atoms: rules(theory).map(|rule| rule.body().count() as u8).fold(5, u8::max),
+        }
+    }
+
+    /// The most variables of each type in any rule, and at least `least`.
+    fn variables_of(theory: &[Statement], least: usize) -> Vec<(TypeId, u8)> {
+        let arguments = |statement: &Statement| match *statement {
+            Statement::Unary(_, of) => Some(vec![of]),
+            Statement::Binary(_, first, second) => Some(vec![first, second]),
+            _ => None,
+        };
+        let types: Vec<_> = theory.iter().filter_map(arguments).collect();
+        let mut variables = vec![least; Extent::of(theory).types];
+        for rule in rules(theory) {
+            let ends = rule.body().flat_map(|atom| {
+                [atom.first, atom.second].into_iter().zip(&types[atom.predicate.index()])
+            });
+            let distinct: HashSet<_> = ends.collect();
+            for (of, most) in variables.iter_mut().enumerate() {
+                *most = distinct.iter().filter(|(_, own)| own.index() == of).count().max(*most);
+            }
+        }
+        (0..).zip(variables).map(|(of, most)| (TypeId(of), most as u8)).collect()
+    }
+
+    /// Whether every theory of `other` is one of this space.
+    pub(crate) fn includes(&self, other: &Self) -> bool {
+        self.additions == other.additions
+            && self.permanent.iter().all(|id| other.permanent.contains(id))
+            && self.has_room_for(other)
+    }
+
+    fn has_room_for(&self, other: &Self) -> bool {
+        let roomy = |&(of, most): &(TypeId, u8)| self.template().variables_of(of) >= most;
+        other.variables.iter().all(roomy)
+            && self.unused.iter().all(|id| other.unused.contains(id))
+            && self.static_rules >= other.static_rules
+            && self.causal_rules >= other.causal_rules
+            && self.body_atoms >= other.body_atoms
+    }
+
+    /// The narrowest space that holds a theory.
+    pub(crate) fn tight(task: &Task<'_>, theory: &[Statement]) -> Self {
+        let mut space = Self::around(task, theory);
+        let all = || (0..Extent::of(theory).predicates as u16).map(PredicateId);
+        let is_read = |id| rules(theory).any(|rule| rule.body().any(|atom| atom.predicate == id));
+        space.unused = all().filter(|&id| !is_read(id)).collect();
+        space.permanent =
+            all().filter(|&id| rules(theory).all(|rule| rule.head.predicate != id)).collect();
+        space.causal_rules = rules(theory).filter(|rule| rule.causal).count() as u16;
+        space.body_atoms = rules(theory).map(|rule| rule.body().count() as u8).max().unwrap_or(0);
+        space.variables = Self::variables_of(theory, 0);
+        space
+    }
+}
+
+impl Proof {
+    /// Whether the theory is one of those that the proof is about. A template may leave its constraints
+    /// open, so a theory in one need not have just its additions.
+    pub(crate) fn covers(&self, task: &Task<'_>, theory: &[Statement], in_template: bool) -> bool {
+        let mut own = ProofSpace::tight(task, theory);
+        if in_template {
+            own.additions.clone_from(&self.space.additions);
+        }
+        let is_along = |link| rules(theory).all(|rule| is_along_one_path(theory, rule, link));
+        self.space.includes(&own) && self.along.is_none_or(is_along)
+    }
+}
+
+/// Whether a rule's binary atoms are one path of `link`, through all its variables.
+fn is_along_one_path(theory: &[Statement], rule: Rule<'_>, link: PredicateId) -> bool {
+    let is_unary = |id| {
+        theory.iter().any(|own| matches!(*own, Statement::Unary(declared, _) if declared == id))
+    };
+    let hops: HashSet<_> = rule
+        .body()
+        .filter(|atom| atom.predicate == link)
+        .map(|atom| (atom.first, atom.second))
+        .collect();
+    let others = || rule.body().filter(|atom| atom.predicate != link).chain([rule.head]);
+    let first = hops.iter().map(|hop| hop.0).find(|&from| hops.iter().all(|hop| hop.1 != from));
+    let onward = |&from: &_| hops.iter().find(|hop| hop.0 == from).map(|hop| hop.1);
+    let path: HashSet<_> = std::iter::successors(first.or(Some(rule.head.first)), onward)
+        .take(hops.len() + 1)
+        .collect();
+    path.len() == hops.len() + 1
+        && others().all(|atom| is_unary(atom.predicate) && path.contains(&atom.first))
+}

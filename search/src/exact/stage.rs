@@ -1,0 +1,347 @@
+//! SAT beside the chain.
+//!
+//! Once the chain has been quiet for a while, the solver is asked for a cheaper theory in the space
+//! of the best one: a model goes back to the chain, and a refutation is a proof. Between those
+//! turns it repairs near misses, keeping either their rules or their latent initial conditions.
+//! Its work is counted in proposals, so that turns fall the same way in every run.
+
+use super::proof::{Proof, ProofSpace};
+use crate::plan::learner::{LearnError, Learner};
+use crate::rank::judge::Found;
+use crate::storage::bits::mix;
+use crate::tuning::TURN;
+use apperception_core::{Statement, Task, Template, rules};
+use apperception_solver_bridge::{Answer, EncodeError, Prover, Question, Scope, Solver};
+use hashbrown::{HashMap, HashSet};
+use std::vec::Vec;
+
+/// The chain works alone at first, since it needs no help with an easy task.
+const TURNS_BEFORE_REPAIRS: u64 = 150;
+/// How many times as much work the chain gets as repairs do.
+const CHAIN_WORK_PER_REPAIR: u64 = 12;
+/// The turns without gain before a proof is tried, and before one may end the search.
+const QUIET_TURNS_BEFORE_PROOF: u64 = 100;
+const QUIET_TURNS_BEFORE_STOP: u64 = 700;
+
+/// Beside the chain, larger formulas cost more time and memory than they repay.
+const MOST_CLAUSES_BESIDE_CHAIN: usize = 250_000;
+/// The work of one turn, and of one attempt at a repair.
+const SLICE: u64 = 20 * TURN;
+const REPAIR: u64 = 60 * TURN;
+
+/// How the stage works.
+pub struct Mandate<'a> {
+    pub solver: Solver,
+    /// There is no chain beside it.
+    pub is_alone: bool,
+    pub template: Option<Template<'a>>,
+    pub keeps_formula: bool,
+}
+
+/// Why the stage would end the search.
+pub enum Ending {
+    Proved,
+    Unanswerable,
+}
+
+pub enum Finding {
+    Proved(Proof),
+    TooLarge,
+    Undecided,
+}
+
+pub struct ExactStage<'a> {
+    task: Task<'a>,
+    solver: Solver,
+    alone: bool,
+    template: Option<ProofSpace>,
+    open: Option<(ProofSpace, Prover<'a>)>,
+    findings: HashMap<ProofSpace, Finding>,
+    /// The space of the learner's best theory, and the count of improvements when it was taken.
+    current: (u64, Option<ProofSpace>),
+    /// The narrowest space that holds that theory.
+    narrowest: Option<ProofSpace>,
+    keeps_formula: bool,
+    repaired: HashSet<u64>,
+    /// The learner's proposals at which the next attempt at a proof, and at a repair, are due.
+    proof_due: u64,
+    repair_due: u64,
+    /// The templates that SAT has tried on its own, and the work spent on the present question.
+    explored: u64,
+    spent_on_open: u64,
+}
+
+/// About how many proposals take as long as one conflict.
+fn conflict_work(prover: &Prover<'_>) -> u64 {
+    10 + prover.clauses() as u64 / 500
+}
+
+impl<'a> ExactStage<'a> {
+    pub fn new(task: Task<'a>, mandate: &Mandate<'_>) -> Result<Self, LearnError> {
+        if !mandate.solver.is_available() {
+            return Err(LearnError::NoSuchSolver);
+        }
+        Ok(Self {
+            task,
+            solver: mandate.solver,
+            alone: mandate.is_alone,
+            template: mandate.template.as_ref().map(ProofSpace::of),
+            open: None,
+            findings: HashMap::new(),
+            current: (0, None),
+            narrowest: None,
+            keeps_formula: mandate.keeps_formula,
+            repaired: HashSet::new(),
+            proof_due: 0,
+            repair_due: TURNS_BEFORE_REPAIRS * TURN,
+            explored: 0,
+            spent_on_open: 0,
+        })
+    }
+
+    fn objective(&self, found: Found<'_>) -> u64 {
+        self.task.tolerance().objective(found.cost, found.misses)
+    }
+
+    /// The space whose proof would be about the learner's best theory.
+    fn subject(&self) -> Option<&ProofSpace> {
+        self.template.as_ref().or(self.current.1.as_ref())
+    }
+
+    fn finding(&self) -> Option<&Finding> {
+        let subject = self.subject()?;
+        let wider = || {
+            self.findings
+                .iter()
+                .filter(|(space, _)| self.narrowest.as_ref().is_some_and(|own| space.includes(own)))
+                .filter(|(space, _)| self.alone || space.body_atoms >= subject.body_atoms)
+                .filter_map(|(_, finding)| match finding {
+                    Finding::Proved(proof) => Some((proof, finding)),
+                    _ => None,
+                })
+                .max_by_key(|(proof, _)| {
+                    (proof.nothing_below, proof.space.body_atoms, &proof.space.variables)
+                })
+                .map(|(_, finding)| finding)
+        };
+        self.findings.get(subject).or_else(wider)
+    }
+
+    /// Works if it is SAT's turn, and returns the work done. `quiet` is the work since the last gain.
+    pub fn take_turn(
+        &mut self,
+        learner: &mut Learner<'_>,
+        quiet: u64,
+        budget: u64,
+        stop: &dyn Fn() -> bool,
+    ) -> u64 {
+        self.follow(learner);
+        let (now, budget) = (learner.proposals(), budget.min(SLICE));
+        if self.alone {
+            return self.work_alone(learner, budget, stop).max(1);
+        }
+        if now >= self.repair_due && self.template.is_none() {
+            let work = self.repair(learner, stop);
+            self.repair_due = now + SLICE + CHAIN_WORK_PER_REPAIR * work;
+            return work;
+        }
+        if now < self.proof_due
+            || quiet < QUIET_TURNS_BEFORE_PROOF * TURN
+            || self.finding().is_some()
+        {
+            return 0;
+        }
+        let Some(space) = self.subject().cloned() else { return 0 };
+        let bound = if self.template.is_some() { learner.cheapest() } else { learner.best() }
+            .map(|found| self.objective(found));
+        let work = self.pursue(learner, space, bound, budget, stop);
+        // A theory that the readings bear out is worth proving. Any other is more likely to be beaten.
+        let chain_share =
+            if self.template.is_some() || self.is_borne_out(learner) { 1 } else { 12 };
+        self.proof_due = now + work * chain_share;
+        work
+    }
+
+    fn follow(&mut self, learner: &Learner<'_>) {
+        let improvements = learner.engine.judge.improvements;
+        if self.current.0 != improvements {
+            self.narrowest = learner.best().map(|best| ProofSpace::tight(&self.task, best.theory));
+            self.current = (
+                improvements,
+                learner.best().map(|best| ProofSpace::around(&self.task, best.theory)),
+            );
+        }
+    }
+
+    /// Whether the best theory explains several readings for each atom that it invents.
+    fn is_borne_out(&self, learner: &Learner<'_>) -> bool {
+        let first: usize = (0..self.task.episodes())
+            .flat_map(|episode| self.task.steps(episode).find(|step| !step.is_empty()))
+            .map(<[_]>::len)
+            .sum();
+        learner.best().is_some_and(|best| {
+            best.misses == 0
+                && self.task.readings().len() - first
+                    >= 3 * (best.cost as usize).saturating_sub(first).max(8)
+        })
+    }
+
+    /// Goes on with the question about `space`.
+    fn pursue(
+        &mut self,
+        learner: &mut Learner<'_>,
+        space: ProofSpace,
+        below: Option<u64>,
+        budget: u64,
+        stop: &dyn Fn() -> bool,
+    ) -> u64 {
+        let mut work = 0;
+        if self.open.as_ref().is_none_or(|(open, _)| *open != space) {
+            (self.open, self.spent_on_open) = (None, 0);
+            let mut question = Question::new(space.template());
+            (question.below, question.solver) = (below, self.solver);
+            question.keeps_formula = self.keeps_formula;
+            if !self.alone || self.template.is_none() {
+                question.most_clauses = MOST_CLAUSES_BESIDE_CHAIN;
+            }
+            match Prover::new(self.task, &question, stop) {
+                Ok(prover) => {
+                    work = prover.clauses() as u64 / 2;
+                    self.open = Some((space.clone(), prover));
+                }
+                Err(EncodeError::Stopped) => return 0,
+                Err(_) => _ = self.findings.insert(space.clone(), Finding::TooLarge),
+            }
+        }
+        let Some((_, prover)) = &mut self.open else { return TURN };
+        below.into_iter().for_each(|below| prover.tighten(below));
+        let before = prover.conflicts();
+        let answer = prover.ask(budget.div_ceil(conflict_work(prover)), stop);
+        work += (prover.conflicts() - before) * conflict_work(prover);
+        self.spent_on_open += work;
+        let finding = match answer {
+            Answer::Theory(theory, _) => {
+                let _ = learner.offer(&theory);
+                return work;
+            }
+            Answer::NothingCheaper => {
+                let along = if let Scope::Paths(link) = prover.scope() { Some(link) } else { None };
+                Finding::Proved(Proof {
+                    space: space.clone(),
+                    along,
+                    nothing_below: prover.bound(),
+                    formula: prover.dimacs(),
+                })
+            }
+            Answer::Undecided => Finding::Undecided,
+            _ => return work,
+        };
+        self.open = None;
+        self.findings.insert(space, finding);
+        work
+    }
+
+    /// With no template, SAT takes the signatures that the learner would have tried, with limits and
+    /// an allowance that grow as it goes.
+    fn work_alone(
+        &mut self,
+        learner: &mut Learner<'_>,
+        budget: u64,
+        stop: &dyn Fn() -> bool,
+    ) -> u64 {
+        let allowance = SLICE * (100 + 10 * self.explored);
+        let open = self
+            .open
+            .as_ref()
+            .filter(|_| self.spent_on_open < allowance)
+            .map(|(space, _)| space.clone());
+        let space = self.template.clone().or(open).or_else(|| {
+            self.explored += 1;
+            let restless =
+                learner.engine.suggest_signature(&self.task, self.explored.min(3) - 1).ok()?;
+            let mut space = ProofSpace::around(&self.task, &learner.engine.work);
+            let size = mix(0, self.explored - 1);
+            let most = if space.variables.len() == 1 { 3 } else { 2 };
+            space.variables.iter_mut().for_each(|(of, count)| {
+                *count = most - (size >> (8 + of.0 % 32)) as u8 % 2 * u8::from(self.explored > 1)
+            });
+            (space.static_rules, space.causal_rules) = (
+                if self.explored == 1 { 0 } else { size as u16 % 3 },
+                5 + self.explored.ilog2() as u16,
+            );
+            let families = &learner.engine.chain.scorer.space;
+            let family = |id: &apperception_core::PredicateId| families.predicate(id.0).family;
+            space.permanent.retain(|id| restless.iter().all(|other| family(other) != family(id)));
+            Some(space).filter(|space| !self.findings.contains_key(space))
+        });
+        let bound = learner.cheapest().map(|found| self.objective(found));
+        space.map_or(TURN, |space| self.pursue(learner, space, bound, budget, stop))
+    }
+
+    /// Tries to complete the nearest miss, each time with another part of it kept.
+    fn repair(&mut self, learner: &mut Learner<'_>, stop: &dyn Fn() -> bool) -> u64 {
+        let Some((draft, best)) = learner.nearest_miss().zip(learner.best()) else { return 0 };
+        if apperception_core::cost(draft) >= best.cost {
+            return 0;
+        }
+        let identity = rules(draft)
+            .flat_map(|rule| rule.body())
+            .fold(draft.len() as u64, |hash, atom| mix(hash, atom.predicate.0.into()));
+        let Some(keep_rules) =
+            [true, false].into_iter().find(|&way| self.repaired.insert(mix(identity, way.into())))
+        else {
+            return 0;
+        };
+        let mut space = ProofSpace::around(&self.task, draft);
+        let kept: Vec<_> = draft
+            .iter()
+            .copied()
+            .filter(|statement| match statement {
+                Statement::Initially(_, atom) => {
+                    !keep_rules && space.permanent.contains(&atom.predicate)
+                }
+                other => keep_rules && other.has_cost(),
+            })
+            .collect();
+        let count = rules(draft).count() as u16;
+        (space.static_rules, space.causal_rules) =
+            if keep_rules { (0, 0) } else { (space.static_rules, count + 2) };
+        let mut question = Question::new(space.template());
+        (question.kept, question.below) = (&kept, Some(self.objective(best)));
+        (question.solver, question.most_clauses) = (self.solver, MOST_CLAUSES_BESIDE_CHAIN);
+        let Ok(mut prover) = Prover::new(self.task, &question, stop) else { return TURN };
+        let conflicts = REPAIR / conflict_work(&prover);
+        while let Answer::Theory(theory, _) =
+            prover.ask(conflicts.saturating_sub(prover.conflicts()), stop)
+        {
+            let _ = learner.offer(&theory);
+        }
+        TURN + prover.clauses() as u64 / 2 + prover.conflicts() * conflict_work(&prover)
+    }
+
+    /// A proof about a template ends the search. One about a signature that the search chose ends it
+    /// only if the readings bear the theory out and the chain has had time to beat it elsewhere.
+    pub fn reason_to_stop(&mut self, learner: &Learner<'_>, quiet: u64) -> Option<Ending> {
+        self.follow(learner);
+        match (self.finding()?, self.template.is_some()) {
+            (Finding::Proved(proof), true) if proof.along.is_none() => Some(Ending::Proved),
+            (Finding::Proved(proof), false)
+                if quiet >= QUIET_TURNS_BEFORE_STOP * TURN
+                    && self.is_borne_out(learner)
+                    && learner
+                        .best()
+                        .is_some_and(|best| proof.covers(&self.task, best.theory, false)) =>
+            {
+                Some(Ending::Proved)
+            }
+            (_, true) if self.alone => Some(Ending::Unanswerable),
+            _ => None,
+        }
+    }
+
+    /// What is known of the space of the learner's best theory.
+    pub fn conclusion(&mut self, learner: &Learner<'_>) -> Option<&Finding> {
+        self.follow(learner);
+        self.finding()
+    }
+}

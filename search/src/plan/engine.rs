@@ -1,0 +1,318 @@
+//! The anytime search as a state machine: construct an answer, then run chain after chain.
+//!
+//! All progress is counted in proposals, so the result does not depend on how a budget is split
+//! among calls.
+
+use crate::anneal::chain::{Chain, Merit, ROUND};
+use crate::options::{Options, Rank};
+use crate::plan::construct::{Constructor, Method, glue};
+use crate::plan::templates::loose::constrain_by_readings;
+use crate::plan::templates::recipe::Recipe;
+use crate::plan::templates::schedule::Schedule;
+use crate::rank::guess::guess_gaps;
+use crate::rank::judge::Judge;
+use crate::rank::prior::{ATOM, Prior};
+use crate::score::Focus;
+use crate::storage::arena::{Arena, Full, List};
+use crate::storage::bits::{Set, mix};
+use crate::storage::capacity::Capacity;
+use crate::storage::dice::Dice;
+use crate::storage::shelf::{Label, Shelf};
+use crate::theory::draft::{self, Draft};
+use crate::theory::space::{Extent, Predicate};
+use apperception_core::{CheckError, Statement, Task, Tolerance, Violation};
+
+/// What a construction, or setting up a run, counts as in a budget.
+const SETUP_PROPOSALS: u64 = 50;
+/// Core's units of work that take about as long as a proposal.
+const WORK_PER_PROPOSAL: u64 = 100;
+const CONSTRUCTIONS: u8 = 5;
+/// The construction that is tried only if those before it have failed.
+const LAST_RESORT: u8 = 2;
+const PROPOSALS_BETWEEN_CONSTRUCTIONS: u64 = 50_000;
+/// From this many steps on, proposals and checks are slow enough to change what is best done first.
+pub(crate) const LONG_TASK: usize = 1000;
+
+/// The run in progress.
+#[derive(Clone, Copy)]
+pub(crate) struct Run {
+    pub focus: Focus,
+    /// The template, if the run started from nothing in it.
+    pub recipe: Option<Recipe>,
+}
+
+pub(crate) struct Engine<'a> {
+    pub options: Options<'a>,
+    pub room: Capacity,
+    pub dice: Dice,
+    pub chain: Chain<'a>,
+    pub judge: Judge<'a>,
+    pub schedule: Schedule<'a>,
+    /// The best drafts for the whole task, valid or not, at most one for each template.
+    pub elites: Shelf<'a>,
+    /// For each sensed family on its own, the best valid draft and the best faulty one.
+    pub pieces: Shelf<'a>,
+    pub pieces_changed: bool,
+    /// The task's signature, with constraints for any predicates that lack one.
+    pub base: Draft<'a>,
+    /// The sensed families of `base`.
+    pub sensed: Set,
+    pub work: Draft<'a>,
+    pub run: Option<Run>,
+    constructions: u8,
+    pub proposals: u64,
+    /// Work done ahead of the budget, to be paid from the next.
+    owed: u64,
+    /// When the checker may next be asked in mid-run.
+    next_check: u64,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(
+        words: &mut Arena<'a, u64>,
+        statements: &mut Arena<'a, Statement>,
+        room: Capacity,
+        options: Options<'a>,
+    ) -> Self {
+        Self {
+            options,
+            room,
+            dice: Dice::new(options.seed),
+            chain: Chain::new(words, statements, &room),
+            judge: Judge::new(words, statements, &room),
+            schedule: Schedule::new(words, room.recipes),
+            elites: Shelf::new(words, statements, room.elites, room.draft),
+            pieces: Shelf::new(words, statements, room.pieces, room.draft),
+            pieces_changed: false,
+            base: List::new(statements.take(room.declarations)),
+            sensed: Set::EMPTY,
+            work: List::new(statements.take(room.theory)),
+            run: None,
+            constructions: 0,
+            proposals: 0,
+            owed: 0,
+            next_check: 0,
+        }
+    }
+
+    /// Forgets everything, and turns to a task whose signature has been validated.
+    pub fn reset(&mut self, task: &Task<'_>) -> Result<(), Full> {
+        let scorer = &mut self.chain.scorer;
+        self.schedule.reset();
+        self.elites.labels.clear();
+        self.pieces.labels.clear();
+        (self.run, self.pieces_changed, self.next_check) = (None, false, 0);
+        self.base.assign(task.signature())?;
+        let given = Extent::of(task.signature()).predicates;
+        if let Some(template) = &self.options.template {
+            self.base.extend(template.additions.iter().copied())?;
+            self.constructions = CONSTRUCTIONS;
+        } else {
+            scorer.space.load(&self.base, given)?;
+            constrain_by_readings(&mut self.base, &scorer.space, task)?;
+            self.constructions = 0;
+        }
+        scorer.space.load(&self.base, given)?;
+        self.sensed = scorer.space.sensed;
+        let prior = Prior::new(self.options.ranking(), task);
+        (scorer.prior, scorer.base_weight) = (prior, Chain::base_weight(prior.miss));
+        self.judge.reset(prior);
+        // Guesses name families, which the judge numbers by the task alone.
+        if self.options.ranking() == Rank::Plausibility && self.base.len() == task.signature().len()
+        {
+            let (space, scratch) = scorer.scratch();
+            guess_gaps(task, space, scratch, &mut self.judge.guesses);
+        }
+        scorer.guesses.clear();
+        scorer
+            .guesses
+            .extend(self.judge.guesses.iter().copied().filter(|guess| guess.step == 0))?;
+        Ok(())
+    }
+
+    pub fn poll(&mut self, task: &Task<'_>, mut budget: u64) {
+        while budget > 0 {
+            let spent = match self.run {
+                _ if self.owed > 0 => {
+                    let paid = self.owed.min(budget);
+                    self.owed -= paid;
+                    paid
+                }
+                Some(run) => self.advance(task, run, budget),
+                None => {
+                    if self.is_construction_due(task) {
+                        self.constructions += 1;
+                        let _ = self.construct(task, self.constructions - 1);
+                    } else {
+                        self.run = self.plan(task).ok();
+                    }
+                    self.owed = SETUP_PROPOSALS;
+                    0
+                }
+            };
+            budget -= spent;
+            self.proposals += spent;
+        }
+    }
+
+    /// On a long log a constructed theory is slow to check, and the chain is valid from the start.
+    fn is_construction_due(&self, task: &Task<'_>) -> bool {
+        let waits = task.total_steps() >= LONG_TASK && task.tolerance() != Tolerance::Exact;
+        let due = PROPOSALS_BETWEEN_CONSTRUCTIONS * u64::from(self.constructions + 1);
+        self.constructions < CONSTRUCTIONS && (!waits || self.proposals >= due)
+    }
+
+    /// Loads the signature of the working draft into the scorer's space.
+    pub fn survey(&mut self, task: &Task<'_>) -> Result<(), Full> {
+        self.chain.scorer.space.load(&self.work, Extent::of(task.signature()).predicates)
+    }
+
+    fn construct(&mut self, task: &Task<'_>, variant: u8) -> Result<(), Full> {
+        let halts = variant == LAST_RESORT;
+        if halts && self.judge.preferred().is_some() {
+            return Ok(());
+        }
+        let denoise =
+            if variant <= LAST_RESORT { None } else { Some(self.judge.prior.miss.ok_or(Full)?) };
+        self.work.assign(&self.base)?;
+        self.survey(task)?;
+        let (space, scratch) = self.chain.scorer.scratch();
+        let method = Method { relay: matches!(variant, 0 | 3), denoise, halts };
+        Constructor {
+            task,
+            space,
+            scratch,
+            guesses: &self.judge.guesses,
+            most_nodes: self.room.nodes,
+            method,
+            halt: self.judge.halt,
+        }
+        .build(&mut self.work)?;
+        for _ in 0..=self.room.extent.types {
+            match self.submit_work(task) {
+                Err(CheckError::Step { violation: Violation::Apart(of, _), .. }) => {
+                    glue(&mut self.work, of.0 as u8, task.episodes())?;
+                }
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Has the working draft judged and, if it is valid, shelves it for further runs.
+    pub fn submit_work(&mut self, task: &Task<'_>) -> Result<i64, CheckError> {
+        let score = self.judge.offer(task, &self.work)?;
+        self.shelve_work(task, Merit { score, faults: 0 });
+        Ok(score)
+    }
+
+    fn shelve_work(&mut self, task: &Task<'_>, merit: Merit) {
+        // The judge's space, since a theory can arrive while the chain is using its own.
+        let space = &mut self.judge.space;
+        if space.load(&self.work, Extent::of(task.signature()).predicates).is_err() {
+            return;
+        }
+        let driven = draft::driven_families(&self.work, space);
+        let outline = |family: usize| {
+            let (shape, own) = (space.shape(family), &space.families[family]);
+            let sizes = [shape.rows, shape.columns, own.values, driven.has(family).into()];
+            sizes
+                .into_iter()
+                .fold(u64::from(shape.is(Predicate::BINARY)), |hash, size| mix(hash, size.into()))
+        };
+        let key = space.latent.map(outline).fold(u64::from(merit.faults > 0), u64::wrapping_add);
+        self.elites.offer(label(key, merit), &self.work);
+    }
+
+    fn advance(&mut self, task: &Task<'_>, run: Run, budget: u64) -> u64 {
+        let spent =
+            self.chain.advance(budget, self.options.template.as_ref(), &mut self.dice).into();
+        if self.chain.is_finished() {
+            self.run = None;
+            let _ = self.conclude(task, run);
+        } else if self.chain.ends_round()
+            && run.focus.is_none()
+            && self.proposals + spent >= self.next_check
+        {
+            self.check_best(task, self.proposals + spent);
+        }
+        spent
+    }
+
+    /// Checks the run's best draft as soon as it looks valid and competitive.
+    pub fn check_best(&mut self, task: &Task<'_>, now: u64) {
+        let Merit { score, faults } = self.chain.merit;
+        let competitive = self.judge.preferred().is_none_or(|best| score <= best.price + 6 * ATOM);
+        if core::mem::take(&mut self.chain.improved) && faults == 0 && competitive {
+            if self.judge.offer(task, &self.chain.best).is_err() {
+                self.chain.refuse_best();
+            }
+            self.next_check = now
+                + (self.judge.last_work / WORK_PER_PROPOSAL / u64::from(ROUND)) * u64::from(ROUND);
+        }
+    }
+
+    /// Puts the run's best draft in `work`, without the latent families that `spare` lets go.
+    fn prune(&mut self, task: &Task<'_>, spare: impl Fn(&Predicate) -> bool) -> Result<i64, Full> {
+        self.work.assign(&self.chain.best)?;
+        self.survey(task)?;
+        let (space, given) = (&self.chain.scorer.space, task.signature().len());
+        let idle = draft::idle_families(&self.work, space);
+        let dropped: Set = idle.filter(|&family| spare(space.shape(family))).collect();
+        if dropped.is_empty() || self.options.template.is_some() {
+            return Ok(0);
+        }
+        let before = self.judge.prior.theory(space, &self.work[given..], 0);
+        draft::drop_families(&mut self.work, task.signature(), space, dropped);
+        self.survey(task)?;
+        Ok(before - self.judge.prior.theory(&self.chain.scorer.space, &self.work[given..], 0))
+    }
+
+    fn conclude(&mut self, task: &Task<'_>, run: Run) -> Result<(), Full> {
+        let mut merit = self.chain.merit;
+        if merit == Merit::WORST {
+            return Err(Full);
+        }
+        if let Some(recipe) = run.recipe {
+            self.schedule.record(recipe, run.focus, merit.score);
+        }
+        if run.focus.is_none() && merit.faults == 0 {
+            // An idle relation may be all that holds the objects together.
+            let ways: [fn(&Predicate) -> bool; 3] =
+                [|_| true, |shape| !shape.is(Predicate::BINARY), |_| false];
+            for spare in ways {
+                self.prune(task, spare)?;
+                match self.submit_work(task) {
+                    Ok(_) => return Ok(()),
+                    Err(CheckError::Step { violation: Violation::Apart(..), .. }) => {}
+                    Err(_) => break,
+                }
+            }
+            merit = Merit { score: merit.score + 8 * ATOM, faults: 1 };
+        }
+        merit.score -=
+            self.prune(task, |shape| run.focus.is_some() || !shape.is(Predicate::BINARY))?;
+        match run.focus {
+            Some(family) => {
+                self.pieces_changed |= self
+                    .pieces
+                    .offer(label(piece_key(family.into(), merit.faults == 0), merit), &self.work)
+            }
+            None => self.shelve_work(task, merit),
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn piece_key(family: usize, valid: bool) -> u64 {
+    2 * family as u64 + u64::from(valid)
+}
+
+fn label(key: u64, merit: Merit) -> Label {
+    Label {
+        key,
+        score: merit.score,
+        faults: merit.faults.min(u32::MAX.into()) as u32,
+        ..Label::default()
+    }
+}

@@ -1,0 +1,190 @@
+//! The anytime learner.
+
+use crate::anneal::chain::ROUND;
+use crate::options::Options;
+use crate::plan::engine::{Engine, Run};
+use crate::plan::runs::Opening;
+use crate::plan::templates::part::Restless;
+use crate::rank::judge::Found;
+use crate::storage::arena::Arena;
+use crate::storage::capacity::Capacity;
+use apperception_core::{Atom, CheckError, ModelError, Statement, Task, TheoryError};
+
+/// Why a learner cannot start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum LearnError {
+    /// The signature, the template or a theory to start from is not well formed.
+    #[error(transparent)]
+    Theory(#[from] TheoryError),
+    /// A model to resume from does not decode.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// A reading is not an atom of the signature.
+    #[error("a reading is not an atom of the signature")]
+    UnknownAtom(Atom),
+    /// A template or a theory adds background or inputs, or does not follow the task's signature.
+    #[error("the template or theory does not extend the task")]
+    NotAnExtension,
+    /// A buffer is too short.
+    #[error("the storage is too short: the learner needs {} words, {} statements and {} readings", .0.words, .0.statements, .0.readings)]
+    StorageFull(Needs),
+    /// The signature is past the search's limits.
+    #[error("the search holds at most 128 constraints and 255 types")]
+    TooLarge,
+    /// The SAT back end was not compiled in.
+    #[error("this build lacks MiniSat: it needs the feature `minisat`")]
+    NoSuchSolver,
+}
+
+/// The lengths of the buffers that a learner needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Needs {
+    /// Entries of `u64`.
+    pub words: usize,
+    /// Entries of [`Statement`].
+    pub statements: usize,
+    /// Entries of [`Atom`]. Only an [`OnlineLearner`](crate::OnlineLearner) needs any.
+    pub readings: usize,
+}
+
+impl Needs {
+    #[inline(never)] // Its throwaway engine should not stay on the caller's stack.
+    pub(crate) fn of(room: Capacity, options: Options<'_>) -> Self {
+        let (mut words, mut statements) = (Arena::new(&mut []), Arena::new(&mut []));
+        Engine::new(&mut words, &mut statements, room, options);
+        Self { words: words.asked, statements: statements.asked, readings: 0 }
+    }
+}
+
+/// Searches for a theory in the caller's storage, and only while it is polled.
+pub struct Learner<'a> {
+    pub(crate) task: Task<'a>,
+    pub(crate) engine: Engine<'a>,
+}
+
+impl<'a> Learner<'a> {
+    /// The storage that a learner needs for `task`.
+    pub fn storage_needed(task: &Task<'_>, options: &Options<'_>) -> Result<Needs, LearnError> {
+        let room =
+            Capacity::new(task.signature(), task.total_steps(), task.episodes().into(), options)?;
+        Ok(Needs::of(room, *options))
+    }
+
+    /// Validates the task and lays out the buffers, whose contents do not matter.
+    pub fn new(
+        task: Task<'a>,
+        options: Options<'a>,
+        words: &'a mut [u64],
+        statements: &'a mut [Statement],
+    ) -> Result<Self, LearnError> {
+        let room =
+            Capacity::new(task.signature(), task.total_steps(), task.episodes().into(), &options)?;
+        let needs = Needs::of(room, options);
+        if words.len() < needs.words || statements.len() < needs.statements {
+            return Err(LearnError::StorageFull(needs));
+        }
+        let mut engine =
+            Engine::new(&mut Arena::new(words), &mut Arena::new(statements), room, options);
+        engine.adopt(&task)?;
+        Ok(Self { task, engine })
+    }
+
+    /// Does `budget` proposals' worth of work. Setting up a run and checking a theory are single
+    /// steps within that, whose time grows with the task.
+    pub fn poll(&mut self, budget: u64) {
+        self.engine.poll(&self.task, budget);
+    }
+
+    /// The proposals made so far.
+    pub fn proposals(&self) -> u64 {
+        self.engine.proposals
+    }
+
+    /// The valid theory that ranks best so far.
+    pub fn best(&self) -> Option<Found<'_>> {
+        self.engine.judge.preferred()
+    }
+
+    /// The valid theory with the lowest `cost + weight × misses` so far.
+    pub fn cheapest(&self) -> Option<Found<'_>> {
+        self.engine.judge.cheapest()
+    }
+
+    /// Valid theories that fill the task's gaps differently, the best found for each way.
+    pub fn rivals(&self) -> impl Iterator<Item = Found<'_>> {
+        self.engine.judge.rivals()
+    }
+
+    /// The best draft that does *not* make sense of the task, to show what stands in the way.
+    pub fn nearest_miss(&self) -> Option<&[Statement]> {
+        let elites = &self.engine.elites;
+        let faulty = elites.labels.iter().enumerate().filter(|(_, label)| label.faults > 0);
+        let shelved = faulty.min_by_key(|(_, label)| label.score).map(|(slot, _)| elites.get(slot));
+        let running =
+            self.engine.run.filter(|run| run.focus.is_none() && self.engine.chain.merit.faults > 0);
+        shelved.or(running.map(|_| &*self.engine.chain.best))
+    }
+
+    /// Checks a theory from elsewhere and, if it is valid, keeps it and builds on it. With a
+    /// template, the caller vouches that the theory lies inside it.
+    pub fn offer(&mut self, theory: &[Statement]) -> Result<(), CheckError> {
+        self.engine.work.assign(theory).map_err(|_| TheoryError::TooLarge)?;
+        self.engine.submit_work(&self.task).map(drop)
+    }
+
+    /// Turns at once to a draft that need not be valid, such as a theory of other readings. It must
+    /// start with the task's signature. Initial conditions that it lacks are searched for.
+    pub fn start_from(&mut self, draft: &[Statement]) -> Result<(), LearnError> {
+        self.engine.work.assign(draft).map_err(|_| TheoryError::TooLarge)?;
+        self.engine.start_from_work(&self.task)
+    }
+}
+
+fn adds_givens(additions: &[Statement]) -> bool {
+    matches!(additions.first(), Some(Statement::Or(_)))
+        || additions
+            .iter()
+            .any(|statement| matches!(statement, Statement::Background(_) | Statement::Input(_)))
+}
+
+impl Engine<'_> {
+    /// Validates a task, which must fit the capacity, and starts afresh on it.
+    pub(crate) fn adopt(&mut self, task: &Task<'_>) -> Result<(), LearnError> {
+        let additions = self.options.template.map_or(&[][..], |template| template.additions);
+        if adds_givens(additions) || additions.iter().any(Statement::has_cost) {
+            return Err(LearnError::NotAnExtension);
+        }
+        let whole = task.signature().iter().chain(additions).copied();
+        self.work.clear();
+        self.work.extend(whole).map_err(|_| LearnError::TooLarge)?;
+        self.judge.validate(&self.work)?;
+        self.work.truncate(task.signature().len());
+        self.survey(task).map_err(|_| LearnError::TooLarge)?;
+        if let Some(&unknown) =
+            task.readings().iter().find(|&&atom| !self.chain.scorer.space.contains(atom))
+        {
+            return Err(LearnError::UnknownAtom(unknown));
+        }
+        self.reset(task).map_err(|_| LearnError::TooLarge)
+    }
+
+    pub(crate) fn validate_work(&mut self, signature: &[Statement]) -> Result<(), LearnError> {
+        if self.work.strip_prefix(signature).is_none_or(adds_givens) {
+            return Err(LearnError::NotAnExtension);
+        }
+        Ok(self.judge.validate(&self.work)?)
+    }
+
+    pub(crate) fn start_from_work(&mut self, task: &Task<'_>) -> Result<(), LearnError> {
+        self.validate_work(task.signature())?;
+        let _ = self.submit_work(task);
+        let begun =
+            self.begin(task, None, &Restless::new(), Opening { length: 16 * ROUND, heat: 35 });
+        self.run = begun.ok().map(|()| Run { focus: None, recipe: None });
+        Ok(())
+    }
+}

@@ -1,0 +1,388 @@
+//! Sets up the next run: what it focuses on, the draft that it starts from, and how long it is.
+//!
+//! With several sensed families the search divides: some runs explain one family alone, taking the
+//! others as given. The best such pieces are joined, unified and shrunk as one.
+
+use crate::anneal::chain::{FULL_HEAT, ROUND};
+use crate::plan::engine::{Engine, LONG_TASK, Run, piece_key};
+use crate::plan::templates::loose::constrain_at_random;
+use crate::plan::templates::part::{Part, Restless};
+use crate::plan::templates::recipe::Recipe;
+use crate::plan::templates::schedule::{Choice, appeal};
+use crate::score::Focus;
+use crate::storage::arena::Full;
+use crate::storage::bits::Set;
+use crate::theory::builder::Builder;
+use crate::theory::draft;
+use crate::theory::space::{Extent, Predicate};
+use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance, rules};
+
+const SHORTEST_RUN: u32 = 40 * ROUND;
+/// Each sensed family's first run, in a long task.
+const FIRST_LOOK: u32 = 8 * ROUND;
+
+/// How a run begins.
+#[derive(Clone, Copy)]
+pub(crate) struct Opening {
+    pub length: u32,
+    /// Up to [`FULL_HEAT`].
+    pub heat: i64,
+}
+
+#[derive(Clone, Copy)]
+enum Change {
+    Nothing,
+    AddPart,
+    DropFamily,
+    DropObject,
+    Widen,
+    Release,
+    ForgetRules,
+}
+
+impl Engine<'_> {
+    pub(crate) fn plan(&mut self, task: &Task<'_>) -> Result<Run, Full> {
+        let mut restless = Restless::new();
+        if self.options.template.is_some() {
+            let opening = self.draft_in_template(task)?;
+            self.begin(task, None, &restless, opening)?;
+            return Ok(Run { focus: None, recipe: None });
+        }
+        // Where misses are tolerated, a few pieces already make a theory.
+        let complete = { self.sensed }.all(|family| self.best_piece(family).is_some());
+        let joinable = complete || task.tolerance() != Tolerance::Exact;
+        if self.pieces_changed
+            && joinable
+            && (self.judge.preferred().is_none() || self.dice.percent(60))
+        {
+            return self.join_pieces(task, if complete { SHORTEST_RUN } else { ROUND });
+        }
+        let focus = self.choose_focus();
+        let (recipe, mut opening) = match self.schedule.choose(focus, &mut self.dice) {
+            Choice::Start(recipe, doublings) => {
+                self.cook(task, recipe, &mut restless)?;
+                (
+                    Some(recipe),
+                    Opening { length: SHORTEST_RUN << doublings.min(12), heat: FULL_HEAT },
+                )
+            }
+            Choice::Extend(mut recipe) => {
+                self.cook(task, recipe, &mut restless)?;
+                let most = if recipe.parts().is_empty() { 3 } else { 1 };
+                for _ in 0..self.dice.weighted(&[(1, 5), (2, 4), (3, 1)]).unwrap_or(1).min(most) {
+                    recipe.push(self.add_part(task, focus, &mut restless)?).ok_or(Full)?;
+                }
+                (Some(recipe), Opening { length: SHORTEST_RUN, heat: FULL_HEAT })
+            }
+            Choice::Refine => (None, self.draft_from_shelf(task, focus, &mut restless)?),
+        };
+        let is_first_look = focus.is_some_and(|family| self.best_piece(family.into()).is_none());
+        if is_first_look && task.total_steps() >= LONG_TASK {
+            opening.length = FIRST_LOOK;
+        }
+        self.begin(task, focus, &restless, opening)?;
+        self.schedule.count_run();
+        Ok(Run { focus, recipe })
+    }
+
+    /// Puts in `work` a connected template of up to `most_parts` random parts.
+    #[cfg(feature = "exact")]
+    pub(crate) fn suggest_signature(
+        &mut self,
+        task: &Task<'_>,
+        most_parts: u64,
+    ) -> Result<Restless, Full> {
+        let mut restless = Restless::new();
+        self.work.assign(&self.base)?;
+        for _ in 0..self.dice.below(most_parts as usize + 1) {
+            self.add_part(task, None, &mut restless)?;
+        }
+        self.survey(task)?;
+        self.connect(task).map(|()| restless)
+    }
+
+    fn best_piece(&self, family: usize) -> Option<usize> {
+        let slots = [true, false]
+            .into_iter()
+            .filter_map(|valid| self.pieces.find(piece_key(family, valid)));
+        slots.min_by_key(|&slot| self.pieces.labels[slot].score)
+    }
+
+    fn choose_focus(&mut self) -> Focus {
+        let divides =
+            self.sensed.len() > 1 && 2 * self.sensed.len() <= self.pieces.labels.capacity();
+        if !divides || self.schedule.is_fair_turn() {
+            return None;
+        }
+        let draws = [(); 2].map(|()| self.dice.member(self.sensed));
+        let label = |family: usize| self.best_piece(family).map(|slot| self.pieces.labels[slot]);
+        let untried: Set = self.sensed.filter(|&family| label(family).is_none()).collect();
+        let unsolved: Set =
+            self.sensed.filter(|&family| label(family).is_some_and(|l| l.faults > 0)).collect();
+        // Of two, the dearer piece has more to gain.
+        let dearer = draws
+            .into_iter()
+            .flatten()
+            .max_by_key(|&family| label(family).map(|label| label.score));
+        let family = match self.dice.below(100) {
+            0..95 if !untried.is_empty() => self.dice.member(untried),
+            0..70 if !unsolved.is_empty() => self.dice.member(unsolved),
+            chance if chance < 65 => dearer,
+            _ => None,
+        };
+        family.map(|family| family as u8)
+    }
+
+    fn cook(
+        &mut self,
+        task: &Task<'_>,
+        recipe: Recipe,
+        restless: &mut Restless,
+    ) -> Result<(), Full> {
+        self.work.assign(&self.base)?;
+        recipe.parts().iter().try_for_each(|part| {
+            self.survey(task)?;
+            part.grow(&mut self.work, &self.chain.scorer.space, restless)
+        })
+    }
+
+    fn add_part(
+        &mut self,
+        task: &Task<'_>,
+        focus: Focus,
+        restless: &mut Restless,
+    ) -> Result<Part, Full> {
+        self.survey(task)?;
+        let space = &self.chain.scorer.space;
+        let part = Part::draw(space, Extent::of(task.signature()).types, focus, &mut self.dice)
+            .ok_or(Full)?;
+        part.grow(&mut self.work, space, restless).map(|()| part)
+    }
+
+    fn draft_in_template(&mut self, task: &Task<'_>) -> Result<Opening, Full> {
+        let length = SHORTEST_RUN << self.dice.below(4);
+        if let Some(best) = self.elites.best().filter(|_| self.dice.percent(30)) {
+            self.work.assign(self.elites.get(best))?;
+            return Ok(Opening { length, heat: 70 });
+        }
+        self.work.assign(&self.base)?;
+        self.survey(task)?;
+        constrain_at_random(&mut self.work, &self.chain.scorer.space, &mut self.dice)?;
+        Ok(Opening { length, heat: FULL_HEAT })
+    }
+
+    /// Puts a good draft for the focus in `work`.
+    fn fetch(&mut self, task: &Task<'_>, focus: Focus) -> Result<(), Full> {
+        let Some(family) = focus.map(usize::from) else {
+            let (labels, dice) = (&mut self.elites.labels, &mut self.dice);
+            let best = labels.iter().map(|label| label.score).min().ok_or(Full)?;
+            let slot = (0..labels.len())
+                .min_by_key(|&slot| appeal(labels[slot].score, best, labels[slot].visits, dice))
+                .ok_or(Full)?;
+            labels[slot].visits += 1;
+            return self.work.assign(self.elites.get(slot));
+        };
+        // A valid theory of the whole holds a valid piece, unless it has unseen sensors to account for.
+        let given_types = Extent::of(task.signature()).types;
+        let adds_sensors = |statement: &Statement| matches!(statement, Statement::Objects(of, 1..) if of.index() < given_types);
+        let divisible = (0..self.elites.labels.len()).filter(|&slot| {
+            self.elites.labels[slot].faults == 0
+                && self
+                    .elites
+                    .get(slot)
+                    .strip_prefix(&self.base[..])
+                    .is_some_and(|rest| !rest.iter().any(adds_sensors))
+        });
+        let chance = if self.pieces.find(piece_key(family, true)).is_some() { 15 } else { 60 };
+        let Some(whole) = divisible
+            .min_by_key(|&slot| self.elites.labels[slot].score)
+            .filter(|_| self.dice.percent(chance))
+        else {
+            return self.work.assign(self.pieces.get(self.best_piece(family).ok_or(Full)?));
+        };
+        self.work.assign(self.elites.get(whole))?;
+        self.survey(task)?;
+        let space = &self.chain.scorer.space;
+        let is_other = |head: PredicateId| {
+            space
+                .predicate(head.0)
+                .family()
+                .is_some_and(|own| own != family && space.sensed.has(own))
+        };
+        draft::drop_rules(&mut self.work, task.signature().len(), is_other);
+        let idle = draft::idle_families(&self.work, space);
+        draft::drop_families(&mut self.work, task.signature(), space, idle);
+        Ok(())
+    }
+
+    /// Carries a good draft's rules into a neighbouring template.
+    fn draft_from_shelf(
+        &mut self,
+        task: &Task<'_>,
+        focus: Focus,
+        restless: &mut Restless,
+    ) -> Result<Opening, Full> {
+        self.fetch(task, focus)?;
+        self.survey(task)?;
+
+        let (space, given) = (&self.chain.scorer.space, task.signature().len());
+        let family = self.dice.member(space.latent);
+        let changes = [
+            (Change::Nothing, 30),
+            (Change::AddPart, 25),
+            (Change::DropFamily, 12),
+            (Change::DropObject, 12),
+            (Change::Widen, 6),
+            (Change::Release, 6),
+            (Change::ForgetRules, 9),
+        ];
+        match self.dice.weighted(&changes).ok_or(Full)? {
+            Change::Nothing => {}
+            Change::AddPart => _ = self.add_part(task, focus, restless)?,
+            Change::DropFamily => draft::drop_families(
+                &mut self.work,
+                task.signature(),
+                space,
+                Set::of(family.ok_or(Full)?),
+            ),
+            Change::DropObject => {
+                let (of, unseen) = self
+                    .dice
+                    .among(self.work[given..].iter().filter_map(|statement| match *statement {
+                        Statement::Objects(of, count) if count > 0 => {
+                            Some((of.0 as u8, usize::from(count)))
+                        }
+                        _ => None,
+                    }))
+                    .filter(|&(of, _)| space.objects(of) > 1)
+                    .ok_or(Full)?;
+                let object = ObjectId((space.objects(of) - 1 - self.dice.below(unseen)) as u16);
+                draft::drop_object(&mut self.work, given, space, of, object);
+            }
+            Change::Widen => {
+                let mode = family.filter(|&family| !space.shape(family).is(Predicate::BINARY));
+                draft::widen(&mut self.work, given, space, mode.ok_or(Full)?)?;
+            }
+            Change::Release => restless
+                .push(PredicateId(space.families[family.ok_or(Full)?].predicate))
+                .map_err(|_| Full)?,
+            Change::ForgetRules => {
+                let sensed = |id: PredicateId| {
+                    space.predicate(id.0).family().is_some_and(|f| space.sensed.has(f))
+                };
+                draft::drop_rules(&mut self.work, given, |head| {
+                    sensed(head) && self.dice.percent(75)
+                });
+            }
+        }
+        Ok(Opening {
+            length: SHORTEST_RUN << self.dice.below(2),
+            heat: 40 + self.dice.below(60) as i64,
+        })
+    }
+
+    fn join_pieces(&mut self, task: &Task<'_>, length: u32) -> Result<Run, Full> {
+        self.pieces_changed = false;
+        self.work.assign(&self.base)?;
+        for family in self.sensed {
+            if let Some(slot) =
+                self.pieces.find(piece_key(family, true)).or(self.best_piece(family))
+            {
+                draft::append(&mut self.work, &self.base, self.pieces.get(slot))?;
+            }
+        }
+        self.begin(task, None, &Restless::new(), Opening { length, heat: 20 })?;
+        self.chain.unify_twins();
+        Ok(Run { focus: None, recipe: None })
+    }
+
+    /// Adds the links without which the working draft could never meet spatial unity.
+    fn connect(&mut self, task: &Task<'_>) -> Result<(), Full> {
+        for _ in 0..=self.room.extent.types {
+            let scorer = &mut self.chain.scorer;
+            scorer.connections.load(&scorer.space, &self.work)?;
+            let Some([from, to]) = scorer.connections.missing_link(&scorer.space) else { break };
+            let mut builder = Builder::new(&mut self.work);
+            let link = builder.relation(from, to)?;
+            if from == to {
+                builder.cycle(link, scorer.space.objects(from))?;
+            }
+            self.survey(task)?;
+        }
+        Ok(())
+    }
+
+    /// The sensed families whose pieces read `family` within a step, directly or not. If its own piece
+    /// read them so too, the pieces would explain each other in a circle and could not be joined.
+    fn derived_from(&self, family: usize) -> Set {
+        let (space, given) = (&self.chain.scorer.space, Extent::of(&self.base).predicates);
+        let mut derived = Set::of(family);
+        loop {
+            let reads_derived = |&slot: &usize| {
+                let conditions = rules(self.pieces.get(slot))
+                    .filter(|rule| !rule.causal)
+                    .flat_map(|rule| rule.body());
+                let mut sensed = conditions
+                    .filter(|atom| atom.predicate.index() < given)
+                    .filter_map(|atom| space.predicate(atom.predicate.0).family());
+                sensed.any(|source| derived.has(source))
+            };
+            let slots = (0..self.pieces.labels.len()).filter(reads_derived);
+            let readers: Set =
+                slots.map(|slot| (self.pieces.labels[slot].key / 2) as usize).collect();
+            if (readers - derived).is_empty() {
+                return derived - Set::of(family);
+            }
+            derived |= readers;
+        }
+    }
+
+    /// Starts the chain on the working draft.
+    pub(crate) fn begin(
+        &mut self,
+        task: &Task<'_>,
+        focus: Focus,
+        restless: &Restless,
+        opening: Opening,
+    ) -> Result<(), Full> {
+        self.survey(task)?;
+        if self.options.template.is_none() && focus.is_none() {
+            self.connect(task)?;
+        }
+        let space = &mut self.chain.scorer.space;
+        if let Some(template) = &self.options.template {
+            for (listed, flag) in
+                [(template.permanent, Predicate::PERMANENT), (template.unused, Predicate::UNUSED)]
+            {
+                listed
+                    .iter()
+                    .try_for_each(|id| {
+                        space.predicates.get_mut(id.index()).map(|p| p.flags |= flag)
+                    })
+                    .ok_or(Full)?;
+            }
+        } else {
+            let released: Set =
+                restless.iter().filter_map(|id| space.predicate(id.0).family()).collect();
+            (space.latent - draft::driven_families(&self.work, space) - released)
+                .for_each(|family| space.make_permanent(family));
+        }
+        // Under surprise, static rules see a state before its readings, which the scorer does not keep.
+        self.chain.scorer.hidden_from_statics = match task.tolerance() {
+            Tolerance::Surprise(_) => self.sensed,
+            _ => focus.map_or(Set::EMPTY, |family| self.derived_from(family.into())),
+        };
+        // Under noise the trace ignores readings, yet rules are easier to find when it does not.
+        let noisy = matches!(task.tolerance(), Tolerance::Noise(_));
+        let resynchronise = !noisy || (opening.heat == FULL_HEAT && self.dice.percent(50));
+        self.chain.scorer.load(
+            task,
+            &self.work,
+            self.options.template.as_ref(),
+            focus,
+            resynchronise,
+            &mut self.dice,
+        )?;
+        self.chain.begin(&self.work, opening.length, opening.heat, &mut self.dice)
+    }
+}

@@ -1,0 +1,196 @@
+//! Which run comes next.
+//!
+//! Most runs go to the recipes and drafts that have scored best, discounted by the runs that they
+//! have had. Every [`FAIR_SHARE`]th walks through the numbering of all recipes, in sweeps that each
+//! go twice as far as the last and run a little longer. So every recipe is reached again and
+//! again, with a growing budget, however badly it scores.
+
+use super::recipe::Recipe;
+use crate::rank::prior::ATOM;
+use crate::score::Focus;
+use crate::storage::arena::{Arena, List};
+use crate::storage::bits::log2_sixteenths;
+use crate::storage::dice::Dice;
+use bytemuck::{Pod, Zeroable};
+
+const FAIR_SHARE: u64 = 16;
+const WHOLE: u16 = u16::MAX;
+
+/// A recipe that has been tried, for one focus.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Arm {
+    recipe: Recipe,
+    score: i64,
+    focus: u16,
+    /// The later runs that have ended at exactly this score, which suggests that there is no better.
+    repeats: u16,
+    visits: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Choice {
+    /// Start from nothing in this template. The number doubles the length of the run that often.
+    Start(Recipe, u32),
+    /// Start in this template with some new parts.
+    Extend(Recipe),
+    /// Go on from one of the best drafts.
+    Refine,
+}
+
+pub(crate) struct Schedule<'a> {
+    arms: List<'a, Arm>,
+    runs: u64,
+    sweep: u32,
+    numbered: u128,
+}
+
+/// A score, made worse by the attention that it has had and shaken by chance.
+pub(crate) fn appeal(score: i64, best: i64, visits: u32, dice: &mut Dice) -> i64 {
+    // Scores spread in proportion to their size, so the discount does too.
+    let unit = (best / 12).clamp(ATOM, 16 * ATOM);
+    score + unit * log2_sixteenths(visits + 1) / 16 - dice.exponential(unit)
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(words: &mut Arena<'a, u64>, recipes: usize) -> Self {
+        Self { arms: words.list(recipes), runs: 0, sweep: 0, numbered: 0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.arms.clear();
+        (self.runs, self.sweep, self.numbered) = (0, 0, 0);
+    }
+
+    fn arms_for(&self, focus: Focus) -> impl Iterator<Item = &Arm> + Clone {
+        self.arms.iter().filter(move |arm| arm.focus == focus.map_or(WHOLE, u16::from))
+    }
+
+    /// Whether the next run is the fair sweep's, which must be about the whole task.
+    pub fn is_fair_turn(&self) -> bool {
+        (self.runs + 1).is_multiple_of(FAIR_SHARE)
+    }
+
+    pub fn choose(&mut self, focus: Focus, dice: &mut Dice) -> Choice {
+        if self.is_fair_turn() {
+            if self.numbered >> self.sweep >= 1024 {
+                (self.sweep, self.numbered) = (self.sweep + 1, 0);
+            }
+            self.numbered += 1;
+            return Choice::Start(Recipe::numbered(self.numbered - 1), self.sweep / 2);
+        }
+        let Some(best) = self.arms_for(focus).map(|arm| arm.score).min() else {
+            return Choice::Start(Recipe::default(), 0);
+        };
+        let promising =
+            self.arms_for(focus).min_by_key(|arm| appeal(arm.score, best, arm.visits, dice));
+        let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or(Arm::zeroed());
+        let shortened = recipe.without(dice.below(recipe.parts().len()));
+        let enlarged = recipe.enlarged(dice.below(recipe.parts().len()));
+        let choices = [
+            (Choice::Start(recipe, visits.min(3)), 20 >> repeats.min(3)),
+            (Choice::Start(enlarged, 1), if enlarged == recipe { 0 } else { 14 }),
+            (Choice::Extend(Recipe::default()), 20),
+            (Choice::Extend(recipe), 12),
+            (Choice::Extend(shortened), 8),
+            (Choice::Start(shortened, 1), 4),
+            (Choice::Refine, 36),
+        ];
+        dice.weighted(&choices).unwrap_or(Choice::Refine)
+    }
+
+    /// Counts a run that has begun. A choice that could not be set up does not use up a turn.
+    pub fn count_run(&mut self) {
+        self.runs += 1;
+    }
+
+    pub fn record(&mut self, recipe: Recipe, focus: Focus, score: i64) {
+        let (focus, key) = (focus.map_or(WHOLE, u16::from), recipe.key());
+        if let Some(arm) =
+            self.arms.iter_mut().find(|arm| arm.focus == focus && arm.recipe.key() == key)
+        {
+            arm.repeats = if score < arm.score {
+                0
+            } else {
+                arm.repeats.saturating_add((score == arm.score).into())
+            };
+            (arm.score, arm.visits) = (arm.score.min(score), arm.visits + 1);
+            return;
+        }
+        let arm = Arm { recipe, score, focus, repeats: 0, visits: 1 };
+        if self.arms.push(arm).is_err()
+            && let Some(worst) = self
+                .arms
+                .iter_mut()
+                .filter(|held| held.focus == focus)
+                .max_by_key(|held| held.score)
+        {
+            *worst = arm;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::templates::part::{Kind, Part};
+    use std::{collections::HashMap, vec};
+
+    fn recipe(parts: &[Part]) -> Recipe {
+        let mut recipe = Recipe::default();
+        parts.iter().for_each(|&part| recipe.push(part).unwrap());
+        recipe
+    }
+
+    /// The runs that each recipe gets, and its longest, when only the empty recipe scores well,
+    /// give or take `spread`.
+    fn run_with_one_favourite(runs: usize, spread: usize) -> HashMap<u64, (usize, u32)> {
+        let mut words = vec![0; 1024];
+        let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
+        let (mut dice, mut seen) = (Dice::new(1), HashMap::<_, (usize, u32)>::new());
+        for _ in 0..runs {
+            if let Choice::Start(recipe, doublings) = schedule.choose(None, &mut dice) {
+                schedule.record(
+                    recipe,
+                    None,
+                    if recipe.parts().is_empty() {
+                        ATOM + dice.below(spread) as i64
+                    } else {
+                        1 << 30
+                    },
+                );
+                let entry = seen.entry(recipe.key()).or_default();
+                *entry = (entry.0 + 1, entry.1.max(doublings));
+            }
+            schedule.count_run();
+        }
+        seen
+    }
+
+    #[test]
+    fn hopeless_templates_come_round_again_with_longer_runs() {
+        let seen = run_with_one_favourite(2_200_000, 0);
+        for kind in Kind::ALL {
+            for (subject, detail) in [(0, 0), (0, 2), (1, 1), (0, 3), (2, 1)] {
+                let part = Part::new(kind, subject, detail);
+                let (runs, doublings) = seen[&recipe(&[part]).key()];
+                assert!(runs >= 2 && doublings >= 2, "{part:?}: {runs} runs");
+                assert!(seen.contains_key(&recipe(&[part, Part::new(Kind::Link, 0, 0)]).key()));
+            }
+        }
+    }
+
+    #[test]
+    fn most_time_goes_to_the_promising_template() {
+        let seen = run_with_one_favourite(10_000, 1 << 20);
+        let others: usize = seen.values().map(|entry| entry.0).sum::<usize>() - seen[&0].0;
+        assert!(seen[&0].0 > 3 * others);
+    }
+
+    #[test]
+    fn a_template_that_keeps_ending_alike_is_run_less() {
+        let [alike, varied] =
+            [0, 1 << 20].map(|spread| run_with_one_favourite(10_000, spread)[&0].0);
+        assert!(2 * alike < varied, "{alike} against {varied}");
+    }
+}

@@ -1,0 +1,218 @@
+//! The one door out of the search: a theory is kept only after core's checker has passed it.
+
+use crate::rank::guess::{Guess, guesses_at};
+use crate::rank::prior::Prior;
+use crate::storage::arena::{Arena, List};
+use crate::storage::bits::mix;
+use crate::storage::capacity::Capacity;
+use crate::storage::shelf::{Label, Shelf};
+use crate::theory::space::{Extent, Space};
+use apperception_core::{
+    CheckError, Evaluator, Statement, Task, TheoryError, Tolerance, check_until,
+};
+
+const STEPS_BETWEEN_HALTS: usize = 256;
+
+/// A theory that core's checker has passed. It starts with the task's signature.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Found<'a> {
+    /// The whole theory.
+    pub theory: &'a [Statement],
+    /// Initial atoms, plus each rule's body atoms and head.
+    pub cost: u32,
+    /// The readings that its trace lacks.
+    pub misses: u32,
+    /// Its charge under the chosen [`Rank`](crate::Rank), in sixteenths of an atom. Lower is better.
+    pub price: i64,
+}
+
+impl<'a> Found<'a> {
+    fn new(theory: &'a [Statement], label: &Label) -> Self {
+        Self { theory, cost: label.cost, misses: label.misses, price: label.score }
+    }
+}
+
+struct Champion<'a> {
+    theory: List<'a, Statement>,
+    label: Option<Label>,
+}
+
+impl Champion<'_> {
+    fn found(&self) -> Option<Found<'_>> {
+        self.label.as_ref().map(|label| Found::new(&self.theory, label))
+    }
+
+    fn challenge(
+        &mut self,
+        theory: &[Statement],
+        label: Label,
+        measure: impl Fn(&Label) -> (i64, i64),
+    ) -> bool {
+        let wins = self.label.is_none_or(|held| measure(&label) < measure(&held))
+            && self.theory.assign(theory).is_ok();
+        if wins {
+            self.label = Some(label);
+        }
+        wins
+    }
+}
+
+pub(crate) struct Judge<'a> {
+    pub prior: Prior,
+    pub guesses: List<'a, Guess>,
+    preferred: Champion<'a>,
+    cheapest: Champion<'a>,
+    /// The best theory for each way of filling the gaps.
+    rivals: Shelf<'a>,
+    pub space: Space<'a>,
+    storage: &'a mut [u32],
+    work_limit: u64,
+    /// Says when the search is over, so that no one step on a huge task outlasts it.
+    pub halt: &'a (dyn Fn() -> bool + Sync),
+    /// The units of work that the last check took.
+    pub last_work: u64,
+    /// How often the preferred or the cheapest theory has changed.
+    pub improvements: u64,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        words: &mut Arena<'a, u64>,
+        statements: &mut Arena<'a, Statement>,
+        room: &Capacity,
+    ) -> Self {
+        let mut champion =
+            || Champion { theory: List::new(statements.take(room.theory)), label: None };
+        Self {
+            prior: Prior::default(),
+            guesses: words.list(room.guesses),
+            preferred: champion(),
+            cheapest: champion(),
+            rivals: Shelf::new(words, statements, room.rivals, room.draft),
+            space: Space::new(words, room.extent, room.families),
+            storage: words.table(room.checker_words),
+            work_limit: room.checker_work,
+            halt: &|| false,
+            last_work: 0,
+            improvements: 0,
+        }
+    }
+
+    pub fn reset(&mut self, prior: Prior) {
+        (self.prior, self.preferred.label, self.cheapest.label) = (prior, None, None);
+        self.rivals.labels.clear();
+        self.guesses.clear();
+    }
+
+    pub fn preferred(&self) -> Option<Found<'_>> {
+        self.preferred.found()
+    }
+
+    pub fn cheapest(&self) -> Option<Found<'_>> {
+        self.cheapest.found()
+    }
+
+    pub fn rivals(&self) -> impl Iterator<Item = Found<'_>> {
+        self.rivals
+            .labels
+            .iter()
+            .enumerate()
+            .map(|(slot, label)| Found::new(self.rivals.get(slot), label))
+    }
+
+    /// Checks that a theory is well formed, without running it.
+    pub fn validate(&mut self, theory: &[Statement]) -> Result<(), TheoryError> {
+        Evaluator::new(theory, &mut *self.storage).map(drop)
+    }
+
+    /// Checks a theory without keeping it, and returns its misses.
+    pub fn misses(&mut self, task: &Task<'_>, theory: &[Statement]) -> Result<u32, CheckError> {
+        check_until(task, theory, self.storage, self.work_limit, self.halt)
+            .map(|verdict| verdict.misses)
+    }
+
+    /// Checks a theory, keeps it if it is among the best, and returns its price.
+    pub fn offer(&mut self, task: &Task<'_>, theory: &[Statement]) -> Result<i64, CheckError> {
+        let verdict = check_until(task, theory, self.storage, self.work_limit, self.halt)?;
+        self.last_work = verdict.work;
+        let objective = |label: &Label| {
+            task.tolerance().objective(label.cost, label.misses).min(i64::MAX as u64) as i64
+        };
+        let mut label = Label { cost: verdict.cost, misses: verdict.misses, ..Label::default() };
+        label.score = match self.space.load(theory, Extent::of(task.signature()).predicates) {
+            Ok(()) => {
+                self.prior.theory(&self.space, &theory[task.signature().len()..], verdict.misses)
+            }
+            Err(_) => objective(&label) / 32,
+        };
+        let is_cheapest =
+            self.cheapest.label.is_none_or(|held| objective(&label) <= objective(&held));
+        let is_preferred = self.preferred.label.is_none_or(|held| label.score <= held.score);
+        if !is_cheapest && !is_preferred && !self.rivals.has_room_for(label.score) {
+            return Ok(label.score);
+        }
+        self.read_gaps(task, theory, &mut label)?;
+        let improved =
+            self.preferred.challenge(theory, label, |label| (label.score, objective(label)))
+                | self.cheapest.challenge(theory, label, |label| (objective(label), label.score));
+        self.improvements += u64::from(improved);
+        self.rivals.offer(label, theory);
+        Ok(label.score)
+    }
+
+    /// Keys the label by what the theory says of the task's own atoms, and charges for what is odd in that.
+    fn read_gaps(
+        &mut self,
+        task: &Task<'_>,
+        theory: &[Statement],
+        label: &mut Label,
+    ) -> Result<(), TheoryError> {
+        let _ = self.space.load(task.signature(), Extent::of(task.signature()).predicates);
+        let mut evaluator = Evaluator::new(theory, &mut *self.storage)?;
+
+        for episode in 0..task.episodes() {
+            evaluator.start(episode);
+            for (step, readings) in task.steps(episode).enumerate() {
+                if step % STEPS_BETWEEN_HALTS == STEPS_BETWEEN_HALTS - 1 && (self.halt)() {
+                    // What there was no time to look at is charged in full, so a partial price never wins.
+                    let is_unread =
+                        |own: &&Guess| (own.episode, own.step as usize) >= (episode, step);
+                    label.score += self
+                        .guesses
+                        .iter()
+                        .filter(is_unread)
+                        .map(|own| i64::from(own.charge))
+                        .sum::<i64>();
+                    return Ok(());
+                }
+                let Ok(state) = evaluator.step(readings) else { break };
+                for guess in guesses_at(&self.guesses, episode, step) {
+                    let atom = self.space.atom(
+                        guess.family.into(),
+                        guess.variable.into(),
+                        guess.value.into(),
+                    );
+                    label.score += if state.holds(atom) { 0 } else { guess.charge.into() };
+                }
+                if readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact {
+                    let own = state
+                        .atoms()
+                        .take_while(|atom| atom.predicate.index() < self.space.predicates.len());
+                    for (family, variable, value) in
+                        own.filter_map(|atom| self.space.assignment(atom))
+                    {
+                        label.key = mix(
+                            label.key,
+                            (family as u64) << 48 | (variable as u64) << 16 | value as u64,
+                        );
+                    }
+                }
+                if matches!(task.tolerance(), Tolerance::Surprise(_)) {
+                    evaluator.overwrite(readings);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,190 @@
+//! What a theory is charged, in sixteenths of an atom.
+//!
+//! Counting atoms alone favours accidents: rules with many variables, rules that tie unrelated
+//! things together, and unseen objects that merely store the readings. The default prior charges
+//! for those too.
+
+use crate::options::Rank;
+use crate::storage::bits::{Set, log2_sixteenths};
+use crate::theory::rule::Rule;
+use crate::theory::space::{Extent, Predicate, Space};
+use apperception_core::{Statement, Task, Weight, rules};
+use core::ops::RangeInclusive;
+
+/// The price of one atom.
+pub(crate) const ATOM: i64 = 16;
+/// Among fewer sensors than this, a link that is one to one is hardly quicker to describe.
+const LINKED_SENSORS: RangeInclusive<u16> = 5..=Set::CAPACITY as u16;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Prior {
+    variable: i64,
+    /// A variable that one atom alone mentions mostly singles out objects by a coincidence of background.
+    dangling_variable: i64,
+    stranger: i64,
+    latent_object: i64,
+    /// In its place for an object of a given type, whose sensed values can store readings.
+    unseen_sensor: i64,
+    /// A tie-break: of two equal rules, the one that looks at sensors is easier to believe.
+    latent_condition: i64,
+    given_predicates: usize,
+    given_types: usize,
+    sensed_start: i64,
+    latent_start: i64,
+    /// For each bit that it takes to name a latent initial value, in sixteenths.
+    latent_start_bit: i64,
+    /// On top, for a given object that no reading is about: a hidden table of those fits almost anything.
+    scenery_start: i64,
+    /// For each sensor that starts unlike the most common of its kind.
+    pub odd_start: i64,
+    /// For each sensor that a link among sensors leads to a second time.
+    shared_neighbour: i64,
+    /// `None` where misses are not allowed.
+    pub miss: Option<i64>,
+}
+
+impl Prior {
+    pub fn new(rank: Rank, task: &Task<'_>) -> Self {
+        let miss = |sixteenths: i64| {
+            let price =
+                |weight: Weight| i64::from(weight.0) * sixteenths / i64::from(Weight::ONE.0);
+            task.tolerance().weight().map(|weight| price(weight).max(1))
+        };
+        let given = Extent::of(task.signature());
+        match rank {
+            Rank::Cost => {
+                Self { sensed_start: ATOM, latent_start: ATOM, miss: miss(ATOM), ..Self::default() }
+            }
+            Rank::Plausibility => Self {
+                variable: 12,
+                dangling_variable: 24,
+                stranger: 64,
+                latent_object: 8,
+                unseen_sensor: 20,
+                latent_condition: 1,
+                given_predicates: given.predicates,
+                given_types: given.types,
+                // Among many first states some pattern holds by chance, and a static rule for it must not pay.
+                sensed_start: (ATOM / i64::from(task.episodes().max(1))).max(2),
+                latent_start: 4,
+                latent_start_bit: 8,
+                scenery_start: ATOM,
+                odd_start: 6,
+                shared_neighbour: 24,
+                miss: miss(40),
+            },
+        }
+    }
+
+    #[inline]
+    pub fn rule(&self, rule: &Rule) -> i64 {
+        let latent = rule
+            .body()
+            .iter()
+            .filter(|literal| usize::from(literal.predicate) >= self.given_predicates);
+        ATOM * (rule.body().len() as i64 + 1)
+            + self.latent_condition * latent.count() as i64
+            + self.variable * i64::from(rule.variables - 1)
+            + self.dangling_variable * i64::from(rule.dangling_variables())
+            + self.stranger * i64::from(rule.strangers)
+    }
+
+    /// The price of one initial atom of `family`.
+    pub fn start(&self, space: &Space<'_>, family: usize) -> i64 {
+        if !space.latent.has(family) {
+            return self.sensed_start;
+        }
+        let bits = log2_sixteenths(space.families[family].values.into());
+        let of = space.shape(family).types[0];
+        let is_scenery = usize::from(of) < self.given_types && !is_sensor_type(space, of);
+        self.latent_start
+            + self.latent_start_bit * bits / 16
+            + self.scenery_start * i64::from(is_scenery)
+    }
+
+    /// Whether [`odd_start`](Self::odd_start) applies to a family: alike sensors with few values.
+    pub fn counts_odd_starts(space: &Space<'_>, family: usize) -> bool {
+        space.sensed.has(family) && !space.shape(family).is(Predicate::BINARY)
+    }
+
+    /// The latent links among sensors alone. Such a link is quicker to describe if it is one to one.
+    pub fn sensor_links(&self, space: &Space<'_>, additions: &[Statement]) -> Set {
+        let among_sensors = |&family: &usize| {
+            let Predicate { types: [of, to], rows, .. } = *space.shape(family);
+            let adds_objects = |statement: &Statement| matches!(statement, Statement::Objects(own, 1..) if own.0 == of.into());
+            space.families[family].is_unique()
+                && of == to
+                && LINKED_SENSORS.contains(&rows)
+                && is_sensor_type(space, of)
+                && !additions.iter().any(adds_objects)
+        };
+        space.latent.filter(|_| self.shared_neighbour > 0).filter(among_sensors).collect()
+    }
+
+    /// The price of where one of the [`sensor_links`](Self::sensor_links) leads at first.
+    #[inline]
+    pub fn neighbours(&self, targets: impl Iterator<Item = u16>) -> i64 {
+        let (mut reached, mut shared) = ([false; Set::CAPACITY], 0);
+        for target in targets.map(usize::from) {
+            shared += i64::from(core::mem::replace(&mut reached[target % Set::CAPACITY], true));
+        }
+        self.shared_neighbour * shared
+    }
+
+    /// The price of the objects that `additions` declares.
+    pub fn objects(&self, additions: &[Statement]) -> i64 {
+        let price = |statement: &Statement| match *statement {
+            Statement::Objects(of, count) if of.index() < self.given_types => {
+                self.unseen_sensor * i64::from(count)
+            }
+            Statement::Objects(_, count) => self.latent_object * i64::from(count),
+            _ => 0,
+        };
+        additions.iter().map(price).sum()
+    }
+
+    /// The price of all that a theory adds to its task. `space` holds its signature.
+    pub fn theory(&self, space: &Space<'_>, additions: &[Statement], misses: u32) -> i64 {
+        let rule = |rule: apperception_core::Rule<'_>| {
+            let finished = Rule::read(rule, space).and_then(|rule| rule.finished(space, None));
+            let atoms = rule.body().count() as i64 + 1;
+            finished.map_or((ATOM + self.variable) * atoms, |rule| self.rule(&rule))
+        };
+        let mut price = self.objects(additions) + rules(additions).map(rule).sum::<i64>();
+        let episode = |statement: &Statement| match statement {
+            Statement::Initially(episode, _) => Some(*episode),
+            _ => None,
+        };
+        let links = self.sensor_links(space, additions);
+        for starts in additions.chunk_by(|a, b| episode(a) == episode(b)) {
+            let atoms = starts.iter().filter_map(|statement| match statement {
+                Statement::Initially(_, atom) => Some(atom),
+                _ => None,
+            });
+            for link in links.map(|family| space.families[family].predicate) {
+                price += self.neighbours(
+                    atoms.clone().filter(|atom| atom.predicate.0 == link).map(|atom| atom.second.0),
+                );
+            }
+            let predicates = atoms.map(|atom| atom.predicate.0);
+            let families = predicates.clone().filter_map(|id| space.predicate(id).family());
+            price += families.map(|family| self.start(space, family)).sum::<i64>();
+            for family in space.sensed.filter(|&family| Self::counts_odd_starts(space, family)) {
+                let count = |&member: &u16| predicates.clone().filter(|&id| id == member).count();
+                price += self.odd_start * odd_ones(space.members(family).iter().map(count));
+            }
+        }
+        price + self.miss.unwrap_or(0) * i64::from(misses)
+    }
+}
+
+/// Whether some readings are about objects of this type.
+fn is_sensor_type(space: &Space<'_>, of: u8) -> bool {
+    { space.sensed }.any(|sensed| space.shape(sensed).types[0] == of)
+}
+
+/// How many fall outside the largest of `counts`.
+pub(crate) fn odd_ones(counts: impl Iterator<Item = usize>) -> i64 {
+    let (all, most) = counts.fold((0, 0), |(all, most), count| (all + count, count.max(most)));
+    (all - most) as i64
+}

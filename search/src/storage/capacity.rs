@@ -1,0 +1,208 @@
+//! The sizes of the learner's tables. They depend on the task and the options alone, never on how
+//! much storage happens to be supplied, so that a search repeats on any target.
+
+use super::extent::Extent;
+use crate::options::{Footprint, Options};
+use apperception_core::{Statement, TheoryError, TypeId, check_storage_needed};
+
+/// The scorer's share is capped at 96 MB, and a theory at a million statements.
+const MOST_SCORER_WORDS: usize = 12 << 20;
+const MOST_STATEMENTS: usize = 1 << 20;
+/// The statements on one shelf, so that a huge task keeps fewer drafts rather than more memory.
+const MOST_SHELVED: usize = 2 << 20;
+
+/// Steps past each episode's end in which rules can be tested for clashes.
+pub(crate) const TAIL: usize = 3;
+/// The words of marks that the scorer keeps for each variable.
+pub(crate) const MARKS: usize = 5;
+
+/// The words that hold a bit for each step.
+pub(crate) fn blocks_needed(steps: usize, episodes: usize) -> usize {
+    (steps + episodes * TAIL).div_ceil(64)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Capacity {
+    pub steps: usize,
+    pub episodes: usize,
+    /// The most readings in a step.
+    pub readings: usize,
+    pub extent: Extent,
+    pub objects: usize,
+    pub families: usize,
+    pub variables: usize,
+    pub family_atoms: usize,
+    pub rules: usize,
+    pub matches: usize,
+    pub journal: usize,
+    pub scorer_words: usize,
+    pub checker_words: usize,
+    /// What a monitor needs for rules and latent parts.
+    pub monitor_words: usize,
+    /// The units of work allowed for one check.
+    pub checker_work: u64,
+    /// Statements in a signature, in what the chain holds, and in a constructed theory.
+    pub declarations: usize,
+    pub draft: usize,
+    pub theory: usize,
+    /// The most unseen objects for one family in a constructed theory.
+    pub nodes: usize,
+    pub guesses: usize,
+    pub recipes: usize,
+    pub elites: usize,
+    pub pieces: usize,
+    pub rivals: usize,
+}
+
+/// Counts over a signature.
+#[derive(Default)]
+struct Census {
+    objects: usize,
+    largest_type: usize,
+    families: usize,
+    variables: usize,
+    atoms: usize,
+    largest_family: usize,
+}
+
+impl Census {
+    fn of(signature: impl Iterator<Item = Statement> + Clone) -> Self {
+        let declarations =
+            signature.filter(|statement| !matches!(statement, Statement::Background(_)));
+        let objects = |of: TypeId| -> usize {
+            let count = |statement| match statement {
+                Statement::Objects(to, count) if to == of => usize::from(count),
+                _ => 0,
+            };
+            declarations.clone().map(count).sum()
+        };
+        let shape = |statement| match statement {
+            Statement::Unary(id, of) => Some((id, objects(of), 1)),
+            Statement::Binary(id, first, second) => Some((id, objects(first), objects(second))),
+            _ => None,
+        };
+        let declared = |id| {
+            let mut declarations = declarations.clone();
+            let declares = |s: &Statement| matches!(*s, Statement::Unary(p, _) | Statement::Binary(p, ..) if p == id);
+            declarations
+                .find(declares)
+                .and_then(shape)
+                .map_or((0, 0), |(_, rows, columns)| (rows, columns))
+        };
+        let (mut census, mut family) = (Self::default(), 0usize);
+        for statement in declarations.clone() {
+            match statement {
+                Statement::Objects(of, count) => {
+                    census.objects += usize::from(count);
+                    census.largest_type = census.largest_type.max(objects(of));
+                }
+                Statement::Either(id) | Statement::Unique(id) | Statement::Or(id) => {
+                    let (rows, columns) = declared(id);
+                    if !matches!(statement, Statement::Or(_)) {
+                        let unique = matches!(statement, Statement::Unique(_));
+                        census.variables = census.variables.saturating_add(if unique {
+                            rows
+                        } else {
+                            rows * columns
+                        });
+                        (census.families, family) = (census.families + 1, 0);
+                    }
+                    family = family.saturating_add(rows * columns);
+                    census.largest_family = census.largest_family.max(family);
+                }
+                _ => {
+                    census.atoms = census.atoms.saturating_add(
+                        shape(statement).map_or(0, |(_, rows, columns)| rows * columns),
+                    )
+                }
+            }
+        }
+        census
+    }
+}
+
+impl Capacity {
+    pub fn new(
+        signature: &[Statement],
+        steps: usize,
+        episodes: usize,
+        options: &Options<'_>,
+    ) -> Result<Self, TheoryError> {
+        let additions = options.template.map_or(&[][..], |template| template.additions);
+        let given_words = check_storage_needed(signature)?;
+        let census = Census::of(signature.iter().chain(additions).copied());
+        let [own, added] = [signature, additions].map(Extent::of);
+        let given = Extent {
+            types: own.types.max(added.types),
+            predicates: own.predicates + added.predicates,
+        };
+        let ample = options.footprint == Footprint::Ample;
+        let pick = |if_ample: usize, if_compact: usize| if ample { if_ample } else { if_compact };
+        let capped = |a: usize, b: usize, cap: usize| a.saturating_mul(b).min(cap);
+
+        let unseen = pick(64, 8);
+        let wide = (census.largest_type + pick(unseen, 2)).min(1024);
+        let rules = pick(128, 16);
+        let variables =
+            capped(census.variables.saturating_add(census.objects), pick(3, 2), 1 << 20)
+                + pick(256, 16);
+        let predicates = given.predicates * pick(4, 2) + pick(64, 10);
+        let family_atoms =
+            capped(census.largest_family.max(wide * wide), pick(2, 1), 1 << 21).max(pick(0, 64));
+        let block_words = capped(census.atoms, 3, MOST_SCORER_WORDS)
+            + variables * MARKS
+            + family_atoms * pick(24, 8);
+        let declarations = signature.len() + additions.len() + 3 * predicates;
+        let starts = capped(
+            census.variables.saturating_add(pick(2 * census.objects + 64, 16)),
+            episodes,
+            MOST_STATEMENTS,
+        );
+        let draft = declarations + starts + rules * pick(8, 5);
+        let nodes = capped(census.variables.max(1), steps, pick(2048, 24));
+        let constructed = capped(
+            3 * nodes * census.families.max(1),
+            episodes,
+            capped(4 * census.variables.min(1 << 20), steps, MOST_STATEMENTS),
+        );
+        let shelved = MOST_SHELVED / draft;
+        let reach = nodes + census.largest_type;
+        let ring_words = reach * reach.div_ceil(32);
+        Ok(Self {
+            steps,
+            episodes,
+            readings: census.variables.max(1),
+            monitor_words: 4 * draft + pick(1 << 16, 1024),
+            extent: Extent { types: given.types + pick(8 + census.families, 3), predicates },
+            objects: census.objects + pick(4 * unseen, 2 * unseen),
+            families: (census.families * pick(4, 2) + pick(16 + given.predicates, 6)).min(128),
+            variables,
+            family_atoms,
+            rules,
+            matches: pick(512 + 8 * wide, 64 + 4 * wide).max(census.largest_family.min(1 << 16)),
+            journal: pick(1 << 15, 192),
+            scorer_words: capped(block_words, blocks_needed(steps, episodes), MOST_SCORER_WORDS),
+            checker_words: given_words.saturating_mul(pick(4, 2)).saturating_add(
+                pick(1 << 16, 640)
+                    + 4 * draft
+                    + capped(ring_words, pick(64, 8), 1 << 24)
+                    + pick(2 * constructed, 0),
+            ),
+            checker_work: pick(20_000_000, 400_000) as u64
+                + steps as u64 * pick(20_000, 2000) as u64,
+            declarations,
+            draft,
+            theory: draft + pick(constructed, constructed.min(32)),
+            nodes,
+            guesses: pick(2048, 16),
+            recipes: pick(512, 24),
+            elites: pick(10, 2).min(shelved.max(1)),
+            pieces: if (2..=shelved / 2).contains(&census.families) {
+                pick(2 * census.families, 0)
+            } else {
+                0
+            },
+            rivals: pick(16, 0).min(shelved),
+        })
+    }
+}

@@ -1,7 +1,0 @@
-//! Templates that the search grows for itself, and the order in which it tries them.
-
-pub(crate) mod builder;
-pub(crate) mod loose;
-pub(crate) mod part;
-pub(crate) mod recipe;
-pub(crate) mod schedule;

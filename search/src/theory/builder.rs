@@ -1,0 +1,187 @@
+//! Appends latent types, families and stock rules to a draft.
+
+use crate::storage::arena::Full;
+use crate::theory::draft::Draft;
+use crate::theory::space::{Extent, Predicate, Space};
+use apperception_core::Statement::*;
+use apperception_core::{ObjectId, Pattern, PredicateId, TypeId, Variable};
+
+const X: Variable = Variable(0);
+const NODE: Variable = Variable(1);
+const VALUE: Variable = Variable(2);
+const NEIGHBOUR: Variable = Variable(3);
+
+pub(crate) struct Builder<'b, 'a> {
+    pub draft: &'b mut Draft<'a>,
+    extent: Extent,
+}
+
+impl<'b, 'a> Builder<'b, 'a> {
+    pub fn new(draft: &'b mut Draft<'a>) -> Self {
+        Self { extent: Extent::of(draft), draft }
+    }
+
+    pub fn new_type(&mut self, objects: usize) -> Result<u8, Full> {
+        let of = u8::try_from(self.extent.types).map_err(|_| Full)?;
+        self.extent.types += 1;
+        self.objects(of, objects).map(|()| of)
+    }
+
+    pub fn objects(&mut self, of: u8, count: usize) -> Result<(), Full> {
+        self.draft.push(Objects(TypeId(of.into()), count.try_into().map_err(|_| Full)?))
+    }
+
+    pub fn predicate(&mut self, first: u8, second: Option<u8>) -> Result<PredicateId, Full> {
+        let id = PredicateId(self.extent.predicates.try_into().map_err(|_| Full)?);
+        self.extent.predicates += 1;
+        let first = TypeId(first.into());
+        self.draft.push(
+            second.map_or(Unary(id, first), |second| Binary(id, first, TypeId(second.into()))),
+        )?;
+        Ok(id)
+    }
+
+    /// A `unique` relation.
+    pub fn relation(&mut self, from: u8, to: u8) -> Result<PredicateId, Full> {
+        let id = self.predicate(from, Some(to))?;
+        self.draft.push(Unique(id)).map(|()| id)
+    }
+
+    /// An `xor` of new predicates, which have consecutive ids. Returns the first.
+    pub fn alternatives(
+        &mut self,
+        first: u8,
+        second: Option<u8>,
+        count: usize,
+    ) -> Result<PredicateId, Full> {
+        let id = self.predicate(first, second)?;
+        (1..count).try_for_each(|_| self.predicate(first, second).map(drop))?;
+        self.draft.push(Either(id))?;
+        self.draft
+            .extend((1..count as u16).map(|offset| Or(PredicateId(id.0 + offset))))
+            .map(|()| id)
+    }
+
+    /// A family with the same values as `family`, about subjects of type `of`.
+    pub fn table(&mut self, space: &Space<'_>, family: usize, of: u8) -> Result<PredicateId, Full> {
+        let shape = space.shape(family);
+        match space.members(family).len() {
+            1 => self.relation(of, shape.types[1]),
+            count => {
+                self.alternatives(of, shape.is(Predicate::BINARY).then_some(shape.types[1]), count)
+            }
+        }
+    }
+
+    /// Makes `link` a cycle through `count` objects.
+    pub fn cycle(&mut self, link: PredicateId, count: usize) -> Result<(), Full> {
+        let step = |object: usize| {
+            link.between(ObjectId(object as u16), ObjectId(((object + 1) % count) as u16))
+        };
+        self.draft.extend((0..count).map(|object| Initially(0, step(object))))
+    }
+
+    /// `pointer(X,N), next(N,M) >> pointer(X,M)`
+    pub fn advance(&mut self, pointer: PredicateId, next: PredicateId) -> Result<(), Full> {
+        self.draft.extend([
+            If(pointer.between(X, NODE)),
+            If(next.between(NODE, VALUE)),
+            Next(pointer.between(X, VALUE)),
+        ])
+    }
+
+    /// `pointer(X,N), table(N,V) -> family(X,V)`
+    pub fn read_out(
+        &mut self,
+        space: &Space<'_>,
+        family: usize,
+        pointer: PredicateId,
+        table: PredicateId,
+    ) -> Result<(), Full> {
+        for (&member, offset) in space.members(family).iter().zip(0..) {
+            let [source, head] = [(table.0 + offset, NODE), (member, X)]
+                .map(|(id, subject)| value_of(space, family, id, subject));
+            self.draft.extend([If(pointer.between(X, NODE)), If(source), Then(head)])?;
+        }
+        Ok(())
+    }
+
+    /// `rising(N), pointer(X,N), table(N,V), order(V,W) >> table(N,W)`, and the reverse for `falling`.
+    /// Nodes of a third kind stay as they are.
+    pub fn drift(
+        &mut self,
+        nodes: u8,
+        [pointer, table, order]: [PredicateId; 3],
+    ) -> Result<(), Full> {
+        let rising = self.alternatives(nodes, None, 3)?;
+        for (kind, [from, to]) in (rising.0..).zip([[VALUE, NEIGHBOUR], [NEIGHBOUR, VALUE]]) {
+            self.draft.extend([
+                If(PredicateId(kind).of(NODE)),
+                If(pointer.between(X, NODE)),
+                If(table.between(NODE, from)),
+                If(order.between(VALUE, NEIGHBOUR)),
+                Next(table.between(NODE, to)),
+            ])?;
+        }
+        Ok(())
+    }
+
+    /// `link(X,N), family(N,V) >> family(X,V)`
+    pub fn relay(
+        &mut self,
+        space: &Space<'_>,
+        family: usize,
+        link: PredicateId,
+    ) -> Result<(), Full> {
+        for &member in space.members(family) {
+            let [source, head] = [NODE, X].map(|subject| value_of(space, family, member, subject));
+            self.draft.extend([If(link.between(X, NODE)), If(source), Next(head)])?;
+        }
+        Ok(())
+    }
+
+    /// `family(X,V) >> table(X,V)`
+    pub fn remember(
+        &mut self,
+        space: &Space<'_>,
+        family: usize,
+        table: PredicateId,
+    ) -> Result<(), Full> {
+        for (&member, offset) in space.members(family).iter().zip(0..) {
+            let [source, head] =
+                [member, table.0 + offset].map(|id| value_of(space, family, id, X));
+            self.draft.extend([If(source), Next(head)])?;
+        }
+        Ok(())
+    }
+
+    /// `two(X) >> one(X)` and so on down to the first of `count` phases, and then `zero(X), slow(X) >>
+    /// two(X)` for a new trait that sets each subject's period.
+    pub fn count_down(
+        &mut self,
+        subject: u8,
+        first: PredicateId,
+        count: usize,
+    ) -> Result<(), Full> {
+        let rates = self.alternatives(subject, None, count)?;
+        let at = |family: PredicateId, offset: usize| PredicateId(family.0 + offset as u16).of(X);
+        (1..count).try_for_each(|left| {
+            self.draft.extend([If(at(first, left)), Next(at(first, left - 1))])?;
+            self.draft.extend([If(at(first, 0)), If(at(rates, left)), Next(at(first, left))])
+        })
+    }
+
+    /// `p(X) >> q(X)`, and so on round an `xor` of `count` predicates.
+    pub fn count_round(&mut self, first: PredicateId, count: usize) -> Result<(), Full> {
+        let phase = |offset: usize| PredicateId(first.0 + (offset % count) as u16).of(X);
+        self.draft
+            .extend((0..count).flat_map(|offset| [If(phase(offset)), Next(phase(offset + 1))]))
+    }
+}
+
+fn value_of(space: &Space<'_>, family: usize, predicate: u16, subject: Variable) -> Pattern {
+    match space.shape(family).is(Predicate::BINARY) {
+        true => PredicateId(predicate).between(subject, VALUE),
+        false => PredicateId(predicate).of(subject),
+    }
+}

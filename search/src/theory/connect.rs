@@ -1,0 +1,134 @@
+//! Which objects a signature is bound to connect, whatever the rules and initial conditions.
+
+use crate::storage::arena::{Arena, Full, List};
+use crate::storage::bits::Set;
+use crate::theory::space::{Predicate, Space};
+use apperception_core::Statement;
+
+pub(crate) fn root(parents: &mut [u32], mut member: usize) -> usize {
+    while parents[member] as usize != member {
+        parents[member] = parents[parents[member] as usize];
+        member = parents[member] as usize;
+    }
+    member
+}
+
+/// Returns whether they were apart.
+pub(crate) fn merge(parents: &mut [u32], a: usize, b: usize) -> bool {
+    let (a, b) = (root(parents, a), root(parents, b));
+    parents[a.max(b)] = a.min(b) as u32;
+    a != b
+}
+
+pub(crate) struct Connections<'a> {
+    /// Each type's first object, numbered across all types.
+    firsts: List<'a, u32>,
+    /// Disjoint sets of the objects that are bound to be connected.
+    pub parents: List<'a, u32>,
+    /// How many such sets there are.
+    pub pieces: usize,
+    /// The relations whose atoms decide whether the pieces join up.
+    pub deciding: Set,
+}
+
+impl<'a> Connections<'a> {
+    pub fn new(words: &mut Arena<'a, u64>, types: usize, objects: usize) -> Self {
+        Self {
+            firsts: words.list(types),
+            parents: words.list(objects),
+            pieces: 0,
+            deciding: Set::EMPTY,
+        }
+    }
+
+    pub fn first(&self, of: u8) -> usize {
+        self.firsts[usize::from(of)] as usize
+    }
+
+    pub fn load(&mut self, space: &Space<'_>, theory: &[Statement]) -> Result<(), Full> {
+        self.firsts.clear();
+        self.parents.clear();
+        for &objects in space.types.iter() {
+            let first = self.parents.len() as u32;
+            self.firsts.push(first)?;
+            self.parents.extend(first..first + u32::from(objects))?;
+        }
+        self.pieces = self.parents.len();
+        for statement in theory {
+            if let Statement::Background(atom) = *statement
+                && let predicate = space.predicate(atom.predicate.0)
+                && predicate.is(Predicate::BINARY)
+            {
+                let [rows, columns] = predicate.types.map(|of| self.first(of));
+                self.join(rows + atom.first.index(), columns + atom.second.index());
+            }
+        }
+        let families = Set::below(space.families.len());
+        self.deciding = families.filter(|&f| space.shape(f).is(Predicate::BINARY)).collect();
+        self.close(space);
+        Ok(())
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        self.pieces -= usize::from(merge(&mut self.parents, a, b));
+    }
+
+    fn gather(&mut self, space: &Space<'_>, of: u8, hub: usize) {
+        let first = self.first(of);
+        (first..first + space.objects(of)).for_each(|object| self.join(object, hub));
+    }
+
+    /// Whether the objects of a type are all in one piece.
+    fn is_whole(&mut self, space: &Space<'_>, of: u8) -> bool {
+        let first = self.first(of);
+        let mut objects = first..first + space.objects(of);
+        !objects.is_empty()
+            && objects.all(|o| root(&mut self.parents, o) == root(&mut self.parents, first))
+    }
+
+    /// A binary `xor` relates every pair, and a `unique` relation into a type that is in one piece
+    /// joins all its subjects to it.
+    fn close(&mut self, space: &Space<'_>) {
+        while let Some(family) = { self.deciding }.find(|&family| {
+            !space.families[family].is_unique()
+                || self.is_whole(space, space.shape(family).types[1])
+        }) {
+            let types = space.shape(family).types;
+            types.into_iter().for_each(|of| self.gather(space, of, self.first(types[1])));
+            self.deciding = self.deciding - Set::of(family);
+        }
+    }
+
+    /// The ends of a link that the signature needs before it can be connected, if it needs one.
+    /// This assumes the best of the links that it has, so the sets are spoiled until the next load.
+    pub fn missing_link(&mut self, space: &Space<'_>) -> Option<[u8; 2]> {
+        for family in self.deciding & space.latent {
+            let [from, to] = space.shape(family).types;
+            if from == to {
+                self.gather(space, from, self.first(from));
+            }
+        }
+        self.close(space);
+        let types = (0..space.types.len() as u8).filter(|&of| space.objects(of) > 0);
+        let hub = types
+            .clone()
+            .filter(|&of| self.is_whole(space, of))
+            .max_by_key(|&of| space.objects(of));
+        let Some(hub) = hub else { return types.clone().next().map(|of| [of, of]) };
+        let hub_object = self.first(hub);
+        let hub_root = root(&mut self.parents, hub_object);
+        let mut strays = types.filter(|&of| {
+            let first = self.first(of);
+            !self.is_whole(space, of) || root(&mut self.parents, first) != hub_root
+        });
+        let stray = strays.next()?;
+        // A link costs an atom for each subject, so it should start from the smallest type in a piece.
+        let piece = self.first(stray);
+        let piece = root(&mut self.parents, piece);
+        let cheapest = (0..space.types.len() as u8).filter(|&of| {
+            let first = self.first(of);
+            of == stray || (self.is_whole(space, of) && root(&mut self.parents, first) == piece)
+        });
+        Some([cheapest.min_by_key(|&of| space.objects(of)).unwrap_or(stray), hub])
+    }
+}

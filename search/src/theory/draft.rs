@@ -1,0 +1,210 @@
+//! Edits to a draft's list of statements: the moves between templates.
+//!
+//! The task's signature, at the front, is never touched. The result is well formed once the scorer
+//! has loaded it and written it back, which fills in and orders the initial conditions.
+
+use crate::storage::arena::{Full, List};
+use crate::storage::bits::Set;
+use crate::theory::space::{Extent, Predicate, Space};
+use apperception_core::Statement::{self, *};
+use apperception_core::{Atom, ObjectId, Pattern, PredicateId, TypeId};
+
+pub(crate) type Draft<'a> = List<'a, Statement>;
+
+fn predicate_of(statement: Statement) -> Option<PredicateId> {
+    match statement {
+        Unary(id, _) | Binary(id, ..) | Input(id) | Either(id) | Or(id) | Unique(id) => Some(id),
+        Background(atom) | Initially(_, atom) => Some(atom.predicate),
+        If(pattern) | Then(pattern) | Next(pattern) => Some(pattern.predicate),
+        _ => None,
+    }
+}
+
+fn renumbered(
+    statement: Statement,
+    predicate: impl Fn(PredicateId) -> PredicateId,
+    of: impl Fn(TypeId) -> TypeId,
+) -> Statement {
+    let pattern = |pattern: Pattern| Pattern { predicate: predicate(pattern.predicate), ..pattern };
+    match statement {
+        Objects(to, count) => Objects(of(to), count),
+        Unary(id, subject) => Unary(predicate(id), of(subject)),
+        Binary(id, first, second) => Binary(predicate(id), of(first), of(second)),
+        Either(id) => Either(predicate(id)),
+        Or(id) => Or(predicate(id)),
+        Unique(id) => Unique(predicate(id)),
+        Initially(episode, atom) => {
+            Initially(episode, Atom { predicate: predicate(atom.predicate), ..atom })
+        }
+        If(body) => If(pattern(body)),
+        Then(head) => Then(pattern(head)),
+        Next(head) => Next(pattern(head)),
+        other => other,
+    }
+}
+
+/// Keeps the statements after the first `kept` that `map` returns.
+fn edit_after(
+    draft: &mut Draft<'_>,
+    kept: usize,
+    mut map: impl FnMut(Statement) -> Option<Statement>,
+) {
+    let mut seen = 0;
+    draft.filter_map(|statement| {
+        seen += 1;
+        if seen <= kept { Some(statement) } else { map(statement) }
+    });
+}
+
+/// The latent families that no sensed one depends on.
+pub(crate) fn idle_families(draft: &[Statement], space: &Space<'_>) -> Set {
+    let family = |pattern: Pattern| space.predicate(pattern.predicate.0).family();
+    let mut idle = space.latent;
+    loop {
+        let feeding = apperception_core::rules(draft)
+            .filter(|rule| family(rule.head).is_some_and(|f| !idle.has(f)));
+        let read: Set = feeding.flat_map(|rule| rule.body().filter_map(family)).collect();
+        if (idle & read).is_empty() {
+            return idle;
+        }
+        idle = idle - read;
+    }
+}
+
+/// The families that head a rule.
+pub(crate) fn driven_families(draft: &[Statement], space: &Space<'_>) -> Set {
+    apperception_core::rules(draft)
+        .filter_map(|rule| space.predicate(rule.head.predicate.0).family())
+        .collect()
+}
+
+/// Removes latent families, the rules that mention them and the latent types that are left bare.
+pub(crate) fn drop_families(
+    draft: &mut Draft<'_>,
+    signature: &[Statement],
+    space: &Space<'_>,
+    families: Set,
+) {
+    let is_dropped =
+        |predicate: &Predicate| predicate.family().is_some_and(|family| families.has(family));
+    let doomed = |statement: Statement| {
+        predicate_of(statement).is_some_and(|id| is_dropped(space.predicate(id.0)))
+    };
+    for run in draft[signature.len()..].split_inclusive_mut(|statement| !matches!(statement, If(_)))
+    {
+        if run.iter().copied().any(doomed) {
+            run.fill(Statement::default());
+        }
+    }
+    let given_types = Extent::of(signature).types;
+    let is_bare = |of: usize| {
+        let mut kept = space.predicates.iter().filter(|predicate| !is_dropped(predicate));
+        of >= given_types && !kept.any(|predicate| predicate.types.contains(&(of as u8)))
+    };
+    let predicate = |id: PredicateId| {
+        PredicateId(space.predicates[..id.index()].iter().filter(|p| !is_dropped(p)).count() as u16)
+    };
+    let of =
+        |id: TypeId| TypeId((0..id.index()).filter(|&earlier| !is_bare(earlier)).count() as u16);
+    edit_after(draft, signature.len(), |statement| match statement {
+        Objects(id, _) if statement == Statement::default() || is_bare(id.index()) => None,
+        _ => Some(renumbered(statement, predicate, of)),
+    });
+}
+
+/// Removes an unseen object. What pointed to it through a link of its own type skips it.
+pub(crate) fn drop_object(
+    draft: &mut Draft<'_>,
+    given: usize,
+    space: &Space<'_>,
+    of: u8,
+    object: ObjectId,
+) {
+    let links = |atom: Atom| {
+        let predicate = space.predicate(atom.predicate.0);
+        [predicate.types[0] == of, predicate.is(Predicate::BINARY) && predicate.types[1] == of]
+    };
+    for at in given..draft.len() {
+        if let Initially(episode, atom) = draft[at]
+            && links(atom) == [true; 2]
+            && atom.second == object
+        {
+            let onward = draft[given..].iter().find_map(|statement| match *statement {
+                Initially(e, next)
+                    if (e, next.predicate, next.first) == (episode, atom.predicate, object) =>
+                {
+                    Some(next.second)
+                }
+                _ => None,
+            });
+            draft[at] = Initially(episode, Atom { second: onward.unwrap_or(object), ..atom });
+        }
+    }
+    let mut shrunk = false;
+    edit_after(draft, given, |statement| match statement {
+        Objects(id, count)
+            if id.index() == of.into() && count > 0 && !core::mem::replace(&mut shrunk, true) =>
+        {
+            Some(Objects(id, count - 1))
+        }
+        Initially(episode, mut atom) => {
+            let affected = links(atom);
+            for (end, _) in [&mut atom.first, &mut atom.second]
+                .into_iter()
+                .zip(affected)
+                .filter(|(_, affected)| *affected)
+            {
+                (*end != object).then_some(())?;
+                end.0 -= u16::from(*end > object);
+            }
+            Some(Initially(episode, atom))
+        }
+        _ => Some(statement),
+    });
+}
+
+/// Gives a latent unary `xor` one more alternative.
+pub(crate) fn widen(
+    draft: &mut Draft<'_>,
+    given: usize,
+    space: &Space<'_>,
+    family: usize,
+) -> Result<(), Full> {
+    let members = space.members(family);
+    edit_after(draft, given, |statement| match statement {
+        Either(id) | Or(id) if members.contains(&id.0) => None,
+        _ => Some(statement),
+    });
+    let added = PredicateId(space.predicates.len() as u16);
+    draft.extend([Unary(added, TypeId(space.shape(family).types[0].into())), Either(added)])?;
+    draft.extend(members.iter().map(|&member| Or(PredicateId(member))))
+}
+
+/// Removes the rules for which `unwanted` says so.
+pub(crate) fn drop_rules(
+    draft: &mut Draft<'_>,
+    given: usize,
+    mut unwanted: impl FnMut(PredicateId) -> bool,
+) {
+    for run in draft[given..].split_inclusive_mut(|statement| !matches!(statement, If(_))) {
+        if matches!(run.last(), Some(Then(head) | Next(head)) if unwanted(head.predicate)) {
+            run.fill(Statement::default());
+        }
+    }
+    edit_after(draft, given, |statement| (statement != Statement::default()).then_some(statement));
+}
+
+/// Appends what another draft adds to the same `base`, as new types and predicates.
+pub(crate) fn append(
+    draft: &mut Draft<'_>,
+    base: &[Statement],
+    other: &[Statement],
+) -> Result<(), Full> {
+    let (shared, own) = (Extent::of(base), Extent::of(draft));
+    let shifted = |id: u16, shared: usize, own: usize| {
+        if usize::from(id) < shared { id } else { id + (own - shared) as u16 }
+    };
+    let predicate = |id: PredicateId| PredicateId(shifted(id.0, shared.predicates, own.predicates));
+    let of = |id: TypeId| TypeId(shifted(id.0, shared.types, own.types));
+    draft.extend(other[base.len()..].iter().map(|&statement| renumbered(statement, predicate, of)))
+}
