@@ -5,31 +5,14 @@
 //! that it samples a posterior.
 
 use crate::anneal::moves::{Proposer, Repertoire};
-use crate::rank::prior::ATOM;
 use crate::score::{Scorer, Totals};
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
 use crate::storage::capacity::Capacity;
 use crate::storage::dice::Dice;
 use crate::theory::rule::Rule;
+use crate::tuning::anneal::*;
 use apperception_core::{Statement, Template};
-
-/// What a fault that the task does not tolerate weighs at first, and counts for between runs.
-const FAULT_WEIGHT: i64 = 4 * ATOM;
-/// The temperature at which a run from nothing starts. It halves, and then is quenched.
-const HOTTEST: i64 = 4 * ATOM;
-/// The first part of a run from nothing, in which the rules that came with its template cannot change.
-/// They do harm until the initial values suit them, and would be the first thing to go.
-const PINNED_PERCENT: i64 = 50;
-/// The last part of a run, in which it cools to almost nothing and sheds spare atoms.
-const QUENCH_PERCENT: i64 = 12;
-/// Each round adds between one and two of these to the weight of each fault.
-const WEIGHT_STEP: i64 = 40;
-
-/// The heat of a run from nothing.
-pub(crate) const FULL_HEAT: i64 = 100;
-/// The proposals between changes of weight.
-pub(crate) const ROUND: u32 = 250;
 
 /// How good a draft is at fixed weights, so that drafts from different runs compare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,12 +80,13 @@ impl<'a> Chain<'a> {
         dice: &mut Dice,
     ) -> Result<(), Full> {
         self.repertoire.load(&self.scorer)?;
-        self.repertoire.pinned = if heat == FULL_HEAT { self.scorer.active } else { Set::EMPTY };
+        self.repertoire.pinned =
+            if heat == FULL_HEAT { self.scorer.book.active } else { Set::EMPTY };
         self.best.clear();
         self.best.extend(draft.iter().copied().filter(|statement| !statement.has_cost()))?;
         self.declarations = self.best.len();
         (self.merit, self.length, self.done) = (Merit::WORST, length, 0);
-        self.insists = self.scorer.prior.miss.is_none() || dice.percent(30);
+        self.insists = self.scorer.prior.miss.is_none() || dice.percent(INSISTING_ODDS);
         self.hottest = HOTTEST * heat / FULL_HEAT;
         self.temperature = self.hottest;
         self.keep_if_better();
@@ -121,7 +105,7 @@ impl<'a> Chain<'a> {
         };
         // The first fault costs most: a draft with one is no theory at all.
         let penalty =
-            faults.min(1) * FAULT_WEIGHT + faults * FAULT_WEIGHT.max(self.scorer.base_weight);
+            faults.min(1) * FAULT_WEIGHT + faults * FAULT_WEIGHT.max(self.scorer.weights.base);
         Merit { score: totals.price() + tolerated + penalty, faults }
     }
 
@@ -137,7 +121,7 @@ impl<'a> Chain<'a> {
 
     /// Core found that the best draft fails after its last reading, so look there from now on.
     pub fn refuse_best(&mut self) {
-        self.merit = Merit { score: self.merit.score + 8 * ATOM, faults: 1 };
+        self.merit = Merit { score: self.merit.score + REFUSAL_PRICE, faults: 1 };
         self.scorer.refresh_tail();
     }
 
@@ -177,7 +161,7 @@ impl<'a> Chain<'a> {
         if left < 100 - PINNED_PERCENT {
             self.repertoire.pinned = Set::EMPTY;
         }
-        let (warm, cold) = (self.hottest / 2, ATOM / 3);
+        let (warm, cold) = (self.hottest / 2, COLDEST);
         self.temperature = match left > QUENCH_PERCENT {
             true => warm + (self.hottest - warm) * (left - QUENCH_PERCENT) / (100 - QUENCH_PERCENT),
             false => cold + (warm - cold).max(0) * left / QUENCH_PERCENT,
@@ -187,9 +171,9 @@ impl<'a> Chain<'a> {
         }
         let step = (WEIGHT_STEP + dice.below(WEIGHT_STEP as usize) as i64) as u16;
         let (keep, for_miss) = match self.scorer.prior.miss {
-            None => (245, step),
-            Some(_) if self.insists && left > 40 => (230, step / 4),
-            Some(_) => (200, 0),
+            None => (EXACT_MEMORY, step),
+            Some(_) if self.insists && left > INSISTING_UNTIL => (INSISTING_MEMORY, step / 4),
+            Some(_) => (TOLERANT_MEMORY, 0),
         };
         self.scorer.reweigh(keep, for_miss, step);
     }
@@ -203,9 +187,9 @@ impl<'a> Chain<'a> {
             else {
                 continue;
             };
-            for slot in self.scorer.active {
+            for slot in self.scorer.book.active {
                 let space = &self.scorer.space;
-                let mut rule: Rule = self.scorer.rules[slot];
+                let mut rule: Rule = self.scorer.book.rules[slot];
                 for literal in rule.body_mut() {
                     let predicate = space.predicate(literal.predicate);
                     if predicate.family() == Some(twin) {

@@ -34,11 +34,13 @@ enum Edit {
 
 /// The edits that would make any draft of the same signature into the one in hand.
 fn contents(scorer: &Scorer<'_>) -> Vec<Edit> {
-    let rule =
-        |slot| Edit::Rule { slot, rule: scorer.active.has(slot).then(|| scorer.rules[slot]) };
-    let mut edits: Vec<_> = (0..scorer.rules.len()).map(rule).collect();
+    let rule = |slot| Edit::Rule {
+        slot,
+        rule: scorer.book.active.has(slot).then(|| scorer.book.rules[slot]),
+    };
+    let mut edits: Vec<_> = (0..scorer.book.rules.len()).map(rule).collect();
     for episode in 0..scorer.timeline.episodes() {
-        for family in scorer.scored {
+        for family in scorer.scope.scored {
             edits.extend((0..scorer.space.families[family].variables()).map(|variable| {
                 let value = scorer.start(episode, family, variable);
                 Edit::Start { episode, family, variable, value }
@@ -146,7 +148,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             Some(statement).filter(|statement| !matches!(statement, Statement::Initially(..)))
         });
         for (episode, family) in (0..task.episodes())
-            .flat_map(|episode| scorer.scored.map(move |family| (episode, family)))
+            .flat_map(|episode| scorer.scope.scored.map(move |family| (episode, family)))
         {
             let start = |variable| {
                 scorer.space.atom(family, variable, scorer.start(episode.into(), family, variable))
@@ -159,7 +161,7 @@ impl<'p, 'a> Probe<'p, 'a> {
                 )
                 .ok()?;
         }
-        let rules = scorer.active.len();
+        let rules = scorer.book.active.len();
         let resynchronise = !matches!(task.tolerance(), Tolerance::Noise(_));
         let _ = engine.chain.scorer.load(
             task,
@@ -169,7 +171,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             resynchronise,
             &mut engine.dice,
         );
-        (engine.chain.scorer.active.len() == rules).then(|| self.score())
+        (engine.chain.scorer.book.active.len() == rules).then(|| self.score())
     }
 
     /// The draft in hand, as a theory.

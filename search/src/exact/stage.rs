@@ -4,30 +4,20 @@
 //! of the best one: a model goes back to the chain, and a refutation is a proof. Between those
 //! turns it repairs near misses, keeping either their rules or their latent initial conditions.
 //! Its work is counted in proposals, so that turns fall the same way in every run.
+//!
+//! Invariant: a proof is filed under the very space that was encoded, with the bound that was refuted.
+//! Whether it says anything of a given theory is decided afresh, by `Proof::covers`.
 
 use super::proof::{Proof, ProofSpace};
 use crate::plan::learner::{LearnError, Learner};
 use crate::rank::judge::Found;
 use crate::storage::bits::mix;
 use crate::tuning::TURN;
+use crate::tuning::exact::*;
 use apperception_core::{Statement, Task, Template, rules};
 use apperception_solver_bridge::{Answer, EncodeError, Prover, Question, Scope, Solver};
 use hashbrown::{HashMap, HashSet};
 use std::vec::Vec;
-
-/// The chain works alone at first, since it needs no help with an easy task.
-const TURNS_BEFORE_REPAIRS: u64 = 150;
-/// How many times as much work the chain gets as repairs do.
-const CHAIN_WORK_PER_REPAIR: u64 = 12;
-/// The turns without gain before a proof is tried, and before one may end the search.
-const QUIET_TURNS_BEFORE_PROOF: u64 = 100;
-const QUIET_TURNS_BEFORE_STOP: u64 = 700;
-
-/// Beside the chain, larger formulas cost more time and memory than they repay.
-const MOST_CLAUSES_BESIDE_CHAIN: usize = 250_000;
-/// The work of one turn, and of one attempt at a repair.
-const SLICE: u64 = 20 * TURN;
-const REPAIR: u64 = 60 * TURN;
 
 /// How the stage works.
 pub struct Mandate<'a> {
@@ -73,7 +63,7 @@ pub struct ExactStage<'a> {
 
 /// About how many proposals take as long as one conflict.
 fn conflict_work(prover: &Prover<'_>) -> u64 {
-    10 + prover.clauses() as u64 / 500
+    CONFLICT_WORK + prover.clauses() as u64 / CLAUSES_A_PROPOSAL
 }
 
 impl<'a> ExactStage<'a> {
@@ -156,8 +146,11 @@ impl<'a> ExactStage<'a> {
             .map(|found| self.objective(found));
         let work = self.pursue(learner, space, bound, budget, stop);
         // A theory that the readings bear out is worth proving. Any other is more likely to be beaten.
-        let chain_share =
-            if self.template.is_some() || self.is_borne_out(learner) { 1 } else { 12 };
+        let chain_share = if self.template.is_some() || self.is_borne_out(learner) {
+            1
+        } else {
+            CHAIN_WORK_PER_DOUBTFUL_PROOF
+        };
         self.proof_due = now + work * chain_share;
         work
     }
@@ -182,7 +175,8 @@ impl<'a> ExactStage<'a> {
         learner.best().is_some_and(|best| {
             best.misses == 0
                 && self.task.readings().len() - first
-                    >= 3 * (best.cost as usize).saturating_sub(first).max(8)
+                    >= READINGS_AN_ATOM
+                        * (best.cost as usize).saturating_sub(first).max(FEWEST_ATOMS)
         })
     }
 
@@ -236,6 +230,7 @@ impl<'a> ExactStage<'a> {
             Answer::Undecided => Finding::Undecided,
             _ => return work,
         };
+        debug_assert!(self.open.as_ref().is_some_and(|(open, _)| *open == space));
         self.open = None;
         self.findings.insert(space, finding);
         work

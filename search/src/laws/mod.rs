@@ -22,6 +22,7 @@
 mod bands;
 mod budget;
 mod changes;
+mod effort;
 mod history;
 mod log;
 mod merge;

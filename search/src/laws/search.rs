@@ -1,7 +1,7 @@
 //! The whole search: structure, a trial on rows held back, margins, and a last replay.
 
-use super::budget::Stop;
 use super::changes::Structure;
+use super::effort::Effort;
 use super::history::History;
 use super::numbers::time_step;
 use super::timing::Timing;
@@ -17,12 +17,7 @@ use apperception_solver_bridge::Solver;
 /// the number of threads.
 #[derive(Clone, Copy)]
 pub struct LawSearch<'a> {
-    pub(super) seed: u64,
-    pub(super) threads: usize,
-    pub(super) stop: Stop<'a>,
-    #[cfg(feature = "exact")]
-    pub(super) solver: Option<Solver>,
-    pub(super) inputs: &'a [u16],
+    effort: Effort<'a>,
     proposals: u64,
     earlier: Option<Laws<'a>>,
 }
@@ -71,12 +66,14 @@ impl<'a> LawSearch<'a> {
     /// A search on one thread, with the seed 0.
     pub fn new() -> Self {
         Self {
-            seed: 0,
-            threads: 1,
-            stop: &|| false,
-            #[cfg(feature = "exact")]
-            solver: Some(Solver::default()),
-            inputs: &[],
+            effort: Effort {
+                seed: 0,
+                threads: 1,
+                stop: &|| false,
+                #[cfg(feature = "exact")]
+                solver: Some(Solver::default()),
+                inputs: &[],
+            },
             proposals: u64::MAX,
             earlier: None,
         }
@@ -85,27 +82,27 @@ impl<'a> LawSearch<'a> {
     /// Sets the seed of its random choices.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self { effort: Effort { seed, ..self.effort }, ..self }
     }
 
     /// Spreads the changes and the numbers over this many threads.
     #[cfg(feature = "std")]
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
+        Self { effort: Effort { threads, ..self.effort }, ..self }
     }
 
     /// Chooses the SAT back end. With none, explanations are picked greedily.
     #[cfg(feature = "exact")]
     #[must_use]
     pub fn solver(self, solver: Option<Solver>) -> Self {
-        Self { solver, ..self }
+        Self { effort: Effort { solver, ..self.effort }, ..self }
     }
 
     /// Names columns that the world sets. Their changes are free, and get no laws.
     #[must_use]
     pub fn inputs(self, inputs: &'a [u16]) -> Self {
-        Self { inputs, ..self }
+        Self { effort: Effort { inputs, ..self.effort }, ..self }
     }
 
     /// Bounds the work. It is shared evenly among the changes.
@@ -118,7 +115,7 @@ impl<'a> LawSearch<'a> {
     /// and the replay still follow, and take a few passes over the log.
     #[must_use]
     pub fn stop_when(self, stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        Self { stop, ..self }
+        Self { effort: Effort { stop, ..self.effort }, ..self }
     }
 
     /// Keeps these laws, in their order, and widens or adds only what the log needs. Their columns
@@ -133,7 +130,7 @@ impl<'a> LawSearch<'a> {
         self.check_earlier(log)?;
         let timing = Timing::of(log);
         let history = History::new(log, log.rows(), timing)?;
-        let structure = Structure::find(&history, self, self.proposals / 2);
+        let structure = Structure::find(&history, &self.effort, self.proposals / 2);
         let mut proposals = structure.proposals;
         let trial = self.trial(log, &history, &mut proposals)?;
 
@@ -176,13 +173,13 @@ impl<'a> LawSearch<'a> {
         proposals: &mut u64,
     ) -> Result<Option<Trial>, LogError> {
         let seen = (log.rows() as u64 * tuning::TRIAL_PERCENT as u64 / 100) as usize;
-        if seen == 0 || self.earlier.is_some() || (self.stop)() {
+        if seen == 0 || self.earlier.is_some() || (self.effort.stop)() {
             return Ok(None);
         }
         let history = History::new(log, seen, whole.timing)?;
-        let structure = Structure::find(&history, self, self.proposals / 2);
+        let structure = Structure::find(&history, &self.effort, self.proposals / 2);
         *proposals += structure.proposals;
-        if (self.stop)() {
+        if (self.effort.stop)() {
             return Ok(None);
         }
         let mut laws = self.assemble(log, &history, &structure, &vec![1.0; log.columns.len()]);
@@ -210,7 +207,7 @@ impl<'a> LawSearch<'a> {
         }
         (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
         structure.calibrate(history, caution, &mut set);
-        bands::fit(history, self, caution, &mut set);
+        bands::fit(history, &self.effort, caution, &mut set);
         set.laws.sort_by_key(apperception_core::laws::Law::column);
         set
     }

@@ -1,9 +1,9 @@
 //! The anytime search as a state machine: construct an answer, then run chain after chain.
 //!
-//! All progress is counted in proposals, so the result does not depend on how a budget is split
-//! among calls.
+//! Invariant: the result does not depend on how a budget is split among calls. It holds because all
+//! progress is counted in proposals, and work done ahead of the budget is owed to the next.
 
-use crate::anneal::chain::{Chain, Merit, ROUND};
+use crate::anneal::chain::{Chain, Merit};
 use crate::options::{Options, Rank};
 use crate::plan::construct::{Constructor, Method, glue};
 use crate::plan::templates::loose::constrain_by_readings;
@@ -11,7 +11,7 @@ use crate::plan::templates::recipe::Recipe;
 use crate::plan::templates::schedule::Schedule;
 use crate::rank::guess::guess_gaps;
 use crate::rank::judge::Judge;
-use crate::rank::prior::{ATOM, Prior};
+use crate::rank::prior::Prior;
 use crate::score::Focus;
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::{Set, mix};
@@ -20,18 +20,13 @@ use crate::storage::dice::Dice;
 use crate::storage::shelf::{Label, Shelf};
 use crate::theory::draft::{self, Draft};
 use crate::theory::space::{Extent, Predicate};
+use crate::tuning::anneal::{REFUSAL_PRICE, ROUND};
+use crate::tuning::plan::*;
 use apperception_core::{CheckError, Statement, Task, Tolerance, Violation};
 
-/// What a construction, or setting up a run, counts as in a budget.
-const SETUP_PROPOSALS: u64 = 50;
-/// Core's units of work that take about as long as a proposal.
-const WORK_PER_PROPOSAL: u64 = 100;
 const CONSTRUCTIONS: u8 = 5;
 /// The construction that is tried only if those before it have failed.
 const LAST_RESORT: u8 = 2;
-const PROPOSALS_BETWEEN_CONSTRUCTIONS: u64 = 50_000;
-/// From this many steps on, proposals and checks are slow enough to change what is best done first.
-pub(crate) const LONG_TASK: usize = 1000;
 
 /// The run in progress.
 #[derive(Clone, Copy)]
@@ -115,7 +110,7 @@ impl<'a> Engine<'a> {
         scorer.space.load(&self.base, given)?;
         self.sensed = scorer.space.sensed;
         let prior = Prior::new(self.options.ranking(), task);
-        (scorer.prior, scorer.base_weight) = (prior, Chain::base_weight(prior.miss));
+        (scorer.prior, scorer.weights.base) = (prior, Chain::base_weight(prior.miss));
         self.judge.reset(prior);
         // Guesses name families, which the judge numbers by the task alone.
         if self.options.ranking() == Rank::Plausibility && self.base.len() == task.signature().len()
@@ -150,6 +145,7 @@ impl<'a> Engine<'a> {
                     0
                 }
             };
+            debug_assert!(spent <= budget, "nothing is done that is not paid for or owed");
             budget -= spent;
             self.proposals += spent;
         }
@@ -242,7 +238,8 @@ impl<'a> Engine<'a> {
     /// Checks the run's best draft as soon as it looks valid and competitive.
     pub fn check_best(&mut self, task: &Task<'_>, now: u64) {
         let Merit { score, faults } = self.chain.merit;
-        let competitive = self.judge.preferred().is_none_or(|best| score <= best.price + 6 * ATOM);
+        let competitive =
+            self.judge.preferred().is_none_or(|best| score <= best.price + COMPETITIVE_MARGIN);
         if core::mem::take(&mut self.chain.improved) && faults == 0 && competitive {
             if self.judge.offer(task, &self.chain.best).is_err() {
                 self.chain.refuse_best();
@@ -288,7 +285,7 @@ impl<'a> Engine<'a> {
                     Err(_) => break,
                 }
             }
-            merit = Merit { score: merit.score + 8 * ATOM, faults: 1 };
+            merit = Merit { score: merit.score + REFUSAL_PRICE, faults: 1 };
         }
         merit.score -=
             self.prune(task, |shape| run.focus.is_some() || !shape.is(Predicate::BINARY))?;

@@ -1,6 +1,5 @@
 //! The anytime learner.
 
-use crate::anneal::chain::ROUND;
 use crate::options::Options;
 use crate::plan::engine::{Engine, Run};
 use crate::plan::runs::Opening;
@@ -8,6 +7,7 @@ use crate::plan::templates::part::Restless;
 use crate::rank::judge::Found;
 use crate::storage::arena::Arena;
 use crate::storage::capacity::Capacity;
+use crate::tuning::plan::*;
 use apperception_core::{Atom, CheckError, ModelError, Statement, Task, TheoryError};
 
 /// Why a learner cannot start.
@@ -33,6 +33,14 @@ pub enum LearnError {
     /// The signature is past the search's limits.
     #[error("the search holds at most 128 constraints and 255 types")]
     TooLarge,
+    /// A theory to start from is longer than the learner's working draft.
+    #[error("the working draft holds {room} statements, and the theory to start from has {needed}")]
+    DraftFull {
+        /// The theory's statements.
+        needed: usize,
+        /// The most that fit.
+        room: usize,
+    },
     /// The SAT back end was not compiled in.
     #[error("this build lacks MiniSat: it needs the feature `minisat`")]
     NoSuchSolver,
@@ -139,7 +147,8 @@ impl<'a> Learner<'a> {
     /// Turns at once to a draft that need not be valid, such as a theory of other readings. It must
     /// start with the task's signature. Initial conditions that it lacks are searched for.
     pub fn start_from(&mut self, draft: &[Statement]) -> Result<(), LearnError> {
-        self.engine.work.assign(draft).map_err(|_| TheoryError::TooLarge)?;
+        let full = LearnError::DraftFull { needed: draft.len(), room: self.engine.work.capacity() };
+        self.engine.work.assign(draft).map_err(|_| full)?;
         self.engine.start_from_work(&self.task)
     }
 }
@@ -182,8 +191,12 @@ impl Engine<'_> {
     pub(crate) fn start_from_work(&mut self, task: &Task<'_>) -> Result<(), LearnError> {
         self.validate_work(task.signature())?;
         let _ = self.submit_work(task);
-        let begun =
-            self.begin(task, None, &Restless::new(), Opening { length: 16 * ROUND, heat: 35 });
+        let begun = self.begin(
+            task,
+            None,
+            &Restless::new(),
+            Opening { length: RESUMING_RUN, heat: RESUMING_HEAT },
+        );
         self.run = begun.ok().map(|()| Run { focus: None, recipe: None });
         Ok(())
     }

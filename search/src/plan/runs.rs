@@ -3,8 +3,7 @@
 //! With several sensed families the search divides: some runs explain one family alone, taking the
 //! others as given. The best such pieces are joined, unified and shrunk as one.
 
-use crate::anneal::chain::{FULL_HEAT, ROUND};
-use crate::plan::engine::{Engine, LONG_TASK, Run, piece_key};
+use crate::plan::engine::{Engine, Run, piece_key};
 use crate::plan::templates::loose::constrain_at_random;
 use crate::plan::templates::part::{Part, Restless};
 use crate::plan::templates::recipe::Recipe;
@@ -15,11 +14,9 @@ use crate::storage::bits::Set;
 use crate::theory::builder::Builder;
 use crate::theory::draft;
 use crate::theory::space::{Extent, Predicate};
+use crate::tuning::anneal::{FULL_HEAT, ROUND};
+use crate::tuning::plan::*;
 use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance, rules};
-
-const SHORTEST_RUN: u32 = 40 * ROUND;
-/// Each sensed family's first run, in a long task.
-const FIRST_LOOK: u32 = 8 * ROUND;
 
 /// How a run begins.
 #[derive(Clone, Copy)]
@@ -53,7 +50,7 @@ impl Engine<'_> {
         let joinable = complete || task.tolerance() != Tolerance::Exact;
         if self.pieces_changed
             && joinable
-            && (self.judge.preferred().is_none() || self.dice.percent(60))
+            && (self.judge.preferred().is_none() || self.dice.percent(JOIN_ODDS))
         {
             return self.join_pieces(task, if complete { SHORTEST_RUN } else { ROUND });
         }
@@ -63,13 +60,16 @@ impl Engine<'_> {
                 self.cook(task, recipe, &mut restless)?;
                 (
                     Some(recipe),
-                    Opening { length: SHORTEST_RUN << doublings.min(12), heat: FULL_HEAT },
+                    Opening {
+                        length: SHORTEST_RUN << doublings.min(MOST_DOUBLINGS),
+                        heat: FULL_HEAT,
+                    },
                 )
             }
             Choice::Extend(mut recipe) => {
                 self.cook(task, recipe, &mut restless)?;
                 let most = if recipe.parts().is_empty() { 3 } else { 1 };
-                for _ in 0..self.dice.weighted(&[(1, 5), (2, 4), (3, 1)]).unwrap_or(1).min(most) {
+                for _ in 0..self.dice.weighted(&NEW_PARTS).unwrap_or(1).min(most) {
                     recipe.push(self.add_part(task, focus, &mut restless)?).ok_or(Full)?;
                 }
                 (Some(recipe), Opening { length: SHORTEST_RUN, heat: FULL_HEAT })
@@ -125,9 +125,9 @@ impl Engine<'_> {
             .flatten()
             .max_by_key(|&family| label(family).map(|label| label.score));
         let family = match self.dice.below(100) {
-            0..95 if !untried.is_empty() => self.dice.member(untried),
-            0..70 if !unsolved.is_empty() => self.dice.member(unsolved),
-            chance if chance < 65 => dearer,
+            0..UNTRIED_ODDS if !untried.is_empty() => self.dice.member(untried),
+            0..UNSOLVED_ODDS if !unsolved.is_empty() => self.dice.member(unsolved),
+            chance if chance < DEARER_ODDS => dearer,
             _ => None,
         };
         family.map(|family| family as u8)
@@ -161,9 +161,9 @@ impl Engine<'_> {
 
     fn draft_in_template(&mut self, task: &Task<'_>) -> Result<Opening, Full> {
         let length = SHORTEST_RUN << self.dice.below(4);
-        if let Some(best) = self.elites.best().filter(|_| self.dice.percent(30)) {
+        if let Some(best) = self.elites.best().filter(|_| self.dice.percent(REHEAT_ODDS)) {
             self.work.assign(self.elites.get(best))?;
-            return Ok(Opening { length, heat: 70 });
+            return Ok(Opening { length, heat: REHEAT });
         }
         self.work.assign(&self.base)?;
         self.survey(task)?;
@@ -193,7 +193,11 @@ impl Engine<'_> {
                     .strip_prefix(&self.base[..])
                     .is_some_and(|rest| !rest.iter().any(adds_sensors))
         });
-        let chance = if self.pieces.find(piece_key(family, true)).is_some() { 15 } else { 60 };
+        let chance = if self.pieces.find(piece_key(family, true)).is_some() {
+            CUT_FROM_WHOLE_ODDS[0]
+        } else {
+            CUT_FROM_WHOLE_ODDS[1]
+        };
         let Some(whole) = divisible
             .min_by_key(|&slot| self.elites.labels[slot].score)
             .filter(|_| self.dice.percent(chance))
@@ -277,7 +281,8 @@ impl Engine<'_> {
         }
         Ok(Opening {
             length: SHORTEST_RUN << self.dice.below(2),
-            heat: 40 + self.dice.below(60) as i64,
+            heat: LEAST_REFINING_HEAT
+                + self.dice.below((FULL_HEAT - LEAST_REFINING_HEAT) as usize) as i64,
         })
     }
 
@@ -291,7 +296,7 @@ impl Engine<'_> {
                 draft::append(&mut self.work, &self.base, self.pieces.get(slot))?;
             }
         }
-        self.begin(task, None, &Restless::new(), Opening { length, heat: 20 })?;
+        self.begin(task, None, &Restless::new(), Opening { length, heat: JOINING_HEAT })?;
         self.chain.unify_twins();
         Ok(Run { focus: None, recipe: None })
     }
@@ -368,7 +373,7 @@ impl Engine<'_> {
                 .for_each(|family| space.make_permanent(family));
         }
         // Under surprise, static rules see a state before its readings, which the scorer does not keep.
-        self.chain.scorer.hidden_from_statics = match task.tolerance() {
+        self.chain.scorer.scope.hidden_from_statics = match task.tolerance() {
             Tolerance::Surprise(_) => self.sensed,
             _ => focus.map_or(Set::EMPTY, |family| self.derived_from(family.into())),
         };

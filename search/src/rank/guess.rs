@@ -4,20 +4,12 @@
 //! as an odd first state. So the prior charges for departing from a guess: much, where all the
 //! readings simply repeat, and otherwise just enough to break ties towards the usual transitions.
 
-use crate::rank::prior::ATOM;
 use crate::storage::arena::{Arena, List};
 use crate::theory::space::{Predicate, Space};
 use crate::theory::tracks::{GAP, tabulate};
+use crate::tuning::rank::*;
 use apperception_core::{Atom, Statement, Task, Tolerance};
 use bytemuck::{Pod, Zeroable};
-
-/// The charges for departing from a repetition, and from a usual transition.
-const REPETITION_CHARGE: i64 = 6 * ATOM;
-const TRANSITION_CHARGE: i64 = 2;
-
-const LONGEST_PERIOD: usize = 256;
-const FEWEST_REPEATS: usize = 3;
-const MOST_VALUES: usize = 64;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -62,7 +54,9 @@ fn likeliest(
             * after.map_or(1, |after| count(value, after))
     };
     let all: u64 = (0..values as u16).map(|value| u64::from(fit(&value))).sum();
-    let is_clear = |value: &u16| fit(value) >= 3 && 100 * u64::from(fit(value)) >= 85 * all;
+    let is_clear = |value: &u16| {
+        fit(value) >= CLEAR_FITS && 100 * u64::from(fit(value)) >= CLEAR_PERCENT * all
+    };
     before.or(after).and((0..values as u16).find(is_clear))
 }
 

@@ -7,11 +7,10 @@ use crate::storage::bits::mix;
 use crate::storage::capacity::Capacity;
 use crate::storage::shelf::{Label, Shelf};
 use crate::theory::space::{Extent, Space};
+use crate::tuning::rank::*;
 use apperception_core::{
     CheckError, Evaluator, Statement, Task, TheoryError, Tolerance, check_until,
 };
-
-const STEPS_BETWEEN_HALTS: usize = 256;
 
 /// A theory that core's checker has passed. It starts with the task's signature.
 #[derive(Clone, Copy, Debug)]

@@ -8,36 +8,30 @@ use crate::options::Rank;
 use crate::storage::bits::{Set, log2_sixteenths};
 use crate::theory::rule::Rule;
 use crate::theory::space::{Extent, Predicate, Space};
+use crate::tuning::ATOM;
+use crate::tuning::rank::*;
 use apperception_core::{Statement, Task, Weight, rules};
 use core::ops::RangeInclusive;
 
-/// The price of one atom.
-pub(crate) const ATOM: i64 = 16;
 /// Among fewer sensors than this, a link that is one to one is hardly quicker to describe.
 const LINKED_SENSORS: RangeInclusive<u16> = 5..=Set::CAPACITY as u16;
 
+/// The prices in force. `tuning/rank.rs` gives the reason for each.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Prior {
     variable: i64,
-    /// A variable that one atom alone mentions mostly singles out objects by a coincidence of background.
     dangling_variable: i64,
     stranger: i64,
     latent_object: i64,
-    /// In its place for an object of a given type, whose sensed values can store readings.
     unseen_sensor: i64,
-    /// A tie-break: of two equal rules, the one that looks at sensors is easier to believe.
     latent_condition: i64,
     given_predicates: usize,
     given_types: usize,
     sensed_start: i64,
     latent_start: i64,
-    /// For each bit that it takes to name a latent initial value, in sixteenths.
     latent_start_bit: i64,
-    /// On top, for a given object that no reading is about: a hidden table of those fits almost anything.
     scenery_start: i64,
-    /// For each sensor that starts unlike the most common of its kind.
     pub odd_start: i64,
-    /// For each sensor that a link among sensors leads to a second time.
     shared_neighbour: i64,
     /// `None` where misses are not allowed.
     pub miss: Option<i64>,
@@ -56,22 +50,22 @@ impl Prior {
                 Self { sensed_start: ATOM, latent_start: ATOM, miss: miss(ATOM), ..Self::default() }
             }
             Rank::Plausibility => Self {
-                variable: 12,
-                dangling_variable: 24,
-                stranger: 64,
-                latent_object: 8,
-                unseen_sensor: 20,
-                latent_condition: 1,
+                variable: VARIABLE_PRICE,
+                dangling_variable: DANGLING_VARIABLE_PRICE,
+                stranger: STRANGER_PRICE,
+                latent_object: LATENT_OBJECT_PRICE,
+                unseen_sensor: UNSEEN_SENSOR_PRICE,
+                latent_condition: LATENT_CONDITION_PRICE,
                 given_predicates: given.predicates,
                 given_types: given.types,
                 // Among many first states some pattern holds by chance, and a static rule for it must not pay.
                 sensed_start: (ATOM / i64::from(task.episodes().max(1))).max(2),
-                latent_start: 4,
-                latent_start_bit: 8,
-                scenery_start: ATOM,
-                odd_start: 6,
-                shared_neighbour: 24,
-                miss: miss(40),
+                latent_start: LATENT_START_PRICE,
+                latent_start_bit: LATENT_START_BIT_PRICE,
+                scenery_start: SCENERY_START_PRICE,
+                odd_start: ODD_START_PRICE,
+                shared_neighbour: SHARED_NEIGHBOUR_PRICE,
+                miss: miss(MISS_PRICE),
             },
         }
     }

@@ -1,7 +1,7 @@
 //! Rival theories vote on the readings that nobody sensed.
 
 use super::judge::Found;
-use crate::rank::prior::ATOM;
+use crate::tuning::vote::*;
 use alloc::{vec, vec::Vec};
 use apperception_core::{Atom, Evaluator, Statement, Task, Tolerance};
 use hashbrown::HashMap;
@@ -19,15 +19,6 @@ pub struct Inference {
     /// The share of the rivals' weight that says so too, from 0 to 1.
     pub agreement: f32,
 }
-
-/// The difference in price that halves a theory's weight.
-const HALVING: i64 = 3 * ATOM / 2;
-/// About what it costs to store one reading. The theories that the search has not met vote as one
-/// that stores them all, and agrees with half of what is claimed.
-const IGNORANCE: i64 = 3 * ATOM;
-
-/// The readings that the voters go through between them, so that the vote takes a moment.
-const MOST_VOTED_READINGS: usize = 200_000;
 
 type Claim = (u16, u32, Atom);
 

@@ -92,7 +92,7 @@ impl Scorer<'_> {
         if self.totals.misses == 0 {
             return None;
         }
-        let families = self.scored & self.space.sensed;
+        let families = self.scope.scored & self.space.sensed;
         let pivot = dice.member(families)?;
         let blocks = self.timeline.blocks.len();
         let first_block = dice.below(blocks);
@@ -117,12 +117,12 @@ impl Scorer<'_> {
 
     /// Lets every extra weight decay to `keep` 256ths, then adds to those of the present faults.
     pub fn reweigh(&mut self, keep: u32, for_miss: u16, for_clash: u16) {
-        let decayed = (self.apart_weight - self.base_weight) * i64::from(keep) / 256;
-        self.apart_weight =
-            self.base_weight + decayed + self.totals.apart.min(1) * i64::from(for_clash);
-        self.totals.weight = self.base_weight * (self.totals.misses + self.totals.clashes);
+        let decayed = (self.weights.apart - self.weights.base) * i64::from(keep) / 256;
+        self.weights.apart =
+            self.weights.base + decayed + self.totals.apart.min(1) * i64::from(for_clash);
+        self.totals.weight = self.weights.base * (self.totals.misses + self.totals.clashes);
         for block in 0..self.timeline.blocks.len() {
-            for family in self.scored {
+            for family in self.scope.scored {
                 let shape = self.space.families[family];
                 for variable in 0..shape.variables() {
                     let marks = self.marks(block, family, variable);
@@ -133,7 +133,7 @@ impl Scorer<'_> {
                             * WEIGHT_LANES;
                     for lane in ones(heavy | missed | clashing) {
                         let [missed, clashing] = [missed, clashing].map(|lanes| lanes >> lane & 1);
-                        let weight = &mut self.weights[cell + lane];
+                        let weight = &mut self.weights.extra[cell + lane];
                         let added =
                             if clashing == 1 { for_clash } else { missed as u16 * for_miss };
                         *weight = ((u32::from(*weight) * keep / 256) as u16).saturating_add(added);
@@ -160,7 +160,7 @@ impl Scorer<'_> {
             for family in self
                 .connections
                 .deciding
-                .filter(|&f| !self.writers[f].is_empty() || !self.space.latent.has(f))
+                .filter(|&f| !self.book.writers[f].is_empty() || !self.space.latent.has(f))
             {
                 let first =
                     block * self.layout.block_words + self.layout.regions[family].state as usize;
@@ -176,7 +176,7 @@ impl Scorer<'_> {
 
     fn count_pieces(&mut self, lane: usize) -> usize {
         let mut pieces = self.connections.pieces;
-        if self.pieces.assign(&self.connections.parents).is_err() {
+        if self.scratch.pieces.assign(&self.connections.parents).is_err() {
             return pieces;
         }
         for family in self.connections.deciding {
@@ -185,9 +185,9 @@ impl Scorer<'_> {
                 self.space.shape(family).types.map(|of| self.connections.first(of));
             for subject in 0..relation.variables() {
                 let value = self.partners(relation.predicate, 0, subject, lane).next();
-                pieces -= usize::from(
-                    value.is_some_and(|v| merge(&mut self.pieces, subjects + subject, values + v)),
-                );
+                pieces -= usize::from(value.is_some_and(|v| {
+                    merge(&mut self.scratch.pieces, subjects + subject, values + v)
+                }));
             }
         }
         pieces

@@ -20,15 +20,15 @@ fn gain(changed: u64, new: u64) -> i64 {
 }
 
 impl Scorer<'_> {
-    /// Gathers in `self.forced` what the rules force on each atom of the family.
+    /// Gathers in `self.scratch.forced` what the rules force on each atom of the family.
     #[inline]
     fn gather(&mut self, block: usize, family: usize, region: &Region, lanes: u64) {
         let atoms = self.space.families[family].variables() * self.space.families[family].values();
-        let forced = &mut self.forced[..atoms];
+        let forced = &mut self.scratch.forced[..atoms];
         forced.fill(0);
         let later = lanes & !self.timeline.blocks[block].start;
-        for slot in self.writers[family] {
-            let rule = &self.rules[slot];
+        for slot in self.book.writers[family] {
+            let rule = &self.book.rules[slot];
             let length = self.space.predicate(rule.head.predicate).atoms();
             let first =
                 self.layout.relations[usize::from(rule.head.predicate)].atoms - region.state;
@@ -65,9 +65,10 @@ impl Scorer<'_> {
             (self.timeline.blocks[block].start, self.checked(block), self.free(block));
         self.gather(block, family, &region, checked);
         let base = block * self.layout.block_words;
-        let (has_readings, scored) = (!self.space.latent.has(family), self.scored.has(family));
-        let trusts = if self.resynchronise || !scored { u64::MAX } else { 0 };
-        let hopeless = if last { self.hopeless_weight } else { i64::MAX };
+        let (has_readings, scored) =
+            (!self.space.latent.has(family), self.scope.scored.has(family));
+        let trusts = if self.scope.resynchronise || !scored { u64::MAX } else { 0 };
+        let hopeless = if last { self.weights.hopeless } else { i64::MAX };
         let (state, sensed) = (base + region.state as usize, base + region.sensed as usize);
         let first_cell = block * self.space.variables + shape.first_variable as usize;
         let step = region.value_stride as usize;
@@ -86,7 +87,8 @@ impl Scorer<'_> {
                 // Every step is sensed, so the state is fixed and only the faults can change.
                 let (mut unforced, mut new) = (0, 0);
                 for offset in offsets {
-                    let (read, forced) = (self.memory.words[sensed + offset], self.forced[offset]);
+                    let (read, forced) =
+                        (self.memory.words[sensed + offset], self.scratch.forced[offset]);
                     (any, clashing) = (any | forced, clashing | (any & forced));
                     unforced |= read & !forced;
                     new |= read & !(read << 1 | self.carried(block, state + offset) | start);
@@ -94,22 +96,24 @@ impl Scorer<'_> {
                 let decided = any & !clashing;
                 missed = (unforced & decided) | (new & !decided);
             } else {
-                for forced in offsets.clone().map(|offset| self.forced[offset]) {
+                for forced in offsets.clone().map(|offset| self.scratch.forced[offset]) {
                     (any, clashing) = (any | forced, clashing | (any & forced));
                 }
                 // Where rules clash the variable keeps its value, so that one fault breeds no others.
                 let decided = any & !clashing;
                 let initial = start & !decided & !trusted;
                 if initial & clashing != 0 {
-                    offsets.clone().for_each(|offset| self.forced[offset] &= !initial);
+                    offsets.clone().for_each(|offset| self.scratch.forced[offset] &= !initial);
                 }
                 self.seed(block, family, variable, initial, first, step);
                 let holding = !(decided | trusted | start);
                 let set_by_theory = decided | initial;
                 for (value, offset) in offsets.enumerate() {
                     let read = if has_readings { self.memory.words[sensed + offset] } else { 0 };
-                    let (own, carried) =
-                        (self.forced[offset] & set_by_theory, self.carried(block, state + offset));
+                    let (own, carried) = (
+                        self.scratch.forced[offset] & set_by_theory,
+                        self.carried(block, state + offset),
+                    );
                     let old = self.memory.words[state + offset];
                     if read | own | carried | old == 0 {
                         continue;
@@ -165,7 +169,7 @@ impl Scorer<'_> {
         let lanes = self.timeline.blocks[block];
         for (lane, episode) in ones(lanes.start).zip(lanes.earlier_episodes as usize..) {
             let (bit, chosen) = (initial & 1 << lane, self.start(episode, family, variable));
-            self.forced[first + chosen * step] |= bit;
+            self.scratch.forced[first + chosen * step] |= bit;
         }
     }
 
@@ -197,10 +201,10 @@ impl Scorer<'_> {
             return 0;
         }
         let gained = gain(changed, faults);
-        self.totals.weight += gained * self.base_weight;
+        self.totals.weight += gained * self.weights.base;
         for lane in ones(changed & heavy) {
             let sign = (faults >> lane & 1) as i64 * 2 - 1;
-            self.totals.weight += sign * i64::from(self.weights[cell + lane]);
+            self.totals.weight += sign * i64::from(self.weights.extra[cell + lane]);
         }
         gained
     }

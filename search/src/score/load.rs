@@ -30,7 +30,7 @@ impl Scorer<'_> {
         let too_wide = |family: usize| {
             let shape = &space.families[family];
             shape.values == 0
-                || shape.variables().saturating_mul(shape.values()) > self.forced.len()
+                || shape.variables().saturating_mul(shape.values()) > self.scratch.forced.len()
         };
         if space.overlapping
             || (space.changeable() | space.sensed | space.inputs).any(too_wide)
@@ -44,13 +44,16 @@ impl Scorer<'_> {
             (self.connections.pieces, self.connections.deciding) = (1, Set::EMPTY);
         }
         let blocks = self.timeline.blocks.len();
-        self.layout.load(space, self.memory.words.len() / blocks, self.rules.len())?;
+        self.layout.load(space, self.memory.words.len() / blocks, self.book.rules.len())?;
         self.weights
+            .extra
             .refill(space.variables.saturating_mul(blocks).saturating_mul(WEIGHT_LANES), 0)?;
         self.starts.refill(space.variables.saturating_mul(self.timeline.episodes()), UNSET)?;
-        self.scored = space.latent | focus.map_or(space.sensed, |family| Set::of(family.into()));
+        self.scope.scored =
+            space.latent | focus.map_or(space.sensed, |family| Set::of(family.into()));
 
-        (self.resynchronise, self.checks_tail, self.runs_tail) = (resynchronise, false, false);
+        (self.scope.resynchronise, self.scope.checks_tail, self.scope.runs_tail) =
+            (resynchronise, false, false);
 
         for block in 0..blocks {
             self.memory.words[block * self.layout.block_words..][..self.layout.heads].fill(0);
@@ -58,9 +61,9 @@ impl Scorer<'_> {
         self.load_facts(draft);
         self.load_readings(task);
         self.fill_starts(dice);
-        (self.active, self.statics) = (Set::EMPTY, Set::EMPTY);
-        self.readers.fill(Set::EMPTY);
-        self.writers.fill(Set::EMPTY);
+        (self.book.active, self.book.statics) = (Set::EMPTY, Set::EMPTY);
+        self.book.readers.fill(Set::EMPTY);
+        self.book.writers.fill(Set::EMPTY);
         self.commit();
         for rule in rules(draft) {
             let rule =
@@ -69,11 +72,11 @@ impl Scorer<'_> {
                 self.space
                     .predicate(rule.head.predicate)
                     .family()
-                    .is_some_and(|family| self.scored.has(family))
+                    .is_some_and(|family| self.scope.scored.has(family))
             });
             if let Some((slot, rule)) = self.free_slot().zip(rule) {
                 if self.set_rule(slot, Some(rule)).is_none() {
-                    self.replace_rule(slot, None);
+                    self.book.replace(&self.space, slot, None);
                 }
                 self.commit();
             }
@@ -159,13 +162,13 @@ impl Scorer<'_> {
                 known.any(|known| lanes.live & !known != 0)
             })
         };
-        self.open =
+        self.scope.open =
             Set::below(self.space.families.len()).filter(|&f| !self.trusts(f) || gaps(f)).collect();
     }
 
     /// Whether a family's readings overwrite its state.
     pub fn trusts(&self, family: usize) -> bool {
-        self.resynchronise || !self.scored.has(family)
+        self.scope.resynchronise || !self.scope.scored.has(family)
     }
 
     /// Later episodes start as the first does, unless the draft or the readings say otherwise.
@@ -187,7 +190,7 @@ impl Scorer<'_> {
     /// Scores the draft from nothing, dropping any rule whose join is too wide.
     pub fn rescore(&mut self) {
         let families = Set::below(self.space.families.len());
-        self.runs_tail = self.checks_tail;
+        self.scope.runs_tail = self.scope.checks_tail;
         loop {
             self.totals = Totals { charged: self.full_charge(), ..Totals::default() };
             for base in (0..self.timeline.blocks.len()).map(|block| block * self.layout.block_words)
@@ -200,15 +203,15 @@ impl Scorer<'_> {
                     }
                 }
             }
-            self.pending.rules = self.active;
+            self.pending.rules = self.book.active;
             self.pending.families = families;
             self.pending.blocks = 0..self.timeline.blocks.len();
             match self.propagate(i64::MAX) {
                 Ok(()) => break,
-                Err(slot) => self.replace_rule(slot, None),
+                Err(slot) => self.book.replace(&self.space, slot, None),
             }
         }
-        self.runs_tail = false;
+        self.scope.runs_tail = false;
         self.totals.apart = self.count_apart();
         self.commit();
     }
@@ -218,8 +221,9 @@ impl Scorer<'_> {
             (0..self.timeline.episodes()).map(move |episode| self.odd_starts_price(episode, family))
         };
         self.objects_price
-            + self.active.map(|slot| self.prior.rule(&self.rules[slot])).sum::<i64>()
+            + self.book.active.map(|slot| self.prior.rule(&self.book.rules[slot])).sum::<i64>()
             + self
+                .scope
                 .scored
                 .map(|family| self.starts_price(family) + odd(family).sum::<i64>())
                 .sum::<i64>()
@@ -227,19 +231,19 @@ impl Scorer<'_> {
 
     /// From now on, counts clashes after the last readings too, on the states that the rules lead to.
     pub fn refresh_tail(&mut self) {
-        self.checks_tail = true;
+        self.scope.checks_tail = true;
         self.rescore();
     }
 
     pub fn checks_tail(&self) -> bool {
-        self.checks_tail
+        self.scope.checks_tail
     }
 
     /// Appends the draft's initial conditions and rules to `theory`.
     pub fn write(&self, theory: &mut List<'_, Statement>) -> Result<(), Full> {
         for episode in 0..self.timeline.episodes() {
             let lane = self.timeline.lanes(episode).start;
-            for family in self.scored {
+            for family in self.scope.scored {
                 for variable in 0..self.space.families[family].variables() {
                     if self.marks(lane / 64, family, variable)[DERIVED] >> (lane % 64) & 1 == 0 {
                         let atom = self.space.atom(
@@ -252,8 +256,9 @@ impl Scorer<'_> {
                 }
             }
         }
-        self.scored
-            .flat_map(|family| self.writers[family])
-            .try_for_each(|slot| self.rules[slot].write(&self.space, theory))
+        self.scope
+            .scored
+            .flat_map(|family| self.book.writers[family])
+            .try_for_each(|slot| self.book.rules[slot].write(&self.space, theory))
     }
 }

@@ -6,6 +6,10 @@
 //! Unsensed state does depend on the rules, and is iterated to a fixpoint from its last value; each
 //! round settles at least one more step.
 //!
+//! Invariant: after `commit` or `undo`, `totals` is what scoring the draft from nothing would give. It
+//! holds because every word that scoring writes is journalled, and a rule or family is recomputed
+//! whenever something that it reads has changed. The fuzz target `scorer` compares the two.
+//!
 //! Static rules are kept acyclic among families. The well-founded model is then the stratified one,
 //! and no rule can explain a reading by that same reading.
 
@@ -14,62 +18,25 @@ mod frame;
 mod join;
 mod load;
 mod memory;
+mod parts;
 mod timeline;
 
 pub(crate) use faults::Place;
 pub(crate) use load::Focus;
+pub(crate) use parts::Totals;
 pub(crate) use timeline::Timeline;
 
 use crate::rank::guess::{Guess, guesses_at};
 use crate::rank::prior::{Prior, odd_ones};
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
-use crate::storage::capacity::{Capacity, blocks_needed};
+use crate::storage::capacity::Capacity;
 use crate::theory::connect::Connections;
 use crate::theory::rule::Rule;
 use crate::theory::space::Space;
-use core::ops::Range;
+use crate::tuning::anneal::*;
 use memory::{Layout, Memory};
-
-const WEIGHT_LANES: usize = 64;
-/// A proposal that has done harm so far is taken to mend at most one in this many of the faults in the
-/// blocks still to come.
-const MENDABLE_SHARE: i64 = 4;
-/// The most initial values of one episode that a proposal may change.
-const MOST_START_EDITS: usize = 8;
-
-/// The sums that make up a draft's score.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Totals {
-    /// The prior's charge, as if every variable had an initial atom.
-    charged: i64,
-    /// What static rules save in initial atoms.
-    saved: i64,
-    /// The weights of all misses and clashes.
-    weight: i64,
-    pub misses: i64,
-    pub clashes: i64,
-    /// One less than the pieces into which the objects fall, at the worst step.
-    pub apart: i64,
-}
-
-impl Totals {
-    pub fn price(&self) -> i64 {
-        self.charged - self.saved
-    }
-}
-
-/// What a proposal has changed and the scorer has yet to follow up.
-#[derive(Clone, Default)]
-struct Pending {
-    rules: Set,
-    families: Set,
-    blocks: Range<usize>,
-    /// The families whose state has changed.
-    moved: Set,
-    /// The most that new static rules can save in initial atoms.
-    may_save: i64,
-}
+use parts::{Pending, Rulebook, Scope, Scratch, Undo, WEIGHT_LANES, Weights};
 
 pub(crate) struct Scorer<'a> {
     pub space: Space<'a>,
@@ -81,52 +48,21 @@ pub(crate) struct Scorer<'a> {
     layout: Layout<'a>,
     memory: Memory<'a>,
 
-    pub rules: &'a mut [Rule],
-    /// The slots of `rules` that are in use, and those of them that are static.
-    pub active: Set,
-    pub statics: Set,
-    /// For each family, the rules that read it and those that it heads.
-    readers: &'a mut [Set],
-    pub writers: &'a mut [Set],
+    pub book: Rulebook<'a>,
     /// Each variable's initial value, an episode after another.
     starts: List<'a, u16>,
-
-    /// The families whose faults and initial atoms count.
-    pub scored: Set,
-    /// The families with unsensed steps, whose state rules can change.
-    open: Set,
-    resynchronise: bool,
-    /// The families that static rules may not read.
-    pub hidden_from_statics: Set,
-    /// Whether clashes count after the last reading too.
-    checks_tail: bool,
-    /// Whether those steps follow the rules now. Otherwise they keep the states that they last had,
-    /// which costs no iteration and is nearly as good a test.
-    runs_tail: bool,
-
-    pub base_weight: i64,
-    pub apart_weight: i64,
-    /// What each variable in each lane weighs beyond the base.
-    weights: List<'a, u16>,
+    pub scope: Scope,
+    pub weights: Weights<'a>,
     objects_price: i64,
     sensor_links: Set,
     pub totals: Totals,
-
-    committed: Totals,
-    /// The weight past which mending every old fault could not save the proposal.
-    hopeless_weight: i64,
-
     pending: Pending,
-    old_rules: heapless::Vec<(usize, Option<Rule>), 4>,
-    old_starts: List<'a, [u32; 2]>,
-    matches: &'a mut [join::Match],
-    forced: &'a mut [u64],
-    pieces: List<'a, u32>,
+    undo: Undo<'a>,
+    scratch: Scratch<'a>,
 }
 
 impl<'a> Scorer<'a> {
     pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
-        let blocks = blocks_needed(room.steps, room.episodes);
         Self {
             space: Space::new(words, room.extent, room.families),
             timeline: Timeline::new(words, room.steps, room.episodes),
@@ -135,37 +71,16 @@ impl<'a> Scorer<'a> {
             guesses: words.list(room.guesses),
             layout: Layout::new(words, room.extent.predicates, room.families),
             memory: Memory::new(words, room.scorer_words, room.journal),
-            rules: words.table(room.rules),
-            active: Set::EMPTY,
-            statics: Set::EMPTY,
-            readers: words.table(room.families),
-            writers: words.table(room.families),
+            book: Rulebook::new(words, room),
             starts: words.list(room.variables.saturating_mul(room.episodes)),
-            scored: Set::EMPTY,
-            open: Set::EMPTY,
-            resynchronise: true,
-            hidden_from_statics: Set::EMPTY,
-            checks_tail: false,
-            runs_tail: false,
-            base_weight: 0,
-            apart_weight: 0,
-            weights: words.list(
-                room.variables
-                    .saturating_mul(blocks)
-                    .saturating_mul(WEIGHT_LANES)
-                    .min(4 * room.scorer_words),
-            ),
+            scope: Scope { resynchronise: true, ..Scope::default() },
+            weights: Weights::new(words, room),
             objects_price: 0,
             sensor_links: Set::EMPTY,
             totals: Totals::default(),
-            committed: Totals::default(),
-            hopeless_weight: 0,
             pending: Pending::default(),
-            old_rules: heapless::Vec::new(),
-            old_starts: words.list(MOST_START_EDITS * room.episodes),
-            matches: words.table(2 * room.matches),
-            forced: words.take(room.family_atoms),
-            pieces: words.list(room.objects),
+            undo: Undo::new(words, room),
+            scratch: Scratch::new(words, room),
         }
     }
 
@@ -177,11 +92,11 @@ impl<'a> Scorer<'a> {
     /// What the chain minimises: the price, and the faults at their present weights.
     #[inline]
     pub fn energy(&self) -> i64 {
-        self.totals.price() + self.totals.weight + self.totals.apart * self.apart_weight
+        self.totals.price() + self.totals.weight + self.totals.apart * self.weights.apart
     }
 
     pub fn free_slot(&self) -> Option<usize> {
-        (Set::below(self.layout.rule_slots) - self.active).next()
+        (Set::below(self.layout.rule_slots) - self.book.active).next()
     }
 
     #[inline]
@@ -200,22 +115,22 @@ impl<'a> Scorer<'a> {
     #[inline]
     fn checked(&self, block: usize) -> u64 {
         let lanes = &self.timeline.blocks[block];
-        if self.checks_tail { lanes.all } else { lanes.live }
+        if self.scope.checks_tail { lanes.all } else { lanes.live }
     }
 
     /// The lanes whose states follow the rules.
     #[inline]
     fn free(&self, block: usize) -> u64 {
         let lanes = &self.timeline.blocks[block];
-        if self.runs_tail { lanes.all } else { lanes.live }
+        if self.scope.runs_tail { lanes.all } else { lanes.live }
     }
 
     /// Puts a finished rule in a slot, or empties the slot. `None` if static rules would form a
     /// cycle; the proposal must then be undone.
     pub fn set_rule(&mut self, slot: usize, rule: Option<Rule>) -> Option<()> {
-        let old = self.active.has(slot).then(|| self.rules[slot]);
-        self.old_rules.push((slot, old)).ok()?;
-        self.replace_rule(slot, rule);
+        let old = self.book.active.has(slot).then(|| self.book.rules[slot]);
+        self.undo.rules.push((slot, old)).ok()?;
+        self.book.replace(&self.space, slot, rule);
         let [added, removed] =
             [rule, old].map(|rule| rule.map_or(0, |rule| self.prior.rule(&rule)));
         self.totals.charged += added - removed;
@@ -234,16 +149,18 @@ impl<'a> Scorer<'a> {
         let family = rule.head_family(&self.space);
         self.pending.may_save += self.starts_price(family);
         let mut sources: Set = rule.families_read(&self.space).collect();
-        if !(sources & self.hidden_from_statics).is_empty() {
+        if !(sources & self.scope.hidden_from_statics).is_empty() {
             return None;
         }
         let mut frontier = sources;
         while !frontier.is_empty() {
-            let rules = frontier.fold(Set::EMPTY, |rules, source| rules | self.writers[source])
-                & self.statics;
-            frontier =
-                rules.flat_map(|slot| self.rules[slot].families_read(&self.space)).collect::<Set>()
-                    - sources;
+            let rules = frontier
+                .fold(Set::EMPTY, |rules, source| rules | self.book.writers[source])
+                & self.book.statics;
+            frontier = rules
+                .flat_map(|slot| self.book.rules[slot].families_read(&self.space))
+                .collect::<Set>()
+                - sources;
             sources |= frontier;
         }
         (!sources.has(family)).then_some(())
@@ -252,25 +169,6 @@ impl<'a> Scorer<'a> {
     fn starts_price(&self, family: usize) -> i64 {
         let starts = self.space.families[family].variables() * self.timeline.episodes();
         starts as i64 * self.prior.start(&self.space, family)
-    }
-
-    fn replace_rule(&mut self, slot: usize, rule: Option<Rule>) {
-        let own = Set::of(slot);
-        if self.active.has(slot) {
-            let old = &self.rules[slot];
-            old.families_read(&self.space)
-                .for_each(|family| self.readers[family] = self.readers[family] - own);
-            let head = old.head_family(&self.space);
-            self.writers[head] = self.writers[head] - own;
-            (self.active, self.statics) = (self.active - own, self.statics - own);
-        }
-        if let Some(rule) = rule {
-            rule.families_read(&self.space).for_each(|family| self.readers[family] |= own);
-            self.writers[rule.head_family(&self.space)] |= own;
-            self.active |= own;
-            self.statics |= if rule.is_causal() { Set::EMPTY } else { own };
-            self.rules[slot] = rule;
-        }
     }
 
     /// What the prior charges for a family's initial values, beyond their number.
@@ -310,14 +208,14 @@ impl<'a> Scorer<'a> {
         if old == value {
             return Some(());
         }
-        self.old_starts.push([at as u32, old as u32]).ok()?;
+        self.undo.starts.push([at as u32, old as u32]).ok()?;
         self.totals.charged -= self.odd_starts_price(episode, family);
         self.starts[at] = value as u16;
         self.totals.charged += self.odd_starts_price(episode, family);
 
         let lanes = self.timeline.lanes(episode);
         let mut blocks = lanes.start / 64..lanes.end.div_ceil(64);
-        let constant = self.writers[family].is_empty() && !self.pending.families.has(family);
+        let constant = self.book.writers[family].is_empty() && !self.pending.families.has(family);
         if constant && self.space.latent.has(family) {
             // Two atoms change, however many the family has.
             let region = self.layout.regions[family];
@@ -332,7 +230,7 @@ impl<'a> Scorer<'a> {
                     self.write_state(base, family, variable, value, (held & !own) | added);
                 }
             }
-            self.pending.rules |= self.readers[family];
+            self.pending.rules |= self.book.readers[family];
             self.pending.moved |= Set::of(family);
         } else {
             self.pending.families |= Set::of(family);
@@ -365,14 +263,14 @@ impl<'a> Scorer<'a> {
     fn propagate(&mut self, room: i64) -> Result<(), usize> {
         let Pending { rules, families, blocks, .. } = self.pending.clone();
         let (mut carried, all) = (Set::EMPTY, self.timeline.blocks.len());
-        self.hopeless_weight = room.saturating_add(self.committed.weight);
+        self.weights.hopeless = room.saturating_add(self.undo.totals.weight);
         for block in blocks.start..all {
             carried = match block < blocks.end {
-                true => self.settle(block, rules & self.active, families | carried)?,
+                true => self.settle(block, rules & self.book.active, families | carried)?,
                 false if carried.is_empty() => break,
                 false => self.settle(block, Set::EMPTY, carried)?,
             };
-            let mendable = self.committed.weight * (all - 1 - block) as i64;
+            let mendable = self.undo.totals.weight * (all - 1 - block) as i64;
             if self.totals.weight.saturating_sub(room).saturating_mul(all as i64 * MENDABLE_SHARE)
                 > mendable
             {
@@ -383,32 +281,36 @@ impl<'a> Scorer<'a> {
     }
 
     fn heads(&self, rules: Set) -> Set {
-        rules.map(|slot| self.rules[slot].head_family(&self.space)).collect()
+        rules.map(|slot| self.book.rules[slot].head_family(&self.space)).collect()
     }
 
     /// Brings one block to its fixpoint, and returns the families that the next one must redo.
     fn settle(&mut self, block: usize, mut rules: Set, mut stale: Set) -> Result<Set, usize> {
         let mut carried = Set::EMPTY;
         let mut waiting = stale | self.heads(rules);
-        let open = if self.runs_tail { self.scored | self.open } else { self.open };
+        let open = if self.scope.runs_tail {
+            self.scope.scored | self.scope.open
+        } else {
+            self.scope.open
+        };
         while !waiting.is_empty() {
             // Fully sensed families feed nothing back, so they are scored once, at the end.
             for family in if (waiting & open).is_empty() { waiting } else { waiting & open } {
                 let own = Set::of(family);
                 let (mut variables, mut changed) =
                     (if stale.has(family) { u64::MAX } else { 0 }, 0);
-                for slot in rules & self.writers[family] {
+                for slot in rules & self.book.writers[family] {
                     changed |= self.refire(block, slot, &mut variables).map_err(|Full| slot)?;
                 }
                 (waiting, stale, rules) =
-                    (waiting - own, stale - own, rules - self.writers[family]);
+                    (waiting - own, stale - own, rules - self.book.writers[family]);
                 if variables == 0 {
                     continue;
                 }
                 let moved = self.apply_frame(block, family, variables, !open.has(family));
                 if moved != 0 {
-                    rules |= self.readers[family];
-                    waiting |= self.heads(self.readers[family]);
+                    rules |= self.book.readers[family];
+                    waiting |= self.heads(self.book.readers[family]);
                     self.pending.moved |= own;
                 }
                 if (changed | moved) >> 63 != 0 {
@@ -423,12 +325,20 @@ impl<'a> Scorer<'a> {
     /// are about, modulo 64, to `variables`.
     #[inline]
     fn refire(&mut self, block: usize, slot: usize, variables: &mut u64) -> Result<u64, Full> {
-        let (rule, lanes) = (&self.rules[slot], self.checked(block));
+        let (rule, lanes) = (&self.book.rules[slot], self.checked(block));
         let (base, head) =
             (block * self.layout.block_words, self.space.predicate(rule.head.predicate));
-        let heads = &mut self.forced[..head.atoms()];
+        let heads = &mut self.scratch.forced[..head.atoms()];
         let words = &self.memory.words[base..];
-        join::fire(rule, &self.space, &self.layout.relations, words, lanes, self.matches, heads)?;
+        join::fire(
+            rule,
+            &self.space,
+            &self.layout.relations,
+            words,
+            lanes,
+            self.scratch.matches,
+            heads,
+        )?;
         let (mut at, mut changed) = (base + self.layout.head(slot), 0);
         let per_variable = if self.space.families[usize::from(head.family)].is_unique() {
             head.columns.into()
@@ -450,21 +360,26 @@ impl<'a> Scorer<'a> {
     /// Keeps the proposal.
     #[inline]
     pub fn commit(&mut self) {
+        debug_assert!((self.book.statics - self.book.active).is_empty(), "a static rule is in use");
+        debug_assert!(
+            self.totals.misses >= 0 && self.totals.clashes >= 0,
+            "a fault is taken back only once"
+        );
         self.memory.commit();
-        self.old_rules.clear();
-        self.old_starts.clear();
+        self.undo.rules.clear();
+        self.undo.starts.clear();
         self.pending = Pending::default();
-        self.committed = self.totals;
+        self.undo.totals = self.totals;
     }
 
     /// Goes back to the last commit.
     #[inline]
     pub fn undo(&mut self) {
-        while let Some((slot, rule)) = self.old_rules.pop() {
-            self.replace_rule(slot, rule);
+        while let Some((slot, rule)) = self.undo.rules.pop() {
+            self.book.replace(&self.space, slot, rule);
         }
-        self.old_starts.iter().rev().for_each(|&[at, old]| self.starts[at as usize] = old as u16);
-        self.totals = self.committed;
+        self.undo.starts.iter().rev().for_each(|&[at, old]| self.starts[at as usize] = old as u16);
+        self.totals = self.undo.totals;
         if !self.memory.roll_back() {
             self.rescore();
         }

@@ -164,3 +164,5 @@ pub const FEW_VISITS_PAD: f32 = 1.0;
 pub const MAGNITUDE_PAD: f32 = 0.0025;
 /// A number that crosses its range fewer times than this may be drifting.
 pub const LEAST_TRAVERSALS: usize = 6;
+/// Over ten times the wait, a random walk's mean square step grows tenfold, and a steady number's not at all.
+pub const WANDERING_RATIO: f32 = 2.5;

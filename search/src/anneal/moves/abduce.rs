@@ -6,6 +6,7 @@ use super::Proposer;
 use crate::score::Place;
 use crate::theory::rule::{Literal, Rule, VARIABLE_NAMES};
 use crate::theory::space::Predicate;
+use crate::tuning::anneal::*;
 
 /// A rule under construction, with the object behind each of its variables.
 struct Walk {
@@ -70,7 +71,7 @@ impl Proposer<'_, '_> {
         if predicate.is(Predicate::BINARY) {
             let fitting =
                 (0..walk.objects.len()).filter(|&at| walk.objects[at].0 == predicate.types[1]);
-            let last = fitting.clone().next_back().filter(|_| self.dice.percent(60));
+            let last = fitting.clone().next_back().filter(|_| self.dice.percent(LATEST_FIT_ODDS));
             walk.rule.head.ends[1] = last.or_else(|| self.dice.among(fitting))? as u8;
         }
         Some(walk.rule)
@@ -82,17 +83,21 @@ impl Proposer<'_, '_> {
     }
 
     fn grow(&mut self, walk: &mut Walk) -> Option<()> {
-        let length = self.dice.weighted(&[(1, 12), (2, 30), (3, 30), (4, 18), (5, 8), (6, 2)])?;
+        let length = self.dice.weighted(&BODY_LENGTHS)?;
         // A variable that one atom alone mentions says little, so the walk goes on from there.
         let mut loose = None;
         for _ in 0..2 * length + 4 {
             let unsafe_variables = walk.rule.head.variables() & !walk.rule.body_variables();
             let short = walk.rule.body().len() < length;
             let from = match (loose, self.dice.bit(unsafe_variables)) {
-                (Some(variable), _) if self.dice.percent(if short { 85 } else { 60 }) => variable,
+                (Some(variable), _)
+                    if self.dice.percent(if short { WALK_ON_ODDS[0] } else { WALK_ON_ODDS[1] }) =>
+                {
+                    variable
+                }
                 (_, Some(variable)) => variable as u8,
                 _ if !short => break,
-                _ if self.dice.percent(4) => self.bystander(walk)?,
+                _ if self.dice.percent(BYSTANDER_ODDS) => self.bystander(walk)?,
                 _ => self.dice.below(walk.objects.len()) as u8,
             };
             let before = walk.objects.len();
@@ -138,7 +143,7 @@ impl Proposer<'_, '_> {
             known = known.or(walk.known(other_type, partner));
         }
         let other = match known {
-            Some(variable) if self.dice.percent(85) => variable,
+            Some(variable) if self.dice.percent(KNOWN_OBJECT_ODDS) => variable,
             _ => walk.introduce(other_type, chosen?)?,
         };
         Some(if side == 0 {

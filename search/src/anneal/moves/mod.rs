@@ -11,6 +11,7 @@ use crate::storage::capacity::Capacity;
 use crate::storage::dice::Dice;
 use crate::theory::rule::Rule;
 use crate::theory::space::Predicate;
+use crate::tuning::anneal::*;
 use apperception_core::Template;
 use bytemuck::{Pod, Zeroable};
 
@@ -76,7 +77,7 @@ impl<'a> Repertoire<'a> {
             }
             self.facet_bounds.push(self.facets.len() as u16)?;
         }
-        self.changeable = space.changeable() & scorer.scored;
+        self.changeable = space.changeable() & scorer.scope.scored;
         let has_unsettled_start = |&family: &usize| {
             let mut starts =
                 (0..scorer.timeline.episodes()).map(|e| scorer.timeline.lanes(e).start);
@@ -89,7 +90,7 @@ impl<'a> Repertoire<'a> {
                             .any(|variable| !scorer.is_sensed(Place { family, variable, lane }))
                     }))
         };
-        self.unsettled = scorer.scored.filter(has_unsettled_start).collect();
+        self.unsettled = scorer.scope.scored.filter(has_unsettled_start).collect();
         let starts: usize = self.unsettled.map(|family| space.families[family].variables()).sum();
         let drives = !(self.changeable & space.latent).is_empty();
         self.moves = [
@@ -136,8 +137,8 @@ impl Proposer<'_, '_> {
             }
             _ => {}
         }
-        let slot = self.dice.member(self.scorer.active - self.repertoire.pinned)?;
-        let mut rule = self.scorer.rules[slot];
+        let slot = self.dice.member(self.scorer.book.active - self.repertoire.pinned)?;
+        let mut rule = self.scorer.book.rules[slot];
         match chosen {
             Move::ReplaceRule => {
                 let family = rule.head_family(&self.scorer.space);
@@ -150,7 +151,7 @@ impl Proposer<'_, '_> {
             }
             Move::VaryRule => {
                 self.vary(&mut rule)?;
-                if self.dice.percent(20) {
+                if self.dice.percent(SECOND_EDIT_ODDS) {
                     self.vary(&mut rule)?;
                 }
                 self.put(slot, rule)
@@ -178,8 +179,8 @@ impl Proposer<'_, '_> {
         self.repertoire.changeable.has(family).then_some(())?;
         if let Some(template) = self.template {
             let (kind, most) = match rule.is_causal() {
-                true => (self.scorer.active - self.scorer.statics, template.causal_rules),
-                false => (self.scorer.statics, template.static_rules),
+                true => (self.scorer.book.active - self.scorer.book.statics, template.causal_rules),
+                false => (self.scorer.book.statics, template.static_rules),
             };
             ((kind - Set::of(slot)).len() < most.into()).then_some(())?;
         }
@@ -187,6 +188,7 @@ impl Proposer<'_, '_> {
     }
 
     fn draws_causal(&mut self) -> bool {
-        self.template.is_some_and(|template| template.static_rules == 0) || self.dice.percent(70)
+        self.template.is_some_and(|template| template.static_rules == 0)
+            || self.dice.percent(CAUSAL_ODDS)
     }
 }

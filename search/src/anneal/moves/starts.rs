@@ -4,6 +4,7 @@
 use super::Proposer;
 use crate::score::Place;
 use crate::theory::space::Predicate;
+use crate::tuning::anneal::*;
 use core::ops::Range;
 
 /// The variables of one family in some episodes, edited together.
@@ -28,7 +29,11 @@ impl Proposer<'_, '_> {
         let latent = self.scorer.space.latent.has(family);
         // What never changes is most likely the same in every episode.
         let together = latent
-            && self.dice.percent(if self.scorer.writers[family].is_empty() { 90 } else { 30 });
+            && self.dice.percent(if self.scorer.book.writers[family].is_empty() {
+                ALL_EPISODES_ODDS[0]
+            } else {
+                ALL_EPISODES_ODDS[1]
+            });
         let episode = self.dice.below(episodes);
         let target =
             Target { family, episodes: if together { 0..episodes } else { episode..episode + 1 } };

@@ -4,32 +4,63 @@ use super::Proposer;
 use crate::storage::bits::ones;
 use crate::theory::rule::{Literal, Rule};
 use crate::theory::space::Predicate;
+use crate::tuning::anneal::*;
+
+#[derive(Clone, Copy)]
+enum Edit {
+    DropCondition,
+    DropVariable,
+    AddCondition,
+    SwapCondition,
+    Rival,
+    Rewire,
+    Reverse,
+    ChangeHead,
+    InsertHop,
+    MergeVariables,
+    FlipTiming,
+}
+
+/// Every edit, with its odds. Conditions come and go most, since that is how a rule is made to fit.
+const EDITS: [(Edit, usize); 11] = [
+    (Edit::DropCondition, 6),
+    (Edit::DropVariable, 3),
+    (Edit::AddCondition, 8),
+    (Edit::SwapCondition, 4),
+    (Edit::Rival, 5),
+    (Edit::Rewire, 2),
+    (Edit::Reverse, 1),
+    (Edit::ChangeHead, 4),
+    (Edit::InsertHop, 3),
+    (Edit::MergeVariables, 3),
+    (Edit::FlipTiming, 1),
+];
 
 impl Proposer<'_, '_> {
     pub(super) fn vary(&mut self, rule: &mut Rule) -> Option<()> {
         (!rule.body().is_empty()).then_some(())?;
         let at = self.dice.below(rule.body().len());
-        match self.dice.below(40) {
-            0..=5 => rule.remove(at),
-            6..=8 => self.drop_variable(rule)?,
-            9..=16 => self.add_condition(rule)?,
-            17..=20 => {
+        match self.dice.weighted(&EDITS)? {
+            Edit::DropCondition => rule.remove(at),
+            Edit::DropVariable => self.drop_variable(rule)?,
+            Edit::AddCondition => self.add_condition(rule)?,
+            Edit::SwapCondition => {
                 self.add_condition(rule)?;
                 rule.remove(at);
             }
-            21..=25 => rule.body_mut()[at] = self.alternative(rule.body()[at])?,
-            26..=27 => {
+            Edit::Rival => rule.body_mut()[at] = self.alternative(rule.body()[at])?,
+            Edit::Rewire => {
                 let side = self.dice.below(2);
                 rule.body_mut()[at] = self.rewire(rule, rule.body()[at], side)?;
             }
-            28 => {
+            Edit::Reverse => {
                 let [first, second] = self.scorer.space.predicate(rule.body()[at].predicate).types;
                 (first == second).then(|| rule.body_mut()[at].ends.reverse())?;
             }
-            29..=32 => self.change_head(rule)?,
-            33..=35 => self.insert_hop(rule)?,
-            36..=38 => self.merge_variables(rule)?,
-            _ => rule.flip_timing(),
+            Edit::ChangeHead => self.change_head(rule)?,
+            Edit::InsertHop => self.insert_hop(rule)?,
+            Edit::MergeVariables => self.merge_variables(rule)?,
+            Edit::FlipTiming => rule.flip_timing(),
         }
         Some(())
     }
@@ -38,7 +69,7 @@ impl Proposer<'_, '_> {
     pub(super) fn contrast(&mut self, rule: &mut Rule) -> Option<()> {
         let chosen = self.dice.below(rule.body().len());
         for (at, literal) in rule.body_mut().iter_mut().enumerate() {
-            if at == chosen || self.dice.percent(25) {
+            if at == chosen || self.dice.percent(FURTHER_CONTRAST_ODDS) {
                 *literal = self.alternative(*literal).unwrap_or(*literal);
             }
         }
@@ -69,7 +100,7 @@ impl Proposer<'_, '_> {
         let space = &self.scorer.space;
         let own = space.predicate(literal.predicate);
         let rivals = own.family().map_or(&[][..], |family| space.members(family));
-        let predicate = if rivals.len() > 1 && self.dice.percent(85) {
+        let predicate = if rivals.len() > 1 && self.dice.percent(RIVAL_ODDS) {
             rivals[(usize::from(own.value) + 1 + self.dice.below(rivals.len() - 1)) % rivals.len()]
         } else {
             let alike = self.repertoire.facets(own.types[0]).iter().filter(|facet| {
@@ -118,7 +149,7 @@ impl Proposer<'_, '_> {
     fn add_condition(&mut self, rule: &mut Rule) -> Option<()> {
         let mut from = self.any_variable(rule)?;
         let mut of = rule.types(&self.scorer.space)[usize::from(from)];
-        if self.dice.percent(4) {
+        if self.dice.percent(BYSTANDER_ODDS) {
             (from, of) =
                 (rule.fresh_variable()?, self.dice.below(self.scorer.space.types.len()) as u8);
         }
@@ -137,7 +168,7 @@ impl Proposer<'_, '_> {
             from = known.or(fresh.map(|variable| variable as u8))?;
             literal.ends[1 - side] = from;
             rule.push(literal)?;
-            if known.is_some() || self.dice.percent(10) {
+            if known.is_some() || self.dice.percent(LOOSE_END_ODDS) {
                 break;
             }
         }
@@ -181,7 +212,7 @@ impl Proposer<'_, '_> {
         let mut literal = rule.body().get(at).copied().unwrap_or(rule.head);
         let space = &self.scorer.space;
         let predicate = space.predicate(literal.predicate);
-        let side = usize::from(self.dice.percent(80));
+        let side = usize::from(self.dice.percent(SECOND_ARGUMENT_ODDS));
         let of = predicate.types[side];
         let hops = self.repertoire.facets(of).iter().filter(|facet| {
             let relation = space.predicate(facet.predicate);

@@ -5,6 +5,7 @@ mod worker;
 
 pub use outcome::{Outcome, Progress, Status, StopReason, Theory};
 
+use crate::tuning::host::*;
 use crate::{LearnError, Options, Vote};
 use apperception_core::{Statement, Task};
 #[cfg(feature = "exact")]
@@ -13,9 +14,6 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 use worker::{Board, Worker};
-
-/// What is kept back from the time limit for the vote, which runs a theory over the whole task.
-const VOTE_TIME_PER_READING: Duration = Duration::from_nanos(1200);
 
 /// Which searches run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

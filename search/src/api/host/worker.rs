@@ -5,20 +5,13 @@ use super::{Outcome, Progress, Search, StopReason, Theory};
 use crate::exact::stage::{Ending, ExactStage, Finding, Mandate};
 use crate::storage::bits::mix;
 use crate::tuning::TURN;
+use crate::tuning::host::*;
 use crate::{HeapStorage, LearnError, Learner};
 use apperception_core::{Statement, Task};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
-
-/// Enough to construct a first answer. A task with few readings gets that however soon it is stopped.
-const OPENING: u64 = 300;
-const SMALL_TASK: usize = 20_000;
-/// A search has stalled after this many proposals without gain, or as many as came before the last.
-const PATIENCE: u64 = 4_000_000;
-/// The same in time, for a search that need not repeat.
-const PATIENCE_TIME: Duration = Duration::from_secs(3);
 
 pub(super) struct Board {
     pub started: Instant,

@@ -2,15 +2,13 @@
 
 use super::{OnlineLearner, TOLERANCE};
 use crate::ProofSpace;
+use crate::tuning::exact::*;
 use apperception_core::{Atom, Statement, Task};
 use apperception_solver_bridge::{Answer, Prover, Question};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::vec::Vec;
-
-const MOST_CLAUSES: usize = 250_000;
-const MOST_CONFLICTS: u64 = 50_000;
 
 /// A request for a theory cheaper than `best`.
 struct Job {

@@ -16,9 +16,10 @@ mod window;
 pub use helper::ExactHelper;
 
 use crate::plan::engine::Engine;
-use crate::rank::prior::ATOM;
 use crate::storage::arena::{Arena, List};
 use crate::storage::capacity::Capacity;
+use crate::tuning::ATOM;
+use crate::tuning::online::*;
 use crate::{LearnError, Needs, Options};
 use apperception_core::{
     Atom, Model, Monitor, Report, Statement, Task, TheoryError, Tolerance, Violation, Weight, cost,
@@ -26,17 +27,6 @@ use apperception_core::{
 use window::Window;
 
 const TOLERANCE: Tolerance = Tolerance::Surprise(Weight::ONE);
-const FEWEST_STEPS: usize = 6;
-/// Surprises mount when this many of the last so many steps have had one.
-const ALARM: usize = 2;
-const RECENT_STEPS: usize = 24;
-/// The proposals before a study's result is first looked at, and before it may be begun again.
-const WARM_UP: u64 = 1000;
-const SHORTEST_STUDY: u64 = 2000;
-/// The proposals without gain that end a study.
-const PATIENCE: u64 = 400_000;
-/// The monitor's allowance for recovering latent state, kept small so that a step stays short.
-const REPLAY_LIMIT: u32 = 96;
 
 /// The caller's buffers for an [`OnlineLearner`]. Their contents do not matter.
 pub struct OnlineStorage<'a> {

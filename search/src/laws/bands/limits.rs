@@ -25,7 +25,23 @@ pub fn is_steady(values: &[f32], resolution: f32) -> bool {
         low: all.low.max(own.low),
         high: all.high.min(own.high),
     });
-    sides.len() > tuning::LEAST_TRAVERSALS && width(shared) >= third
+    sides.len() > tuning::LEAST_TRAVERSALS && width(shared) >= third && !wanders(values)
+}
+
+/// Whether values get further apart the longer one waits, as a random walk's do: a variogram with no sill.
+fn wanders(values: &[f32]) -> bool {
+    let apart = |shares: [usize; 3]| {
+        let squares = shares.into_iter().flat_map(|share| {
+            let lag = values.len() / share;
+            spread(values.len() - lag, tuning::SAMPLED_ROWS)
+                .map(move |at| values[at + lag] - values[at])
+        });
+        squares
+            .map(|step| step * step)
+            .fold((0.0, 0.0), |all, square| (all.0 + square, all.1 + 1.0))
+    };
+    let ((far, far_count), (near, near_count)) = (apart([3, 5, 7]), apart([41, 53, 67]));
+    far / far_count > tuning::WANDERING_RATIO * near / near_count
 }
 
 /// The extremes of values in order of time, each padded by as much as extremes vary.

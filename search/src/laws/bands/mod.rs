@@ -5,9 +5,10 @@ mod limits;
 pub mod series;
 mod settling;
 
+use super::effort::Effort;
 use super::history::{History, Numeric};
 use super::numbers::{EMPTY, extremes, time_step, widened, width};
-use super::{LawSearch, workers};
+use super::workers;
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{
@@ -19,11 +20,11 @@ use series::{count_visits, series};
 use settling::{ByAge, Yardstick};
 
 /// Adds each numeric column's range and bands. `caution` scales each column's margins.
-pub fn fit(history: &History<'_>, search: &LawSearch<'_>, caution: &[f32], set: &mut LawSet) {
+pub fn fit(history: &History<'_>, effort: &Effort<'_>, caution: &[f32], set: &mut LawSet) {
     let sample = Sample::new(history);
     let columns: Vec<_> =
         history.columns().filter_map(|column| Some((column, history.numeric(column)?))).collect();
-    let fitted = workers::map(search.threads, &columns, |&(column, numeric)| {
+    let fitted = workers::map(effort.threads, &columns, |&(column, numeric)| {
         let caution = caution[usize::from(column)];
         let mut fitter = Fitter { history, column, numeric, caution, laws: Vec::new() };
         (fitter.fit(&sample), fitter.most_telling())

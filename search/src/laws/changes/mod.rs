@@ -15,8 +15,9 @@ pub mod waits;
 mod windows;
 
 use super::budget::Budget;
+use super::effort::Effort;
 use super::history::History;
-use super::{LawSearch, workers};
+use super::workers;
 use crate::storage::dice::Dice;
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
@@ -36,16 +37,16 @@ pub struct Structure {
 }
 
 impl Structure {
-    pub fn find(history: &History<'_>, search: &LawSearch<'_>, proposals: u64) -> Self {
+    pub fn find(history: &History<'_>, effort: &Effort<'_>, proposals: u64) -> Self {
         let screen = Screen::new(history);
         let mut changes: Vec<_> = (0..).zip(history.changes()).collect();
         // Rare changes are quick, so a search that is stopped has done as many as it could.
         changes.sort_by_key(|(_, own)| own.rows.len());
         let share = proposals / changes.len().max(1) as u64;
-        let mut found = workers::map(search.threads, &changes, |&(index, own)| {
-            let mut dice = Dice::new(search.seed.wrapping_mul(1 << 32 | 1).wrapping_add(index));
-            let mut budget = Budget::new(share, search.stop);
-            let explanations = match search.inputs.contains(&own.change.column) {
+        let mut found = workers::map(effort.threads, &changes, |&(index, own)| {
+            let mut dice = Dice::new(effort.seed.wrapping_mul(1 << 32 | 1).wrapping_add(index));
+            let mut budget = Budget::new(share, effort.stop);
+            let explanations = match effort.inputs.contains(&own.change.column) {
                 true => alloc::vec![explain::Explanation::default()],
                 false => {
                     explain::explanations(history, &screen, own.change, &mut dice, &mut budget)
@@ -59,7 +60,7 @@ impl Structure {
         let rivals: Vec<_> = found.into_iter().map(|own| own.1).collect();
         let mut pick = Pick::greedy(&rivals);
         #[cfg(feature = "exact")]
-        if let Some(solver) = search.solver {
+        if let Some(solver) = effort.solver {
             pick.prove(&rivals, solver);
         }
         pick.shorten_chains(&rivals);

@@ -8,19 +8,17 @@ mod clock;
 mod lasso;
 
 use crate::rank::guess::Guess;
-use crate::rank::prior::ATOM;
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
 use crate::theory::builder::Builder;
 use crate::theory::draft::Draft;
 use crate::theory::space::{Predicate, Space};
 use crate::theory::tracks::{GAP, tabulate};
+use crate::tuning::ATOM;
+use crate::tuning::plan::*;
 use apperception_core::Statement::{self, Initially};
 use apperception_core::{Atom, ObjectId, PredicateId, Task};
 use lasso::{Lasso, Track};
-
-/// Longer periods are not told apart from noise.
-const MOST_NOISY_PERIOD: usize = 32;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Method {

@@ -7,6 +7,7 @@ use crate::storage::dice::Dice;
 use crate::theory::builder::Builder;
 use crate::theory::draft::Draft;
 use crate::theory::space::{Predicate, Space};
+use crate::tuning::plan::*;
 use apperception_core::PredicateId;
 use bytemuck::{Pod, Zeroable};
 
@@ -115,17 +116,16 @@ impl Part {
         let [subject, value] = shape.types;
         let relational = usize::from(shape.is(Predicate::BINARY));
         let several = usize::from(space.objects(subject) > 1);
-        // A relation most likely leads to something that is sensed.
         let sensed_type = space.shape(dice.member(space.sensed)?).types[0];
-        let any_type = if sensed_type != subject && dice.percent(70) {
+        let any_type = if sensed_type != subject && dice.percent(SENSED_TARGET_ODDS) {
             sensed_type
         } else {
             dice.below(space.types.len()) as u8
         };
         let invented = (given_types + dice.below(space.types.len() - given_types)) as u8;
         let has_invented = usize::from(space.types.len() > given_types);
-        let values = dice.weighted(&[(2, 10), (3, 6), (4, 2), (5, 1), (6, 1)])?;
-        let objects = dice.weighted(&[(2, 8), (3, 8), (4, 4), (5, 2), (6, 2), (7, 1), (8, 1)])?;
+        let values = dice.weighted(&PART_VALUES)?;
+        let objects = dice.weighted(&PART_OBJECTS)?;
         // Unseen sensors would need values for the families that a focused run leaves out.
         let whole = usize::from(focus.is_none());
         let echoed =

@@ -6,14 +6,14 @@
 //! again, with a growing budget, however badly it scores.
 
 use super::recipe::Recipe;
-use crate::rank::prior::ATOM;
 use crate::score::Focus;
 use crate::storage::arena::{Arena, List};
 use crate::storage::bits::log2_sixteenths;
 use crate::storage::dice::Dice;
+use crate::tuning::ATOM;
+use crate::tuning::plan::*;
 use bytemuck::{Pod, Zeroable};
 
-const FAIR_SHARE: u64 = 16;
 const WHOLE: u16 = u16::MAX;
 
 /// A recipe that has been tried, for one focus.
@@ -48,7 +48,7 @@ pub(crate) struct Schedule<'a> {
 /// A score, made worse by the attention that it has had and shaken by chance.
 pub(crate) fn appeal(score: i64, best: i64, visits: u32, dice: &mut Dice) -> i64 {
     // Scores spread in proportion to their size, so the discount does too.
-    let unit = (best / 12).clamp(ATOM, 16 * ATOM);
+    let unit = (best / APPEAL_SHARE).clamp(ATOM, WIDEST_APPEAL);
     score + unit * log2_sixteenths(visits + 1) / 16 - dice.exponential(unit)
 }
 
@@ -73,7 +73,7 @@ impl<'a> Schedule<'a> {
 
     pub fn choose(&mut self, focus: Focus, dice: &mut Dice) -> Choice {
         if self.is_fair_turn() {
-            if self.numbered >> self.sweep >= 1024 {
+            if self.numbered >> self.sweep >= FIRST_SWEEP {
                 (self.sweep, self.numbered) = (self.sweep + 1, 0);
             }
             self.numbered += 1;

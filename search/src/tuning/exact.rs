@@ -1,0 +1,32 @@
+//! When SAT gets a turn, and how large its questions may be.
+
+use super::TURN;
+
+/// The chain works alone at first, since it needs no help with an easy task.
+pub const TURNS_BEFORE_REPAIRS: u64 = 150;
+/// How many times as much work the chain gets as repairs do.
+pub const CHAIN_WORK_PER_REPAIR: u64 = 12;
+/// The turns without gain before a proof is tried, and before one may end the search.
+pub const QUIET_TURNS_BEFORE_PROOF: u64 = 100;
+/// See [`QUIET_TURNS_BEFORE_PROOF`].
+pub const QUIET_TURNS_BEFORE_STOP: u64 = 700;
+/// Beside the chain, larger formulas cost more time and memory than they repay.
+pub const MOST_CLAUSES_BESIDE_CHAIN: usize = 250_000;
+/// The work of one turn, and of one attempt at a repair.
+pub const SLICE: u64 = 20 * TURN;
+/// See [`SLICE`].
+pub const REPAIR: u64 = 60 * TURN;
+/// The helper shares a small computer with the stream, so its formulas and its effort are bounded.
+pub const MOST_CLAUSES: usize = 250_000;
+/// See [`MOST_CLAUSES`].
+pub const MOST_CONFLICTS: u64 = 50_000;
+/// A conflict takes as long as this many proposals, and one more for each [`CLAUSES_A_PROPOSAL`].
+pub const CONFLICT_WORK: u64 = 10;
+/// See [`CONFLICT_WORK`].
+pub const CLAUSES_A_PROPOSAL: u64 = 500;
+/// A theory that the readings do not bear out is likelier to be beaten than proved.
+pub const CHAIN_WORK_PER_DOUBTFUL_PROOF: u64 = 12;
+/// A theory is borne out by this many readings for each atom, counting at least [`FEWEST_ATOMS`].
+pub const READINGS_AN_ATOM: usize = 3;
+/// See [`READINGS_AN_ATOM`].
+pub const FEWEST_ATOMS: usize = 8;

@@ -1,0 +1,14 @@
+//! When a search on a host starts and stops.
+
+use std::time::Duration;
+
+/// Enough to construct a first answer. A task with few readings gets that however soon it is stopped.
+pub const OPENING: u64 = 300;
+/// See [`OPENING`].
+pub const SMALL_TASK: usize = 20_000;
+/// A search has stalled after this many proposals without gain, or as many as came before the last.
+pub const PATIENCE: u64 = 4_000_000;
+/// The same in time, for a search that need not repeat.
+pub const PATIENCE_TIME: Duration = Duration::from_secs(3);
+/// What is kept back from the time limit for the vote, which runs a theory over the whole task.
+pub const VOTE_TIME_PER_READING: Duration = Duration::from_nanos(1200);

@@ -1,0 +1,16 @@
+//! When the online learner studies, and for how long.
+
+/// Fewer steps than this fit almost any theory.
+pub const FEWEST_STEPS: usize = 6;
+/// Surprises mount when this many of the last so many steps have had one.
+pub const ALARM: usize = 2;
+/// The steps over which surprises are counted.
+pub const RECENT_STEPS: usize = 24;
+/// The proposals before a study's result is first looked at, and before it may be begun again.
+pub const WARM_UP: u64 = 1000;
+/// The least work on one window, so that a fast stream does not keep restarting the search.
+pub const SHORTEST_STUDY: u64 = 2000;
+/// The proposals without gain that end a study.
+pub const PATIENCE: u64 = 400_000;
+/// The monitor's allowance for recovering latent state, kept small so that a step stays short.
+pub const REPLAY_LIMIT: u32 = 96;

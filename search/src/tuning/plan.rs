@@ -1,0 +1,60 @@
+//! Which run comes next, and how long it is.
+
+use super::anneal::ROUND;
+
+/// What a construction, or setting up a run, counts as in a budget.
+pub const SETUP_PROPOSALS: u64 = 50;
+/// Core's units of work that take about as long as a proposal.
+pub const WORK_PER_PROPOSAL: u64 = 100;
+/// On a long, noisy log a construction is slow to check, so the chain gets this much between them.
+pub const PROPOSALS_BETWEEN_CONSTRUCTIONS: u64 = 50_000;
+/// From this many steps on, proposals and checks are slow enough to change what is best done first.
+pub const LONG_TASK: usize = 1000;
+/// Long enough for weights to build up on stubborn faults, and short enough to try many templates.
+pub const SHORTEST_RUN: u32 = 40 * ROUND;
+/// Each sensed family's first run, in a long task.
+pub const FIRST_LOOK: u32 = 8 * ROUND;
+/// Longer periods are not told apart from noise.
+pub const MOST_NOISY_PERIOD: usize = 32;
+/// One run in this many goes to the sweep through all recipes, which is what makes the search complete.
+pub const FAIR_SHARE: u64 = 16;
+/// A draft within this of the best is checked in mid-run, since it may be a rival in the vote.
+pub const COMPETITIVE_MARGIN: i64 = 6 * super::ATOM;
+/// Better pieces are not joined at once, since more are often about to come.
+pub const JOIN_ODDS: usize = 60;
+/// Beyond this, a run's length would not fit its counter.
+pub const MOST_DOUBLINGS: u32 = 12;
+/// How many parts a fresh template gets, with the odds. Parts often pay only in pairs.
+pub const NEW_PARTS: [(usize, usize); 3] = [(1, 5), (2, 4), (3, 1)];
+/// A run focuses on a family with no piece yet this often, then on one with faults, then on a dear one.
+pub const UNTRIED_ODDS: usize = 95;
+/// See [`UNTRIED_ODDS`].
+pub const UNSOLVED_ODDS: usize = 70;
+/// See [`UNTRIED_ODDS`]. The rest are about the whole task.
+pub const DEARER_ODDS: usize = 65;
+/// In a template most runs start afresh, since there is no other source of variety.
+pub const REHEAT_ODDS: usize = 30;
+/// The heat of those that do not: enough to lose a rule or two.
+pub const REHEAT: i64 = 70;
+/// A piece is cut from a valid whole this often, if there is a valid piece already and if not.
+pub const CUT_FROM_WHOLE_ODDS: [usize; 2] = [15, 60];
+/// A good draft is reheated by at least this, or it would only come back as it was.
+pub const LEAST_REFINING_HEAT: i64 = 40;
+/// Joined pieces are nearly right, and only need to shed what they share.
+pub const JOINING_HEAT: i64 = 20;
+/// A caller's draft is mostly right, so its run is short and cool.
+pub const RESUMING_RUN: u32 = 16 * ROUND;
+/// See [`RESUMING_RUN`].
+pub const RESUMING_HEAT: i64 = 35;
+/// Each doubling of a recipe's runs makes it look dearer by one part in this of the best score.
+pub const APPEAL_SHARE: i64 = 12;
+/// But by no more than this, or on a large task scores would cease to matter.
+pub const WIDEST_APPEAL: i64 = 16 * super::ATOM;
+/// The first sweep covers every small recipe of one part.
+pub const FIRST_SWEEP: u128 = 1024;
+/// A new relation most likely leads to something that is sensed.
+pub const SENSED_TARGET_ODDS: usize = 70;
+/// The values of a new part, with their odds. A part that is too small is enlarged later.
+pub const PART_VALUES: [(u8, usize); 5] = [(2, 10), (3, 6), (4, 2), (5, 1), (6, 1)];
+/// The same for its objects.
+pub const PART_OBJECTS: [(u8, usize); 7] = [(2, 8), (3, 8), (4, 4), (5, 2), (6, 2), (7, 1), (8, 1)];

@@ -1,0 +1,44 @@
+//! The prior and the guesses. Prices are in sixteenths of an atom.
+
+use super::ATOM;
+
+/// The charges for departing from a repetition, and from a usual transition.
+pub const REPETITION_CHARGE: i64 = 6 * ATOM;
+/// The same for a guess from what most often follows: little more than a tie-break.
+pub const TRANSITION_CHARGE: i64 = 2;
+/// Longer periods are not looked for, which bounds the work of guessing.
+pub const LONGEST_PERIOD: usize = 256;
+/// A pattern that has come fewer times than this is likely chance.
+pub const FEWEST_REPEATS: usize = 3;
+/// Guesses count pairs of values, so they pass over families with more.
+pub const MOST_VALUES: usize = 64;
+/// Reading the clock costs about as much as a few steps.
+pub const STEPS_BETWEEN_HALTS: usize = 256;
+/// A guess needs this many precedents, and [`CLEAR_PERCENT`] of all of them.
+pub const CLEAR_FITS: u32 = 3;
+/// See [`CLEAR_FITS`].
+pub const CLEAR_PERCENT: u64 = 85;
+/// Each variable after the first: a rule about fewer things is likelier to be a law.
+pub const VARIABLE_PRICE: i64 = 12;
+/// A variable that one atom alone mentions mostly singles out objects by a coincidence of background.
+pub const DANGLING_VARIABLE_PRICE: i64 = 24;
+/// A condition on something that nothing ties to the subject nearly always holds by chance.
+pub const STRANGER_PRICE: i64 = 64;
+/// Each invented object, so that a smaller world wins a tie.
+pub const LATENT_OBJECT_PRICE: i64 = 8;
+/// In its place for an object of a given type, whose sensed values can store readings.
+pub const UNSEEN_SENSOR_PRICE: i64 = 20;
+/// A tie-break: of two equal rules, the one that looks at sensors is easier to believe.
+pub const LATENT_CONDITION_PRICE: i64 = 1;
+/// A latent initial value, before the bits that name it.
+pub const LATENT_START_PRICE: i64 = 4;
+/// For each bit that it takes to name a latent initial value, in sixteenths.
+pub const LATENT_START_BIT_PRICE: i64 = 8;
+/// On top, for a given object that no reading is about: a hidden table of those fits almost anything.
+pub const SCENERY_START_PRICE: i64 = ATOM;
+/// For each sensor that starts unlike the most common of its kind.
+pub const ODD_START_PRICE: i64 = 6;
+/// For each sensor that a link among sensors leads to a second time.
+pub const SHARED_NEIGHBOUR_PRICE: i64 = 24;
+/// A miss of weight 1. It is dearer than an atom, since under this prior so is a rule's atom.
+pub const MISS_PRICE: i64 = 40;
