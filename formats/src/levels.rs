@@ -6,12 +6,12 @@ const MOST_LEVELS: usize = 4;
 const CLEAR: f64 = 0.03;
 const SAMPLE: usize = 20_000;
 
-pub(super) fn level(thresholds: &[f32], value: f32) -> usize {
+pub(crate) fn level(thresholds: &[f32], value: f32) -> usize {
     thresholds.partition_point(|&threshold| threshold <= value)
 }
 
 /// An evenly spaced sample of the readings, in ascending order.
-pub(super) fn sample(numbers: &[f32]) -> Vec<f32> {
+pub(crate) fn sample(numbers: &[f32]) -> Vec<f32> {
     let mut sample: Vec<_> = numbers
         .iter()
         .step_by((numbers.len() / SAMPLE) | 1)
@@ -23,7 +23,7 @@ pub(super) fn sample(numbers: &[f32]) -> Vec<f32> {
 }
 
 /// The readings of a sorted sample that fall in each level.
-pub(super) fn split<'a>(sample: &'a [f32], thresholds: &[f32]) -> Vec<&'a [f32]> {
+pub(crate) fn split<'a>(sample: &'a [f32], thresholds: &[f32]) -> Vec<&'a [f32]> {
     let ends = thresholds
         .iter()
         .map(|&threshold| sample.partition_point(|&value| value < threshold))
@@ -64,7 +64,7 @@ fn rounded(value: f32, slack: f32) -> f32 {
 }
 
 /// The cuts between two or three clusters that stand well apart in a sorted sample.
-pub(super) fn clear_clusters(sample: &[f32]) -> Option<Vec<f32>> {
+pub(crate) fn clear_clusters(sample: &[f32]) -> Option<Vec<f32>> {
     let is_clear = |cuts: &Vec<f32>| {
         split(sample, cuts).into_iter().map(scatter).sum::<f64>() <= CLEAR * scatter(sample)
     };
@@ -75,7 +75,7 @@ pub(super) fn clear_clusters(sample: &[f32]) -> Option<Vec<f32>> {
 }
 
 /// Thresholds between the clusters of a sorted sample.
-pub(super) fn thresholds(sample: &[f32]) -> Vec<f32> {
+pub(crate) fn thresholds(sample: &[f32]) -> Vec<f32> {
     if sample.is_empty() {
         return Vec::new();
     }

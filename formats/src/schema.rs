@@ -1,13 +1,24 @@
 //! How a theory reads a table: which columns, which steps, and the atom behind each value.
 
-use super::levels;
 use crate::cell;
 use crate::error::quoted;
+use crate::levels;
 use crate::origin::Origin;
 use crate::read::Period;
+use crate::selection::Selection;
 use crate::{Error, Names};
 use apperception_core::Atom;
 use serde::{Deserialize, Serialize};
+
+/// How columns map to objects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Each column has its own predicates, about one machine.
+    Separate,
+    /// Columns that take the same values are objects of one type, so that one rule can serve them all.
+    Shared,
+}
 
 /// What one cell says.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +34,7 @@ pub enum Reading {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Text,
     Boolean,
     /// Each value is one number.
@@ -33,7 +44,7 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-pub(super) struct Value {
+pub(crate) struct Value {
     /// As the table spells it. For a range, a typical reading.
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -46,17 +57,17 @@ pub(super) struct Value {
 /// One sensor or input of a table.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 pub struct Column {
-    pub(super) name: String,
+    pub(crate) name: String,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub(super) input: bool,
-    pub(super) kind: Kind,
+    pub(crate) input: bool,
+    pub(crate) kind: Kind,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(super) thresholds: Vec<f64>,
-    pub(super) values: Vec<Value>,
+    pub(crate) thresholds: Vec<f64>,
+    pub(crate) values: Vec<Value>,
 }
 
 /// The shortest decimal that stands for a single-precision number.
-pub(super) fn widened(number: f32) -> f64 {
+pub(crate) fn widened(number: f32) -> f64 {
     number.to_string().parse().unwrap_or(number.into())
 }
 
@@ -127,7 +138,7 @@ impl Column {
             .map_or_else(|| Reading::Unknown(text.into()), |at| Reading::Value(at as u16))
     }
 
-    pub(super) fn with_levels(name: &str, numbers: &[f32], thresholds: Option<&[f32]>) -> Self {
+    pub(crate) fn with_levels(name: &str, numbers: &[f32], thresholds: Option<&[f32]>) -> Self {
         let sample = levels::sample(numbers);
         let thresholds = thresholds.map_or_else(|| levels::thresholds(&sample), <[f32]>::to_vec);
         let parts = levels::split(&sample, &thresholds).into_iter().enumerate();
@@ -159,17 +170,17 @@ impl Value {
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 pub struct Schema {
     #[serde(flatten)]
-    pub(super) origin: Origin,
+    pub(crate) origin: Origin,
     #[serde(default)]
-    pub(super) on_change: bool,
+    pub(crate) on_change: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) period: Option<f64>,
+    pub(crate) period: Option<f64>,
     /// `period` is in the units of the time column. This is the same in seconds, where that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) period_seconds: Option<f64>,
+    pub(crate) period_seconds: Option<f64>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub(super) shared: bool,
-    pub(super) columns: Vec<Column>,
+    pub(crate) shared: bool,
+    pub(crate) columns: Vec<Column>,
 }
 
 impl Schema {
@@ -190,7 +201,7 @@ impl Schema {
     }
 
     /// What the user settled about how its log is written.
-    pub fn dialect(&self) -> &super::Dialect {
+    pub fn dialect(&self) -> &crate::dialect::Dialect {
         &self.origin.dialect
     }
 
@@ -199,12 +210,12 @@ impl Schema {
     }
 
     /// How its columns map to objects.
-    pub fn layout(&self) -> super::Layout {
-        if self.shared { super::Layout::Shared } else { super::Layout::Separate }
+    pub fn layout(&self) -> Layout {
+        if self.shared { Layout::Shared } else { Layout::Separate }
     }
 
     /// The choices that it was made with, to make them again on new data.
-    pub fn selection(&self) -> super::Selection {
+    pub fn selection(&self) -> Selection {
         let names = |input: bool| {
             self.columns
                 .iter()
@@ -216,7 +227,7 @@ impl Schema {
         let thresholds = cut.map(|column| (column.name.clone(), column.thresholds())).collect();
         // Shared rules are meant to serve further columns too.
         let columns = if self.shared { Vec::new() } else { names(false) };
-        super::Selection {
+        Selection {
             columns,
             inputs: names(true),
             time: None,

@@ -5,7 +5,7 @@ use super::signature::{Keys, Named};
 use super::{TaskFile, TemplateFile};
 use crate::error::{Error, ErrorKind};
 use crate::invent::name_additions;
-use crate::table::Schema;
+use crate::schema::Schema;
 use crate::{Names, limits};
 use apperception_core::{Evaluator, PredicateId, Statement, Tolerance, rules};
 use serde::{Deserialize, Serialize};

@@ -8,6 +8,7 @@ mod classify;
 mod document;
 mod file;
 mod parse;
+mod record;
 mod recording;
 mod rows;
 mod sentence;

@@ -4,25 +4,16 @@
 //! levels, whose order is background. Rules cannot name objects, so each level, and each column that
 //! shares a type, has a background predicate that is true of it alone.
 
-use super::schema::{Column, Kind, Schema};
 use crate::Error;
 use crate::cell;
 use crate::invent::unused;
 use crate::json::signature::Named;
+use crate::schema::Layout;
+use crate::schema::{Column, Kind, Schema};
 use apperception_core::{Atom, ObjectId, PredicateId, Statement, TypeId};
 
 /// The fewest numbers for which order is worth a relation.
 const FEWEST_ORDERED: usize = 4;
-
-/// How columns map to objects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Layout {
-    /// Each column has its own predicates, about one machine.
-    Separate,
-    /// Columns that take the same values are objects of one type, so that one rule can serve them all.
-    Shared,
-}
 
 /// The name nearest to `text` that the language allows.
 fn slug(text: &str, fallback: &str) -> String {

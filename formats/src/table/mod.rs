@@ -7,12 +7,9 @@
 pub(crate) mod column;
 pub(crate) mod encode;
 pub(crate) mod fill;
-mod levels;
 mod log;
-mod options;
 mod phrases;
 pub(crate) mod roles;
-mod schema;
 mod score;
 mod stepping;
 mod stream;
@@ -22,12 +19,11 @@ mod whole;
 
 pub use crate::dialect::{Arrangement, DateOrder, Dialect, Syntax, TimeUnit};
 pub use crate::read::syntax::is_json_document;
-pub use encode::Layout;
+pub use crate::schema::{Column, Layout, Reading, Schema};
+pub use crate::selection::Selection;
 pub use fill::{Filled, fill, spreadsheet_cell};
 pub use log::{Encoded, Log};
-pub use options::Selection;
 pub use phrases::Phrasebook;
-pub use schema::{Column, Reading, Schema};
 pub use score::{Accuracy, Scores};
 pub use stream::{Step, Stream};
 pub use tracker::Tracker;

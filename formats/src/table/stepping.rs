@@ -2,11 +2,11 @@
 
 use super::log::Log;
 use super::roles::Roles;
-use super::schema::Column;
 use super::values::MOST_WORDS;
 use super::{Schema, Selection, Table};
 use crate::error::{Error, quoted};
 use crate::read::steps::no_clock;
+use crate::schema::Column;
 use crate::time;
 
 /// The search's limit on constraints, less room for latent ones.

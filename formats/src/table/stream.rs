@@ -1,10 +1,10 @@
 //! A table's steps through a theory's schema, as its rows arrive and in constant memory.
 
-use super::schema::Kind;
 use super::{Dialect, Reading, Schema};
 use crate::error::Error;
 use crate::read::binding::Binding;
 use crate::read::{Next, Reader, Steps};
+use crate::schema::Kind;
 use std::io::Read;
 
 /// One step of a table.

@@ -2,10 +2,11 @@
 
 use super::column::{Cells, MOST_CODES, RawColumn};
 use super::log::GAP;
-use super::schema::{Column, Kind, Value};
-use super::{Reading, Table, levels};
+use super::{Reading, Table};
 use crate::cell;
 use crate::error::{Error, ErrorKind, quoted};
+use crate::levels;
+use crate::schema::{Column, Kind, Value};
 
 /// The most words in a column that is learned from unasked, and in one that the user names.
 pub(super) const MOST_WORDS: [usize; 2] = [32, 250];
