@@ -29,6 +29,7 @@
 mod backend;
 mod cnf;
 mod encode;
+mod hitting_set;
 mod lit;
 mod prover;
 mod question;
@@ -36,6 +37,7 @@ mod selection;
 mod signature;
 
 pub use backend::Solver;
+pub use hitting_set::HittingSet;
 pub use prover::{Answer, Prover};
 pub use question::{EncodeError, Question, Scope};
 pub use selection::{Candidate, Selection};
