@@ -47,7 +47,8 @@ pub(crate) struct Rule {
     causal: u8,
     /// The number of variables, once the rule is [`finished`](Self::finished).
     pub variables: u8,
-    /// Once it is finished: its conditions on things that nothing ties to the head's subject.
+    /// Once it is finished: its conditions on things that nothing ties to the head's subject, and one
+    /// more if an input acts at once.
     pub strangers: u8,
 }
 
@@ -207,8 +208,18 @@ impl Rule {
             |literal: &mut Literal| literal.ends = literal.ends.map(|end| names[usize::from(end)]);
         self.body_mut().iter_mut().for_each(rename);
         rename(&mut self.head);
-        (self.variables, self.strangers) =
-            (count, parts.saturating_sub(1) + self.passers_by(space));
+        (self.variables, self.strangers) = (
+            count,
+            parts.saturating_sub(1) + self.passers_by(space) + self.is_instant_effect(space),
+        );
+    }
+
+    /// 1 if it says that an input acts within its own step. A command that is only ever given when it is
+    /// allowed would otherwise seem to bring its own precondition about.
+    fn is_instant_effect(&self, space: &Space<'_>) -> u8 {
+        let reads_input =
+            || self.body().iter().any(|own| space.predicate(own.predicate).is(Predicate::INPUT));
+        u8::from(!self.is_causal() && reads_input())
     }
 
     /// The sensors, other than the head's subject, that are picked out only by what they read.
