@@ -52,6 +52,9 @@ mod anneal;
 mod plan;
 
 #[cfg(feature = "std")]
+mod direct;
+
+#[cfg(feature = "std")]
 mod exact;
 
 #[cfg(feature = "alloc")]

@@ -127,4 +127,3 @@ fn with_point(word: String, decimal_comma: bool) -> String {
         cell::number(&word, decimal_comma).filter(|&own| cell::number(&word, false) != Some(own));
     number.map_or(word, |number| number.to_string())
 }
-

@@ -12,3 +12,7 @@ pub const PATIENCE: u64 = 4_000_000;
 pub const PATIENCE_TIME: Duration = Duration::from_secs(3);
 /// What is kept back from the time limit for the vote, which runs a theory over the whole task.
 pub const VOTE_TIME_PER_READING: Duration = Duration::from_nanos(1200);
+/// The share of a time limit that a direct draft may take, so that the chain gets its turn.
+pub const DIRECT_PERCENT: u32 = 60;
+/// The checker's work for each statement of a direct draft at each step, with room to outlast the task.
+pub const DIRECT_CHECK_WORK: u64 = 1000;

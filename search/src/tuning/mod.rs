@@ -3,6 +3,8 @@
 //! The odds of each move and of each kind of part stand beside it, in the one list that names them all.
 
 pub mod anneal;
+#[cfg(feature = "std")]
+pub mod direct;
 #[cfg(feature = "exact")]
 pub mod exact;
 #[cfg(feature = "std")]

@@ -5,12 +5,13 @@ mod worker;
 
 pub use outcome::{Outcome, Progress, Status, StopReason, Theory};
 
+use crate::tuning::ATOM;
 use crate::tuning::host::*;
-use crate::{LearnError, Options, Vote};
-use apperception_core::{Statement, Task};
+use crate::{LearnError, Options, Vote, direct};
+use apperception_core::{Statement, Task, Weight, check, check_storage_needed};
 #[cfg(feature = "exact")]
 use apperception_solver_bridge::Solver;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 use worker::{Board, Worker};
@@ -136,6 +137,44 @@ impl<'a> Search<'a> {
         matches!(self.method, Method::Auto | Method::Mcmc)
     }
 
+    /// The draft that is worked out from a plain table, in at most a share of the time.
+    fn direct_draft(
+        &self,
+        task: &Task<'_>,
+        started: Instant,
+        halt: &dyn Fn() -> bool,
+    ) -> Option<Vec<Statement>> {
+        let limit = self.time_limit.map(|limit| limit * DIRECT_PERCENT / 100);
+        let tools = direct::Tools {
+            #[cfg(feature = "exact")]
+            solver: (self.method != Method::Mcmc).then_some(self.solver),
+            halt: &|| halt() || limit.is_some_and(|limit| started.elapsed() >= limit),
+        };
+        self.options.template.is_none().then(|| direct::draft(task, &tools)).flatten()
+    }
+
+    /// Works a theory out without the chain, if the task is a plain table: one object, with an `xor` of
+    /// unary predicates for each sensor. It is quick, and holds any number of sensors, rules and steps.
+    pub fn run_directly(&self, task: &Task<'_>) -> Result<Outcome, LearnError> {
+        let started = Instant::now();
+        check_storage_needed(task.signature())?;
+        let halt = || self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        let mut outcome = Outcome { stop_reason: StopReason::Stalled, ..Outcome::default() };
+        if let Some(statements) = self.direct_draft(task, started, &halt) {
+            let mut storage = std::vec![0; check_storage_needed(&statements)?];
+            let work = DIRECT_CHECK_WORK
+                .saturating_mul(statements.len() as u64 * task.total_steps() as u64);
+            outcome.theory = check(task, &statements, &mut storage, work).ok().map(|verdict| {
+                let price = task.tolerance().objective(verdict.cost, verdict.misses) as i64 * ATOM
+                    / i64::from(Weight::ONE.0);
+                Theory { statements, cost: verdict.cost, misses: verdict.misses, price }
+            });
+        }
+        outcome.conclude(task, false);
+        outcome.elapsed = started.elapsed();
+        Ok(outcome)
+    }
+
     /// Runs the search.
     pub fn run(&self, task: &Task<'_>) -> Result<Outcome, LearnError> {
         self.run_with_progress(task, &mut |_| {})
@@ -159,7 +198,7 @@ impl<'a> Search<'a> {
         }
         let board = Board::new(Instant::now());
         let (search, board) = (&search, &board);
-        let (mut outcome, mut rivals) = std::thread::scope(|scope| {
+        let searched = std::thread::scope(|scope| {
             let spawn = |index| {
                 std::thread::Builder::new().spawn_scoped(scope, move || {
                     Worker::run(search, task, board, index, &mut |_| {})
@@ -177,7 +216,15 @@ impl<'a> Search<'a> {
                 );
             }
             Ok::<_, LearnError>((outcome, rivals))
-        })?;
+        });
+        let (mut outcome, mut rivals) = match searched {
+            Err(LearnError::TooLarge) => {
+                return Some(search.run_directly(task)?)
+                    .filter(|own| own.theory.is_some())
+                    .ok_or(LearnError::TooLarge);
+            }
+            other => other?,
+        };
         let objective = |theory: &Theory| task.tolerance().objective(theory.cost, theory.misses);
         let meets_target =
             |theory: &Theory| search.target_cost.is_some_and(|target| theory.cost <= target);

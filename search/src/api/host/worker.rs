@@ -109,6 +109,17 @@ impl<'a> Worker<'a> {
             worker.exchange_news();
         }
         worker.learner.engine.judge.halt = &halt;
+        if let Some(draft) =
+            (index == 0).then(|| search.direct_draft(task, board.started, &halt)).flatten()
+        {
+            // A draft that is too large for the chain may still be the best theory.
+            let _ = if search.draft.is_none() {
+                worker.learner.start_from(&draft).is_ok()
+            } else {
+                worker.learner.offer(&draft).is_ok()
+            };
+            worker.exchange_news();
+        }
         while !halt() {
             let left = share.saturating_sub(worker.spent);
             if left == 0 {

@@ -1,0 +1,181 @@
+//! Hidden states, by evidence-driven state merging in the blue fringe (Lang, Pearlmutter and Price).
+//!
+//! Invariant: red states are those of the machine so far, and whatever else hangs off them is a tree.
+//! So folding a blue state into a red one ends, and sees each of its edges once.
+
+use crate::storage::bits::log2_sixteenths;
+use crate::tuning::direct::MOST_STATES;
+use hashbrown::HashMap;
+use std::vec;
+use std::vec::Vec;
+
+const NONE: u32 = u32::MAX;
+
+/// The inputs at one step, and what followed if that was read.
+pub type Exchange = (u32, Option<u32>);
+
+#[derive(Clone, Copy)]
+struct Edge {
+    to: u32,
+    output: u32,
+    /// How surprising the output is after this input, in sixteenths of a bit.
+    evidence: u32,
+}
+
+const NO_EDGE: Edge = Edge { to: NONE, output: NONE, evidence: 0 };
+
+#[derive(Clone)]
+pub struct Machine {
+    symbols: usize,
+    edges: Vec<Edge>,
+    reds: Vec<u32>,
+    /// What the fold in hand has overwritten.
+    undo: Vec<(usize, Edge)>,
+}
+
+/// Which blue state is settled next.
+#[derive(Clone, Copy)]
+pub enum Order {
+    MostEvidence,
+    MostBelow,
+}
+
+impl Machine {
+    /// The traces as a tree. With `reset`, that input leads back to the start. `None` if they disagree.
+    pub fn prefix_tree(
+        traces: &[Vec<Exchange>],
+        symbols: usize,
+        reset: Option<u32>,
+    ) -> Option<Self> {
+        let mut counts = HashMap::<Exchange, u32>::new();
+        for &(symbol, output) in traces.iter().flatten().filter(|own| own.1.is_some()) {
+            [(symbol, None), (symbol, output)]
+                .into_iter()
+                .for_each(|key| *counts.entry(key).or_default() += 1);
+        }
+        let mut tree =
+            Self { symbols, edges: vec![NO_EDGE; symbols], reds: vec![0], undo: Vec::new() };
+        for trace in traces {
+            let mut state = 0;
+            for &(symbol, output) in trace {
+                let at = state * symbols + symbol as usize;
+                if tree.edges[at].to == NONE && reset != Some(symbol) {
+                    tree.edges[at].to = (tree.edges.len() / symbols) as u32;
+                    tree.edges.resize(tree.edges.len() + symbols, NO_EDGE);
+                }
+                let edge = &mut tree.edges[at];
+                edge.to = if reset == Some(symbol) { 0 } else { edge.to };
+                if let Some(own) = output {
+                    [NONE, own].contains(&edge.output).then_some(())?;
+                    let bits = log2_sixteenths(counts[&(symbol, None)])
+                        - log2_sixteenths(counts[&(symbol, output)]);
+                    (edge.output, edge.evidence) = (own, 1 + bits as u32);
+                }
+                state = edge.to as usize;
+            }
+        }
+        Some(tree)
+    }
+
+    fn write(&mut self, at: usize, edge: Edge) {
+        self.undo.push((at, std::mem::replace(&mut self.edges[at], edge)));
+    }
+
+    /// Leads the edge `at` to `red`, and folds in what it led to. Returns the evidence for that, or
+    /// `None` if outputs disagree.
+    fn fold(&mut self, at: usize, red: u32) -> Option<u64> {
+        let (mut pairs, mut evidence) = (vec![(red, self.edges[at].to)], 0);
+        self.write(at, Edge { to: red, ..self.edges[at] });
+        while let Some((kept, folded)) = pairs.pop() {
+            for symbol in 0..self.symbols {
+                let at = kept as usize * self.symbols + symbol;
+                let (own, other) =
+                    (self.edges[at], self.edges[folded as usize * self.symbols + symbol]);
+                match (own.output, other.output) {
+                    _ if other.to == NONE => continue,
+                    _ if own.to == NONE => self.write(at, other),
+                    (NONE, _) => self.write(at, Edge { to: own.to, ..other }),
+                    (_, NONE) => {}
+                    (a, b) => evidence += (a == b).then_some(u64::from(own.evidence))?,
+                }
+                pairs.extend((own.to != NONE && own.to != other.to).then_some((own.to, other.to)));
+            }
+        }
+        Some(evidence)
+    }
+
+    /// The red state with most evidence for taking the edge `at`.
+    fn best_red(&mut self, at: usize) -> Option<(u64, u32)> {
+        let mut best = None;
+        for red in self.reds.clone() {
+            let evidence = self.fold(at, red).map(|evidence| (evidence, red));
+            while let Some((at, edge)) = self.undo.pop() {
+                self.edges[at] = edge;
+            }
+            best = if evidence.map(|own| own.0) > best.map(|own: (u64, u32)| own.0) {
+                evidence
+            } else {
+                best
+            };
+        }
+        best
+    }
+
+    /// Merges until every state is red. `None` if that takes too many states.
+    pub fn merged(mut self, order: Order, halt: &dyn Fn() -> bool) -> Option<Self> {
+        while self.reds.len() <= MOST_STATES && !halt() {
+            let edges =
+                self.reds.iter().flat_map(|&red| (0..self.symbols).map(move |own| (red, own)));
+            let mut blues: Vec<_> =
+                edges.map(|(red, own)| red as usize * self.symbols + own).collect();
+            blues
+                .retain(|&at| self.edges[at].to != NONE && !self.reds.contains(&self.edges[at].to));
+            blues.sort_by_cached_key(|&at| core::cmp::Reverse(self.weight(self.edges[at].to)));
+            if matches!(order, Order::MostBelow) {
+                blues.truncate(1);
+            }
+            // A blue state that fits no red one must be a state of its own, whatever else is done.
+            let merges = blues.iter().map(|&at| self.best_red(at).map(|own| (own, at)).ok_or(at));
+            match merges
+                .collect::<Result<Vec<_>, _>>()
+                .map(|all| all.into_iter().rev().max_by_key(|own| own.0.0))
+            {
+                Err(at) => self.reds.push(self.edges[at].to),
+                Ok(None) => return Some(self),
+                Ok(Some(((_, red), at))) => {
+                    self.fold(at, red)?;
+                    self.undo.clear();
+                }
+            }
+        }
+        None
+    }
+
+    /// The edges of the tree below a state that is not red.
+    fn weight(&self, state: u32) -> usize {
+        let (mut open, mut count) = (vec![state], 0);
+        while let Some(state) = open.pop() {
+            let edges = self.edges[state as usize * self.symbols..][..self.symbols].iter();
+            for edge in edges.filter(|edge| edge.to != NONE) {
+                count += 1;
+                open.extend((edge.to != 0).then_some(edge.to));
+            }
+        }
+        count
+    }
+
+    pub fn states(&self) -> usize {
+        self.reds.len()
+    }
+
+    /// The state, from 0, before each exchange of a trace and after the last.
+    pub fn run(&self, trace: &[Exchange]) -> Vec<u8> {
+        let mut states = vec![0];
+        for &(symbol, _) in trace {
+            let from = self.reds[usize::from(states[states.len() - 1])];
+            let to = self.edges[from as usize * self.symbols + symbol as usize].to;
+            states.push(self.reds.iter().position(|&red| red == to).unwrap_or(0) as u8);
+        }
+        states
+    }
+}
