@@ -10,7 +10,7 @@ use crate::theory::rule::Rule;
 use crate::theory::space::{Extent, Predicate, Space};
 use crate::tuning::ATOM;
 use crate::tuning::rank::*;
-use apperception_core::{Statement, Task, Weight, rules};
+use apperception_core::{PredicateId, Statement, Task, Weight, rules};
 use core::ops::RangeInclusive;
 
 /// Among fewer sensors than this, a link that is one to one is hardly quicker to describe.
@@ -33,6 +33,7 @@ pub(crate) struct Prior {
     scenery_start: i64,
     pub odd_start: i64,
     shared_neighbour: i64,
+    dependence: i64,
     /// `None` where misses are not allowed.
     pub miss: Option<i64>,
 }
@@ -65,6 +66,7 @@ impl Prior {
                 scenery_start: SCENERY_START_PRICE,
                 odd_start: ODD_START_PRICE,
                 shared_neighbour: SHARED_NEIGHBOUR_PRICE,
+                dependence: DEPENDENCE_PRICE,
                 miss: miss(MISS_PRICE),
             },
         }
@@ -168,8 +170,40 @@ impl Prior {
                 price += self.odd_start * odd_ones(space.members(family).iter().map(count));
             }
         }
+        if self.dependence > 0 {
+            let is_lone = |&family: &usize| {
+                space.families[family].variables == 1 && !space.families[family].is_unique()
+            };
+            let sensors = space.sensed.filter(is_lone);
+            price += self.dependence
+                * sensors.map(|own| dependences(space, additions, own)).sum::<usize>() as i64;
+        }
         price + self.miss.unwrap_or(0) * i64::from(misses)
     }
+}
+
+/// The families on which a lone sensor's next value depends: those that its rules read, and itself
+/// unless some rule fires in every case.
+fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> usize {
+    let family = |id: PredicateId| space.predicate(id.0).family();
+    let own = rules(additions).filter(|rule| family(rule.head.predicate) == Some(sensor));
+    let read: Set = own
+        .clone()
+        .flat_map(|rule| rule.body())
+        .filter_map(|atom| family(atom.predicate))
+        .collect();
+    let cases = read
+        .into_iter()
+        .try_fold(1, |cases: usize, own| cases.checked_mul(space.families[own].values()));
+    let holds = |id: PredicateId, case: usize| {
+        let Some(of) = family(id) else { return true };
+        let stride: usize =
+            read.take_while(|&own| own < of).map(|own| space.families[own].values()).product();
+        case / stride % space.families[of].values() == space.predicate(id.0).value.into()
+    };
+    let fires = |case| own.clone().any(|rule| rule.body().all(|atom| holds(atom.predicate, case)));
+    let is_total = cases.is_some_and(|cases| cases <= MOST_CASES && (0..cases).all(fires));
+    (if is_total { read } else { read | Set::of(sensor) }).len()
 }
 
 /// Whether some readings are about objects of this type.

@@ -42,3 +42,8 @@ pub const ODD_START_PRICE: i64 = 6;
 pub const SHARED_NEIGHBOUR_PRICE: i64 = 24;
 /// A miss of weight 1. It is dearer than an atom, since under this prior so is a rule's atom.
 pub const MISS_PRICE: i64 = 40;
+/// Each sensor on which another depends. Few readings fit many theories that read a sensor which plays
+/// no part, or that leave to the frame axiom a case which never came up. This outweighs such a rule.
+pub const DEPENDENCE_PRICE: i64 = 6 * ATOM;
+/// The cases that are tried, to see whether some rule fires in each.
+pub const MOST_CASES: usize = 1024;
