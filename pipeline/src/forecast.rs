@@ -1,7 +1,7 @@
 //! What laws say is to come, if people and the weather do nothing and numbers stand still.
 
 use crate::{Error, LawWatcher};
-use apperception_core::laws::{Change, Clock, Micros, Monitor};
+use apperception_core::laws::{Change, Clock, Laws, Micros, Monitor};
 use apperception_formats::laws::{Gaps, LawsFile};
 use apperception_formats::read::Next;
 use apperception_formats::table::{Dialect, Filled};
@@ -22,7 +22,7 @@ pub struct Due {
 
 /// The changes that are due, in their likeliest order.
 pub struct Forecast<'a> {
-    monitor: Monitor<'a, Vec<u64>>,
+    monitor: Monitor<Laws<'a>, Vec<u64>>,
     readings: Vec<f32>,
     start: Micros,
     now: Micros,
@@ -43,7 +43,7 @@ impl<'a> Forecast<'a> {
         Self::new(watcher.monitor().clone(), watcher.rows().readings(), watcher.rows().time())
     }
 
-    fn new(mut monitor: Monitor<'a, Vec<u64>>, readings: &[f32], now: Micros) -> Self {
+    fn new(mut monitor: Monitor<Laws<'a>, Vec<u64>>, readings: &[f32], now: Micros) -> Self {
         monitor.set_outage(None);
         let enablers = vec![None; monitor.laws().laws.len()];
         Self { monitor, readings: readings.to_vec(), start: now, now, enablers }

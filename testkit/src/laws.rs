@@ -123,7 +123,7 @@ pub fn monitors_agree(bytes: &[u8]) -> &'static str {
     let laws = set.as_laws();
     let mut monitor = Monitor::new(laws, vec![u64::MAX; laws.storage_needed()]).unwrap();
     let (mut plain, mut last) = (PlainMonitor::new(&set), "none");
-    let poll = |monitor: &mut Monitor<'_, Vec<u64>>, now| {
+    let poll = |monitor: &mut Monitor<Laws<'_>, Vec<u64>>, now| {
         let mut alarms = Vec::new();
         monitor.poll(now, &mut |alarm| alarms.push((alarm.kind, alarm.column, alarm.law)));
         sorted(alarms)

@@ -56,11 +56,11 @@ pub struct Alarm {
 }
 
 impl Alarm {
-    pub(super) const fn on(column: u16, kind: AlarmKind, reading: f32) -> Self {
+    pub(crate) const fn on(column: u16, kind: AlarmKind, reading: f32) -> Self {
         Self { kind, column: Some(column), law: None, reading, elapsed: 0 }
     }
 
-    pub(super) const fn by(self, law: usize, elapsed: Micros) -> Self {
+    pub(crate) const fn by(self, law: usize, elapsed: Micros) -> Self {
         Self { law: Some(law as u16), elapsed, ..self }
     }
 }

@@ -4,7 +4,6 @@ use super::{Micros, SECOND};
 
 /// A discrete column and one of its values. As an event, it is the column taking that value.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 pub struct Change {
     /// The column's place in a row.
     pub column: u16,
@@ -14,7 +13,6 @@ pub struct Change {
 
 /// How often one change has happened since another. If both come in one row, the count is 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 pub struct Count {
     /// The change that is counted.
     pub of: Change,
@@ -24,7 +22,6 @@ pub struct Count {
 
 /// Something that is true, false or unknown at each row.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Condition {
     /// The column has the value.
@@ -114,7 +111,6 @@ impl core::fmt::Debug for Conditions {
 
 /// When a change comes, counted from the row at which its law became enabled. Both ends are inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 pub struct Window {
     /// The change is allowed from here.
     pub earliest: Micros,
@@ -124,7 +120,6 @@ pub struct Window {
 
 /// The least and the greatest that a number may be. Either can be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 pub struct Limits {
     /// The least.
     pub low: f32,
@@ -145,7 +140,6 @@ impl Limits {
 
 /// Limits on a number, or on its rate of change.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 pub struct Band {
     /// The numeric column.
     pub column: u16,
@@ -167,13 +161,34 @@ impl Band {
 
 /// What a law says while its conditions hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Claim {
     /// The change comes within the window.
     Change(Change, Window),
     /// The number stays in the band.
     Band(Band),
+}
+
+impl Claim {
+    pub(crate) const fn column(self) -> u16 {
+        match self {
+            Self::Change(Change { column, .. }, _) | Self::Band(Band { column, .. }) => column,
+        }
+    }
+
+    pub(crate) const fn change(self) -> Option<(Change, Window)> {
+        match self {
+            Self::Change(change, window) => Some((change, window)),
+            Self::Band(_) => None,
+        }
+    }
+
+    pub(crate) const fn band(self) -> Option<Band> {
+        match self {
+            Self::Band(band) => Some(band),
+            Self::Change(..) => None,
+        }
+    }
 }
 
 /// A law of change, or a band.
@@ -188,25 +203,17 @@ pub struct Law {
 impl Law {
     /// The column that it makes its claim about.
     pub const fn column(&self) -> u16 {
-        match self.claim {
-            Claim::Change(Change { column, .. }, _) | Claim::Band(Band { column, .. }) => column,
-        }
+        self.claim.column()
     }
 
     /// The change and its window, unless this is a band.
     pub const fn change(&self) -> Option<(Change, Window)> {
-        match self.claim {
-            Claim::Change(change, window) => Some((change, window)),
-            Claim::Band(_) => None,
-        }
+        self.claim.change()
     }
 
     /// The band, unless this is a law of change.
     pub const fn band(&self) -> Option<Band> {
-        match self.claim {
-            Claim::Band(band) => Some(band),
-            Claim::Change(..) => None,
-        }
+        self.claim.band()
     }
 
     /// The columns that its conditions read, with repeats.

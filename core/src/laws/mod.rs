@@ -33,9 +33,12 @@ mod alarm;
 mod law;
 mod monitor;
 mod set;
+pub(crate) mod table;
 
 pub use alarm::{Alarm, AlarmKind};
 pub use law::{Band, Change, Claim, Condition, Conditions, Count, Law, Limits, Window};
+#[cfg(feature = "model")]
+pub(crate) use monitor::words_needed;
 pub use monitor::{Clock, Monitor};
 #[cfg(feature = "alloc")]
 pub use set::LawSet;

@@ -4,7 +4,6 @@ use super::{Change, Claim, Condition, Law, Limits, Micros};
 
 /// How one column of a row is read.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Column {
     /// For a numeric column, the range outside which any reading is a fault. `None` if it is discrete.
@@ -36,7 +35,6 @@ impl Column {
 
 /// A value that a discrete column is known to take.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "model", derive(serde::Serialize, serde::Deserialize))]
 pub struct Value {
     /// The column and its reading.
     pub change: Change,

@@ -2,7 +2,7 @@
 
 use super::alert::{Alert, Incidents};
 use crate::Error;
-use apperception_core::laws::{Alarm, Clock, Micros, Monitor, SECOND};
+use apperception_core::laws::{Alarm, Clock, Laws, Micros, Monitor, SECOND};
 use apperception_formats::laws::{LawsFile, Rows};
 use apperception_formats::read::{Next, Reader};
 use apperception_formats::table::Dialect;
@@ -20,7 +20,7 @@ const QUIET_SILENCES: Micros = 3;
 pub struct LawWatcher<'a, R> {
     theory: &'a LawsFile,
     rows: Rows<'a, R>,
-    monitor: Monitor<'a, Vec<u64>>,
+    monitor: Monitor<Laws<'a>, Vec<u64>>,
     alarms: Vec<Alarm>,
     pub(super) alerts: Vec<Alert>,
     incidents: Incidents,
@@ -115,7 +115,7 @@ impl<'a, R> LawWatcher<'a, R> {
     }
 
     /// The monitor, for where each law stands.
-    pub fn monitor(&self) -> &Monitor<'a, Vec<u64>> {
+    pub fn monitor(&self) -> &Monitor<Laws<'a>, Vec<u64>> {
         &self.monitor
     }
 

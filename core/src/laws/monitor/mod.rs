@@ -8,8 +8,10 @@ mod row;
 mod state;
 mod truth;
 
-use super::{Alarm, AlarmKind, Law, LawError, Laws, Micros};
+use super::table::LawTable;
+use super::{Alarm, AlarmKind, LawError, Laws, Micros};
 use row::Row;
+pub(crate) use state::words_needed;
 use state::{ColumnState, LawState, Mask, NEVER, NONE, Phase, mask};
 use truth::Sight;
 
@@ -35,9 +37,10 @@ pub enum Clock {
 /// compare for each column and each band on a rate. Any other row also costs a pass over the laws,
 /// and one more for each change (at worst, for each pair of changes that come in one row).
 #[derive(Clone, Debug)]
-pub struct Monitor<'a, S> {
-    laws: Laws<'a>,
+pub struct Monitor<L, S> {
+    laws: L,
     storage: S,
+    outage: Micros,
     /// The time of the last row, unless the stream has been broken since.
     last_row: Option<Micros>,
     /// No law falls due before this, bands on rates apart.
@@ -45,18 +48,14 @@ pub struct Monitor<'a, S> {
     first_rate: u16,
 }
 
-fn is_rate(law: &Law) -> bool {
-    law.band().is_some_and(|band| band.span.is_some())
-}
-
 impl Laws<'_> {
     /// The words of storage that a [`Monitor`] needs.
     pub const fn storage_needed(&self) -> usize {
-        state::words_needed(self.columns.len(), self.laws.len())
+        words_needed(self.columns.len(), self.laws.len())
     }
 }
 
-impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
+impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<Laws<'a>, S> {
     /// Validates the laws. `storage` needs [`Laws::storage_needed`] words.
     pub fn new(laws: Laws<'a>, storage: S) -> Result<Self, LawError> {
         laws.validate()?;
@@ -64,14 +63,23 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
         if storage.as_ref().len() < needed {
             return Err(LawError::StorageFull { needed });
         }
-        let mut monitor = Self { laws, storage, last_row: None, wake: NEVER, first_rate: NONE };
-        monitor.forget(0);
-        Ok(monitor)
+        Ok(Self::over(laws, storage))
     }
 
     /// The laws that it runs.
     pub const fn laws(&self) -> &Laws<'a> {
         &self.laws
+    }
+}
+
+impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
+    /// The caller has checked the laws, and the length of the storage.
+    pub(crate) fn over(laws: L, storage: S) -> Self {
+        let outage = laws.outage().unwrap_or(NEVER);
+        let mut monitor =
+            Self { laws, storage, outage, last_row: None, wake: NEVER, first_rate: NONE };
+        monitor.forget(0);
+        monitor
     }
 
     /// Declares a break in the stream, such as a lost connection. Nothing before it is held against
@@ -82,35 +90,39 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
 
     /// Replaces [`Laws::outage`], for a caller whose rows come at another pace than the log's did.
     pub fn set_outage(&mut self, outage: Option<Micros>) {
-        self.laws.outage = outage;
+        self.outage = outage.unwrap_or(NEVER);
     }
 
     fn forget(&mut self, now: Micros) {
-        let Laws { columns, laws, .. } = self.laws;
-        let (columns, states) = state::view_mut(self.storage.as_mut(), columns.len(), laws.len());
+        let laws = &self.laws;
+        let (columns, states) =
+            state::view_mut(self.storage.as_mut(), laws.column_count(), laws.law_count());
         columns.fill(ColumnState::blank(now));
         (self.last_row, self.wake, self.first_rate) = (None, 0, NONE);
-        for (at, (law, state)) in laws.iter().zip(states).enumerate().rev() {
+        for (at, state) in states.iter_mut().enumerate().rev() {
+            let claim = laws.claim(at);
+            let is_rate = claim.band().is_some_and(|band| band.span.is_some());
             *state = LawState {
                 since: 0,
-                due: if law.band().is_some() { 0 } else { NEVER },
+                due: if claim.band().is_some() { 0 } else { NEVER },
                 tallies: [NONE; 4],
                 anchor: f32::NAN,
-                reads: law.reads().fold(mask(law.column()), |all, column| all | mask(column)),
-                phase: if law.band().is_some() { Phase::OFF } else { Phase::UNSURE },
+                reads: laws.reads(at).fold(mask(claim.column()), |all, column| all | mask(column)),
+                phase: if claim.band().is_some() { Phase::OFF } else { Phase::UNSURE },
                 next_rate: self.first_rate,
-                padding: 0,
+                is_rate: is_rate.into(),
             };
-            if is_rate(law) {
+            if is_rate {
                 self.first_rate = at as u16;
             }
         }
     }
 
-    fn row<'b>(&'b mut self, now: Micros, raise: &'b mut dyn FnMut(Alarm)) -> Row<'b> {
-        let Laws { columns, laws, .. } = self.laws;
-        let (columns, states) = state::view_mut(self.storage.as_mut(), columns.len(), laws.len());
-        Row { laws: &self.laws, columns, states, now, raise }
+    fn row<'b>(&'b mut self, now: Micros, raise: &'b mut dyn FnMut(Alarm)) -> Row<'b, L> {
+        let laws = &self.laws;
+        let (columns, states) =
+            state::view_mut(self.storage.as_mut(), laws.column_count(), laws.law_count());
+        Row { laws, columns, states, now, raise }
     }
 
     /// Takes a row: a reading for each column, with `NaN` for one that is missing.
@@ -120,20 +132,20 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
         readings: &[f32],
         raise: &mut dyn FnMut(Alarm),
     ) -> Result<(), LawError> {
-        if readings.len() != self.laws.columns.len() {
-            return Err(LawError::WrongWidth { needed: self.laws.columns.len() });
+        if readings.len() != self.laws.column_count() {
+            return Err(LawError::WrongWidth { needed: self.laws.column_count() });
         }
         let gap = self.last_row.and_then(|last| now.checked_sub(last));
-        if gap.is_none_or(|gap| gap > self.laws.outage.unwrap_or(NEVER)) {
+        if gap.is_none_or(|gap| gap > self.outage) {
             self.forget(now);
         }
         self.last_row = Some(now);
         let (is_due, first_rate) = (now >= self.wake, self.first_rate);
         let mut row = self.row(now, raise);
         if is_due {
-            let columns = row.laws.columns;
+            let laws = row.laws;
             row.report_late(|at| {
-                readings[usize::from(at)].is_nan() && !columns[usize::from(at)].holds
+                readings[usize::from(at)].is_nan() && !laws.column(at.into()).holds
             });
         }
         let stirred = row.read(readings);
@@ -152,14 +164,14 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
     }
 
     /// Returns the time at which the next law falls due.
-    fn review_all(row: &mut Row<'_>, stirred: Mask) -> Micros {
+    fn review_all(row: &mut Row<'_, L>, stirred: Mask) -> Micros {
         row.judge_changes();
         let mut wake = NEVER;
-        for (at, law) in row.laws.laws.iter().enumerate() {
+        for at in 0..row.states.len() {
             if row.states[at].reads & stirred != 0 || row.states[at].due <= row.now {
                 row.review(at);
             }
-            if row.states[at].due < wake && !is_rate(law) {
+            if row.states[at].due < wake && row.states[at].is_rate == 0 {
                 wake = row.states[at].due;
             }
         }
@@ -170,9 +182,11 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
     /// The time at which [`poll`](Self::poll) will have something to report, if no row comes first.
     pub fn poll_at(&self) -> Option<Micros> {
         let last = self.last_row?;
-        let silent = self.laws.silence.map(|most| last.saturating_add(most).saturating_add(1));
-        let states = self.view().1.iter().zip(self.laws.laws);
-        let deadlines = states.filter(|(_, law)| law.band().is_none()).map(|(state, _)| state.due);
+        let silent = self.laws.silence().map(|most| last.saturating_add(most).saturating_add(1));
+        let states = self.view().1.iter().enumerate();
+        let deadlines = states
+            .filter(|(at, _)| self.laws.claim(*at).band().is_none())
+            .map(|(_, state)| state.due);
         deadlines.chain(silent).min().filter(|&time| time != NEVER)
     }
 
@@ -180,7 +194,7 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
     /// counts as a break in the stream.
     pub fn poll(&mut self, now: Micros, raise: &mut dyn FnMut(Alarm)) {
         let Some(last) = self.last_row.filter(|&last| last <= now) else { return };
-        let heard_until = last.saturating_add(self.laws.silence.unwrap_or(NEVER));
+        let heard_until = last.saturating_add(self.laws.silence().unwrap_or(NEVER));
         self.row(now.min(heard_until), raise).report_late(|_| false);
         if now > heard_until {
             let alarm = Alarm::on(0, AlarmKind::Silent, f32::NAN);
@@ -190,7 +204,7 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
     }
 
     fn view(&self) -> (&[ColumnState], &[LawState]) {
-        state::view(self.storage.as_ref(), self.laws.columns.len(), self.laws.laws.len())
+        state::view(self.storage.as_ref(), self.laws.column_count(), self.laws.law_count())
     }
 
     /// A column's present reading, if it is known.
@@ -217,7 +231,7 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<'a, S> {
     /// Whether one condition of a law holds, if that is known.
     pub fn holds(&self, law: usize, condition: usize) -> Option<bool> {
         let (columns, states) = self.view();
-        let own = *self.laws.laws.get(law)?.conditions.get(condition)?;
-        Sight::whole(columns).holds(own, states[law].tallies[condition])
+        let tally = *states.get(law)?.tallies.get(condition)?;
+        Sight::whole(columns).holds(self.laws.conditions(law).nth(condition)?, tally)
     }
 }

@@ -2,7 +2,8 @@
 
 use super::state::{ColumnState, LawState, Mask, NEVER, NONE, Phase, mask};
 use super::truth::{Sight, and};
-use crate::laws::{Alarm, AlarmKind, Band, Change, Claim, Condition, Laws, Limits, Micros, Window};
+use crate::laws::table::LawTable;
+use crate::laws::{Alarm, AlarmKind, Band, Change, Claim, Condition, Limits, Micros, Window};
 
 /// A number must be back inside its bands for this many readings before it can raise another alarm,
 /// so that a fault which hovers at a limit is reported once.
@@ -10,8 +11,8 @@ const READINGS_TO_RECOVER: u8 = 16;
 /// A rate is taken only once a span, so it must stay inside for this many spans too.
 const SPANS_TO_RECOVER: Micros = 4;
 
-pub struct Row<'a> {
-    pub laws: &'a Laws<'a>,
+pub struct Row<'a, L> {
+    pub laws: &'a L,
     pub columns: &'a mut [ColumnState],
     pub states: &'a mut [LawState],
     pub now: Micros,
@@ -27,24 +28,28 @@ enum Verdict {
     Refused(Alarm),
 }
 
-impl Row<'_> {
+impl<L: LawTable> Row<'_, L> {
     /// Reports each change whose window has ended. `is_blind` names the columns that the row lacks.
     pub fn report_late(&mut self, is_blind: impl Fn(u16) -> bool) {
-        for (at, law) in self.laws.laws.iter().enumerate() {
+        for at in 0..self.states.len() {
             let LawState { since, due, phase, .. } = self.states[at];
             if due > self.now || phase != Phase::TIMED {
                 continue;
             }
-            let Some((change, Window { latest: Some(_), .. })) = law.change() else { continue };
-            if law.reads().chain([change.column]).any(&is_blind) {
+            let Some((change, Window { latest: Some(_), .. })) = self.laws.claim(at).change()
+            else {
+                continue;
+            };
+            if is_blind(change.column) || self.laws.reads(at).any(&is_blind) {
                 continue;
             }
             let reading = self.columns[usize::from(change.column)].reading;
             let alarm = Alarm::on(change.column, AlarmKind::Late, reading);
             (self.raise)(alarm.by(at, self.now - since));
             // The other laws that wait for this change would only say the same again.
-            for (other, state) in self.laws.laws.iter().zip(&mut *self.states) {
-                if state.phase == Phase::TIMED && other.change().is_some_and(|own| own.0 == change)
+            for (other, state) in self.states.iter_mut().enumerate() {
+                if state.phase == Phase::TIMED
+                    && self.laws.claim(other).change().is_some_and(|own| own.0 == change)
                 {
                     (state.phase, state.due) = (Phase::OVERDUE, NEVER);
                 }
@@ -84,7 +89,7 @@ impl Row<'_> {
 
     /// Notes a missing reading, and says whether that takes away a known one.
     fn miss(&mut self, column: u16) -> bool {
-        let own = &self.laws.columns[usize::from(column)];
+        let own = self.laws.column(column.into());
         let state = &mut self.columns[usize::from(column)];
         let elapsed = self.now - state.heard;
         let is_silent = own.patience.is_some_and(|patience| elapsed > patience);
@@ -100,7 +105,7 @@ impl Row<'_> {
 
     /// Notes a reading that is not a quiet one, and says whether laws must look at it.
     fn take(&mut self, column: u16, reading: f32) -> bool {
-        let own = &self.laws.columns[usize::from(column)];
+        let own = self.laws.column(column.into());
         let state = &mut self.columns[usize::from(column)];
         state.heard = self.now;
         state.flags &= !ColumnState::TOLD_SILENT;
@@ -114,7 +119,7 @@ impl Row<'_> {
             }
             return true;
         }
-        if self.laws.value(Change { column, value: reading }).is_none() {
+        if self.laws.is_free(Change { column, value: reading }).is_none() {
             state.reading = f32::NAN;
             state.stay_alert();
             if !own.open && state.raise(ColumnState::TOLD_UNKNOWN) {
@@ -164,7 +169,7 @@ impl Row<'_> {
     }
 
     fn is_free(&self, change: Change) -> bool {
-        self.laws.value(change).is_none_or(|value| value.free)
+        self.laws.is_free(change).unwrap_or(true)
     }
 
     fn judge(&self, change: Change) -> Verdict {
@@ -175,14 +180,17 @@ impl Row<'_> {
             column != change.column && self.columns[usize::from(column)].has(ColumnState::PENDING)
         };
         let (mut refusal, mut waiting, mut unsure) = (unexpected, false, false);
-        for (at, (law, state)) in self.laws.laws.iter().zip(&*self.states).enumerate() {
+        for (at, state) in self.states.iter().enumerate() {
             if state.reads & mask(change.column) == 0 {
                 continue;
             }
-            let Some((_, window)) = law.change().filter(|own| own.0 == change) else { continue };
+            let Some((_, window)) = self.laws.claim(at).change().filter(|own| own.0 == change)
+            else {
+                continue;
+            };
             let elapsed = match state.phase {
                 Phase::UNSURE => None,
-                Phase::OFF => match sight.advance(law, &mut { *state }) {
+                Phase::OFF => match sight.advance(self.laws.conditions(at), &mut { *state }) {
                     Some(false) => continue,
                     holds => holds.map(|_| 0),
                 },
@@ -192,7 +200,7 @@ impl Row<'_> {
                 None => unsure = true,
                 Some(elapsed) if elapsed < window.earliest && refusal.law.is_some() => {}
                 Some(elapsed) if elapsed < window.earliest => refusal = early.by(at, elapsed),
-                Some(_) if state.phase == Phase::OFF && law.reads().any(is_pending) => {
+                Some(_) if state.phase == Phase::OFF && self.laws.reads(at).any(is_pending) => {
                     waiting = true
                 }
                 Some(_) => return Verdict::Allowed(at as u16),
@@ -208,11 +216,11 @@ impl Row<'_> {
 
     /// Brings one law up to this row.
     pub fn review(&mut self, at: usize) {
-        let law = &self.laws.laws[at];
-        let holds = Sight::whole(self.columns).advance(law, &mut self.states[at]);
-        for condition in law.conditions.iter() {
+        let holds =
+            Sight::whole(self.columns).advance(self.laws.conditions(at), &mut self.states[at]);
+        for condition in self.laws.conditions(at) {
             if let Condition::Under(column, threshold) | Condition::AtLeast(column, threshold) =
-                *condition
+                condition
             {
                 let state = &mut self.columns[usize::from(column)];
                 state.narrow(match state.reading < threshold {
@@ -221,7 +229,7 @@ impl Row<'_> {
                 });
             }
         }
-        match law.claim {
+        match self.laws.claim(at) {
             Claim::Change(change, window) => self.review_change(at, change, window, holds),
             Claim::Band(band) if holds == Some(true) => self.review_band(at, band),
             Claim::Band(_) => (self.states[at].phase, self.states[at].due) = (Phase::OFF, NEVER),
@@ -290,12 +298,16 @@ impl Row<'_> {
 
     /// Ends the row. A column's own range comes after its bands, whose alarms say more.
     pub fn close(&mut self) {
-        for (column, own) in (0..).zip(self.laws.columns) {
+        for column in 0..self.columns.len() as u16 {
             let state = &mut self.columns[usize::from(column)];
             debug_assert!(!state.has(ColumnState::PENDING), "every change has been judged");
             state.flags &= !ColumnState::CHANGED;
             let reading = state.reading;
-            if own.range.is_some_and(|range| !reading.is_nan() && !range.contain(reading)) {
+            // The quiet interval lies inside the range.
+            if reading.is_nan() || (state.low <= reading && reading <= state.high) {
+                continue;
+            }
+            if self.laws.column(column.into()).range.is_some_and(|range| !range.contain(reading)) {
                 self.report_outside(column, Alarm::on(column, AlarmKind::Range, reading), 0);
             }
         }

@@ -1,7 +1,7 @@
 //! Conditions in three-valued logic, where `None` is what the monitor cannot know.
 
 use super::state::{ColumnState, LawState, NONE};
-use crate::laws::{Change, Condition, Count, Law};
+use crate::laws::{Change, Condition, Count};
 
 /// The columns after a row, as one law sees them.
 #[derive(Clone, Copy)]
@@ -58,9 +58,13 @@ impl<'a> Sight<'a> {
 
     /// Brings the law's counts up to this row, and says whether all its conditions hold.
     #[inline]
-    pub fn advance(self, law: &Law, state: &mut LawState) -> Option<bool> {
+    pub fn advance(
+        self,
+        conditions: impl Iterator<Item = Condition>,
+        state: &mut LawState,
+    ) -> Option<bool> {
         let mut all = Some(true);
-        for (&condition, tally) in law.conditions.iter().zip(&mut state.tallies) {
+        for (condition, tally) in conditions.zip(&mut state.tallies) {
             if let Some(count) = condition.count() {
                 *tally = self.tally(count, *tally);
             }
