@@ -50,6 +50,21 @@ impl Scorer<'_> {
         }
     }
 
+    /// Adds to what is forced the readings of those members of a family that are inputs.
+    #[cold]
+    fn force_inputs(&mut self, block: usize, family: usize, region: &Region, lanes: u64) {
+        let sensed = block * self.layout.block_words + region.sensed as usize;
+        for (value, &member) in self.space.members(family).iter().enumerate() {
+            if !self.space.predicate(member).is(Predicate::INPUT) {
+                continue;
+            }
+            for variable in 0..self.space.families[family].variables() {
+                let offset = region.offset(variable, value);
+                self.scratch.forced[offset] |= self.memory.words[sensed + offset] & lanes;
+            }
+        }
+    }
+
     /// Recomputes some of a family's variables (given modulo 64) in a block, and returns the lanes in
     /// which its state changed. If its faults are `last` in the block, it stops once they are hopeless.
     #[inline(never)]
@@ -64,6 +79,9 @@ impl Scorer<'_> {
         let (start, checked, free) =
             (self.timeline.blocks[block].start, self.checked(block), self.free(block));
         self.gather(block, family, &region, checked);
+        if self.space.partly_input.has(family) {
+            self.force_inputs(block, family, &region, checked);
+        }
         let base = block * self.layout.block_words;
         let (has_readings, scored) =
             (!self.space.latent.has(family), self.scope.scored.has(family));

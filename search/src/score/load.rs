@@ -32,10 +32,7 @@ impl Scorer<'_> {
             shape.values == 0
                 || shape.variables().saturating_mul(shape.values()) > self.scratch.forced.len()
         };
-        if space.overlapping
-            || (space.changeable() | space.sensed | space.inputs).any(too_wide)
-            || space.families.iter().any(|family| family.values == 0)
-        {
+        if space.overlapping || (0..space.families.len()).any(too_wide) {
             return Err(Full);
         }
         self.timeline.load(task, space)?;

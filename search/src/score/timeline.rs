@@ -38,7 +38,12 @@ impl<'a> Timeline<'a> {
         let lanes = task.total_steps() + usize::from(task.episodes()) * tail;
         self.blocks.refill(lanes.div_ceil(64), Block::default())?;
         self.bounds.assign(&[0])?;
-        let explained = |atom: &Atom| !space.predicate(atom.predicate.0).is(Predicate::INPUT);
+        // An input that is the rival of a sensor can clash with a rule, so its steps are scored too.
+        let explained = |atom: &Atom| {
+            let own = space.predicate(atom.predicate.0);
+            !own.is(Predicate::INPUT)
+                || own.family().is_some_and(|family| space.partly_input.has(family))
+        };
         let mut first = 0;
         for episode in 0..task.episodes() {
             let last_reading = task.steps(episode).rposition(|step| step.iter().any(explained));

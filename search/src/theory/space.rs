@@ -95,6 +95,8 @@ pub(crate) struct Space<'a> {
     pub sensed: Set,
     pub inputs: Set,
     pub latent: Set,
+    /// The sensed families of which some members are inputs.
+    pub partly_input: Set,
     /// Whether a predicate is in several constraints, so that families misdescribe the signature.
     pub overlapping: bool,
     pub variables: usize,
@@ -110,6 +112,7 @@ impl<'a> Space<'a> {
             sensed: Set::EMPTY,
             inputs: Set::EMPTY,
             latent: Set::EMPTY,
+            partly_input: Set::EMPTY,
             overlapping: false,
             variables: 0,
         }
@@ -122,7 +125,7 @@ impl<'a> Space<'a> {
         self.families.clear();
         self.members.clear();
         (self.sensed, self.inputs, self.latent) = (Set::EMPTY, Set::EMPTY, Set::EMPTY);
-        (self.overlapping, self.variables) = (false, 0);
+        (self.partly_input, self.overlapping, self.variables) = (Set::EMPTY, false, 0);
         for statement in theory {
             match *statement {
                 Statement::Objects(of, count) => {
@@ -179,6 +182,10 @@ impl<'a> Space<'a> {
         if shape.rows == 0 || (shape.columns == 0 && members.clone().count() > 1) {
             members.for_each(|id| self.predicates[id.index()].flags |= Predicate::VACUOUS);
             return Ok(());
+        }
+        let is_input = |id: PredicateId| self.predicates[id.index()].is(Predicate::INPUT);
+        if members.clone().any(is_input) && !all(Predicate::INPUT) {
+            self.partly_input |= Set::of(self.families.len());
         }
         let kind = match members.clone().any(|id| id.index() < given) {
             _ if all(Predicate::INPUT) => &mut self.inputs,
