@@ -3,13 +3,16 @@
 
 use super::extent::Extent;
 use crate::options::{Footprint, Options};
-use apperception_core::{Statement, TheoryError, TypeId, check_storage_needed};
+use apperception_core::{Monitor, Statement, TheoryError, TypeId, check_storage_needed};
 
 /// The scorer's share is capped at 96 MB, and a theory at a million statements.
 const MOST_SCORER_WORDS: usize = 12 << 20;
 const MOST_STATEMENTS: usize = 1 << 20;
 /// The statements on one shelf, so that a huge task keeps fewer drafts rather than more memory.
 const MOST_SHELVED: usize = 2 << 20;
+
+/// The atoms in a relation that a compact search may invent: that of ten objects among themselves.
+const MOST_COMPACT_RELATION: usize = 100;
 
 /// Steps past each episode's end in which rules can be tested for clashes.
 pub(crate) const TAIL: usize = 3;
@@ -37,7 +40,7 @@ pub(crate) struct Capacity {
     pub journal: usize,
     pub scorer_words: usize,
     pub checker_words: usize,
-    /// What a monitor needs for rules and latent parts.
+    /// What a monitor needs for the signature, rules and latent parts.
     pub monitor_words: usize,
     /// The units of work allowed for one check.
     pub checker_work: u64,
@@ -62,6 +65,7 @@ struct Census {
     families: usize,
     variables: usize,
     atoms: usize,
+    constrained_atoms: usize,
     largest_family: usize,
 }
 
@@ -108,6 +112,8 @@ impl Census {
                         (census.families, family) = (census.families + 1, 0);
                     }
                     family = family.saturating_add(rows * columns);
+                    census.constrained_atoms =
+                        census.constrained_atoms.saturating_add(rows * columns);
                     census.largest_family = census.largest_family.max(family);
                 }
                 _ => {
@@ -147,9 +153,14 @@ impl Capacity {
             capped(census.variables.saturating_add(census.objects), pick(3, 2), 1 << 20)
                 + pick(256, 16);
         let predicates = given.predicates * pick(4, 2) + pick(64, 10);
+        // A compact search invents relations among a few objects only.
+        let invented = (wide * wide).min(pick(usize::MAX, MOST_COMPACT_RELATION));
         let family_atoms =
-            capped(census.largest_family.max(wide * wide), pick(2, 1), 1 << 21).max(pick(0, 64));
-        let block_words = capped(census.atoms, 3, MOST_SCORER_WORDS)
+            capped(census.largest_family.max(invented), pick(2, 1), 1 << 21).max(pick(0, 64));
+        // An atom in no constraint has no readings, and so needs no room for them.
+        let free_atoms = pick(0, census.atoms.saturating_sub(census.constrained_atoms));
+        let block_words = capped(census.atoms - free_atoms, 3, MOST_SCORER_WORDS)
+            + (free_atoms + pick(0, 4 * census.objects)).min(MOST_SCORER_WORDS)
             + variables * MARKS
             + family_atoms * pick(24, 8);
         let declarations = signature.len() + additions.len() + 3 * predicates;
@@ -159,6 +170,8 @@ impl Capacity {
             MOST_STATEMENTS,
         );
         let draft = declarations + starts + rules * pick(8, 5);
+        // Core compiles a statement to at most four words, and the signature is counted apart.
+        let compiled = 4 * (draft - pick(0, signature.len() + 2 * predicates));
         let nodes = capped(census.variables.max(1), steps, pick(2048, 24));
         let constructed = capped(
             3 * nodes * census.families.max(1),
@@ -172,7 +185,9 @@ impl Capacity {
             steps,
             episodes,
             readings: census.variables.max(1),
-            monitor_words: 4 * draft + pick(1 << 16, 1024),
+            monitor_words: Monitor::storage_needed(signature)?
+                .saturating_mul(pick(2, 1))
+                .saturating_add(compiled + pick(1 << 16, 768)),
             extent: Extent { types: given.types + pick(8 + census.families, 3), predicates },
             objects: census.objects + pick(4 * unseen, 2 * unseen),
             families: (census.families * pick(4, 2) + pick(16 + given.predicates, 6)).min(128),
@@ -184,8 +199,8 @@ impl Capacity {
             scorer_words: capped(block_words, blocks_needed(steps, episodes), MOST_SCORER_WORDS),
             checker_words: given_words.saturating_mul(pick(4, 2)).saturating_add(
                 pick(1 << 16, 640)
-                    + 4 * draft
-                    + capped(ring_words, pick(64, 8), 1 << 24)
+                    + compiled
+                    + capped(ring_words, pick(64, 4), 1 << 24)
                     + pick(2 * constructed, 0),
             ),
             checker_work: pick(20_000_000, 400_000) as u64

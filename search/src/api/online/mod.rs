@@ -106,9 +106,7 @@ impl<'a> OnlineLearner<'a> {
             Arena::new(storage.statements),
             Arena::new(storage.readings),
         );
-        let monitor_words = Monitor::storage_needed(signature)?
-            .saturating_mul(2)
-            .saturating_add(room.monitor_words);
+        let monitor_words = room.monitor_words;
         let learner = Self {
             signature: List::new(statements.take(signature.len())),
             engine: Engine::new(&mut words, &mut statements, room, options),
@@ -244,7 +242,11 @@ impl<'a> OnlineLearner<'a> {
             let now = self.engine.proposals;
             // A short study mends a small change, and each that fails to settle things gets longer.
             let shortest = SHORTEST_STUDY.max((now - self.doubted_since) / 4).min(PATIENCE);
-            if self.study.is_none_or(|study| now - study.began >= shortest) && self.wants_study() {
+            // Only at fixed counts, so that the result does not depend on how a budget is split.
+            let is_due = |study: Study| {
+                now - study.began >= shortest && (now - study.began).is_multiple_of(WARM_UP)
+            };
+            if self.study.is_none_or(is_due) && self.wants_study() {
                 self.begin_study();
             }
             let (Some(study), Some(task)) =
