@@ -3,7 +3,8 @@
 //! A theory is a flat list of [`Statement`]s. An [`Evaluator`] computes its trace, [`check`] says
 //! whether it makes sense of a [`Task`], and a [`Monitor`] follows a live stream with it. Each
 //! works in storage that the caller supplies, and can say beforehand how much it needs.
-//! [`laws`] has the same for machines that run in time and read numbers.
+//! [`laws`] has the same for machines that run in time and read numbers, and `device` runs an
+//! exported model of either kind on raw readings.
 //!
 //! ```
 //! use apperception_core::{Evaluator, ObjectId, PredicateId, Statement::*, TypeId, Variable};
@@ -37,8 +38,12 @@ extern crate std;
 
 mod checker;
 mod compile;
+#[cfg(feature = "model")]
+pub mod device;
 mod error;
 mod evaluator;
+#[cfg(feature = "model")]
+mod frame;
 #[cfg(feature = "arbitrary")]
 pub mod fuzzing;
 mod induction;
@@ -47,6 +52,7 @@ pub mod laws;
 #[cfg(feature = "model")]
 mod model;
 mod monitor;
+mod planner;
 mod program;
 mod spatial;
 mod state;
@@ -61,6 +67,7 @@ pub use evaluator::Evaluator;
 #[cfg(feature = "model")]
 pub use model::{Model, ModelError};
 pub use monitor::{Monitor, Report};
+pub use planner::{Goal, PlanError};
 pub use state::State;
 pub use statement::{
     Atom, MAX_BODY_ATOMS, MAX_VARIABLES, ObjectId, Pattern, PredicateId, Rule, Statement, Term,

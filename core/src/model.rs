@@ -1,12 +1,9 @@
 //! The binary model: a theory for flash or the wire. `docs/model-format.md` gives the bytes.
 
-use crate::{Monitor, Statement, TheoryError, Tolerance};
+use crate::{Monitor, Statement, TheoryError, Tolerance, frame};
 use serde::Serialize;
 
-const MAGIC: [u8; 4] = *b"APRC";
 const VERSION: u8 = 1;
-/// The bitwise form, since a table would take a kilobyte of flash to save microseconds at boot.
-const CRC: crc::Crc<u32, crc::NoTable> = crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
 
 /// Why bytes were refused as a model, or a model could not be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -16,8 +13,8 @@ pub enum ModelError {
     /// The bytes do not start as a model does.
     #[error("not a model")]
     NotAModel,
-    /// The model is of a format version that this release does not know.
-    #[error("the model has format version {0}, and this release reads version 1")]
+    /// The model is of another format version: [`Model`] reads 1, and [`device::Model`](crate::device::Model) reads 2.
+    #[error("the model has format version {0}, which this call does not read")]
     UnknownVersion(u8),
     /// The model is cut short, fails its checksum or does not decode.
     #[error("the model is damaged")]
@@ -25,12 +22,21 @@ pub enum ModelError {
     /// The caller's buffer is too short.
     #[error("the buffer is too short: the model needs {needed} entries")]
     BufferFull {
-        /// The statements needed to load, or the bytes needed to write.
+        /// The statements or words needed to load, or the bytes needed to write.
         needed: usize,
     },
     /// The theory in the model cannot be run.
     #[error(transparent)]
     Theory(#[from] TheoryError),
+    /// The model's columns or words are not those that the firmware was built for.
+    #[error("the model is for other columns or words: its fingerprint is {found:#010x}")]
+    WrongInterface {
+        /// The model's own fingerprint.
+        found: u32,
+    },
+    /// The call needs a model of timed laws.
+    #[error("the model has step rules, and this call needs timed laws")]
+    NoLaws,
 }
 
 /// Bytes that have the header and the checksum of a model.
@@ -54,18 +60,7 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// Checks the header and the checksum. Bytes after the model, such as erased flash, are ignored.
     pub fn open(bytes: &'a [u8]) -> Result<Self, ModelError> {
-        let rest = bytes.strip_prefix(&MAGIC).ok_or(ModelError::NotAModel)?;
-        let (&version, rest) = rest.split_first().ok_or(ModelError::Damaged)?;
-        if version != VERSION {
-            return Err(ModelError::UnknownVersion(version));
-        }
-        let (length, rest) = rest.split_first_chunk().ok_or(ModelError::Damaged)?;
-        let length = u32::from_le_bytes(*length) as usize;
-        let (payload, rest) = rest.split_at_checked(length).ok_or(ModelError::Damaged)?;
-        let checksum = CRC.checksum(&bytes[..bytes.len() - rest.len()]);
-        if !rest.starts_with(&checksum.to_le_bytes()) {
-            return Err(ModelError::Damaged);
-        }
+        let (payload, _) = frame::open(bytes, VERSION)?;
         let ((tolerance, statements), encoded): ((Tolerance, u32), _) =
             postcard::take_from_bytes(payload).map_err(|_| ModelError::Damaged)?;
         if statements as usize > encoded.len() {
@@ -111,7 +106,7 @@ impl<'a> Model<'a> {
             let counter = postcard::ser_flavors::Size::default();
             postcard::serialize_with_flavor(value, counter).unwrap_or(0)
         }
-        MAGIC.len() + 1 + 4 + size(&(tolerance, theory)) + 4
+        frame::OVERHEAD + size(&(tolerance, theory))
     }
 
     /// Writes the model of `theory` to the front of `buffer`, and returns that part.
@@ -120,16 +115,8 @@ impl<'a> Model<'a> {
         tolerance: Tolerance,
         buffer: &'b mut [u8],
     ) -> Result<&'b [u8], ModelError> {
-        let needed = Self::bytes_needed(theory, tolerance);
-        let full = ModelError::BufferFull { needed };
-        let model = buffer.get_mut(..needed).ok_or(full)?;
-        let (checked, checksum) = model.split_at_mut(needed - 4);
-        let (header, payload) = checked.split_at_mut(MAGIC.len() + 1 + 4);
-        header[..4].copy_from_slice(&MAGIC);
-        header[4] = VERSION;
-        header[5..].copy_from_slice(&(payload.len() as u32).to_le_bytes());
-        postcard::to_slice(&(tolerance, theory), payload).map_err(|_| full)?;
-        checksum.copy_from_slice(&CRC.checksum(checked).to_le_bytes());
-        Ok(model)
+        frame::write(buffer, VERSION, Self::bytes_needed(theory, tolerance), |payload| {
+            postcard::to_slice(&(tolerance, theory), payload).ok().map(drop)
+        })
     }
 }

@@ -9,8 +9,10 @@ use crate::transition::{check_constraints, drop_rivals, unite};
 use crate::{Atom, Evaluator, State, Statement, TheoryError, Tolerance, Violation};
 
 /// The steps remembered, the present one included.
-const HISTORY: usize = 8;
-const DEFAULT_REPLAY_LIMIT: u32 = 512;
+pub(crate) const HISTORY: usize = 8;
+/// How many steps back a revision may start.
+pub(crate) const AGES: [usize; 3] = [HISTORY - 1, 3, 1];
+pub(crate) const DEFAULT_REPLAY_LIMIT: u32 = 512;
 
 /// The monitor's states, after the evaluator's storage.
 #[derive(Clone, Copy)]

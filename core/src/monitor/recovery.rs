@@ -5,13 +5,10 @@
 //! it. A fixed allowance of replayed steps bounds that search, and a cursor carries it on at the next
 //! surprise.
 
-use super::{HISTORY, Monitor, Slot, impose};
+use super::{AGES, HISTORY, Monitor, Slot, impose};
 use crate::evaluator::Parts;
 use crate::program::{BACKGROUND, Bit, CAUSAL_HEAD, INPUT, Matrix, UNIQUE, column_mask};
 use crate::transition::drop_rivals;
-
-/// How many steps back a revision may start.
-const AGES: [usize; 3] = [HISTORY - 1, 3, 1];
 
 /// Another account of the recent past: what was different, some steps ago.
 #[derive(Clone, Copy)]

@@ -78,6 +78,20 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         let outage = laws.outage().unwrap_or(NEVER);
         let mut monitor =
             Self { laws, storage, outage, last_row: None, wake: NEVER, first_rate: NONE };
+        let laws = &monitor.laws;
+        let (_, states) =
+            state::view_mut(monitor.storage.as_mut(), laws.column_count(), laws.law_count());
+        for (at, state) in states.iter_mut().enumerate().rev() {
+            let claim = laws.claim(at);
+            state.reads =
+                laws.reads(at).fold(mask(claim.column()), |all, column| all | mask(column));
+            state.is_band = claim.band().is_some().into();
+            state.is_rate = claim.band().is_some_and(|band| band.span.is_some()).into();
+            state.next_rate = monitor.first_rate;
+            if state.is_rate != 0 {
+                monitor.first_rate = at as u16;
+            }
+        }
         monitor.forget(0);
         monitor
     }
@@ -97,24 +111,12 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         let laws = &self.laws;
         let (columns, states) =
             state::view_mut(self.storage.as_mut(), laws.column_count(), laws.law_count());
-        columns.fill(ColumnState::blank(now));
-        (self.last_row, self.wake, self.first_rate) = (None, 0, NONE);
-        for (at, state) in states.iter_mut().enumerate().rev() {
-            let claim = laws.claim(at);
-            let is_rate = claim.band().is_some_and(|band| band.span.is_some());
-            *state = LawState {
-                since: 0,
-                due: if claim.band().is_some() { 0 } else { NEVER },
-                tallies: [NONE; 4],
-                anchor: f32::NAN,
-                reads: laws.reads(at).fold(mask(claim.column()), |all, column| all | mask(column)),
-                phase: if claim.band().is_some() { Phase::OFF } else { Phase::UNSURE },
-                next_rate: self.first_rate,
-                is_rate: is_rate.into(),
-            };
-            if is_rate {
-                self.first_rate = at as u16;
-            }
+        columns.iter_mut().for_each(|column| *column = ColumnState::blank(now));
+        (self.last_row, self.wake) = (None, 0);
+        for state in states {
+            (state.since, state.tallies, state.anchor) = (0, [NONE; 4], f32::NAN);
+            (state.phase, state.due) =
+                if state.is_band != 0 { (Phase::OFF, 0) } else { (Phase::UNSURE, NEVER) };
         }
     }
 
@@ -123,6 +125,12 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         let (columns, states) =
             state::view_mut(self.storage.as_mut(), laws.column_count(), laws.law_count());
         Row { laws, columns, states, now, raise }
+    }
+
+    /// Whether a row at this time would follow the last one with no break.
+    #[inline]
+    pub(crate) fn continues_at(&self, now: Micros) -> bool {
+        self.last_row.and_then(|last| now.checked_sub(last)).is_some_and(|gap| gap <= self.outage)
     }
 
     /// Takes a row: a reading for each column, with `NaN` for one that is missing.
@@ -135,8 +143,7 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         if readings.len() != self.laws.column_count() {
             return Err(LawError::WrongWidth { needed: self.laws.column_count() });
         }
-        let gap = self.last_row.and_then(|last| now.checked_sub(last));
-        if gap.is_none_or(|gap| gap > self.outage) {
+        if !self.continues_at(now) {
             self.forget(now);
         }
         self.last_row = Some(now);
@@ -183,10 +190,8 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     pub fn poll_at(&self) -> Option<Micros> {
         let last = self.last_row?;
         let silent = self.laws.silence().map(|most| last.saturating_add(most).saturating_add(1));
-        let states = self.view().1.iter().enumerate();
-        let deadlines = states
-            .filter(|(at, _)| self.laws.claim(*at).band().is_none())
-            .map(|(_, state)| state.due);
+        let deadlines =
+            self.view().1.iter().filter(|state| state.is_band == 0).map(|state| state.due);
         deadlines.chain(silent).min().filter(|&time| time != NEVER)
     }
 

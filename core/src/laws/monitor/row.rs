@@ -190,7 +190,13 @@ impl<L: LawTable> Row<'_, L> {
             };
             let elapsed = match state.phase {
                 Phase::UNSURE => None,
-                Phase::OFF => match sight.advance(self.laws.conditions(at), &mut { *state }) {
+                Phase::OFF => match self
+                    .laws
+                    .conditions(at)
+                    .zip(state.tallies)
+                    .fold(Some(true), |all, (own, mut tally)| {
+                        and(all, sight.advance(own, &mut tally))
+                    }) {
                     Some(false) => continue,
                     holds => holds.map(|_| 0),
                 },
@@ -216,9 +222,9 @@ impl<L: LawTable> Row<'_, L> {
 
     /// Brings one law up to this row.
     pub fn review(&mut self, at: usize) {
-        let holds =
-            Sight::whole(self.columns).advance(self.laws.conditions(at), &mut self.states[at]);
-        for condition in self.laws.conditions(at) {
+        let mut holds = Some(true);
+        for (condition, tally) in self.laws.conditions(at).zip(&mut self.states[at].tallies) {
+            holds = and(holds, Sight::whole(self.columns).advance(condition, tally));
             if let Condition::Under(column, threshold) | Condition::AtLeast(column, threshold) =
                 condition
             {

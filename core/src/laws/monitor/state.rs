@@ -111,7 +111,8 @@ pub struct LawState {
     pub phase: Phase,
     /// Bands on rates fall due all the time, so they form a list that is walked apart from the rest.
     pub next_rate: u16,
-    pub is_rate: u32,
+    pub is_band: u16,
+    pub is_rate: u16,
 }
 
 const fn words<T>(count: usize) -> usize {

@@ -1,6 +1,6 @@
 //! Conditions in three-valued logic, where `None` is what the monitor cannot know.
 
-use super::state::{ColumnState, LawState, NONE};
+use super::state::{ColumnState, NONE};
 use crate::laws::{Change, Condition, Count};
 
 /// The columns after a row, as one law sees them.
@@ -21,6 +21,7 @@ impl<'a> Sight<'a> {
         Self { columns, held_back: column }
     }
 
+    #[inline]
     pub fn reading(self, column: u16) -> Option<f32> {
         let state = &self.columns[usize::from(column)];
         let reading = if column == self.held_back { state.previous } else { state.reading };
@@ -44,6 +45,7 @@ impl<'a> Sight<'a> {
         }
     }
 
+    #[inline]
     pub fn holds(self, condition: Condition, tally: u16) -> Option<bool> {
         Some(match condition {
             Condition::Is(change) => self.reading(change.column)? == change.value,
@@ -56,24 +58,17 @@ impl<'a> Sight<'a> {
         })
     }
 
-    /// Brings the law's counts up to this row, and says whether all its conditions hold.
+    /// Brings a condition's count up to this row, and says whether it holds.
     #[inline]
-    pub fn advance(
-        self,
-        conditions: impl Iterator<Item = Condition>,
-        state: &mut LawState,
-    ) -> Option<bool> {
-        let mut all = Some(true);
-        for (condition, tally) in conditions.zip(&mut state.tallies) {
-            if let Some(count) = condition.count() {
-                *tally = self.tally(count, *tally);
-            }
-            all = and(all, self.holds(condition, *tally));
+    pub fn advance(self, condition: Condition, tally: &mut u16) -> Option<bool> {
+        if let Some(count) = condition.count() {
+            *tally = self.tally(count, *tally);
         }
-        all
+        self.holds(condition, *tally)
     }
 }
 
+#[inline]
 pub fn and(left: Option<bool>, right: Option<bool>) -> Option<bool> {
     match (left, right) {
         (Some(false), _) | (_, Some(false)) => Some(false),

@@ -1,0 +1,75 @@
+//! Opening a format 2 model.
+
+use super::laws::PackedLaws;
+use super::records::Header;
+use super::tables::{Tables, VERSION};
+use super::{LawMonitor, Monitor, steps};
+use crate::{ModelError, frame, laws};
+use core::ffi::CStr;
+
+/// Bytes that have been checked to be a model for this firmware.
+#[derive(Clone, Copy, Debug)]
+pub struct Model<'a> {
+    /// Its tables are sound. They are found again when needed, since RAM is dearer than that.
+    payload: &'a [u8],
+}
+
+impl<'a> Model<'a> {
+    /// Checks the bytes, and that their columns and words are those which the firmware was built for.
+    /// Bytes after the model, such as erased flash, are ignored.
+    pub fn open(bytes: &'a [u8], fingerprint: u32) -> Result<Self, ModelError> {
+        // A file of step rules starts with their format 1 model.
+        let bytes = match frame::open(bytes, 1) {
+            Ok((_, after)) if after.starts_with(&bytes[..4]) => after,
+            _ => bytes,
+        };
+        let (payload, _) = frame::open(bytes, VERSION)?;
+        let found = Tables::read(payload).ok_or(ModelError::Damaged)?.header.fingerprint;
+        match found == fingerprint {
+            false => Err(ModelError::WrongInterface { found }),
+            true => Ok(Self { payload }),
+        }
+    }
+
+    pub(super) fn tables(&self) -> Tables<'a> {
+        Tables::split(self.payload).expect("`open` has read these tables")
+    }
+
+    /// The number of readings in a row.
+    pub fn columns(&self) -> usize {
+        self.tables().columns.len()
+    }
+
+    /// A column's name as the log spells it, in UTF-8.
+    pub fn column_name(&self, column: usize) -> Option<&'a CStr> {
+        let name = self.tables().names.split_inclusive(|&byte| byte == 0).nth(column)?;
+        CStr::from_bytes_with_nul(name).ok()
+    }
+
+    /// The words of storage that its monitor needs.
+    pub fn storage_needed(&self) -> usize {
+        let tables = self.tables();
+        match tables.header.has(Header::STEPS) {
+            true => steps::words_needed(&tables),
+            false => laws::words_needed(tables.columns.len(), tables.laws.len()),
+        }
+    }
+
+    /// A monitor that takes only timed laws, so that the firmware does not carry the code for step rules.
+    pub fn monitor_of_laws(&self, storage: &'a mut [u64]) -> Result<LawMonitor<'a>, ModelError> {
+        let tables = self.tables();
+        if tables.header.has(Header::STEPS) {
+            return Err(ModelError::NoLaws);
+        }
+        let needed = laws::words_needed(tables.columns.len(), tables.laws.len());
+        let storage = storage.get_mut(..needed).ok_or(ModelError::BufferFull { needed })?;
+        Ok(laws::Monitor::over(PackedLaws::new(&tables), storage))
+    }
+
+    /// A monitor for either kind of model.
+    pub fn monitor(&self, storage: &'a mut [u64]) -> Result<Monitor<'a>, ModelError> {
+        let needed = self.storage_needed();
+        let storage = storage.get_mut(..needed).ok_or(ModelError::BufferFull { needed })?;
+        Ok(Monitor::new(&self.tables(), storage))
+    }
+}

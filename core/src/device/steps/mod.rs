@@ -1,0 +1,192 @@
+//! Step rules on a device: from raw rows to steps, and from their surprises to alarms.
+
+mod belief;
+mod rules;
+
+use super::doubt::{Basis, Doubts};
+use super::records::{Column, Header, Value};
+use super::tables::Tables;
+use super::{Alarm, AlarmKind, Micros, UNKNOWN, WrongWidth};
+use belief::{Belief, SLOTS};
+use bytemuck::{Pod, Zeroable};
+use core::cell::Cell;
+use rules::Rules;
+
+/// In place of the index of a value.
+const MISSING: u16 = u16::MAX;
+const STRANGE: u16 = u16::MAX - 1;
+const OUTSIDE: u16 = u16::MAX - 2;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct ColumnState {
+    /// In the last row.
+    reading: f32,
+    value: u16,
+    /// Its value at the last step.
+    stepped: u16,
+    doubt: u8,
+    padding: [u8; 3],
+}
+
+const COLUMN_CELLS: usize = size_of::<ColumnState>() / size_of::<u32>();
+
+pub fn words_needed(tables: &Tables<'_>) -> usize {
+    (COLUMN_CELLS * tables.columns.len() + SLOTS * tables.words.len()).div_ceil(2)
+}
+
+pub struct StepMonitor<'a> {
+    header: &'a Header,
+    columns: &'a [Column],
+    values: &'a [Value],
+    states: &'a mut [ColumnState],
+    belief: Belief<'a>,
+    doubts: Doubts,
+    last_row: Micros,
+    next_tick: Micros,
+    is_running: bool,
+}
+
+impl<'a> StepMonitor<'a> {
+    pub fn new(tables: &Tables<'a>, storage: &'a mut [u64]) -> Self {
+        storage.fill(0);
+        let Tables { header, columns, values, words, constraints, .. } = *tables;
+        let (states, sets) =
+            bytemuck::cast_slice_mut::<_, u32>(storage).split_at_mut(COLUMN_CELLS * columns.len());
+        let rules =
+            Rules { words, causal: tables.causal_rules, statics: tables.static_rules, constraints };
+        Self {
+            header,
+            columns,
+            values,
+            states: bytemuck::cast_slice_mut(states),
+            belief: Belief::new(
+                rules,
+                Cell::from_mut(sets).as_slice_of_cells(),
+                !header.has(Header::NOISE),
+            ),
+            doubts: Doubts::default(),
+            last_row: 0,
+            next_tick: 0,
+            is_running: false,
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.is_running = false;
+    }
+
+    pub fn step(
+        &mut self,
+        now: Micros,
+        readings: &[f32],
+        raise: &mut dyn FnMut(Alarm),
+    ) -> Result<(), WrongWidth> {
+        if readings.len() != self.columns.len() {
+            return Err(WrongWidth);
+        }
+        let Header { outage, period, slack, .. } = *self.header;
+        let is_first = !self.is_running || now < self.last_row || now - self.last_row > outage;
+        (self.is_running, self.last_row) = (true, now);
+        if is_first || period == 0 {
+            self.read(readings, is_first);
+            self.take_step(is_first, raise);
+            self.next_tick = now.saturating_add(period);
+            return Ok(());
+        }
+        // A tick takes the last row at or before it.
+
+        while self.next_tick.saturating_add(slack) < now {
+            self.take_step(false, raise);
+            self.next_tick = self.next_tick.saturating_add(period);
+        }
+        self.read(readings, false);
+        if self.next_tick <= now.saturating_add(slack) {
+            self.take_step(false, raise);
+            self.next_tick = self.next_tick.saturating_add(period);
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, readings: &[f32], is_first: bool) {
+        for ((state, column), &reading) in self.states.iter_mut().zip(self.columns).zip(readings) {
+            if is_first || state.reading != reading {
+                state.reading = reading;
+                state.value = value_of(column, &self.values[column.value_range()], reading);
+            }
+        }
+    }
+
+    fn take_step(&mut self, is_first: bool, raise: &mut dyn FnMut(Alarm)) {
+        if self.header.has(Header::ON_CHANGE)
+            && !is_first
+            && self.states.iter().all(|own| own.stepped == own.value)
+        {
+            return;
+        }
+        let readings = self.belief.begin_step(is_first);
+        self.doubts.begin_step(is_first);
+        for (at, (state, column)) in self.states.iter_mut().zip(self.columns).enumerate() {
+            state.stepped = state.value;
+            if is_first {
+                state.doubt = 0;
+            }
+            let (first, is_input) = (column.first_value as usize, column.has(Column::INPUT));
+            if state.value < OUTSIDE {
+                rules::add(readings, self.values[first + usize::from(state.value)].atom);
+                continue;
+            }
+            self.doubts.note_lack(at, is_input, state.value != MISSING);
+            // An input needs some value from the first step on.
+            if is_first && is_input {
+                rules::add(readings, self.values[first].atom);
+            }
+        }
+        let surprise = self.belief.finish_step();
+        for at in 0..self.columns.len() {
+            let (state, column) = (&mut self.states[at], &self.columns[at]);
+            let basis = Basis { columns: column.basis, has_memory: column.has(Column::MEMORY) };
+            let is_excused = self.doubts.excuse(basis, &mut state.doubt, surprise == Some(true));
+            let is_alarm = match state.value {
+                MISSING => false,
+                STRANGE | OUTSIDE => true,
+                _ if surprise.is_none() => false,
+                value => {
+                    !is_excused
+                        && !self.belief.expected(
+                            self.values[column.first_value as usize + usize::from(value)].atom,
+                        )
+                }
+            };
+            if is_alarm {
+                raise(self.alarm(at));
+            }
+        }
+    }
+
+    fn alarm(&self, at: usize) -> Alarm {
+        let (ColumnState { reading, value, .. }, column) = (self.states[at], &self.columns[at]);
+        if value >= OUTSIDE {
+            return Alarm::on(
+                at as u16,
+                if value == OUTSIDE { AlarmKind::Range } else { AlarmKind::Unknown },
+                reading,
+            );
+        }
+        let expected =
+            self.values[column.value_range()].iter().find(|own| self.belief.expected(own.atom));
+        let law = expected.and_then(|own| self.belief.rule_behind(own.atom));
+        Alarm { law, ..Alarm::on(at as u16, AlarmKind::Unexpected, reading) }
+    }
+}
+
+fn value_of(column: &Column, values: &[Value], reading: f32) -> u16 {
+    let found = match column.has(Column::NUMERIC) {
+        _ if reading.is_nan() => return MISSING,
+        _ if reading == UNKNOWN => None,
+        true if reading < column.low || reading > column.high => return OUTSIDE,
+        true => values.iter().rposition(|own| own.reading <= reading),
+        false => values.iter().position(|own| { own.reading } == reading),
+    };
+    found.map_or(STRANGE, |at| at as u16)
+}

@@ -1,0 +1,61 @@
+//! What the monitor asks of its laws, so that they can lie in lists or in a model's own bytes.
+
+use super::{Change, Claim, Column, Condition, Laws, Micros};
+
+/// Laws whose indices have been checked. It cannot be named outside this crate.
+pub trait LawTable {
+    fn column_count(&self) -> usize;
+    fn column(&self, at: usize) -> Column;
+    fn law_count(&self) -> usize;
+    fn claim(&self, law: usize) -> Claim;
+    fn conditions(&self, law: usize) -> impl Iterator<Item = Condition>;
+    /// `None` if the column does not have that value.
+    fn is_free(&self, change: Change) -> Option<bool>;
+    fn outage(&self) -> Option<Micros>;
+    fn silence(&self) -> Option<Micros>;
+
+    /// The columns that a law's conditions read, with repeats.
+    fn reads(&self, law: usize) -> impl Iterator<Item = u16> {
+        self.conditions(law).flat_map(|condition| condition.columns())
+    }
+}
+
+impl LawTable for Laws<'_> {
+    #[inline]
+    fn column_count(&self) -> usize {
+        self.columns.len()
+    }
+
+    #[inline]
+    fn column(&self, at: usize) -> Column {
+        self.columns[at]
+    }
+
+    #[inline]
+    fn law_count(&self) -> usize {
+        self.laws.len()
+    }
+
+    #[inline]
+    fn claim(&self, law: usize) -> Claim {
+        self.laws[law].claim
+    }
+
+    #[inline]
+    fn conditions(&self, law: usize) -> impl Iterator<Item = Condition> {
+        self.laws[law].conditions.iter().copied()
+    }
+
+    #[inline]
+    fn is_free(&self, change: Change) -> Option<bool> {
+        self.value(change).map(|value| value.free)
+    }
+
+    fn outage(&self) -> Option<Micros> {
+        self.outage
+    }
+
+    fn silence(&self) -> Option<Micros> {
+        self.silence
+    }
+}
