@@ -3,14 +3,15 @@
 use crate::error::{Error, quoted};
 use unicode_normalization::UnicodeNormalization;
 
-const SPREADSHEET_ERRORS: [&str; 6] = ["#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"];
-const MISSING: [&str; 14] = [
+pub(crate) const SPREADSHEET_ERRORS: [&str; 6] =
+    ["#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"];
+pub(crate) const MISSING: [&str; 14] = [
     "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "(null)", "nil", "\\n", "-", "--",
     "?",
 ];
 /// What home automation writes while a device is out of reach.
-const OUT_OF_REACH: [&str; 2] = ["unavailable", "unknown"];
-const TRUE: [&str; 13] = [
+pub(crate) const OUT_OF_REACH: [&str; 2] = ["unavailable", "unknown"];
+pub(crate) const TRUE: [&str; 13] = [
     "true",
     "t",
     "yes",
@@ -25,7 +26,7 @@ const TRUE: [&str; 13] = [
     "waar",
     "истина",
 ];
-const FALSE: [&str; 13] = [
+pub(crate) const FALSE: [&str; 13] = [
     "false", "f", "no", "n", "off", "falsch", "nein", "faux", "non", "falso", "nee", "onwaar",
     "ложь",
 ];

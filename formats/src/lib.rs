@@ -24,6 +24,7 @@ mod json;
 pub mod laws;
 mod levels;
 pub mod limits;
+mod moves;
 mod names;
 mod origin;
 pub mod read;
@@ -34,6 +35,6 @@ pub mod table;
 mod time;
 
 pub use error::{Error, ErrorKind};
-pub use export::Export;
+pub use export::{DeviceModel, Export};
 pub use json::{TaskFile, TemplateFile, TheoryFile};
 pub use names::{Choice, Names};

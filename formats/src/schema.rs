@@ -8,6 +8,7 @@ use crate::read::Period;
 use crate::selection::Selection;
 use crate::{Error, Names};
 use apperception_core::Atom;
+use apperception_core::laws::Limits;
 use serde::{Deserialize, Serialize};
 
 /// How columns map to objects.
@@ -30,6 +31,8 @@ pub enum Reading {
     Value(u16),
     /// Something that the theory has no value for.
     Unknown(String),
+    /// A number far from all that its column showed.
+    Outside,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -63,6 +66,9 @@ pub struct Column {
     pub(crate) kind: Kind,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) thresholds: Vec<f64>,
+    /// For levels, the numbers outside which a reading belongs to none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) range: Option<[f64; 2]>,
     pub(crate) values: Vec<Value>,
 }
 
@@ -86,6 +92,12 @@ impl Column {
     /// are compared in single precision.
     pub fn thresholds(&self) -> Vec<f32> {
         self.thresholds.iter().map(|&threshold| threshold as f32).collect()
+    }
+
+    /// The readings that belong to some level, if its values are ranges of numbers.
+    pub fn range(&self) -> Option<Limits> {
+        let limits = |[low, high]: [f64; 2]| Limits { low: low as f32, high: high as f32 };
+        (self.kind == Kind::Levels).then(|| self.range.map_or(Limits::ANY, limits))
     }
 
     /// The atom of each value.
@@ -122,6 +134,13 @@ impl Column {
             _ if cell::is_missing(text) || (self.kind != Kind::Text && cell::is_none(text)) => {
                 return Reading::Missing;
             }
+            Kind::Levels
+                if number().is_some_and(|own| {
+                    self.range().is_some_and(|range| !range.contain(own as f32))
+                }) =>
+            {
+                return Reading::Outside;
+            }
             Kind::Levels => number().map(|number| {
                 self.thresholds.partition_point(|&threshold| threshold as f32 <= number as f32)
             }),
@@ -155,6 +174,7 @@ impl Column {
             input: false,
             kind: Kind::Levels,
             thresholds: thresholds.iter().copied().map(widened).collect(),
+            range: levels::range(numbers, &thresholds).map(|ends| ends.map(widened)),
             values,
         }
     }
@@ -178,6 +198,9 @@ pub struct Schema {
     /// `period` is in the units of the time column. This is the same in seconds, where that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) period_seconds: Option<f64>,
+    /// With a period, a longer gap between rows starts a new episode.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) outage_seconds: Option<f64>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) shared: bool,
     pub(crate) columns: Vec<Column>,
@@ -243,6 +266,7 @@ impl Schema {
     pub(crate) fn resolve(&mut self, names: &Names) -> Result<(), Error> {
         if self.period.is_some_and(|period| period <= 0.0 || self.origin.time.is_none())
             || self.period_seconds.is_some_and(|seconds| seconds <= 0.0)
+            || self.outage_seconds.is_some_and(|seconds| seconds <= 0.0)
             || self.columns.is_empty()
         {
             return Err(Error::invalid(

@@ -2,7 +2,7 @@
 
 use apperception_formats::laws::LawsFile;
 use apperception_formats::table::{Dialect, Selection};
-use apperception_formats::{Error, TheoryFile};
+use apperception_formats::{DeviceModel, Error, TheoryFile};
 
 /// What is learned from a log.
 #[derive(Clone, Debug)]
@@ -28,6 +28,14 @@ impl Theory {
         match self {
             Self::Steps(theory) => theory.to_json(),
             Self::Timed(theory) => theory.to_json(),
+        }
+    }
+
+    /// The model with which a device raises the same alarms.
+    pub fn device_model(&self) -> Result<DeviceModel, Error> {
+        match self {
+            Self::Steps(theory) => DeviceModel::of_steps(theory),
+            Self::Timed(theory) => DeviceModel::of_laws(theory),
         }
     }
 

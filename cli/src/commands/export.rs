@@ -1,7 +1,8 @@
 use crate::files::{self, Destination};
 use crate::{Answer, show};
 use anyhow::{Context, Result, bail};
-use apperception_formats::Export;
+use apperception_formats::{DeviceModel, Export};
+use apperception_pipeline::Theory;
 use clap::ValueEnum;
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -12,16 +13,18 @@ enum Format {
     Binary,
     /// A Rust module with the bytes and named constants
     Rust,
-    /// A C header with the same
+    /// A header for the C library, with the same
     C,
+    /// One C99 header with the monitor in it, which needs no library, heap or Rust
+    StandaloneC,
 }
 
-/// Write a theory as a compact binary model, for firmware
+/// Write a theory as a model for firmware, which raises the alarms that watch does
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   apperceive export theory.json --output press.model
   apperceive export theory.json --output press.rs
-  apperceive export theory.json --format c --prefix press")]
+  apperceive export theory.json --format standalone-c --prefix press --output press.h")]
 pub struct Arguments {
     /// A JSON theory
     theory: PathBuf,
@@ -36,28 +39,73 @@ pub struct Arguments {
     prefix: String,
 }
 
+impl Arguments {
+    fn format(&self) -> Format {
+        self.format.unwrap_or(
+            match self.output.as_ref().and_then(|path| path.extension()?.to_str()) {
+                Some("rs") => Format::Rust,
+                Some("h" | "hpp") => Format::C,
+                _ => Format::Binary,
+            },
+        )
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<Answer> {
     let destination = Destination::optional(arguments.output.as_ref(), &[&arguments.theory])?;
-    let theory = files::steps(files::theory(&arguments.theory)?)?;
-    let export = Export::new(&theory).with_context(|| files::name(&arguments.theory))?;
-    let by_extension = match arguments.output.as_ref().and_then(|path| path.extension()?.to_str()) {
-        Some("rs") => Format::Rust,
-        Some("h" | "hpp") => Format::C,
-        _ => Format::Binary,
-    };
-    let contents = match arguments.format.unwrap_or(by_extension) {
-        Format::Binary if destination.is_none() && std::io::stdout().is_terminal() => {
-            bail!("a binary model is not for a terminal: pass --output or --format")
+    let (theory, format, prefix) =
+        (files::theory(&arguments.theory)?, arguments.format(), &arguments.prefix);
+    let name = || files::name(&arguments.theory);
+    if format == Format::Binary && destination.is_none() && std::io::stdout().is_terminal() {
+        bail!("a binary model is not for a terminal: pass --output or --format");
+    }
+    let (contents, remark) = match &theory {
+        Theory::Steps(steps) if format != Format::StandaloneC => {
+            let export = Export::new(steps).with_context(name)?;
+            let contents = match format {
+                Format::Rust => export.to_rust().into_bytes(),
+                Format::C => export.to_c(prefix).context("--prefix")?.into_bytes(),
+                _ => export.bytes().to_vec(),
+            };
+            let (bytes, storage) = (export.bytes().len(), 4 * export.monitor_words());
+            let remark = match theory.device_model() {
+                Ok(model) => sizes(&model, bytes),
+                Err(why) => format!(
+                    "The model is {bytes} bytes. A monitor for it needs {storage} bytes of storage. It takes atoms, and not raw readings: {why}."
+                ),
+            };
+            (contents, remark)
         }
-        Format::Binary => export.bytes().to_vec(),
-        Format::Rust => export.to_rust().into_bytes(),
-        Format::C => export.to_c(&arguments.prefix).context("--prefix")?.into_bytes(),
+        _ => {
+            let model = theory.device_model().with_context(name)?;
+            let contents = match format {
+                Format::Binary => model.bytes().to_vec(),
+                Format::Rust => model.to_rust().into_bytes(),
+                Format::C => model.to_c(prefix).context("--prefix")?.into_bytes(),
+                Format::StandaloneC => {
+                    model.to_standalone_c(prefix).context("--prefix")?.into_bytes()
+                }
+            };
+            let usage = || format!("Call {prefix}_start once, and {prefix}_step for each row.");
+            (
+                contents,
+                if format == Format::StandaloneC {
+                    usage()
+                } else {
+                    sizes(&model, model.bytes().len())
+                },
+            )
+        }
     };
     files::deliver(destination.as_ref(), &contents)?;
-    show::remark(&format!(
-        "The model is {} bytes. A monitor for it needs {} bytes of storage.",
-        export.bytes().len(),
-        4 * export.monitor_words()
-    ));
+    show::remark(&remark);
     Ok(Answer::Yes)
+}
+
+fn sizes(model: &DeviceModel, bytes: usize) -> String {
+    format!(
+        "The model is {bytes} bytes, and its fingerprint is {:#010x}. A monitor for it needs {} bytes of storage.",
+        model.fingerprint(),
+        8 * model.storage_words()
+    )
 }

@@ -1,6 +1,6 @@
 //! How one column's cells become the readings that core's monitor takes.
 
-use crate::cell;
+use crate::{cell, schema};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -23,7 +23,7 @@ pub struct Channel {
 
 impl Channel {
     /// The reading of a value that the theory has never seen.
-    pub const UNKNOWN: f32 = f32::MIN;
+    pub const UNKNOWN: f32 = apperception_core::device::UNKNOWN;
 
     pub(super) fn numeric(name: &str) -> Self {
         Self { name: name.into(), kind: Kind::Measurements, values: Vec::new() }
@@ -53,6 +53,27 @@ impl Channel {
             }
         }
         own
+    }
+
+    /// A column of step rules, with a value for each of its own unless they are levels.
+    pub(crate) fn of_column(column: &schema::Column) -> Self {
+        let numbers: Vec<_> =
+            column.values.iter().filter_map(|own| Some(own.number? as f32 + 0.0)).collect();
+        let kind = match column.kind {
+            schema::Kind::Levels => return Self::numeric(column.name()),
+            schema::Kind::Boolean => Kind::Truths,
+            // Single precision runs long codes together, and then they are words.
+            schema::Kind::Number
+                if numbers.len() == column.values.len() && numbers.is_sorted_by(|a, b| a < b) =>
+            {
+                Kind::Numerals
+            }
+            _ => Kind::Words,
+        };
+        let reading = |at: usize| if kind == Kind::Numerals { numbers[at] } else { at as f32 };
+        let values =
+            column.values.iter().enumerate().map(|(at, own)| (own.text.clone(), reading(at)));
+        Self { name: column.name().into(), kind, values: values.collect() }
     }
 
     /// Its name, as the log spells it.

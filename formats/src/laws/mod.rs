@@ -4,7 +4,7 @@
 //! result, with each law as a sentence. [`Rows`] reads later logs for core's monitor.
 
 mod channel;
-mod classify;
+
 mod document;
 mod file;
 mod parse;

@@ -1,10 +1,10 @@
 //! Decides how each column of a table is read, and records it.
 
-use super::classify::{MOST_VALUES, Moves};
 use super::recording::micros;
 use super::{Channel, LawsFile, Recording};
 use crate::cell;
 use crate::error::{Error, quoted};
+use crate::moves::{MOST_VALUES, Moves};
 use crate::table::column::Cells;
 use crate::table::{Selection, Table};
 

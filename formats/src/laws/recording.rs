@@ -1,7 +1,7 @@
 //! A table as readings in time, which laws are learned from.
 
 use super::Channel;
-use super::classify::Moves;
+use crate::moves::Moves;
 use crate::origin::Origin;
 use apperception_core::laws::{Column, Micros, SECOND};
 

@@ -43,6 +43,7 @@ mod timeline;
 mod workbook;
 
 pub use hints::Hints;
+pub(crate) use reader::OUTAGE_GAPS;
 pub use reader::Reader;
 pub use record::Next;
 pub use row::Row;

@@ -17,7 +17,7 @@ const SAMPLE_RECORDS: usize = 2000;
 /// A log is periodic once this many gaps have been within half of the usual one.
 const LEAST_STEADY_GAPS: u32 = 8;
 /// In a periodic log, a gap this many times the usual one means that the logger was off.
-const OUTAGE_GAPS: f64 = 20.0;
+pub(crate) const OUTAGE_GAPS: f64 = 20.0;
 
 /// Reads any log a row at a time. A table in order of time takes constant memory.
 pub struct Reader<R> {

@@ -20,6 +20,8 @@ pub enum Period {
 pub struct Steps<R> {
     reader: Reader<R>,
     period: Option<Period>,
+    /// The longest gap that is no outage. With none, the reader judges by the rhythm of the rows.
+    outage: Option<f64>,
     ticks: Option<Ticks>,
     /// The row whose ticks are being served. They are known only once the next row has come.
     held: Row,
@@ -43,6 +45,7 @@ impl<R: Read> Steps<R> {
         Self {
             reader,
             period,
+            outage: None,
             ticks: None,
             held,
             held_seconds,
@@ -52,6 +55,18 @@ impl<R: Read> Steps<R> {
             begins: true,
             episodes: 0,
         }
+    }
+
+    /// Only a gap of more than this many seconds is an outage.
+    pub(crate) fn with_outage(self, seconds: f64) -> Self {
+        Self { outage: Some(seconds), ..self }
+    }
+
+    /// Whether the reader's row follows the held one with a break.
+    fn is_break(&self) -> bool {
+        let row = self.reader.row();
+        let gap = row.seconds.unwrap_or(0.0) - self.held_seconds;
+        row.starts_episode || self.outage.map_or(row.follows_outage, |most| gap > most)
     }
 
     /// The reader underneath.
@@ -97,7 +112,7 @@ impl<R: Read> Steps<R> {
             if self.row_waits && (row.seconds.is_none() || period.is_nan() || period <= 0.0) {
                 return Err(no_clock());
             }
-            let ends = next == Next::End || row.starts_episode || row.follows_outage;
+            let ends = next == Next::End || self.is_break();
             let ticks = self.ticks.get_or_insert_with(|| Ticks::new(period));
             self.next_tick = ticks.next_tick();
             let gap = row.seconds.unwrap_or(0.0) - self.held_seconds;
@@ -123,12 +138,13 @@ impl<R: Read> Steps<R> {
     }
 
     fn hold_row(&mut self) {
+        self.begins |= self.is_break();
         let row = self.reader.row();
         self.held.cells.clone_from(&row.cells);
         self.held.fresh.clone_from(&row.fresh);
         self.held.time.clone_from(&row.time);
         (self.held.line, self.held_seconds) = (row.line, row.seconds.unwrap_or(0.0));
-        self.begins |= row.starts_episode || row.follows_outage;
+
         self.ticks.iter_mut().for_each(Ticks::hold);
     }
 }

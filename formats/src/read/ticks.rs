@@ -6,7 +6,7 @@ use crate::error::ErrorKind;
 /// The most steps that one gap in the times may become.
 const LONGEST_GAP: f64 = 1e6;
 /// Times are decimals, so a row that is meant to lie on a tick may miss it by this many periods.
-const SLACK: f64 = 1e-4;
+pub(crate) const SLACK: f64 = 1e-4;
 
 pub(crate) struct Ticks {
     period: f64,

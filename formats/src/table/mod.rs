@@ -4,6 +4,7 @@
 //! tasks. To use a theory, a [`Stream`] reads rows through its schema in constant memory, and a
 //! [`Tracker`] follows them.
 
+pub(crate) mod basis;
 pub(crate) mod column;
 pub(crate) mod encode;
 pub(crate) mod fill;

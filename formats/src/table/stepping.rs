@@ -5,6 +5,7 @@ use super::roles::Roles;
 use super::values::MOST_WORDS;
 use super::{Schema, Selection, Table};
 use crate::error::{Error, quoted};
+use crate::read::OUTAGE_GAPS;
 use crate::read::steps::no_clock;
 use crate::schema::Column;
 use crate::time;
@@ -89,7 +90,19 @@ impl Table {
         let seconds = if selection.period_in_seconds { period } else { period * unit };
         schema.period = Some(if selection.period_in_seconds { period / unit } else { period });
         schema.period_seconds = Some(seconds);
+        schema.outage_seconds = roles
+            .seconds
+            .as_deref()
+            .filter(|_| !self.holds)
+            .map(|times| self.outage(times, seconds));
         Ok(schema)
+    }
+
+    /// A gap that is well beyond the period, and every gap of this table that was no outage.
+    fn outage(&self, times: &[f64], period: f64) -> f64 {
+        let usual = (1..times.len()).filter(|row| self.outages.binary_search(row).is_err());
+        let longest = usual.map(|row| times[row] - times[row - 1]).fold(period, f64::max);
+        crate::schema::widened((OUTAGE_GAPS * longest) as f32)
     }
 
     fn thresholds<'a>(&self, selection: &'a Selection) -> Result<Vec<(usize, &'a [f32])>, Error> {

@@ -56,7 +56,8 @@ impl<'a, R: Read> Stream<'a, R> {
             |column: &super::Column| column.values.iter().map(|own| own.text.clone()).collect();
         Ok(Self {
             schema,
-            steps: Steps::new(reader, period),
+            steps: Steps::new(reader, period)
+                .with_outage(schema.outage_seconds.unwrap_or(f64::INFINITY)),
             binding,
             step: row.clone(),
             row,
@@ -122,9 +123,13 @@ impl<'a, R: Read> Stream<'a, R> {
             if next != Next::Row {
                 return Ok(next);
             }
+            // One value that was never seen is like another, as it is on a device.
+            let differs = |pair: (&Reading, &Reading)| {
+                pair.0 != pair.1 && !matches!(pair, (Reading::Unknown(_), Reading::Unknown(_)))
+            };
             if !self.schema.on_change
                 || row.starts_episode
-                || self.step.readings != self.row.readings
+                || self.step.readings.iter().zip(&self.row.readings).any(differs)
             {
                 self.step.time.clone_from(&row.time);
                 self.step.readings.clone_from(&self.row.readings);

@@ -1,7 +1,8 @@
 //! Core's monitor, in a table's terms.
 
-use super::{Reading, Schema};
+use super::{Reading, Schema, basis};
 use crate::{Error, TheoryFile};
+use apperception_core::device::doubt::{Basis, Doubts};
 use apperception_core::{Atom, Monitor, State};
 
 /// Follows a table's steps with a theory that was learned from a table.
@@ -11,6 +12,11 @@ pub struct Tracker<'a> {
     atoms: Vec<Atom>,
     expected: Vec<Option<u16>>,
     surprises: Vec<usize>,
+    alarms: Vec<usize>,
+    doubts: Doubts,
+    bases: Vec<Basis>,
+    /// The steps for which each column stays in doubt.
+    countdowns: Vec<u8>,
     started: bool,
 }
 
@@ -30,6 +36,10 @@ impl<'a> Tracker<'a> {
             atoms: Vec::new(),
             expected: Vec::new(),
             surprises: Vec::new(),
+            alarms: Vec::new(),
+            doubts: Doubts::default(),
+            bases: basis::bases(theory.statements(), theory.tolerance(), schema),
+            countdowns: vec![0; schema.columns.len()],
             started: false,
         })
     }
@@ -49,6 +59,7 @@ impl<'a> Tracker<'a> {
         let starts = starts_episode || !std::mem::replace(&mut self.started, true);
         if starts {
             self.monitor.start(0);
+            self.countdowns.fill(0);
         }
         let atoms =
             self.schema.columns.iter().zip(readings).filter_map(
@@ -80,12 +91,37 @@ impl<'a> Tracker<'a> {
         ));
         let differs = |&column: &usize| match readings.get(column) {
             Some(Reading::Value(value)) => self.expected[column] != Some(*value),
-            Some(Reading::Unknown(_)) => true,
+            Some(Reading::Unknown(_) | Reading::Outside) => true,
             _ => false,
         };
         self.surprises.clear();
         self.surprises.extend((0..self.expected.len()).filter(differs));
+        self.sift_surprises(readings, starts, report.revised);
         Ok(())
+    }
+
+    fn sift_surprises(&mut self, readings: &[Reading], starts: bool, was_revised: bool) {
+        self.doubts.begin_step(starts);
+        for (at, column) in self.schema.columns.iter().enumerate() {
+            match readings.get(at).unwrap_or(&Reading::Missing) {
+                Reading::Value(_) => {}
+                lack => self.doubts.note_lack(at, column.input, *lack != Reading::Missing),
+            }
+        }
+        self.alarms.clear();
+        for (at, (&basis, countdown)) in self.bases.iter().zip(&mut self.countdowns).enumerate() {
+            let is_excused = self.doubts.excuse(basis, countdown, was_revised)
+                && matches!(readings.get(at), Some(Reading::Value(_)));
+            if !is_excused && self.surprises.binary_search(&at).is_ok() {
+                self.alarms.push(at);
+            }
+        }
+    }
+
+    /// The [`surprises`](Self::surprises) that do not rest on what the monitor cannot know: the time
+    /// before it joined the stream, or an input with no reading.
+    pub fn alarms(&self) -> &[usize] {
+        &self.alarms
     }
 
     /// The value that the theory expected in a column at the last step, before it saw the readings.

@@ -6,6 +6,7 @@ use super::{Reading, Table};
 use crate::cell;
 use crate::error::{Error, ErrorKind, quoted};
 use crate::levels;
+use crate::moves::Moves;
 use crate::schema::{Column, Kind, Value};
 
 /// The most words in a column that is learned from unasked, and in one that the user names.
@@ -74,6 +75,17 @@ impl Table {
                     })
             };
             if schema.values.len() <= most && !jitters() {
+                if let Some(numbers) =
+                    column.numbers(comma).filter(|own| is_measurement(&schema, own))
+                {
+                    let seen: Vec<_> =
+                        schema.values.iter().filter_map(|own| Some(own.number? as f32)).collect();
+                    return Ok(Ok(in_levels(
+                        &column.name,
+                        &numbers,
+                        Some(&levels::between(&seen)),
+                    )));
+                }
                 let meanings: Vec<_> = words
                     .iter()
                     .map(|word| {
@@ -108,20 +120,27 @@ impl Table {
                 )
             })));
         };
-        let schema = Column::with_levels(&column.name, &numbers, thresholds);
-        let cuts = schema.thresholds();
-        Ok(Ok((
-            schema,
-            numbers
-                .iter()
-                .map(
-                    |&number| {
-                        if number.is_nan() { GAP } else { levels::level(&cuts, number) as u8 }
-                    },
-                )
-                .collect(),
-        )))
+        Ok(Ok(in_levels(&column.name, &numbers, thresholds)))
     }
+}
+
+fn in_levels(name: &str, numbers: &[f32], thresholds: Option<&[f32]>) -> (Column, Vec<u8>) {
+    let schema = Column::with_levels(name, numbers, thresholds);
+    let cuts = schema.thresholds();
+    let level =
+        |&number: &f32| if number.is_nan() { GAP } else { levels::level(&cuts, number) as u8 };
+    (schema, numbers.iter().map(level).collect())
+}
+
+/// Whether a column of a few numbers will show others in time. Small whole numbers are codes or counts.
+fn is_measurement(schema: &Column, numbers: &[f32]) -> bool {
+    let seen = || schema.values.iter().filter_map(|own| own.number);
+    let could_be =
+        seen().any(|own| own.fract() != 0.0) || seen().all(|own| own.abs() >= MOST_CODES as f64);
+    schema.kind == Kind::Number
+        && could_be
+        && Moves::of(numbers)
+            .is_some_and(|moves| !moves.are_states() && !moves.could_be_set_points())
 }
 
 /// A column of truths, of exact numbers or of words, with values in an order that spelling cannot change.
@@ -150,5 +169,5 @@ fn classify(name: &str, words: &[String], decimal_comma: bool) -> Column {
         values.dedup_by_key(|value| cell::key(&value.text));
         (Kind::Text, values)
     };
-    Column { name: name.into(), input: false, kind, thresholds: Vec::new(), values }
+    Column { name: name.into(), input: false, kind, thresholds: Vec::new(), range: None, values }
 }

@@ -6,7 +6,7 @@ use apperception_core::laws::{AlarmKind, Micros};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Alert {
-    /// What went wrong. A surprise to step rules is `Unexpected` or `Unknown`.
+    /// What went wrong. A surprise to step rules is `Unexpected`, `Unknown` or `Range`.
     pub kind: AlarmKind,
     /// The index of the column, unless the whole source is silent.
     pub column: Option<usize>,

@@ -45,8 +45,8 @@ impl<'a, R: Read> StepWatcher<'a, R> {
         self.tracker.monitor().belief().words().clone_into(&mut self.before);
         let step = self.stream.step();
         self.tracker.step(&step.readings, step.starts_episode)?;
-        for at in 0..self.tracker.surprises().len() {
-            let alert = self.alert(self.tracker.surprises()[at]);
+        for at in 0..self.tracker.alarms().len() {
+            let alert = self.alert(self.tracker.alarms()[at]);
             self.alerts.push(alert);
         }
         Ok(next)
@@ -55,15 +55,29 @@ impl<'a, R: Read> StepWatcher<'a, R> {
     fn alert(&mut self, at: usize) -> Alert {
         let column = &self.tracker.schema().columns()[at];
         let expected = self.tracker.expected(at).filter(|_| !column.is_input());
-        let rule = expected.and_then(|value| self.rule_behind(column.atoms().nth(value.into())?));
         let step = self.stream.step();
-        let (kind, remark) = match step.readings[at] {
-            Reading::Unknown(_) => (AlarmKind::Unknown, ", which the theory has never seen"),
-            _ => (AlarmKind::Unexpected, ""),
-        };
         let wanted = expected.map(|value| format!("expected {}, ", column.label(value)));
-        let text = format!("{}got {}{remark}", wanted.unwrap_or_default(), step.cells[at]);
-        self.incidents.alert(step.number, (kind, Some(at), rule), text)
+        let got = format!("{}got {}", wanted.unwrap_or_default(), step.cells[at]);
+        let (number, (kind, text)) = (
+            step.number,
+            match (&step.readings[at], column.range()) {
+                (Reading::Outside, Some(range)) => (
+                    AlarmKind::Range,
+                    format!(
+                        "{got}, far outside all that was seen: the limits are {} and {}",
+                        range.low, range.high
+                    ),
+                ),
+                (Reading::Unknown(_), _) => {
+                    (AlarmKind::Unknown, format!("{got}, which the theory has never seen"))
+                }
+                _ => (AlarmKind::Unexpected, got),
+            },
+        );
+        let atom = expected.and_then(|value| column.atoms().nth(value.into()));
+        let rule =
+            atom.filter(|_| kind == AlarmKind::Unexpected).and_then(|atom| self.rule_behind(atom));
+        self.incidents.alert(number, (kind, Some(at), rule), text)
     }
 
     fn rule_behind(&mut self, expected: Atom) -> Option<usize> {

@@ -46,7 +46,7 @@ impl Arguments {
             let column = &schema.columns()[at];
             plan.resize(plan.len().max(step + 1), vec![Reading::Missing; schema.columns().len()]);
             plan[step][at] = column.read(text, false);
-            if matches!(plan[step][at], Reading::Unknown(_)) {
+            if matches!(plan[step][at], Reading::Unknown(_) | Reading::Outside) {
                 let known: Vec<_> =
                     (0..column.atoms().len() as u16).map(|value| column.label(value)).collect();
                 bail!(

@@ -2,6 +2,7 @@
 
 use super::Watcher;
 use crate::show::{WRONG, abridged, counted, inert, paragraph, remark};
+use apperception_core::laws::AlarmKind;
 use apperception_pipeline::{Alert, Theory};
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -75,6 +76,9 @@ impl<'a> Account<'a> {
         let number =
             if self.has_laws { format!("Alarm {}, ", alert.incident) } else { String::new() };
         writeln!(out, "{number}{when}  {WRONG}{name}{WRONG:#}{kind}: {}", inert(&alert.text))?;
+        if alert.law.is_none() && alert.kind != AlarmKind::Unexpected {
+            return Ok(());
+        }
         let worded = self.worded.entry(alert.law).or_default();
         match alert.law {
             _ if !worded.is_empty() => {}

@@ -1,11 +1,16 @@
 //! A theory as a binary model, bare or inside Rust or C source with named constants.
 
-use crate::invent::unused;
-use crate::names::is_name;
+mod constants;
+mod device;
+mod ground;
+mod source;
+mod standalone;
+
 use crate::table::encode::{column_name, value_slug};
 use crate::{Error, TheoryFile};
 use apperception_core::{Atom, Model, Monitor};
-use hashbrown::HashSet;
+pub use device::DeviceModel;
+use source::{Identifiers, byte_rows, check_prefix};
 
 enum Constant {
     Size(usize),
@@ -22,6 +27,9 @@ pub struct Export {
     monitor_words: usize,
     /// Names in capitals. They come from the theory's own names, so users' text never reaches source.
     constants: Vec<(String, Constant)>,
+    device: Option<DeviceModel>,
+    /// The length of the format 1 model, which the device model follows.
+    own_bytes: usize,
 }
 
 impl Export {
@@ -57,15 +65,17 @@ impl Export {
                 .flat_map(|of| names.objects(of).iter().zip(0..))
                 .map(|(name, id)| (format!("object_{name}"), Constant::Object(id))),
         );
-        let mut taken: HashSet<String> = HashSet::from(["BYTES".to_owned(), "H".to_owned()]);
-        for (name, _) in &mut constants {
-            *name = unused(&name.to_uppercase(), |name| taken.contains(name));
-            taken.insert(name.clone());
-        }
-        Ok(Self { bytes, monitor_words, constants })
+        let mut identifiers = Identifiers::default();
+        ["BYTES", "H"].into_iter().for_each(|name| identifiers.reserve(name));
+        constants.iter_mut().for_each(|(name, _)| *name = identifiers.fresh(name));
+        // Rules too large to fill in still run as format 1.
+        let (device, own_bytes) = (DeviceModel::of_steps(theory).ok(), bytes.len());
+        bytes.extend(device.iter().flat_map(DeviceModel::bytes));
+        Ok(Self { bytes, monitor_words, constants, device, own_bytes })
     }
 
-    /// The binary model.
+    /// The binary model. For a theory of a table, its [`DeviceModel`] follows the format 1 model, and
+    /// each loader passes over the other's part.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -73,16 +83,6 @@ impl Export {
     /// The words of storage that a monitor for it needs.
     pub fn monitor_words(&self) -> usize {
         self.monitor_words
-    }
-
-    fn byte_rows(&self) -> String {
-        let row = |bytes: &[u8]| {
-            format!(
-                "   {}\n",
-                bytes.iter().map(|byte| format!(" {byte:#04x},")).collect::<String>()
-            )
-        };
-        self.bytes.chunks(16).map(row).collect()
     }
 
     /// A Rust module.
@@ -94,8 +94,8 @@ impl Export {
             "//! A model, written by `apperceive export`.\n#![allow(dead_code)]\n\nuse apperception_core::{{Atom, ObjectId, PredicateId}};\n\n\
              const fn atom(predicate: u16, first: u16, second: u16) -> Atom {{\n    PredicateId(predicate).between(ObjectId(first), ObjectId(second))\n}}\n\n\
              pub static BYTES: [u8; {}] = [\n{}];\n\n",
-            self.bytes.len(),
-            self.byte_rows(),
+            self.own_bytes,
+            byte_rows(&self.bytes[..self.own_bytes]),
         );
         for (name, constant) in &self.constants {
             let (kind, value) = match constant {
@@ -111,17 +111,14 @@ impl Export {
             };
             source += &format!("pub const {name}: {kind} = {value};\n");
         }
+        source.extend(self.device.iter().map(|device| format!("\n{}", device.rust_module())));
         source
     }
 
     /// A C header whose names start with `prefix`.
     pub fn to_c(&self, prefix: &str) -> Result<String, Error> {
+        check_prefix(prefix)?;
         let prefix = prefix.to_uppercase();
-        if !is_name(&prefix, true) {
-            return Err(Error::invalid(
-                "a prefix starts with a letter, and goes on with letters, digits or _",
-            ));
-        }
         let atom =
             |atom: &Atom| format!("{{{}, {}, {}}}", atom.predicate.0, atom.first.0, atom.second.0);
         let mut source = format!(
@@ -129,8 +126,8 @@ impl Export {
              static const uint8_t {prefix}_BYTES[{}] = {{\n{}}};\n\n\
              /* The memory that apc_monitor_load needs. */\n\
              #define {prefix}_MONITOR_BYTES APC_MONITOR_BYTES({prefix}_STATEMENTS, {prefix}_MONITOR_WORDS)\n",
-            self.bytes.len(),
-            self.byte_rows(),
+            self.own_bytes,
+            byte_rows(&self.bytes[..self.own_bytes]),
         );
         for (name, constant) in &self.constants {
             let value = match constant {
@@ -146,6 +143,11 @@ impl Export {
                 ),
             };
             source += &format!("#define {prefix}_{name} {value}\n");
+        }
+        if let Some(device) = &self.device {
+            let is_taken = |stem: &str| self.constants.iter().any(|own| own.0.starts_with(stem));
+            let stem = crate::invent::unused("DEVICE", |stem| is_taken(&format!("{stem}_")));
+            source += &format!("\n{}", device.c_definitions(&format!("{prefix}_{stem}")));
         }
         Ok(source + "\n#endif\n")
     }

@@ -56,13 +56,22 @@ impl Moves {
         self.visits.iter().filter(|&&visits| visits == 1).count()
     }
 
+    fn size(&self) -> f32 {
+        self.values.iter().fold(0.0, |most: f32, value| most.max(value.abs()))
+    }
+
+    /// Whether the values are few, and lie well apart.
+    pub fn could_be_set_points(&self) -> bool {
+        let are_apart = self.values.windows(2).all(|pair| pair[1] - pair[0] >= self.size() / 10.0);
+        (2..=FEW_FRACTIONS).contains(&self.values.len()) && are_apart
+    }
+
     /// Whether numbers that move so are states.
     pub fn are_states(&self) -> bool {
         let count = self.values.len();
-        let size = self.values.iter().fold(0.0, |most: f32, value| most.max(value.abs()));
+        let size = self.size();
         if self.values.iter().any(|value| value.fract() != 0.0) {
-            let are_apart = self.values.windows(2).all(|pair| pair[1] - pair[0] >= size / 10.0);
-            return (2..=FEW_FRACTIONS).contains(&count) && are_apart && self.seen_once() == 0;
+            return self.could_be_set_points() && self.seen_once() == 0;
         }
         let (all, ups, downs) =
             (self.count(|_, _| true), self.count(|a, b| b == a + 1), self.count(|a, b| a == b + 1));
