@@ -1,6 +1,11 @@
 # The imported targets, given the folders apperception_libraries and apperception_headers.
-find_package(Threads REQUIRED)
-foreach(kind static shared)
+# Bare metal has only the static one.
+get_property(has_shared GLOBAL PROPERTY TARGET_SUPPORTS_SHARED_LIBS)
+set(kinds static)
+if(has_shared)
+  list(APPEND kinds shared)
+endif()
+foreach(kind ${kinds})
   string(TOUPPER ${kind} KIND)
   set(apperception_${kind}
     "${apperception_libraries}/${CMAKE_${KIND}_LIBRARY_PREFIX}apperception${CMAKE_${KIND}_LIBRARY_SUFFIX}")
@@ -12,4 +17,7 @@ foreach(kind static shared)
     IMPORTED_NO_SONAME TRUE
     INTERFACE_INCLUDE_DIRECTORIES "${apperception_headers}")
 endforeach()
-target_link_libraries(apperception::static INTERFACE Threads::Threads ${CMAKE_DL_LIBS} m)
+if(has_shared)
+  find_package(Threads REQUIRED)
+  target_link_libraries(apperception::static INTERFACE Threads::Threads ${CMAKE_DL_LIBS} m)
+endif()

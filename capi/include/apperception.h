@@ -18,6 +18,9 @@
 /* Enough memory for apc_monitor_load, from the counts that `apperceive export` gives. */
 #define APC_MONITOR_BYTES(statements, words) (APC_MONITOR_OVERHEAD + 10 * (statements) + 4 * (words))
 
+/* Enough memory for apc_watch_load or apc_calibration_init, from the words that `apperceive export` gives. */
+#define APC_WATCH_BYTES(words) (APC_WATCH_OVERHEAD + 8 * (words))
+
 /* Initialisers for an apc_declaration. Types and predicates are numbered from 0 as they come. */
 #define APC_OBJECTS(type, count) {APC_KIND_OBJECTS, {(type), (count), 0}}
 #define APC_UNARY(predicate, type) {APC_KIND_UNARY, {(predicate), (type), 0}}
@@ -84,6 +87,56 @@
 #define APC_MONITOR_OVERHEAD 384
 
 /*
+ What a watch or a calibration takes beyond its words.
+ */
+#define APC_WATCH_OVERHEAD 256
+
+/*
+ A change came that nothing accounts for.
+ */
+#define APC_ALARM_UNEXPECTED 0
+
+/*
+ A change came before its window.
+ */
+#define APC_ALARM_EARLY 1
+
+/*
+ A window ended with no change.
+ */
+#define APC_ALARM_LATE 2
+
+/*
+ A number left its limits.
+ */
+#define APC_ALARM_RANGE 3
+
+/*
+ A number changed too fast or too slowly.
+ */
+#define APC_ALARM_RATE 4
+
+/*
+ A column took a value that was never seen.
+ */
+#define APC_ALARM_UNKNOWN 5
+
+/*
+ A column, or the whole source, stopped reporting.
+ */
+#define APC_ALARM_SILENT 6
+
+/*
+ The reading for a word that the model does not list. A missing reading is NAN.
+ */
+#define APC_UNKNOWN_WORD -3.4028235e38
+
+/*
+ Watches a healthy machine for a stated time, to refit a model's windows and bands to it.
+ */
+typedef struct apc_calibration apc_calibration;
+
+/*
  Follows a stream with its present theory, and learns a better one a little at a time.
  */
 typedef struct apc_learner apc_learner;
@@ -94,9 +147,19 @@ typedef struct apc_learner apc_learner;
 typedef struct apc_monitor apc_monitor;
 
 /*
+ Holds raw readings to a model of laws or of step rules.
+ */
+typedef struct apc_watch apc_watch;
+
+/*
  APC_OK, or what went wrong. Later releases may add codes.
  */
 typedef int32_t apc_status;
+
+/*
+ Is told where in the library's source a bug showed. `file` is not ended by a zero.
+ */
+typedef void (*apc_panic_hook)(const char *file, size_t file_size, uint32_t line);
 
 /*
  One line of a signature. Write it with APC_OBJECTS, APC_UNARY and the like.
@@ -147,6 +210,70 @@ typedef struct apc_report {
    */
   bool unsure;
 } apc_report;
+
+/*
+ Where to get to, and by what means.
+ */
+typedef struct apc_goal {
+  /*
+   `sizeof(apc_goal)`, so that later releases can add fields.
+   */
+  size_t size;
+  /*
+   The atoms that must all hold.
+   */
+  const struct apc_atom *wanted;
+  /*
+   Their number.
+   */
+  size_t wanted_count;
+  /*
+   The commands to choose from, one after another. Each is a value for some inputs.
+   */
+  const struct apc_atom *commands;
+  /*
+   Their number.
+   */
+  size_t command_count;
+  /*
+   The atoms in each.
+   */
+  size_t atoms_a_command;
+  /*
+   The most evaluations of the rules.
+   */
+  uint32_t budget;
+} apc_goal;
+
+/*
+ One fault.
+ */
+typedef struct apc_alarm {
+  /*
+   How long the law's clock had run, the rate was taken over, or the silence had lasted.
+   */
+  uint64_t elapsed_microseconds;
+  /*
+   One of APC_ALARM_*. Later releases may add kinds.
+   */
+  int32_t kind;
+  /*
+   Its place in a row, or -1 if the whole source is silent.
+   */
+  int32_t column;
+  /*
+   The index of the law or rule that broke, or -1.
+   */
+  int32_t law;
+  /*
+   The column's reading or, for APC_ALARM_RATE, its rate.
+   */
+  float reading;
+  /*
+   Zero. Later releases may give it a meaning.
+   */
+  uint32_t reserved[2];
+} apc_alarm;
 
 /*
  Success.
@@ -208,9 +335,73 @@ typedef struct apc_report {
  */
 #define APC_INTERNAL 11
 
+/*
+ The model's columns or words are not those that the firmware was built for.
+ */
+#define APC_WRONG_INTERFACE 12
+
+/*
+ The model is of a kind that this call does not take.
+ */
+#define APC_WRONG_KIND 13
+
+/*
+ The theory knows no way to the goal.
+ */
+#define APC_UNREACHABLE 14
+
+/*
+ The budget ran out before a plan was found.
+ */
+#define APC_OUT_OF_BUDGET 15
+
+/*
+ A struct's `size` is not one that this library knows, or its counts do not fit together.
+ */
+#define APC_BAD_ARGUMENT 16
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/*
+ Starts to calibrate a model of laws for `microseconds`. The other arguments are as for
+ apc_watch_load, and the model's bytes must likewise stay.
+ */
+apc_status apc_calibration_init(const uint8_t *model,
+                                size_t model_size,
+                                uint32_t fingerprint,
+                                uint64_t microseconds,
+                                void *memory,
+                                size_t memory_size,
+                                struct apc_calibration **calibration,
+                                size_t *needed);
+
+/*
+ Takes a row, as apc_watch_step does. `*done` says whether the time is up.
+ */
+apc_status apc_calibration_step(struct apc_calibration *calibration,
+                                uint64_t microseconds,
+                                const float *readings,
+                                size_t count,
+                                bool *done);
+
+/*
+ Writes the refitted model, which must not overlap the old one, and sets `*needed` to its size whether
+ or not it fits. `*unseen` (if not NULL) is the number of laws that were seen too rarely to be refitted.
+ */
+apc_status apc_calibration_save(struct apc_calibration *calibration,
+                                uint8_t *model,
+                                size_t model_size,
+                                size_t *needed,
+                                size_t *unseen);
+
+/*
+ On bare metal, a bug in the library calls `hook`, which should make the machine safe and reset it. If
+ it is NULL or returns, the library halts. Under an operating system, the call that met the bug
+ returns APC_INTERNAL instead.
+ */
+void apc_set_panic_hook(apc_panic_hook hook);
 
 /*
  Makes a learner in `memory`, which needs no alignment. It learns from the last `window` steps.
@@ -330,9 +521,79 @@ apc_status apc_snapshot_holds(struct apc_monitor *monitor,
                               bool *holds);
 
 /*
+ Finds the fewest commands to give at the coming steps, so that the goal holds at the step after the
+ last of them. Writes their indices to `plan`, and their number to `*length` even if that is more
+ than `room`. The monitor is left as it was.
+
+ `scratch` needs a snapshot's words, and those and three more for each state that is visited.
+ */
+apc_status apc_monitor_plan(struct apc_monitor *monitor,
+                            const struct apc_goal *goal,
+                            uint32_t *scratch,
+                            size_t words,
+                            uint16_t *plan,
+                            size_t room,
+                            size_t *length);
+
+/*
  A static message for any status.
  */
 const char *apc_status_message(apc_status status);
+
+/*
+ Validates a model and makes a watch for it in `memory`, which needs no alignment. `fingerprint` is
+ the one that the firmware was built with. The model is run where it lies, so its bytes must stay as
+ they are for as long as the watch is used. `needed` is as for apc_monitor_load.
+ */
+apc_status apc_watch_load(const uint8_t *model,
+                          size_t model_size,
+                          uint32_t fingerprint,
+                          void *memory,
+                          size_t memory_size,
+                          struct apc_watch **watch,
+                          size_t *needed);
+
+/*
+ Takes a row: a reading for each column, with NAN for one that is missing. Writes up to `room` alarms,
+ and their number to `*raised`. A time that goes back counts as a restart.
+ */
+apc_status apc_watch_step(struct apc_watch *watch,
+                          uint64_t microseconds,
+                          const float *readings,
+                          size_t count,
+                          struct apc_alarm *alarms,
+                          size_t room,
+                          size_t *raised);
+
+/*
+ The time at which apc_watch_poll will have something to report if no row comes first, or UINT64_MAX.
+ */
+apc_status apc_watch_poll_at(struct apc_watch *watch,
+                             uint64_t *microseconds);
+
+/*
+ Lets time pass with no row, and reports what is late or silent, as apc_watch_step does.
+ */
+apc_status apc_watch_poll(struct apc_watch *watch,
+                          uint64_t microseconds,
+                          struct apc_alarm *alarms,
+                          size_t room,
+                          size_t *raised);
+
+/*
+ Declares a break in the stream. Nothing before it is held against what follows.
+ */
+apc_status apc_watch_restart(struct apc_watch *watch);
+
+/*
+ A column's name as the log spells it, in UTF-8. It points into the model.
+ */
+apc_status apc_watch_column_name(struct apc_watch *watch, int32_t column, const char **name);
+
+/*
+ A static name for any kind of alarm, such as "late".
+ */
+const char *apc_alarm_kind_name(int32_t kind);
 
 #ifdef __cplusplus
 }  // extern "C"

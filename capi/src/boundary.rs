@@ -35,12 +35,33 @@ pub(crate) unsafe fn list<'a, T>(pointer: *const T, count: usize) -> Outcome<&'a
     }
 }
 
+/// A list that the caller has initialised.
 pub(crate) unsafe fn list_mut<'a, T>(pointer: *mut T, count: usize) -> Outcome<&'a mut [T]> {
     // SAFETY: as for `list`.
     if count == 0 {
         Ok(&mut [])
     } else {
         check(pointer, count).map(|()| unsafe { slice::from_raw_parts_mut(pointer, count) })
+    }
+}
+
+/// The first `needed` of `room` places for results. They may be uninitialised, and a reference to such
+/// memory is undefined, so they are zeroed first.
+pub(crate) unsafe fn results<'a, T: Copy + Default>(
+    pointer: *mut T,
+    room: usize,
+    needed: usize,
+) -> Outcome<&'a mut [T]> {
+    if room > 0 {
+        check(pointer, room)?;
+    }
+    if needed > room {
+        return Err(Failure(APC_SHORT_BUFFER));
+    }
+    // SAFETY: checked above, and each value is written before the slice is made.
+    unsafe {
+        (0..needed).for_each(|at| pointer.add(at).write(T::default()));
+        list_mut(pointer, needed)
     }
 }
 
@@ -72,6 +93,30 @@ impl<T> Out<T> {
         if !self.0.is_null() {
             // SAFETY: checked when `self` was made.
             unsafe { self.0.write(value) }
+        }
+    }
+}
+
+/// Places for results that are written one by one. Those beyond the room are dropped.
+pub(crate) struct OutList<T> {
+    first: *mut T,
+    room: usize,
+    pub count: usize,
+}
+
+impl<T> OutList<T> {
+    pub unsafe fn new(first: *mut T, room: usize) -> Outcome<Self> {
+        if room > 0 {
+            check(first, room)?;
+        }
+        Ok(Self { first, room, count: 0 })
+    }
+
+    pub fn push(&mut self, value: T) {
+        if self.count < self.room {
+            // SAFETY: within the room that was checked when `self` was made.
+            unsafe { self.first.add(self.count).write(value) };
+            self.count += 1;
         }
     }
 }

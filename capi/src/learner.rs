@@ -1,7 +1,7 @@
 //! Learning online.
 
-use crate::boundary::{Memory, Out, Outcome, Sealed, atoms, guard, list, list_mut};
-use crate::monitor::Source;
+use crate::boundary::{Memory, Out, Outcome, Sealed, atoms, guard, list, results};
+use crate::monitor::{Learner, Source};
 use crate::status::*;
 use crate::{apc_atom, apc_monitor, apc_report};
 use apperception_core::{Model, ObjectId, PredicateId, Statement, TypeId};
@@ -63,11 +63,6 @@ impl apc_declaration {
 /// Follows a stream with its present theory, and learns a better one a little at a time.
 pub struct apc_learner {
     _opaque: (),
-}
-
-pub(crate) struct Learner {
-    pub online: OnlineLearner<'static>,
-    view: *mut Sealed<Source>,
 }
 
 unsafe fn open<'a>(handle: *mut apc_learner) -> Outcome<&'a mut Learner> {
@@ -177,8 +172,9 @@ pub unsafe extern "C" fn apc_learner_save(
     guard(|| unsafe {
         let online = &open(learner)?.online;
         let theory = online.theory().ok_or(Failure(APC_NO_THEORY))?;
-        Out::required(needed)?.set(Model::bytes_needed(theory, online.tolerance()));
-        Model::write(theory, online.tolerance(), list_mut(model, model_size)?)?;
+        let size = Model::bytes_needed(theory, online.tolerance());
+        Out::required(needed)?.set(size);
+        Model::write(theory, online.tolerance(), results(model, model_size, size)?)?;
         Ok(())
     })
 }

@@ -17,13 +17,23 @@
 extern crate std;
 
 mod boundary;
+mod calibration;
+mod hook;
 mod learner;
 mod monitor;
+#[cfg(target_os = "none")]
+mod panic;
+mod planner;
 mod status;
+mod watch;
 
+pub use calibration::*;
+pub use hook::*;
 pub use learner::*;
 pub use monitor::*;
+pub use planner::*;
 pub use status::*;
+pub use watch::*;
 
 /// A fact, such as on(a) or right(a,b). `second` is 0 for a unary predicate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,13 +45,4 @@ pub struct apc_atom {
     pub first: u16,
     /// The second argument.
     pub second: u16,
-}
-
-/// Bare metal cannot unwind. No input leads here; a bug would halt for the watchdog to find.
-#[cfg(target_os = "none")]
-#[panic_handler]
-fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
-    loop {
-        core::hint::spin_loop();
-    }
 }

@@ -1,13 +1,13 @@
 //! Loading a model, following a stream and asking what if.
 
 use crate::apc_atom;
-use crate::boundary::{Memory, Out, Outcome, Sealed, atoms, guard, list, list_mut};
-use crate::learner::Learner;
+use crate::boundary::{Memory, Out, Outcome, Sealed, atoms, guard, list, list_mut, results};
 use crate::status::*;
 use apperception_core::{Atom, Model, ObjectId, PredicateId, Report, State, Statement};
+use apperception_search::OnlineLearner;
 use core::ffi::c_void;
 
-type Monitor = apperception_core::Monitor<&'static mut [u32]>;
+pub(crate) type Monitor = apperception_core::Monitor<&'static mut [u32]>;
 
 /// What a monitor takes beyond its statements and words.
 pub const APC_MONITOR_OVERHEAD: usize = 384;
@@ -26,6 +26,11 @@ pub(crate) enum Source {
     Own(Monitor),
     /// A learner's monitor is replaced with each theory, so it is looked up at each call.
     Learner(*mut Sealed<Learner>),
+}
+
+pub(crate) struct Learner {
+    pub online: OnlineLearner<'static>,
+    pub view: *mut Sealed<Source>,
 }
 
 /// What one step came to.
@@ -51,7 +56,7 @@ impl From<Option<Report>> for apc_report {
 }
 
 /// `steps` says that the call advances or resets the monitor, which only its owner may do.
-unsafe fn open<'a>(handle: *mut apc_monitor, steps: bool) -> Outcome<&'a mut Monitor> {
+pub(crate) unsafe fn open<'a>(handle: *mut apc_monitor, steps: bool) -> Outcome<&'a mut Monitor> {
     // SAFETY: the caller's contract; a learner's handle lies in the same block as its monitor's.
     match unsafe { Sealed::<Source>::open(handle.cast()) }? {
         Source::Own(monitor) => Ok(monitor),
@@ -60,6 +65,13 @@ unsafe fn open<'a>(handle: *mut apc_monitor, steps: bool) -> Outcome<&'a mut Mon
             unsafe { Sealed::open(*learner) }?.online.monitor().ok_or(Failure(APC_NO_THEORY))
         }
     }
+}
+
+/// The words of a snapshot that are in use. Any after them may be uninitialised.
+fn snapshot_words(monitor: &Monitor, room: usize) -> Outcome<usize> {
+    Some(monitor.belief().words().len())
+        .filter(|&words| words <= room)
+        .ok_or(Failure(APC_SHORT_BUFFER))
 }
 
 fn atom(atom: apc_atom) -> Atom {
@@ -172,10 +184,7 @@ pub unsafe extern "C" fn apc_monitor_snapshot(
     guard(|| unsafe {
         let belief = open(monitor, false)?.belief().words();
         Out::optional(needed)?.set(belief.len());
-        list_mut(snapshot, words)?
-            .get_mut(..belief.len())
-            .ok_or(Failure(APC_SHORT_BUFFER))?
-            .copy_from_slice(belief);
+        results(snapshot, words, belief.len())?.copy_from_slice(belief);
         Ok(())
     })
 }
@@ -192,9 +201,7 @@ pub unsafe extern "C" fn apc_monitor_what_if(
 ) -> apc_status {
     guard(|| unsafe {
         let monitor = open(monitor, false)?;
-        let snapshot = list_mut(snapshot, words)?
-            .get_mut(..monitor.belief().words().len())
-            .ok_or(Failure(APC_SHORT_BUFFER))?;
+        let snapshot = list_mut(snapshot, snapshot_words(monitor, words)?)?;
         monitor.what_if(snapshot, atoms(inputs, count)?).map(drop).ok_or(Failure(APC_NO_NEXT_STATE))
     })
 }
@@ -209,10 +216,9 @@ pub unsafe extern "C" fn apc_snapshot_holds(
     holds: *mut bool,
 ) -> apc_status {
     guard(|| unsafe {
-        let state = open(monitor, false)?
-            .belief()
-            .with_words(list(snapshot, words)?)
-            .ok_or(Failure(APC_SHORT_BUFFER))?;
+        let monitor = open(monitor, false)?;
+        let snapshot = list(snapshot, snapshot_words(monitor, words)?)?;
+        let state = monitor.belief().with_words(snapshot).ok_or(Failure(APC_SHORT_BUFFER))?;
         Out::required(holds)?.set(state.holds(self::atom(atom)));
         Ok(())
     })

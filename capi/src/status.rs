@@ -1,6 +1,7 @@
 //! Error codes and their messages.
 
-use apperception_core::{ModelError, TheoryError, Violation};
+use apperception_core::device::WrongWidth;
+use apperception_core::{ModelError, PlanError, TheoryError, Violation};
 use apperception_search::LearnError;
 use core::ffi::c_char;
 
@@ -32,6 +33,17 @@ pub const APC_NO_NEXT_STATE: apc_status = 10;
 /// A bug in the library was caught. Do not use the handle again.
 pub const APC_INTERNAL: apc_status = 11;
 
+/// The model's columns or words are not those that the firmware was built for.
+pub const APC_WRONG_INTERFACE: apc_status = 12;
+/// The model is of a kind that this call does not take.
+pub const APC_WRONG_KIND: apc_status = 13;
+/// The theory knows no way to the goal.
+pub const APC_UNREACHABLE: apc_status = 14;
+/// The budget ran out before a plan was found.
+pub const APC_OUT_OF_BUDGET: apc_status = 15;
+/// A struct's `size` is not one that this library knows, or its counts do not fit together.
+pub const APC_BAD_ARGUMENT: apc_status = 16;
+
 /// A static message for any status.
 #[unsafe(no_mangle)]
 pub extern "C" fn apc_status_message(status: apc_status) -> *const c_char {
@@ -50,6 +62,11 @@ pub extern "C" fn apc_status_message(status: apc_status) -> *const c_char {
         APC_NO_THEORY => c"there is no theory yet",
         APC_NO_NEXT_STATE => c"the inputs are not valid, or the rules give no single next state",
         APC_INTERNAL => c"internal error",
+        APC_WRONG_INTERFACE => c"the model is for other columns or words than this firmware gives",
+        APC_WRONG_KIND => c"the model is of a kind that this call does not take",
+        APC_UNREACHABLE => c"the theory knows no way to the goal",
+        APC_OUT_OF_BUDGET => c"the budget ran out before a plan was found",
+        APC_BAD_ARGUMENT => c"a size or a count is not valid",
         _ => c"unknown status",
     };
     message.as_ptr()
@@ -71,6 +88,8 @@ impl From<TheoryError> for Failure {
 impl From<ModelError> for Failure {
     fn from(error: ModelError) -> Self {
         match error {
+            ModelError::UnknownVersion(1) | ModelError::NoLaws => Self(APC_WRONG_KIND),
+            ModelError::WrongInterface { .. } => Self(APC_WRONG_INTERFACE),
             ModelError::UnknownVersion(_) => Self(APC_NEWER_MODEL),
             ModelError::BufferFull { .. } => Self(APC_SHORT_BUFFER),
             ModelError::Theory(error) => error.into(),
@@ -93,5 +112,22 @@ impl From<LearnError> for Failure {
 impl From<Violation> for Failure {
     fn from(_: Violation) -> Self {
         Self(APC_BAD_READING)
+    }
+}
+
+impl From<WrongWidth> for Failure {
+    fn from(_: WrongWidth) -> Self {
+        Self(APC_BAD_ARGUMENT)
+    }
+}
+
+impl From<PlanError> for Failure {
+    fn from(error: PlanError) -> Self {
+        Self(match error {
+            PlanError::Unreachable => APC_UNREACHABLE,
+            PlanError::OutOfBudget => APC_OUT_OF_BUDGET,
+            PlanError::StorageFull | PlanError::PlanTooLong { .. } => APC_SHORT_BUFFER,
+            _ => APC_BAD_ARGUMENT,
+        })
     }
 }

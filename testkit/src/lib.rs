@@ -2,6 +2,7 @@
 //! it is broken, and returns a word for the case that it met, so that a test can see that the deep
 //! cases were reached.
 
+pub mod device;
 pub mod encoding;
 pub mod interpreter;
 pub mod laws;

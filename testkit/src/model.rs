@@ -8,7 +8,12 @@ const HEADER: usize = 9;
 
 /// A model's frame round any payload, so that a fuzzer gets past the checksum.
 pub fn framed(payload: &[u8]) -> Vec<u8> {
-    let mut bytes = [b"APRC\x01", &(payload.len() as u32).to_le_bytes()[..], payload].concat();
+    framed_as(1, payload)
+}
+
+pub(crate) fn framed_as(version: u8, payload: &[u8]) -> Vec<u8> {
+    let mut bytes =
+        [b"APRC", &[version][..], &(payload.len() as u32).to_le_bytes()[..], payload].concat();
     let bit = |sum: u32, _| (sum >> 1) ^ (0xedb8_8320 * (sum & 1));
     bytes.extend(
         (!bytes.iter().fold(u32::MAX, |sum, &byte| (0..8).fold(sum ^ u32::from(byte), bit)))

@@ -1,0 +1,151 @@
+//! Theories, and logs that try them.
+
+use crate::replay::Case;
+use apperception_core::device::Micros;
+use apperception_core::{Tolerance, Weight};
+use apperception_formats::table::{Dialect, Layout, Selection, Table};
+use apperception_pipeline::{Kind, Settings, Theory, learn};
+use apperception_testkit::device;
+use apperception_testkit::laws::{arbitrary_laws, arbitrary_rows};
+use apperception_testkit::machines::{self, Machine};
+use arbitrary::Unstructured;
+use rand::rngs::Xoshiro128PlusPlus;
+use rand::{Rng, RngExt, SeedableRng};
+
+type Dice = Xoshiro128PlusPlus;
+type Rows = Vec<(Micros, Vec<String>)>;
+
+fn learned(log: &str, selection: &Selection, settings: &Settings<'_>) -> Theory {
+    let mut table = Table::new(Dialect::default());
+    table.read(log.as_bytes()).unwrap();
+    learn(&table, selection, settings, None, &mut |_| {}).unwrap().theory().unwrap()
+}
+
+pub fn laws_of(machine: &Machine) -> Theory {
+    let mut settings = Settings::default();
+    settings.proposals = Some(1_000_000);
+    learned(&machine.run(1, machine.seconds, None).csv, &Selection::default(), &settings)
+}
+
+/// A log's rows, `tick` apart.
+pub fn rows_of(log: &str, tick: Micros) -> Rows {
+    (0..)
+        .zip(log.lines().skip(1))
+        .map(|(row, line)| (row * tick, line.split(',').skip(1).map(String::from).collect()))
+        .collect()
+}
+
+pub fn machines() -> Vec<Case> {
+    let mut cases = Vec::new();
+    for machine in machines::ALL {
+        let theory = laws_of(&machine);
+        for (fault, _) in machine.faults {
+            let rows = rows_of(
+                &machine.run(2, 2.0 * machine.allowance, Some(fault)).csv,
+                (machine.tick * 1e6).round() as Micros,
+            );
+            cases.push(Case { theory: theory.clone(), rows, polls: false, period: None });
+        }
+    }
+    cases
+}
+
+fn random_bytes(dice: &mut Dice) -> Vec<u8> {
+    let mut bytes = vec![0; 800];
+    dice.fill_bytes(&mut bytes);
+    bytes
+}
+
+pub fn random_laws(count: u64) -> Vec<Case> {
+    let case = |seed| {
+        let bytes = random_bytes(&mut Dice::seed_from_u64(seed));
+        let bytes = &mut Unstructured::new(&bytes);
+        let set = arbitrary_laws(bytes).unwrap();
+        let spelled =
+            |(time, row): (Micros, Vec<f32>)| (time, row.iter().map(f32::to_string).collect());
+        let rows = arbitrary_rows(bytes, &set).unwrap().into_iter().map(spelled).collect();
+        Case {
+            theory: Theory::Timed(device::as_file(&set).into()),
+            rows,
+            polls: seed % 2 == 0,
+            period: None,
+        }
+    };
+    (0..count).map(case).collect()
+}
+
+/// A row of lamps that passes a switch's position along, a dial that it turns, and a gauge. Their names
+/// and words are awkward in C.
+fn lamps(dice: &mut Dice) -> String {
+    let (mut log, mut lit, mut dial) =
+        ("seconds,switch,*/ one,two??/,три\\,dial,gauge\n".to_owned(), [false; 5], 0);
+    for second in 0..150 {
+        dial = (dial + u32::from(lit[0])) % 5;
+        lit.rotate_right(1);
+        lit[0] = dice.random_bool(0.5);
+        let [switch, one, _, two, three] = lit.map(|own| if own { "geöffnet" } else { "zu" });
+        let gauge = dice.random_range(0.0..1.0) + if lit[1] { 20.0 } else { 3.0 };
+        log += &format!("{second},{switch},{one},{two},{three},{dial},{gauge:.2}\n");
+    }
+    log
+}
+
+/// Joins in mid-run, and has gaps, faults, strange values, uneven times and an outage.
+fn untidy(mut rows: Rows, dice: &mut Dice) -> Rows {
+    rows.drain(..dice.random_range(0..9));
+    let mut now = 0;
+    for at in 0..rows.len() {
+        rows[at].0 = now;
+        now += if at == 100 {
+            500_000_000
+        } else {
+            [1_000_000, 1_000_000, 500_000, 2_250_000][dice.random_range(0..4)]
+        };
+        let column = dice.random_range(0..rows[at].1.len());
+        rows[at].1[column] = match dice.random_range(0..60) {
+            0 => String::new(),
+            1 => ["odd", "9999"][at % 2].into(),
+            2..=6 => rows[dice.random_range(0..rows.len())].1[column].clone(),
+            _ => continue,
+        };
+    }
+    rows
+}
+
+pub fn step_rules() -> Vec<Case> {
+    let (dice, mut cases) = (&mut Dice::seed_from_u64(1), Vec::new());
+    let press = rows_of(include_str!("../../../examples/data/press.csv"), 0)
+        .into_iter()
+        .take(200)
+        .enumerate();
+    let press: String = press.map(|(at, row)| format!("{at},{}\n", row.1.join(","))).collect();
+    for (log, input) in
+        [(lamps(dice), "switch"), (format!("seconds,button,clamp,ram,pressure\n{press}"), "button")]
+    {
+        for variant in 0..5 {
+            let (mut selection, mut settings) = (Selection::default(), Settings::default());
+            (selection.inputs, selection.on_change) = (vec![input.into()], variant == 1);
+            selection.period = (variant == 2).then_some(1.0);
+            (settings.kind, settings.proposals) = (Kind::Steps, Some(60_000));
+            settings.tolerance = (variant == 3).then_some(Tolerance::Noise(Weight::ONE));
+            settings.layout = Some(if variant == 4 { Layout::Shared } else { Layout::Separate });
+            let Theory::Steps(theory) = learned(&log, &selection, &settings) else {
+                panic!("step rules")
+            };
+            for round in 0..4 {
+                let bytes = if round == 0 { Vec::new() } else { random_bytes(dice) };
+                let theory =
+                    device::with_stray_rules(&theory, &mut Unstructured::new(&bytes)).unwrap();
+                let (rows, period) =
+                    (untidy(rows_of(&log, 0), dice), selection.period.map(|_| 1_000_000));
+                cases.push(Case {
+                    theory: Theory::Steps(theory.into()),
+                    rows,
+                    polls: false,
+                    period,
+                });
+            }
+        }
+    }
+    cases
+}

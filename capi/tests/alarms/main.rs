@@ -1,0 +1,85 @@
+//! `watch`, the Rust monitor, the C library and the standalone C header raise the same alarms on the
+//! same rows. The header is built with the `cc` that Rust links with.
+#![allow(unsafe_code)]
+
+mod calibration;
+mod cases;
+mod replay;
+
+use apperception_core::ModelError;
+use apperception_core::device::Model;
+use apperception_formats::Export;
+use apperception_pipeline::Theory;
+use replay::{Case, Raised};
+use std::collections::BTreeSet;
+
+/// Returns the kinds of alarm that came up.
+fn all_agree(cases: &[Case], reference: impl Fn(&Case) -> Vec<Raised>) -> Vec<String> {
+    let mut kinds = BTreeSet::new();
+    for (case, standalone) in cases.iter().zip(replay::in_standalone_c(cases)) {
+        let (expected, theory) = (reference(case), case.theory.to_json());
+        assert_eq!(case.in_rust(), expected, "Rust: {theory}");
+        assert_eq!(case.in_the_c_library(), expected, "C library: {theory}");
+        assert_eq!(standalone, expected, "standalone C: {theory}");
+        kinds.extend(expected.into_iter().map(|own| own.kind));
+    }
+    kinds.into_iter().collect()
+}
+
+#[test]
+fn learned_laws_raise_the_alarms_of_watch_everywhere() {
+    let kinds = all_agree(&cases::machines(), Case::in_watch);
+    assert!(kinds.len() >= 3, "{kinds:?}");
+}
+
+#[test]
+fn random_laws_raise_the_same_alarms_everywhere_with_polls_gaps_and_restarts() {
+    let kinds = all_agree(&cases::random_laws(120), Case::in_the_monitor_of_laws);
+    assert_eq!(kinds, ["early", "late", "range", "rate", "silent", "unexpected", "unknown"]);
+}
+
+#[test]
+fn step_rules_raise_the_alarms_of_watch_everywhere_with_periods_and_on_change() {
+    assert_eq!(all_agree(&cases::step_rules(), Case::in_watch), ["range", "unexpected", "unknown"]);
+}
+
+#[test]
+fn a_model_with_its_columns_in_another_order_is_refused_and_one_with_other_laws_is_not() {
+    let model = |columns: [&str; 2], end: u32| {
+        let [first, second] =
+            columns.map(|name| format!(r#"{{"name": "{name}", "values": ["shut", "open"]}}"#));
+        let json = format!(
+            r#"{{"format": 2, "laws": ["When a is open, b becomes open within {end} s"], "columns": [{first}, {second}]}}"#
+        );
+        Theory::from_json(json.as_bytes()).unwrap().device_model().unwrap()
+    };
+    let (built_for, swapped) = (model(["a", "b"], 1).fingerprint(), model(["b", "a"], 1));
+    assert_eq!(
+        Model::open(swapped.bytes(), built_for).err(),
+        Some(ModelError::WrongInterface { found: swapped.fingerprint() })
+    );
+    assert!(Model::open(model(["a", "b"], 2).bytes(), built_for).is_ok());
+}
+
+#[test]
+fn one_file_of_step_rules_opens_as_either_format() {
+    let theory =
+        Theory::from_json(include_bytes!("../../../examples/data/press.theory.json")).unwrap();
+    let Theory::Steps(steps) = &theory else { panic!("format 1") };
+    let export = Export::new(steps).unwrap();
+    assert_eq!(
+        apperception_core::Model::open(export.bytes()).unwrap().statements(),
+        steps.statements().len()
+    );
+    let model = Model::open(export.bytes(), theory.device_model().unwrap().fingerprint()).unwrap();
+    assert_eq!((model.column_name(2), model.column_name(4)), (Some(c"ram"), None));
+}
+
+#[test]
+fn any_bytes_are_refused_or_safe() {
+    apperception_testkit::on_random_bytes(
+        1500,
+        &["refused", "ran laws", "ran step rules"],
+        apperception_testkit::device::is_safe,
+    );
+}
