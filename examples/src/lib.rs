@@ -1,5 +1,5 @@
 //! The simulated worlds that the examples share. They use neither std nor an allocator, so that the
 //! firmware can include them too.
 
-pub mod blink;
 pub mod press;
+pub mod robot;

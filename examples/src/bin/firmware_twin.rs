@@ -1,13 +1,15 @@
-//! Learns on the host what the `learner` firmware learns on the device, and prints the same line.
+//! Runs the robot's errand as the firmware does, and prints the checksum of the theory that it ends with.
 
-use anyhow::Context;
-use apperception_core::Statement;
-use apperception_examples::blink;
+use apperception_examples::robot::{self, WINDOW};
+use apperception_search::HeapStorage;
 
 fn main() -> anyhow::Result<()> {
-    let (words, statements) =
-        (&mut [0; blink::WORDS], &mut [Statement::default(); blink::STATEMENTS]);
-    let checksum = blink::learn(words, statements, |theory| blink::checksum(theory?))?;
-    println!("model checksum {:032b}", checksum.context("no theory was found")?);
+    let mut storage = HeapStorage::default();
+    let mut learner = storage.online_learner(&robot::signature(), WINDOW, robot::options())?;
+    let errand = robot::errand(&mut learner, 1, |learner| _ = learner.poll(robot::BUDGET));
+    println!(
+        "model checksum {}",
+        errand.ok_or_else(|| anyhow::anyhow!("the robot never reached its goal"))?.checksum
+    );
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Loads an exported model, follows the press and catches its fault.
+//! Follows the press with the general monitor, which takes atoms and can also plan and fill gaps.
 #![no_std]
 #![no_main]
 
@@ -9,9 +9,7 @@ mod model;
 mod press;
 
 use apperception_core::{Atom, Model, Statement};
-use apperception_firmware::finish;
-use cortex_m::peripheral::{SYST, syst::SystClkSource};
-use cortex_m_semihosting::hprintln;
+use apperception_firmware::{counted, finish, report, start_counting};
 use press::{Ram, Row};
 
 fn readings(row: Row) -> [Atom; 4] {
@@ -31,11 +29,6 @@ fn readings(row: Row) -> [Atom; 4] {
     ]
 }
 
-/// `run` has QEMU take 64 ns an instruction, and SysTick counts down every 40 ns.
-fn instructions_since(start: u32) -> u32 {
-    (start.wrapping_sub(SYST::get_current()) & 0x00ff_ffff) * 40 / 64
-}
-
 fn follow() -> Option<bool> {
     let mut storage = [0; model::MONITOR_WORDS];
     let mut monitor = Model::open(&model::BYTES)
@@ -44,25 +37,22 @@ fn follow() -> Option<bool> {
         .ok()?;
     let (mut caught, mut calm, mut worst) = (None, (0, 0), 0);
     for (row, step) in press::run().zip(1..) {
-        let (readings, start) = (readings(row), SYST::get_current());
-        let report = monitor.step(&readings).ok()?;
-        let spent = instructions_since(start);
+        let readings = readings(row);
+        let (outcome, spent) = counted(|| monitor.step(&readings));
         worst = worst.max(spent);
-        match report.surprises {
+        match outcome.ok()?.surprises {
             0 => calm = (calm.0 + spent, calm.1 + 1),
             _ => caught = caught.or(Some(step)),
         }
     }
-    hprintln!("first surprise at step {}", caught?);
-    hprintln!("instructions a step: {} typical, {} worst", calm.0 / calm.1, worst);
+    report("first surprise at step ", caught? as u32);
+    report("mean instructions with no surprise ", calm.0 / calm.1);
+    report("worst instructions ", worst);
     Some((press::FAULT..=press::STEPS).contains(&caught?))
 }
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    let Some(mut core) = cortex_m::Peripherals::take() else { finish(false) };
-    core.SYST.set_clock_source(SystClkSource::Core);
-    core.SYST.set_reload(0x00ff_ffff);
-    core.SYST.enable_counter();
+    start_counting();
     finish(follow() == Some(true))
 }

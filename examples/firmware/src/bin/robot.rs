@@ -1,0 +1,44 @@
+//! The robot learns its commands, plans, is rewired and relearns.
+#![no_std]
+#![no_main]
+
+#[allow(dead_code)] // The host's robot shows more.
+#[path = "../../../src/robot.rs"]
+mod robot;
+
+use apperception_core::{Atom, Statement};
+use apperception_firmware::{counted, finish, report, start_counting};
+use apperception_search::{OnlineLearner, OnlineStorage};
+
+/// The proposals in one call. A control loop would do its other work between calls.
+const SLICE: u64 = 10;
+
+#[inline(never)] // Setting up takes stack that the loop can then use again.
+fn learner<'a>(storage: OnlineStorage<'a>) -> Option<OnlineLearner<'a>> {
+    OnlineLearner::new(&robot::signature(), robot::WINDOW, robot::options(), storage).ok()
+}
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    start_counting();
+    let mut words = [0; robot::WORDS];
+    let mut statements = [Statement::default(); robot::THEORY_STATEMENTS];
+    let mut readings = [Atom::default(); robot::READINGS];
+    let Some(learner) =
+        &mut learner(OnlineStorage::new(&mut words, &mut statements, &mut readings))
+    else {
+        finish(false)
+    };
+    let mut worst = 0;
+    let learn = |learner: &mut OnlineLearner<'_>| {
+        for _ in 0..robot::BUDGET / SLICE {
+            worst = counted(|| learner.poll(SLICE)).1.max(worst);
+        }
+    };
+    let Some(errand) = robot::errand(learner, 1, learn) else { finish(false) };
+    report("steps to learn ", errand.learning_steps);
+    report("steps to relearn ", errand.relearning_steps);
+    report("worst instructions in a poll ", worst);
+    report("model checksum ", errand.checksum);
+    finish(true)
+}
