@@ -49,10 +49,9 @@ fn with_rare_levels(sample: &[f32], mut cuts: Vec<f32>) -> Vec<f32> {
         return cuts;
     }
     cuts.retain(|&cut| {
-        groups
-            .iter()
-            .map(|&own| ends(own))
-            .all(|(low, high)| high - low > wide || cut <= low || cut > high)
+        groups.iter().map(|&own| ends(own)).all(|(low, high)| {
+            high - low > wide || cut < low - wide / 4.0 || cut > high + wide / 4.0
+        })
     });
     for pair in groups.windows(2) {
         let (below, above) = (ends(pair[0]).1, ends(pair[1]).0);

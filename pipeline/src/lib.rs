@@ -36,4 +36,4 @@ pub use learn::{
     Edit, Event, Kind, Learned, LearnedLaws, LearnedSteps, Settings, learn, learn_task, verdict,
 };
 pub use theory::Theory;
-pub use watch::{Alert, LawWatcher, Watcher};
+pub use watch::{Alert, LawWatcher, Paused, Watcher};

@@ -27,6 +27,7 @@ pub struct Doubts {
     /// The columns that cannot be relied on at this step, and at the next.
     now: u32,
     next: u32,
+    /// The sensors with no value at this step.
     lacking: u32,
 }
 
@@ -37,8 +38,10 @@ impl Doubts {
 
     /// Notes a column with no value at this step: it is missing, or it `is_strange`.
     pub fn note_lack(&mut self, column: usize, is_input: bool, is_strange: bool) {
-        self.lacking |= mask(column);
-        self.now |= if is_input { mask(column) } else { 0 };
+        match is_input {
+            true => self.now |= mask(column),
+            false => self.lacking |= mask(column),
+        }
         self.next |= if is_input || is_strange { mask(column) } else { 0 };
     }
 

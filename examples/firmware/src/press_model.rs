@@ -56,16 +56,6 @@ pub const OBJECT_IT: ObjectId = ObjectId(0);
 
 /// For `apperception_core::device`. `AT_` is a column's place in a row, and `IS_` a value's reading.
 pub mod device {
-    // Rule at index 0: When ram is up and button is pressed, clamp becomes closed.
-    // Rule at index 1: When ram is raising, clamp becomes open.
-    // Rule at index 2: When ram is down and hidden mode1 is b, ram becomes raising.
-    // Rule at index 3: When ram is up and clamp is closed, ram becomes lowering.
-    // Rule at index 4: When ram is lowering, ram becomes down.
-    // Rule at index 5: When ram is raising, ram becomes up.
-    // Rule at index 6: When ram is lowering, pressure becomes 3 or more.
-    // Rule at index 7: When hidden mode1 is b, pressure becomes under 3.
-    // Rule at index 8: When clamp is open, hidden mode1 becomes a.
-    // Rule at index 9: When pressure is 3 or more, hidden mode1 becomes b.
     pub static BYTES: [u8; 477] = [
         0x41, 0x50, 0x52, 0x43, 0x02, 0xd0, 0x01, 0x00, 0x00, 0x28, 0x00, 0x00, 0x00, 0xc7, 0x4f, 0x4c,
         0x4e, 0x01, 0x00, 0x00, 0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff,
@@ -102,16 +92,16 @@ pub mod device {
     pub const HAS_LAWS: bool = false;
     pub const COLUMNS: usize = 4;
     pub const STORAGE_WORDS: usize = 18;
-    pub const AT_BUTTON: usize = 0; // button
-    pub const IS_BUTTON_PRESSED: f32 = 0.0; // pressed
-    pub const IS_BUTTON_RELEASED: f32 = 1.0; // released
-    pub const AT_CLAMP: usize = 1; // clamp
-    pub const IS_CLAMP_CLOSED: f32 = 0.0; // closed
-    pub const IS_CLAMP_OPEN: f32 = 1.0; // open
-    pub const AT_RAM: usize = 2; // ram
-    pub const IS_RAM_DOWN: f32 = 0.0; // down
-    pub const IS_RAM_LOWERING: f32 = 1.0; // lowering
-    pub const IS_RAM_RAISING: f32 = 2.0; // raising
-    pub const IS_RAM_UP: f32 = 3.0; // up
-    pub const AT_PRESSURE: usize = 3; // pressure
+    pub const AT_BUTTON: usize = 0;
+    pub const IS_BUTTON_PRESSED: f32 = 0.0;
+    pub const IS_BUTTON_RELEASED: f32 = 1.0;
+    pub const AT_CLAMP: usize = 1;
+    pub const IS_CLAMP_CLOSED: f32 = 0.0;
+    pub const IS_CLAMP_OPEN: f32 = 1.0;
+    pub const AT_RAM: usize = 2;
+    pub const IS_RAM_DOWN: f32 = 0.0;
+    pub const IS_RAM_LOWERING: f32 = 1.0;
+    pub const IS_RAM_RAISING: f32 = 2.0;
+    pub const IS_RAM_UP: f32 = 3.0;
+    pub const AT_PRESSURE: usize = 3;
 }

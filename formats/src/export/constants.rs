@@ -1,7 +1,8 @@
-//! A device model inside Rust or C source, with a name for each column and word.
+//! A device model inside Rust or C source, with a name for each column and word. Users' text reaches
+//! that source only as identifiers.
 
 use super::DeviceModel;
-use super::source::{Identifiers, byte_rows, c_float, check_prefix, comment, word};
+use super::source::{Identifiers, byte_rows, c_float, check_prefix, word};
 use crate::Error;
 
 pub enum Number {
@@ -12,8 +13,6 @@ pub enum Number {
 pub struct Constant {
     pub name: String,
     pub number: Number,
-    /// The user's own text for it, fit for a comment.
-    pub remark: String,
 }
 
 impl DeviceModel {
@@ -25,31 +24,14 @@ impl DeviceModel {
             let name =
                 identifiers.fresh(&format!("at_{}", word(channel.name(), &(at + 1).to_string())));
             let stem = name["AT_".len()..].to_owned();
-            constants.push(Constant {
-                name,
-                number: Number::Index(at),
-                remark: comment(channel.name()),
-            });
+            constants.push(Constant { name, number: Number::Index(at) });
             for (value, (text, reading)) in channel.values().enumerate() {
                 let name = identifiers
                     .fresh(&format!("is_{stem}_{}", word(text, &format!("value{}", value + 1))));
-                constants.push(Constant {
-                    name,
-                    number: Number::Reading(reading),
-                    remark: comment(text),
-                });
+                constants.push(Constant { name, number: Number::Reading(reading) });
             }
         }
         constants
-    }
-
-    /// Each law or rule with its index, as an alarm gives it.
-    fn listing(&self, open: &str, close: &str) -> String {
-        let noun = if self.has_steps() { "Rule" } else { "Law" };
-        let line = |(at, text): (usize, &String)| {
-            format!("{open} {noun} at index {at}: {}{close}\n", comment(text))
-        };
-        self.sentences.iter().enumerate().map(line).collect()
     }
 
     fn sizes(&self) -> Vec<(&'static str, usize)> {
@@ -60,8 +42,7 @@ impl DeviceModel {
     }
 
     pub(super) fn rust_module(&self) -> String {
-        let mut body = self.listing("//", "");
-        body += &format!(
+        let mut body = format!(
             "pub static BYTES: [u8; {}] = [\n{}];\n",
             self.bytes().len(),
             byte_rows(self.bytes())
@@ -71,11 +52,11 @@ impl DeviceModel {
         for (name, size) in self.sizes() {
             body += &format!("pub const {name}: usize = {size};\n");
         }
-        for Constant { name, number, remark } in self.constants() {
+        for Constant { name, number } in self.constants() {
             body += &match number {
-                Number::Index(at) => format!("pub const {name}: usize = {at}; // {remark}\n"),
+                Number::Index(at) => format!("pub const {name}: usize = {at};\n"),
                 Number::Reading(reading) => {
-                    format!("pub const {name}: f32 = {reading:?}; // {remark}\n")
+                    format!("pub const {name}: f32 = {reading:?};\n")
                 }
             };
         }
@@ -94,10 +75,10 @@ impl DeviceModel {
     }
 
     pub(super) fn c_constants(&self, stem: &str) -> String {
-        let line = |Constant { name, number, remark }| match number {
-            Number::Index(at) => format!("#define {stem}_{name} {at} /* {remark} */\n"),
+        let line = |Constant { name, number }| match number {
+            Number::Index(at) => format!("#define {stem}_{name} {at}\n"),
             Number::Reading(reading) => {
-                format!("#define {stem}_{name} ({}) /* {remark} */\n", c_float(reading))
+                format!("#define {stem}_{name} ({})\n", c_float(reading))
             }
         };
         let lines: String = self.constants().into_iter().map(line).collect();
@@ -105,7 +86,7 @@ impl DeviceModel {
     }
 
     pub(super) fn c_definitions(&self, stem: &str) -> String {
-        let mut source = format!("/* For apc_watch_load. */\n{}", self.listing("/*", " */"));
+        let mut source = String::from("/* For apc_watch_load. */\n");
         source += &format!(
             "static const uint8_t {stem}_BYTES[{}] = {{\n{}}};\n",
             self.bytes().len(),

@@ -49,7 +49,8 @@ impl Table {
                     recording
                         .notes
                         .extend(self.columns[at].note_on_strays().filter(|_| channel.is_numeric()));
-                    recording.add(channel, readings, self.holds);
+                    let patience = self.columns[at].pace.patience(channel.is_numeric());
+                    recording.add(channel, readings, self.holds, patience.map(micros));
                 }
                 Err(why) if old.is_some() || roles.named.contains(&at) => {
                     return Err(Error::invalid(why).at(format!("column {}", quoted(self.name(at)))));

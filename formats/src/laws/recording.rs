@@ -32,11 +32,17 @@ pub(super) fn micros(seconds: f64) -> Micros {
 }
 
 impl Recording {
-    pub(super) fn add(&mut self, channel: Channel, readings: Vec<f32>, holds: bool) {
+    pub(super) fn add(
+        &mut self,
+        channel: Channel,
+        readings: Vec<f32>,
+        holds: bool,
+        patience: Option<Micros>,
+    ) {
         let mut column = if channel.is_numeric() { Column::numeric() } else { Column::discrete() };
         column.open =
             !channel.is_numeric() && Moves::of(&readings).is_some_and(|moves| moves.is_open());
-        column.holds = holds;
+        (column.holds, column.patience) = (holds, patience);
         self.channels.push(channel);
         self.columns.push(column);
         self.readings.push(readings);

@@ -21,13 +21,27 @@ pub struct Rows<'a, R> {
     number: u64,
 }
 
+fn names(theory: &LawsFile) -> Vec<String> {
+    theory.channels.iter().map(|own| own.name().to_owned()).collect()
+}
+
 impl<'a, R: Read> Rows<'a, R> {
     /// Reads up to the header, and checks that it has the theory's columns.
     pub fn open(source: R, theory: &'a LawsFile, dialect: &Dialect) -> Result<Self, Error> {
-        let names: Vec<_> = theory.channels.iter().map(|own| own.name().to_owned()).collect();
-        let (readings, cells) = (vec![f32::NAN; names.len()], vec![String::new(); names.len()]);
-        let (reader, binding) = theory.origin.open(source, dialect, names)?;
-        Ok(Self { theory, reader, binding, readings, cells, number: 0 })
+        let (reader, binding) = theory.origin.open(source, dialect, names(theory))?;
+        Ok(Self::over(reader, binding, theory, 0))
+    }
+
+    /// Goes on with a log of which `taken` rows have been read under another theory.
+    pub fn resume(mut reader: Reader<R>, theory: &'a LawsFile, taken: u64) -> Result<Self, Error> {
+        let binding = Binding::new(names(theory), &mut reader)?;
+        Ok(Self::over(reader, binding, theory, taken))
+    }
+
+    fn over(reader: Reader<R>, binding: Binding, theory: &'a LawsFile, number: u64) -> Self {
+        let (readings, cells) =
+            (vec![f32::NAN; theory.channels.len()], vec![String::new(); theory.channels.len()]);
+        Self { theory, reader, binding, readings, cells, number }
     }
 
     /// Goes to the next row.
@@ -91,6 +105,22 @@ impl<R> Rows<'_, R> {
     /// Its readings, in the order of the theory's columns.
     pub fn readings(&self) -> &[f32] {
         &self.readings
+    }
+
+    /// Whether the last row reported a column, and did not only keep its value.
+    pub fn is_fresh(&self, column: usize) -> bool {
+        let place = self.binding.places.get(column).copied().flatten();
+        place.is_some_and(|place| self.row().fresh.get(place) == Some(&true))
+    }
+
+    /// Whether the log is of events, each of which may tell of a few columns only.
+    pub fn are_events(&self) -> bool {
+        self.reader.plan().is_some_and(|plan| plan.holds)
+    }
+
+    /// Gives the reader back.
+    pub fn into_reader(self) -> Reader<R> {
+        self.reader
     }
 
     /// The text behind each reading.

@@ -26,6 +26,16 @@ impl Binding {
         Ok(binding)
     }
 
+    /// Fails if a log that is already being read plainly lacks these columns.
+    pub fn check_fit<R>(wanted: Vec<String>, reader: &mut Reader<R>) -> Result<(), Error> {
+        let binding = Self::new(wanted, reader)?;
+        let is_known = (0..reader.names().len()).any(|at| reader.is_sensor(at));
+        match is_known && binding.places.iter().all(Option::is_none) {
+            true => binding.check(reader, true),
+            false => Ok(()),
+        }
+    }
+
     /// Keeps up with a reader that has just answered `next`.
     #[inline]
     pub fn follow<R>(&mut self, reader: &mut Reader<R>, next: Next) -> Result<(), Error> {

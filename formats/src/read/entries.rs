@@ -118,6 +118,12 @@ impl<R: Read> Entries<R> {
                 None => return Ok(Err(format!("{} is not a time", quoted(&entry.time)))),
             }
         }
+        if raw.follows_break {
+            episodes.begin(episodes.number.wrapping_add(1));
+            source
+                .notes
+                .remark("The connection was lost in places, and an episode starts after each.");
+        }
         if let Some(label) = plan.episode.map(|field| raw.get(field)) {
             episodes.take_label(label, plan.is_events && plan.order == Order::Any);
         }

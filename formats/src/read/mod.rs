@@ -28,6 +28,7 @@ mod entries;
 mod events;
 mod hints;
 pub(crate) mod lines;
+pub mod messages;
 mod names;
 mod notes;
 mod plan;
@@ -48,3 +49,10 @@ pub use reader::Reader;
 pub use record::Next;
 pub use row::Row;
 pub use steps::{Period, Steps};
+
+impl<R> Reader<R> {
+    /// Fails if the log so far plainly lacks these columns, and says what it has.
+    pub fn check_columns(&mut self, wanted: &[&str]) -> Result<(), crate::Error> {
+        binding::Binding::check_fit(wanted.iter().map(|&own| own.into()).collect(), self)
+    }
+}

@@ -16,6 +16,8 @@ pub struct Notes {
     damage: Vec<(u64, String)>,
     damaged: u64,
     pub records: u64,
+    /// Whether a live source has lost its connection, and sent nothing since.
+    pub is_cut_off: bool,
     /// What has yet to be passed on to the user.
     pub warnings: Vec<String>,
 }

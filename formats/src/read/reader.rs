@@ -258,6 +258,11 @@ impl<R> Reader<R> {
             || self.source().is_some_and(|own| own.traits.is_open)
     }
 
+    /// Whether a live source has lost its connection, so that nothing is known of the machine.
+    pub fn is_cut_off(&self) -> bool {
+        self.source().is_some_and(|source| source.notes.is_cut_off)
+    }
+
     /// The name of the format.
     pub fn format(&self) -> &'static str {
         self.source().map_or("", |source| source.traits.name)

@@ -43,12 +43,15 @@ pub struct Record {
     cells: Vec<Cell>,
     /// The line on which it ends, or its number in a format without lines.
     pub line: u64,
+    /// Whether the source was cut off just before it.
+    pub follows_break: bool,
 }
 
 impl Record {
     pub fn clear(&mut self) {
         self.text.clear();
         self.cells.clear();
+        self.follows_break = false;
     }
 
     pub fn push(&mut self, field: usize, text: &str) {

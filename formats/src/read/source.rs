@@ -176,6 +176,7 @@ fn read_head<R: Read>(
             _ => continue,
         }
         let text = &lines.line.text;
+        is_telling |= text == super::messages::OPENING;
         if is_live && !is_telling && !text.trim().is_empty() {
             let own = cell::loose_key(text);
             is_telling = dialect.headless

@@ -79,6 +79,11 @@ impl<R: Read> Steps<R> {
         &mut self.reader
     }
 
+    /// Gives the reader back.
+    pub fn into_reader(self) -> Reader<R> {
+        self.reader
+    }
+
     /// The step that [`advance`](Self::advance) last reached.
     pub fn row(&self) -> &Row {
         if self.period.is_some() { &self.held } else { self.reader.row() }

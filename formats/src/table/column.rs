@@ -34,6 +34,7 @@ pub(crate) enum Cells {
 }
 
 pub(crate) struct RawColumn {
+    pub pace: super::pace::Pace,
     pub name: String,
     /// In an event log, the name without its device.
     pub short_name: String,
@@ -54,7 +55,16 @@ impl RawColumn {
     pub fn new(name: &str, short_name: &str, is_sensor: bool, may_be_time: bool) -> Self {
         let cells = Cells::Words { words: Vec::new(), codes: HashMap::new(), cells: Vec::new() };
         let (name, short_name, strays) = (name.into(), short_name.into(), Default::default());
-        Self { name, short_name, is_sensor, cells, strays, may_be_time, decimal_comma: false }
+        Self {
+            pace: Default::default(),
+            name,
+            short_name,
+            is_sensor,
+            cells,
+            strays,
+            may_be_time,
+            decimal_comma: false,
+        }
     }
 
     pub fn len(&self) -> usize {

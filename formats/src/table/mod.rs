@@ -9,6 +9,7 @@ pub(crate) mod column;
 pub(crate) mod encode;
 pub(crate) mod fill;
 mod log;
+mod pace;
 mod phrases;
 pub(crate) mod roles;
 mod score;

@@ -49,12 +49,35 @@ impl<'a, R: Read> Stream<'a, R> {
     ) -> Result<Self, Error> {
         let names = schema.columns.iter().map(|column| column.name.clone()).collect();
         let (reader, binding) = schema.origin.open(source, dialect, names)?;
+        Ok(Self::over(reader, binding, schema, period))
+    }
+
+    /// Goes on with a log of which `taken` steps have been read under another theory.
+    pub fn resume(mut reader: Reader<R>, schema: &'a Schema, taken: u64) -> Result<Self, Error> {
+        let binding =
+            Binding::new(schema.columns.iter().map(|own| own.name.clone()).collect(), &mut reader)?;
+        let mut stream = Self::over(reader, binding, schema, schema.step_period());
+        stream.step.number = taken;
+        Ok(stream)
+    }
+
+    /// Gives the reader back.
+    pub fn into_reader(self) -> Reader<R> {
+        self.steps.into_reader()
+    }
+
+    fn over(
+        reader: Reader<R>,
+        binding: Binding,
+        schema: &'a Schema,
+        period: Option<crate::read::Period>,
+    ) -> Self {
         let count = schema.columns.len();
         let (readings, cells) = (vec![Reading::Missing; count], vec![String::new(); count]);
         let row = Step { readings, cells, ..Step::default() };
         let spellings =
             |column: &super::Column| column.values.iter().map(|own| own.text.clone()).collect();
-        Ok(Self {
+        Self {
             schema,
             steps: Steps::new(reader, period)
                 .with_outage(schema.outage_seconds.unwrap_or(f64::INFINITY)),
@@ -62,7 +85,7 @@ impl<'a, R: Read> Stream<'a, R> {
             step: row.clone(),
             row,
             spellings: schema.columns.iter().map(spellings).collect(),
-        })
+        }
     }
 
     /// A value as this file spells it or, until it has been seen here, as the theory's table did.

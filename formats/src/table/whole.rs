@@ -95,12 +95,18 @@ impl Table {
         while targets.len() < row.cells.len() {
             targets.push(self.column(reader, targets)?);
         }
-        for (text, &target) in row.cells.iter().zip(&*targets) {
+        let event_time = row
+            .seconds
+            .filter(|_| reader.plan().is_some_and(|plan| plan.holds) && reader.tells_time());
+        for ((text, &is_fresh), &target) in row.cells.iter().zip(&row.fresh).zip(&*targets) {
             let Some(column) = target.map(|at| &mut self.columns[at]) else { continue };
             if column.len() < self.rows {
                 column.pad(self.rows);
             }
             column.push(text, &self.origin.dialect);
+            if let Some(seconds) = event_time {
+                column.pace.note(seconds, row.starts_episode, is_fresh.then_some(text));
+            }
         }
         self.seconds.extend(row.seconds);
         self.episode_starts.extend(row.starts_episode.then_some(self.rows));

@@ -37,7 +37,7 @@ pub(super) struct Incidents {
     /// How long each machine must be quiet for its next alarm to be a new fault.
     quiet: Vec<Micros>,
     open: Vec<Option<Incident>>,
-    count: u64,
+    pub count: u64,
 }
 
 impl Incidents {

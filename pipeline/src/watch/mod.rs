@@ -9,8 +9,9 @@ pub use timed::LawWatcher;
 
 use crate::{Error, Theory};
 use apperception_core::rules;
+use apperception_formats::laws::Rows;
 use apperception_formats::read::{Next, Reader};
-use apperception_formats::table::{Dialect, Phrasebook, Reading};
+use apperception_formats::table::{Dialect, Phrasebook, Reading, Stream, Tracker};
 use std::io::Read;
 use steps::StepWatcher;
 
@@ -25,6 +26,13 @@ enum Inner<'a, R> {
 /// the watcher raise `late` and `silent` with no row. It should wait a little before it does.
 pub struct Watcher<'a, R>(Inner<'a, R>);
 
+/// A log between two theories.
+pub struct Paused<R> {
+    reader: Reader<R>,
+    steps: u64,
+    incidents: u64,
+}
+
 impl<'a, R: Read> Watcher<'a, R> {
     /// Reads up to the log's header, and checks that it has the theory's columns.
     pub fn open(theory: &'a Theory, source: R, dialect: &Dialect) -> Result<Self, Error> {
@@ -34,6 +42,49 @@ impl<'a, R: Read> Watcher<'a, R> {
             }
             Theory::Timed(theory) => {
                 Inner::Timed(LawWatcher::open(theory, source, dialect)?.into(), Vec::new())
+            }
+        }))
+    }
+
+    /// Fails unless another theory could take over this log.
+    pub fn accepts(&mut self, theory: &Theory) -> Result<(), Error> {
+        let wanted: Vec<_> = match theory {
+            Theory::Steps(theory) => {
+                Tracker::new(theory)?.schema().columns().iter().map(|own| own.name()).collect()
+            }
+            Theory::Timed(theory) => theory.channels().iter().map(|own| own.name()).collect(),
+        };
+        Ok(self.reader().check_columns(&wanted)?)
+    }
+
+    /// Stops, so that [`resume`](Self::resume) can go on from the next row with another theory.
+    pub fn pause(self) -> Paused<R> {
+        let steps = self.step();
+        match self.0 {
+            Inner::Steps(own) => {
+                Paused { incidents: own.incidents.count, reader: own.stream.into_reader(), steps }
+            }
+            Inner::Timed(own, _) => {
+                Paused { incidents: own.incidents.count, reader: own.rows.into_reader(), steps }
+            }
+        }
+    }
+
+    /// Joins a paused log. No row is lost, and steps and incidents are numbered on.
+    pub fn resume(theory: &'a Theory, paused: Paused<R>) -> Result<Self, Error> {
+        let Paused { reader, steps, incidents } = paused;
+        Ok(Self(match theory {
+            Theory::Steps(theory) => {
+                let tracker = Tracker::new(theory)?;
+                let stream = Stream::resume(reader, tracker.schema(), steps)?;
+                let mut own = StepWatcher::over(theory, tracker, stream);
+                own.incidents.count = incidents;
+                Inner::Steps(own.into())
+            }
+            Theory::Timed(theory) => {
+                let mut own = LawWatcher::over(theory, Rows::resume(reader, theory, steps)?)?;
+                own.incidents.count = incidents;
+                Inner::Timed(own.into(), Vec::new())
             }
         }))
     }

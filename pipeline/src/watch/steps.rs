@@ -14,7 +14,7 @@ pub struct StepWatcher<'a, R> {
     pub stream: Stream<'a, R>,
     pub tracker: Tracker<'a>,
     pub alerts: Vec<Alert>,
-    incidents: Incidents,
+    pub incidents: Incidents,
     /// Finds the rule behind an expectation, in a copy of the monitor's last two states.
     evaluator: Evaluator<Vec<u32>>,
     before: Vec<u32>,
@@ -23,17 +23,22 @@ pub struct StepWatcher<'a, R> {
 impl<'a, R: Read> StepWatcher<'a, R> {
     pub fn open(theory: &'a TheoryFile, source: R, dialect: &Dialect) -> Result<Self, Error> {
         let tracker = Tracker::new(theory)?;
+        let stream = Stream::open(source, tracker.schema(), dialect)?;
+        Ok(Self::over(theory, tracker, stream))
+    }
+
+    pub fn over(theory: &'a TheoryFile, tracker: Tracker<'a>, stream: Stream<'a, R>) -> Self {
         let columns = tracker.schema().columns().len();
-        Ok(Self {
+        Self {
             theory,
-            stream: Stream::open(source, tracker.schema(), dialect)?,
+            stream,
             evaluator: tracker.monitor().evaluator().clone(),
             tracker,
             alerts: Vec::new(),
             // Surprises at one step are one incident.
             incidents: Incidents::new(vec![0; columns], vec![0]),
             before: Vec::new(),
-        })
+        }
     }
 
     pub fn advance(&mut self) -> Result<Next, Error> {

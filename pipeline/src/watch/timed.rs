@@ -19,15 +19,18 @@ const QUIET_SILENCES: Micros = 3;
 /// Core's monitor of laws, following a log.
 pub struct LawWatcher<'a, R> {
     theory: &'a LawsFile,
-    rows: Rows<'a, R>,
+    pub(super) rows: Rows<'a, R>,
     monitor: Monitor<Laws<'a>, Vec<u64>>,
     alarms: Vec<Alarm>,
     pub(super) alerts: Vec<Alert>,
-    incidents: Incidents,
+    pub(super) incidents: Incidents,
     /// When the source was first found idle since its last row.
     idle_since: Option<Instant>,
     /// The readings before the last row.
     before: Vec<f32>,
+    /// For a log of events, the last row as the monitor was given it, and whether it told of every column.
+    reported: Vec<f32>,
+    was_whole: bool,
 }
 
 fn incidents(theory: &LawsFile) -> Incidents {
@@ -52,10 +55,16 @@ fn incidents(theory: &LawsFile) -> Incidents {
 impl<'a, R: Read> LawWatcher<'a, R> {
     /// Reads up to the log's header, and checks that it has the theory's columns.
     pub fn open(theory: &'a LawsFile, source: R, dialect: &Dialect) -> Result<Self, Error> {
+        Self::over(theory, Rows::open(source, theory, dialect)?)
+    }
+
+    pub(super) fn over(theory: &'a LawsFile, rows: Rows<'a, R>) -> Result<Self, Error> {
         let laws = theory.laws();
         Ok(Self {
             theory,
-            rows: Rows::open(source, theory, dialect)?,
+            rows,
+            reported: Vec::new(),
+            was_whole: true,
             monitor: Monitor::new(laws, vec![0; laws.storage_needed()])?,
             alarms: Vec::new(),
             alerts: Vec::new(),
@@ -65,6 +74,25 @@ impl<'a, R: Read> LawWatcher<'a, R> {
         })
     }
 
+    /// Allows for a source that tells of a few columns at a time.
+    fn take_events(&mut self) {
+        let laws = self.theory.laws();
+        self.reported.clear();
+        self.reported.extend(laws.columns.iter().zip(self.rows.readings()).enumerate().map(
+            |(at, (column, &reading))| {
+                // The monitor holds the value itself, and so can tell when the reports stop.
+                let is_timed = column.holds && column.patience.is_some();
+                if is_timed && !self.rows.is_fresh(at) { f32::NAN } else { reading }
+            },
+        ));
+        // Laws of a periodic log expect rows at its pace, which reports on change do not keep.
+        let is_whole =
+            (0..laws.columns.len()).all(|at| laws.columns[at].holds || self.rows.is_fresh(at));
+        let keeps_pace = std::mem::replace(&mut self.was_whole, is_whole) && is_whole;
+        self.monitor.set_outage(laws.outage.filter(|_| keeps_pace));
+        self.monitor.set_silence(laws.silence.filter(|_| keeps_pace));
+    }
+
     /// Takes the next row or, if the source is idle, lets time pass.
     #[inline]
     pub fn advance(&mut self) -> Result<Next, Error> {
@@ -72,6 +100,10 @@ impl<'a, R: Read> LawWatcher<'a, R> {
         self.before.copy_from_slice(self.rows.readings());
         let next = self.rows.advance()?;
         let mut now = self.rows.time();
+        let are_events = next == Next::Row && self.rows.are_events();
+        if are_events {
+            self.take_events();
+        }
         let raise = &mut |alarm| self.alarms.push(alarm);
         if next == Next::Row {
             self.idle_since = None;
@@ -79,7 +111,13 @@ impl<'a, R: Read> LawWatcher<'a, R> {
                 self.monitor.restart();
                 self.incidents.close_all();
             }
-            self.monitor.step(now, self.rows.readings(), raise)?;
+            self.monitor.step(
+                now,
+                if are_events { &self.reported } else { self.rows.readings() },
+                raise,
+            )?;
+        } else if self.rows.reader().is_cut_off() {
+            self.monitor.restart();
         } else if next == Next::Idle && self.theory.tells_time() {
             let idle = self.idle_since.get_or_insert_with(Instant::now).elapsed();
             now = now.saturating_add(idle.saturating_sub(DELIVERY_GRACE).as_micros() as Micros);

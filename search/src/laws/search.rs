@@ -203,7 +203,10 @@ impl<'a> LawSearch<'a> {
         let mut set = LawSet::default();
         set.columns = log.columns.to_vec();
         for (column, readings) in set.columns.iter_mut().zip(log.readings) {
-            column.patience = patience(history, readings, column.holds);
+            // Held readings do not show when they were reported, so there the caller must say.
+            if !column.holds {
+                column.patience = Some(patience(history, readings));
+            }
         }
         (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
         structure.calibrate(history, caution, &mut set);
@@ -213,8 +216,8 @@ impl<'a> LawSearch<'a> {
     }
 }
 
-/// How long a column may go without a reading. One that reports only on change may do so for ever.
-fn patience(history: &History<'_>, readings: &[f32], holds: bool) -> Option<Micros> {
+/// How long a column may go without a reading.
+fn patience(history: &History<'_>, readings: &[f32]) -> Micros {
     let rows = history.rows();
     let heard = (0..rows).filter(|&row| !readings[row as usize].is_nan()).chain([rows]);
     let spell =
@@ -222,5 +225,5 @@ fn patience(history: &History<'_>, readings: &[f32], holds: bool) -> Option<Micr
     let longest = heard.fold((0, 0), spell).1.saturating_mul(tuning::QUIET_SPELL_MARGIN);
     let patience = longest.max(history.timing.tick.saturating_mul(tuning::PATIENCE_TICKS));
     let step = time_step(patience / 10);
-    (!holds).then(|| patience.div_ceil(step).saturating_mul(step))
+    patience.div_ceil(step).saturating_mul(step)
 }

@@ -41,6 +41,7 @@ pub struct Monitor<L, S> {
     laws: L,
     storage: S,
     outage: Micros,
+    silence: Micros,
     /// The time of the last row, unless the stream has been broken since.
     last_row: Option<Micros>,
     /// No law falls due before this, bands on rates apart.
@@ -75,9 +76,9 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<Laws<'a>, S> {
 impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     /// The caller has checked the laws, and the length of the storage.
     pub(crate) fn over(laws: L, storage: S) -> Self {
-        let outage = laws.outage().unwrap_or(NEVER);
+        let (outage, silence) = (laws.outage().unwrap_or(NEVER), laws.silence().unwrap_or(NEVER));
         let mut monitor =
-            Self { laws, storage, outage, last_row: None, wake: NEVER, first_rate: NONE };
+            Self { laws, storage, outage, silence, last_row: None, wake: NEVER, first_rate: NONE };
         let laws = &monitor.laws;
         let (_, states) =
             state::view_mut(monitor.storage.as_mut(), laws.column_count(), laws.law_count());
@@ -105,6 +106,11 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     /// Replaces [`Laws::outage`], for a caller whose rows come at another pace than the log's did.
     pub fn set_outage(&mut self, outage: Option<Micros>) {
         self.outage = outage.unwrap_or(NEVER);
+    }
+
+    /// Replaces [`Laws::silence`], likewise.
+    pub fn set_silence(&mut self, silence: Option<Micros>) {
+        self.silence = silence.unwrap_or(NEVER);
     }
 
     fn forget(&mut self, now: Micros) {
@@ -189,17 +195,17 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     /// The time at which [`poll`](Self::poll) will have something to report, if no row comes first.
     pub fn poll_at(&self) -> Option<Micros> {
         let last = self.last_row?;
-        let silent = self.laws.silence().map(|most| last.saturating_add(most).saturating_add(1));
+        let silent = last.saturating_add(self.silence).saturating_add(1);
         let deadlines =
             self.view().1.iter().filter(|state| state.is_band == 0).map(|state| state.due);
-        deadlines.chain(silent).min().filter(|&time| time != NEVER)
+        deadlines.chain([silent]).min().filter(|&time| time != NEVER)
     }
 
     /// Lets time pass with no row, and reports what is late or silent by `now`. A silent source
     /// counts as a break in the stream.
     pub fn poll(&mut self, now: Micros, raise: &mut dyn FnMut(Alarm)) {
         let Some(last) = self.last_row.filter(|&last| last <= now) else { return };
-        let heard_until = last.saturating_add(self.laws.silence().unwrap_or(NEVER));
+        let heard_until = last.saturating_add(self.silence);
         self.row(now.min(heard_until), raise).report_late(|_| false);
         if now > heard_until {
             let alarm = Alarm::on(0, AlarmKind::Silent, f32::NAN);

@@ -144,7 +144,7 @@ static inline int model_holds(model_monitor *m, const model_law *law, int held_b
             holds = (number >= own->value) == (own->kind == MODEL_REACHED);
         } else {
             model_column_state *column = &m->columns[own->subject];
-            number = own->subject == held_back ? column->as.previous : column->reading;
+            number = (int)own->subject == held_back ? column->as.previous : column->reading;
             if (own->kind <= MODEL_DIFFERS) {
                 holds = (number == own->value) == (own->kind == MODEL_EQUALS);
             } else {
@@ -178,8 +178,8 @@ static inline int model_reads_marked(const model_monitor *m, const model_law *la
             second = model_counts[first].since_column;
             first = model_counts[first].column;
         }
-        if (first != law->column && model_is_marked(m, first, readings)) return 1;
-        if (second != law->column && model_is_marked(m, second, readings)) return 1;
+        if (first != (int)law->column && model_is_marked(m, first, readings)) return 1;
+        if (second != (int)law->column && model_is_marked(m, second, readings)) return 1;
     }
     return 0;
 }
@@ -254,7 +254,7 @@ static inline int model_judge(model_monitor *m, int column, int may_wait) {
     for (at = 0; at < MODEL_LAWS; at++) {
         const model_law *law = &model_laws[at];
         int is_new, holds;
-        if (law->column != column || law->low != value) continue;
+        if ((int)law->column != column || law->low != value) continue;
         is_new = m->phase[at] == MODEL_OFF;
         holds = is_new ? model_holds(m, law, column) : m->phase[at] == MODEL_UNSURE ? MODEL_MAYBE : MODEL_YES;
         if (holds == MODEL_NO) continue;

@@ -343,8 +343,8 @@ static inline void model_take_step(model_monitor *m, int is_first) {
             model_add(readings, values[m->value[at]].atom);
             continue;
         }
-        lacking |= model_mask(at);
         if (is_input) unreliable |= model_mask(at);
+        else lacking |= model_mask(at);
         if (is_input || m->value[at] != MODEL_NO_READING) m->unreliable |= model_mask(at);
         if (is_input && is_first) model_add(readings, values[0].atom);
     }

@@ -87,7 +87,7 @@ static inline float model_reading(int column, const char *text) {
     if (column < 0 || column >= MODEL_COLUMNS || !text) return model_missing();
     label = &model_labels[column];
     while (model_is_blank(*text)) text++;
-    for (at = label->first_spelling; at < label->first_spelling + label->spellings; at++)
+    for (at = label->first_spelling; at < (int)(label->first_spelling + label->spellings); at++)
         if (model_spells(text, model_spellings[at].text)) return model_spellings[at].reading;
     if (!*text || model_is_among(text, MODEL_GAP_WORDS)) return model_missing();
     if (!label->reads_numbers) return MODEL_UNKNOWN_WORD;

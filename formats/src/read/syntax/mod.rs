@@ -6,8 +6,9 @@ pub(crate) mod delimited;
 mod header;
 mod influx;
 pub(crate) mod json_lines;
+mod messages;
 mod pairs;
-pub(crate) mod topics;
+mod topics;
 mod twincat;
 mod vcd;
 
@@ -73,6 +74,9 @@ pub fn choose(
     draft: &mut Draft<'_>,
 ) -> Result<Chosen, Error> {
     let texts: Vec<_> = head.iter().map(|line| line.text.as_str()).collect();
+    if texts.first() == Some(&super::messages::OPENING) {
+        return Chosen::new("a broker's messages", messages::Messages::default()).of_events(draft);
+    }
     let is_content = |text: &&str| !text.trim().is_empty() && !asides::is_remark(text);
     let content: Vec<_> = texts.iter().copied().filter(is_content).collect();
     // A banner or a damaged line must not hide what most lines are.

@@ -1,7 +1,7 @@
 //! A topic and its payload on each line, as `mosquitto_sub -v` writes them, perhaps after a time.
 
 use super::{Line, LineSyntax, json_lines};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::read::record::{Draft, TIME};
 use crate::time;
 use serde_json::Value;
@@ -22,38 +22,39 @@ pub fn is_line(line: &str) -> bool {
     })
 }
 
-/// Adds one message. A `time` in its payload is the record's time, and otherwise `arrival` is.
-pub fn add_message(
-    arrival: &str,
-    topic: &str,
+/// Adds a payload's readings under `name`, and returns the time that it gives, if any.
+pub fn add_payload(
+    name: &str,
     payload: &str,
     draft: &mut Draft<'_>,
-) -> Result<Line, Error> {
+) -> Result<Option<String>, Error> {
     if !payload.starts_with('{') {
-        draft.record.push(TIME, arrival);
-        return json_lines::add_payload(topic, payload, draft).map(|()| Line::Record);
+        return json_lines::add_payload(name, payload, draft).map(|()| None);
     }
-    let mut fields = match json_lines::object(payload) {
-        Ok(fields) => fields,
-        Err(error) => return Ok(Line::Damaged(format!("the payload is {error}"))),
-    };
+    let mut fields = json_lines::object(payload)?;
     let is_time =
         |key: &&String| ["time", "timestamp"].iter().any(|own| key.eq_ignore_ascii_case(own));
-    match fields.keys().find(is_time).cloned().and_then(|key| fields.shift_remove(&key)) {
-        Some(Value::String(text)) => draft.record.push(TIME, &text),
-        Some(Value::Number(number)) => draft.record.push(TIME, &number.to_string()),
-        _ => draft.record.push(TIME, arrival),
-    }
-    json_lines::flatten(topic, &Value::Object(fields), draft).map(|()| Line::Record)
+    let time = match fields.keys().find(is_time).cloned().and_then(|key| fields.shift_remove(&key))
+    {
+        Some(Value::String(text)) => Some(text),
+        Some(Value::Number(number)) => Some(number.to_string()),
+        _ => None,
+    };
+    json_lines::flatten(name, &Value::Object(fields), draft).map(|()| time)
 }
 
 pub struct Topics;
 
 impl LineSyntax for Topics {
     fn parse(&mut self, line: &str, draft: &mut Draft<'_>) -> Result<Line, Error> {
-        match parts(line) {
-            Some([time, topic, payload]) => add_message(time, topic, payload.trim(), draft),
-            None => Ok(Line::Damaged("it has no topic and payload".into())),
+        let Some([arrival, topic, payload]) = parts(line) else {
+            return Ok(Line::Damaged("it has no topic and payload".into()));
+        };
+        match add_payload(topic, payload.trim(), draft) {
+            Ok(time) => draft.record.push(TIME, time.as_deref().unwrap_or(arrival)),
+            Err(error) if error.kind() == ErrorKind::TooLarge => return Err(error),
+            Err(error) => return Ok(Line::Damaged(format!("the payload is {error}"))),
         }
+        Ok(Line::Record)
     }
 }
