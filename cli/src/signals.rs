@@ -33,3 +33,8 @@ pub fn catch() {
         let _ = signal_hook::flag::register(signal, Arc::clone(&ASKED_TO_STOP));
     }
 }
+
+/// Forgets a signal that has done its work, so that the next can end something else.
+pub fn clear() {
+    flag().store(false, Ordering::Relaxed);
+}

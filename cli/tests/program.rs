@@ -1,67 +1,11 @@
 //! The program as a user runs it. Searches are bounded by proposals, with the default seed.
 
+mod common;
+
+use common::Folder;
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
-
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    /// A folder with the examples and the fixtures in it.
-    fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        for source in ["samples", "tests/fixtures"] {
-            for entry in std::fs::read_dir(format!("{}/{source}", env!("CARGO_MANIFEST_DIR")))
-                .unwrap()
-                .flatten()
-            {
-                std::fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
-            }
-        }
-        folder
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        std::fs::write(self.0.path().join(name), text).unwrap();
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.0.path().join(name)).unwrap()
-    }
-
-    fn spawn(&self, line: &str) -> Child {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_apperceive"));
-        command
-            .args(line.split(' '))
-            .current_dir(self.0.path())
-            .env("COLUMNS", "200")
-            .env_remove("CLICOLOR_FORCE");
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
-    }
-
-    /// Standard output or, for exit 2, standard error.
-    #[track_caller]
-    fn run(&self, line: &str, status: i32) -> String {
-        let output = self.spawn(line).wait_with_output().unwrap();
-        let [out, error] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(output.status.code(), Some(status), "{line}\n{out}{error}");
-        if status == 2 { error } else { out }
-    }
-
-    #[track_caller]
-    fn says(&self, line: &str, status: i32, phrases: &[&str]) {
-        let text = self.run(line, status);
-        assert!(
-            phrases.iter().all(|phrase| text.contains(phrase)),
-            "wanted {phrases:?} from {line}:\n{text}"
-        );
-    }
-
-    fn lines(&self, line: &str) -> Vec<Value> {
-        self.run(line, 0).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-    }
-}
+use std::process::Command;
 
 #[test]
 fn a_task_is_learned_shown_checked_traced_and_explained() {
@@ -214,12 +158,10 @@ fn watch_answers_each_row_of_a_live_pipe_and_joins_in_mid_run() {
     let (mut input, mut output) =
         (watch.stdin.take().unwrap(), BufReader::new(watch.stdout.take().unwrap()).lines());
     writeln!(input, "{}", log.lines().next().unwrap()).unwrap();
-    for (at, row) in
-        log.lines().skip(100).skip_while(|row| !row.contains(",down,")).skip(1).take(60).enumerate()
-    {
+    for row in log.lines().skip(100).skip_while(|row| !row.contains(",down,")).skip(1).take(60) {
         writeln!(input, "{row}").unwrap();
         let step: Value = serde_json::from_str(&output.next().unwrap().unwrap()).unwrap();
-        assert!(at < 3 || step["surprises"] == json!([]), "{step}");
+        assert_eq!(step["surprises"], json!([]), "{step}");
     }
     // A reader that goes away ends the program quietly.
     drop(output);
@@ -352,6 +294,7 @@ fn every_command_has_an_example_in_its_help() {
     let folder = Folder::new();
     for command in [
         "learn",
+        "read",
         "check",
         "trace",
         "watch",

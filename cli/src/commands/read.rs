@@ -15,9 +15,10 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   apperceive read logger.dat
-  apperceive read robot.mcap --topics /odom,/bumper --output clean.csv")]
+  apperceive read robot.mcap --topics /odom,/bumper --output clean.csv
+  apperceive read 'mqtt://localhost/plant/#' --listen-for 3600 --output plant.csv")]
 pub struct Arguments {
-    /// A log; - is standard input
+    /// A log; - is standard input, and mqtt://HOST/FILTER a broker
     log: PathBuf,
     /// Print a line of JSON for each step
     #[arg(long)]
@@ -27,6 +28,8 @@ pub struct Arguments {
     output: Option<PathBuf>,
     #[command(flatten)]
     flags: SelectionFlags,
+    #[command(flatten)]
+    broker: live::mqtt::BrokerFlags,
 }
 
 fn describe(channel: &Channel, readings: &[f32]) -> String {
@@ -60,7 +63,7 @@ fn extent(recording: &Recording) -> String {
 
 fn summarise(arguments: &Arguments, selection: &Selection, out: &mut dyn Write) -> Result<()> {
     let mut table = Table::for_selection(arguments.flags.dialect.dialect(), selection);
-    table.read(files::open(&arguments.log)?)?;
+    table.read(live::open_whole(&arguments.log, &arguments.broker)?)?;
     let recording = table.recording(selection, None)?;
     let mut lines = recording.notes.clone();
     lines.insert(lines.len().min(2), extent(&recording));
@@ -159,8 +162,11 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     let path = arguments.output.as_ref().filter(|path| path.as_os_str() != "-");
     let (destination, outbox) =
         (Destination::optional(path, &[&arguments.log])?, Outbox::default());
-    let (source, dialect) =
-        (live::open(&arguments.log, false)?, arguments.flags.dialect.complete());
+    let (source, mut dialect) = (
+        live::open(&arguments.log, false, &arguments.broker, None)?,
+        arguments.flags.dialect.complete(),
+    );
+    dialect.complete &= live::address(&arguments.log)?.is_none();
     let reader = Reader::open(outbox.ahead_of(source.bytes), &dialect, &selection.hints())
         .with_context(name)?;
     let mut steps = Steps::new(reader, selection.step_period());

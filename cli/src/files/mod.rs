@@ -14,13 +14,24 @@ use std::path::Path;
 
 /// A path as messages show it.
 pub fn name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+    let text = path.display().to_string();
+    // What stands before an @ in an address may be a password.
+    match text.split_once("://").zip(text.rsplit_once('@')) {
+        _ if text == "-" => "standard input".into(),
+        Some(((scheme, _), (_, place))) => format!("{scheme}://{place}"),
+        None => text,
+    }
 }
 
 /// Opens a file, or standard input for `-`.
 pub fn open(path: &Path) -> Result<Box<dyn Read>> {
     if path == Path::new("-") {
         return Ok(Box::new(io::stdin().lock()));
+    }
+    if path.to_str().is_some_and(|own| own.starts_with("mqtt://") || own.starts_with("mqtts://")) {
+        anyhow::bail!(
+            "only read, learn and watch listen to a broker: record a log with read --output"
+        );
     }
     Ok(Box::new(File::open(path).with_context(|| format!("cannot read {}", name(path)))?))
 }

@@ -2,6 +2,7 @@
 //! pass for the laws, and each ends when a signal comes.
 
 mod followed;
+pub mod mqtt;
 mod pipe;
 
 use crate::files;
@@ -19,7 +20,35 @@ pub struct Source {
     pub is_complete: bool,
 }
 
-pub fn open(path: &Path, follow: bool) -> Result<Source> {
+/// The broker that a log's name stands for, if any.
+pub fn address(path: &Path) -> Result<Option<mqtt::Address>> {
+    mqtt::Address::is_one(path).then(|| mqtt::Address::parse(&path.to_string_lossy())).transpose()
+}
+
+/// Opens a log that is read to its end. A broker's ends at a signal, or when its time is up.
+pub fn open_whole(path: &Path, broker: &mqtt::BrokerFlags) -> Result<Box<dyn Read>> {
+    if !mqtt::Address::is_one(path) {
+        return files::open(path);
+    }
+    if broker.listen_for.is_none() {
+        crate::show::remark("Listening until Ctrl-C.");
+    }
+    Ok(open(path, false, broker, None)?.bytes)
+}
+
+pub fn open(
+    path: &Path,
+    follow: bool,
+    broker: &mqtt::BrokerFlags,
+    publisher: Option<&mqtt::Publisher>,
+) -> Result<Source> {
+    if let Some(address) = address(path)? {
+        crate::signals::catch();
+        return Ok(Source {
+            bytes: mqtt::subscribe(&address, broker, publisher)?,
+            is_complete: false,
+        });
+    }
     let is_file = path != Path::new("-") && path.is_file();
     let cannot_read = || format!("cannot read {}", files::name(path));
     let bytes: Box<dyn Read> = match (is_file, follow) {

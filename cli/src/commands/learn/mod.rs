@@ -6,7 +6,7 @@ use super::selection::SelectionFlags;
 use crate::files::{self, Destination};
 use crate::show::progress::ProgressLine;
 use crate::show::{counted, remark, section};
-use crate::{Answer, signals};
+use crate::{Answer, live, signals};
 use anyhow::{Context, Result, bail};
 use apperception_formats::TaskFile;
 use apperception_formats::table::{Layout, Table};
@@ -23,7 +23,7 @@ use std::time::Instant;
   apperceive learn normal.csv --from theory.json --output theory.json
   apperceive learn task.json --output theory.json")]
 pub struct Arguments {
-    /// A JSON task, or logs with one episode each; - is standard input
+    /// A JSON task, or logs with one episode each; - is standard input, and mqtt://HOST/FILTER a broker
     #[arg(required = true, value_name = "INPUT")]
     files: Vec<PathBuf>,
     /// Write the theory here
@@ -47,6 +47,8 @@ pub struct Arguments {
     steps: StepFlags,
     #[command(flatten)]
     log: SelectionFlags,
+    #[command(flatten)]
+    broker: live::mqtt::BrokerFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -142,8 +144,14 @@ impl Arguments {
         let (mut table, mut first) = (Table::for_selection(dialect, &selection), Some(first));
         for path in &self.files {
             table
-                .read(first.take().map_or_else(|| files::open(path), Ok)?)
+                .read(first.take().map_or_else(|| live::open_whole(path, &self.broker), Ok)?)
                 .with_context(|| files::name(path))?;
+        }
+        let settings = &mut settings.clone();
+        // Listening is no part of the search: neither its time nor the signal that ended it.
+        if self.files.iter().any(|path| live::mqtt::Address::is_one(path)) {
+            signals::clear();
+            settings.started = Some(Instant::now());
         }
         signals::catch();
         let mut line = ProgressLine::default();
@@ -210,7 +218,13 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
         }
         settings.kind = Kind::Steps;
     }
-    let learned = match files::open_sniffed(&arguments.files[0])? {
+    let first = match &arguments.files[0] {
+        path if live::mqtt::Address::is_one(path) => {
+            (false, live::open_whole(path, &arguments.broker)?)
+        }
+        path => files::open_sniffed(path)?,
+    };
+    let learned = match first {
         (true, source) => arguments.learn_task(source, &settings, earlier.as_ref())?,
         (false, source) => arguments.learn_logs(source, &settings, earlier.as_ref(), out)?,
     };

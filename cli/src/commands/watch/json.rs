@@ -41,6 +41,14 @@ impl<'a> Lines<'a> {
         })
     }
 
+    /// An alarm that stands alone, for a broker.
+    pub fn message(&self, watcher: &Watcher<'_>, alert: &Alert) -> String {
+        let mut message = self.alarm(alert);
+        (message["step"], message["time"]) = (watcher.step().into(), watcher.time().into());
+        message["sentence"] = alert.law.map(|at| watcher.sentence(at)).into();
+        message.to_string()
+    }
+
     pub fn write(&mut self, watcher: &mut Watcher<'_>, line: &mut Vec<u8>) -> io::Result<()> {
         write!(line, "{{\"step\":{}", watcher.step())?;
         if !watcher.time().is_empty() {

@@ -1,22 +1,26 @@
 mod json;
+mod reload;
 mod text;
 
 use super::dialect::DialectFlags;
 use super::outbox::Outbox;
 use super::replay::Sources;
+use crate::live::mqtt::{self, Address, Publisher};
 use crate::show::remark;
 use crate::{Answer, files, live};
 use anyhow::{Context, Result};
 use apperception_formats::read::Next;
 use apperception_pipeline::Theory;
+use reload::Reloader;
 use std::io::{Read, Write};
+use std::path::Path;
 
 type Watcher<'a> = apperception_pipeline::Watcher<'a, Box<dyn Read>>;
 
 /// Follow a log or a live source, and say when the machine stops behaving as the theory says
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  apperceive watch theory.json log.csv --follow\n  logger | apperceive watch theory.json - --json"
+    after_help = "Examples:\n  apperceive watch theory.json log.csv --follow\n  logger | apperceive watch theory.json - --json\n  apperceive watch theory.json 'mqtt://localhost/plant/#' --publish alarms/plant"
 )]
 pub struct Arguments {
     #[command(flatten)]
@@ -30,42 +34,118 @@ pub struct Arguments {
     /// Exit with 1 if there was any alarm
     #[arg(long)]
     fail_on_alarm: bool,
+    /// Send each alarm as JSON to this topic of the log's broker, or to mqtt://HOST/TOPIC
+    #[arg(long, value_name = "TOPIC")]
+    publish: Option<String>,
     #[command(flatten)]
     dialect: DialectFlags,
+    #[command(flatten)]
+    broker: mqtt::BrokerFlags,
+}
+
+impl Arguments {
+    /// Opens the log, and the publisher if there is to be one.
+    fn connect(&self) -> Result<(live::Source, Option<Publisher>)> {
+        let open = |publisher: Option<&Publisher>| {
+            live::open(&self.sources.log, self.follow, &self.broker, publisher)
+        };
+        let Some(target) = &self.publish else { return Ok((open(None)?, None)) };
+        if let Some(address) = live::address(Path::new(target))? {
+            let publisher = mqtt::publisher(&address.path)?;
+            let is_same = |own: Address| own.broker() == address.broker();
+            if live::address(&self.sources.log)?.is_some_and(is_same) {
+                return Ok((open(Some(&publisher))?, Some(publisher)));
+            }
+            mqtt::connect(&address, &self.broker, &publisher)?;
+            return Ok((open(None)?, Some(publisher)));
+        }
+        anyhow::ensure!(
+            Address::is_one(&self.sources.log),
+            "the log is no broker, so --publish needs a whole address: mqtt://HOST/TOPIC"
+        );
+        let publisher = mqtt::publisher(target)?;
+        Ok((open(Some(&publisher))?, Some(publisher)))
+    }
+}
+
+/// One run of the command, through all its theories.
+struct Watch<'a> {
+    arguments: &'a Arguments,
+    out: &'a mut dyn Write,
+    outbox: Outbox,
+    publisher: Option<Publisher>,
+    /// Only a live source outlasts its theory.
+    reloader: Option<Reloader<'a>>,
+    has_alarms: bool,
+}
+
+impl Watch<'_> {
+    /// Follows the log to its end, or until there is a new theory to return.
+    fn follow<'t>(&mut self, watcher: &mut Watcher<'t>, theory: &Theory) -> Result<Option<Theory>> {
+        let (mut lines, mut account) =
+            (json::Lines::new(watcher, theory), text::Account::new(watcher, theory));
+        loop {
+            let next =
+                watcher.advance().with_context(|| files::name(&self.arguments.sources.log))?;
+            watcher.reader().take_warnings().iter().for_each(|warning| remark(warning));
+            self.has_alarms |= !watcher.alerts().is_empty();
+            if let Some(publisher) = &self.publisher {
+                watcher
+                    .alerts()
+                    .iter()
+                    .for_each(|alert| publisher.publish(lines.message(watcher, alert)));
+            }
+            if !self.arguments.json {
+                account.count(watcher);
+                account.print(watcher, self.out)?;
+            } else if next == Next::Row || !watcher.alerts().is_empty() {
+                self.outbox.post(|buffer| lines.write(watcher, buffer))?;
+            }
+            let successor = self
+                .reloader
+                .as_mut()
+                .filter(|_| next != Next::End)
+                .and_then(|own| own.successor(watcher));
+            if next == Next::End || successor.is_some() {
+                if !self.arguments.json {
+                    account.summarise(watcher);
+                }
+                return Ok(successor);
+            }
+        }
+    }
+
+    fn run(&mut self, mut theory: Theory, source: live::Source) -> Result<()> {
+        let mut dialect = self.arguments.dialect.dialect();
+        dialect.complete = source.is_complete;
+        let watcher = Watcher::open(&theory, self.outbox.ahead_of(source.bytes), &dialect);
+        let mut watcher = watcher.with_context(|| files::name(&self.arguments.sources.log))?;
+        while let Some(successor) = self.follow(&mut watcher, &theory)? {
+            let paused = watcher.pause();
+            theory = successor;
+            watcher = Watcher::resume(&theory, paused)?;
+        }
+        Ok(())
+    }
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
-    let Arguments { sources, json, follow, fail_on_alarm, dialect } = arguments;
-    let (theory, outbox) = (files::theory(&sources.theory)?, Outbox::default());
+    let path = &arguments.sources.theory;
+    let (reloader, theory) = (Reloader::new(path), files::theory(path)?);
     if matches!(&theory, Theory::Steps(steps) if steps.schema().is_none()) {
-        let name = files::name(&sources.theory);
-        anyhow::bail!("{name}: this theory was not learned from a table, so it cannot read one");
+        anyhow::bail!(
+            "{}: this theory was not learned from a table, so it cannot read one",
+            files::name(path)
+        );
     }
-    let (source, mut dialect) = (live::open(&sources.log, *follow)?, dialect.dialect());
-    dialect.complete = source.is_complete;
-    let name = || files::name(&sources.log);
-    let mut watcher =
-        Watcher::open(&theory, outbox.ahead_of(source.bytes), &dialect).with_context(name)?;
-    let mut lines = json::Lines::new(&watcher, &theory);
-    let mut account = text::Account::new(&watcher, &theory);
-    let mut follow = || loop {
-        let next = watcher.advance().with_context(name)?;
-        watcher.reader().take_warnings().iter().for_each(|warning| remark(warning));
-        account.count(&watcher);
-        if !*json {
-            account.print(&watcher, out)?;
-        } else if next == Next::Row || !watcher.alerts().is_empty() {
-            outbox.post(|buffer| lines.write(&mut watcher, buffer))?;
-        }
-        if next == Next::End {
-            return anyhow::Ok(());
-        }
-    };
-    let followed = follow();
-    outbox.finish()?;
-    followed?;
-    if !*json {
-        account.summarise(&mut watcher);
-    }
-    Ok(if *fail_on_alarm && account.has_alarms() { Answer::No } else { Answer::Yes })
+    let (source, publisher) = arguments.connect()?;
+    let reloader = (!source.is_complete).then_some(reloader);
+    let mut watch =
+        Watch { arguments, out, outbox: Outbox::default(), publisher, reloader, has_alarms: false };
+    let watched = watch.run(theory, source);
+    // After an error, the last will says that the watch is gone.
+    watch.publisher.iter().filter(|_| watched.is_ok()).for_each(Publisher::finish);
+    watch.outbox.finish()?;
+    watched?;
+    Ok(if arguments.fail_on_alarm && watch.has_alarms { Answer::No } else { Answer::Yes })
 }

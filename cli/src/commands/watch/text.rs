@@ -37,10 +37,6 @@ impl<'a> Account<'a> {
         }
     }
 
-    pub fn has_alarms(&self) -> bool {
-        self.alarms > 0
-    }
-
     #[inline]
     pub fn print(&mut self, watcher: &Watcher<'_>, out: &mut dyn Write) -> io::Result<()> {
         for alert in watcher.alerts().iter().filter(|alert| !alert.is_repeat) {
