@@ -12,6 +12,8 @@ pub(super) const GAP: u8 = u8::MAX;
 /// The search sees at most this many steps, in this many stretches spread over a longer episode.
 const MOST_STEPS: usize = 2048;
 const STRETCHES: usize = 4;
+/// What is worked out without a search is shown this many cells, at six bytes each.
+const MOST_WHOLE_CELLS: usize = 8_000_000;
 /// The final part that the search does not see: a share of the steps, from this many to that many.
 const HELD_OUT_SHARE: usize = 7;
 const HELD_OUT_STEPS: Range<usize> = 4..1500;
@@ -160,14 +162,14 @@ impl Log {
     }
 
     /// The steps that the search sees: the start of the log, and stretches spread over the rest.
-    fn stretches(&self) -> Vec<Range<usize>> {
+    fn stretches(&self, most: usize) -> Vec<Range<usize>> {
         let seen = self.held_out_from();
-        let starts = (0..STRETCHES)
-            .map(|at| at * seen.saturating_sub(MOST_STEPS / STRETCHES) / (STRETCHES - 1));
-        let windows: Vec<_> = if seen <= MOST_STEPS {
+        let starts =
+            (0..STRETCHES).map(|at| at * seen.saturating_sub(most / STRETCHES) / (STRETCHES - 1));
+        let windows: Vec<_> = if seen <= most {
             std::iter::once(0..seen).collect()
         } else {
-            starts.map(|start| start..start + MOST_STEPS / STRETCHES).collect()
+            starts.map(|start| start..start + most / STRETCHES).collect()
         };
         let overlaps = |window: &Range<usize>| {
             self.episodes
@@ -178,8 +180,36 @@ impl Log {
         windows.iter().flat_map(overlaps).filter(|steps| !steps.is_empty()).collect()
     }
 
+    /// The number of sensors and inputs.
+    pub fn width(&self) -> usize {
+        self.schema.columns.len()
+    }
+
+    /// Whether [`encode`](Self::encode) takes only a sample of the steps.
+    pub fn is_sampled(&self) -> bool {
+        self.held_out_from() > MOST_STEPS
+    }
+
     /// The task for the search.
     pub fn encode(&self, layout: Layout, tolerance: Tolerance) -> Result<Encoded, Error> {
+        self.encode_stretches(layout, tolerance, MOST_STEPS)
+    }
+
+    /// A task of every step before the held-out part, up to eight million cells.
+    pub fn encode_whole(&self, tolerance: Tolerance) -> Result<Encoded, Error> {
+        self.encode_stretches(
+            Layout::Separate,
+            tolerance,
+            (MOST_WHOLE_CELLS / self.width()).min(limits::STEPS),
+        )
+    }
+
+    fn encode_stretches(
+        &self,
+        layout: Layout,
+        tolerance: Tolerance,
+        most_steps: usize,
+    ) -> Result<Encoded, Error> {
         let mut schema = Schema { shared: layout == Layout::Shared, ..self.schema.clone() };
         let signature = encode::signature(&mut schema)?;
         let episode = |steps: Range<usize>| {
@@ -211,7 +241,7 @@ impl Log {
         };
         let task = TaskFile::new(
             signature,
-            self.stretches().into_iter().map(episode).collect(),
+            self.stretches(most_steps).into_iter().map(episode).collect(),
             tolerance,
         )?;
         Ok(Encoded { task, schema })

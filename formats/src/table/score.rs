@@ -79,6 +79,28 @@ impl Log {
         })
     }
 
+    fn readings(&self, step: usize) -> Vec<Reading> {
+        let reading = |&value: &u8| {
+            if value == GAP { Reading::Missing } else { Reading::Value(value.into()) }
+        };
+        self.row(step).iter().map(reading).collect()
+    }
+
+    /// The alarms that a theory raises on the steps before the held-out part, counted up to `enough`.
+    pub fn alarms(&self, theory: &TheoryFile, enough: usize) -> Result<usize, Error> {
+        let (mut tracker, mut alarms) = (Tracker::new(theory)?, 0);
+        for steps in &self.episodes {
+            for step in steps.start..steps.end.min(self.held_out_from()) {
+                tracker.step(&self.readings(step), step == steps.start)?;
+                alarms += tracker.alarms().len();
+                if alarms >= enough {
+                    return Ok(enough);
+                }
+            }
+        }
+        Ok(alarms)
+    }
+
     /// Scores a theory of this log. `None` if the log is too short to hold anything out.
     pub fn score(&self, theory: &TheoryFile) -> Result<Option<Scores>, Error> {
         let (from, columns) = (self.held_out_from(), &self.schema.columns);
@@ -111,15 +133,7 @@ impl Log {
         let [mut own, mut unchanged, mut lookup, mut constant]: [Tally; 4] = Default::default();
         for step in from.saturating_sub(WARM_UP_STEPS)..self.steps() {
             let (row, starts) = (self.row(step), self.contexts(step).next().is_none());
-            let readings: Vec<_> = row
-                .iter()
-                .map(
-                    |&value| {
-                        if value == GAP { Reading::Missing } else { Reading::Value(value.into()) }
-                    },
-                )
-                .collect();
-            tracker.step(&readings, starts)?;
+            tracker.step(&self.readings(step), starts)?;
             if step >= from && !starts {
                 let read = sensors(row);
                 let seen = self.contexts(step).find_map(|context| followers.get(&context));

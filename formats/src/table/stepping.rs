@@ -10,8 +10,8 @@ use crate::read::steps::no_clock;
 use crate::schema::Column;
 use crate::time;
 
-/// The search's limit on constraints, less room for latent ones.
-const MOST_COLUMNS: usize = 100;
+/// Columns of two values then fill the limit on predicates, less room for hidden ones.
+const MOST_COLUMNS: usize = 2000;
 
 impl Table {
     /// Chooses the columns, turns their cells into values and the rows into steps.

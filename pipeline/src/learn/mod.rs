@@ -1,6 +1,7 @@
 //! From a table to a theory.
 
 mod choice;
+mod direct;
 mod settings;
 mod steps;
 mod timed;
@@ -14,6 +15,7 @@ use apperception_formats::TheoryFile;
 use apperception_formats::table::{Log, Selection, Table};
 use apperception_search::Progress;
 use choice::Prospect;
+use direct::Direct;
 use std::time::{Duration, Instant};
 use steps::StepSearch;
 
@@ -106,8 +108,19 @@ pub fn learn(
             return learn_steps(log, settings, None, report);
         }
         Some(log) => {
-            if let Some(trial) = try_steps(&log, settings, report)? {
-                return finish_steps(log, trial, settings, report);
+            let direct = Direct::of(&log, settings)?;
+            match direct {
+                Some(direct) if direct.is_beyond_search(&log) => {
+                    if foresees(&log, &direct.0)? {
+                        report(Event::Read(log.notes()));
+                        return scored(log, direct.0, settings);
+                    }
+                }
+                direct => {
+                    if let Some(trial) = try_steps(&log, direct.as_ref(), settings, report)? {
+                        return finish_steps(log, trial, direct, settings, report);
+                    }
+                }
             }
         }
         None => {}
@@ -123,8 +136,35 @@ fn learn_steps(
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<Learned, Error> {
     report(Event::Read(log.notes()));
-    let learned = StepSearch { settings, report }.run_log(&log, earlier)?;
+    let learned = match Direct::of(&log, settings)? {
+        Some(direct) if direct.is_beyond_search(&log) => direct.0,
+        direct => better(
+            direct.filter(|_| earlier.is_none()),
+            StepSearch { settings, report }.run_log(&log, earlier)?,
+            &log,
+        )?,
+    };
     scored(log, learned, settings)
+}
+
+fn better(
+    direct: Option<Direct>,
+    searched: LearnedSteps,
+    log: &Log,
+) -> Result<LearnedSteps, Error> {
+    match direct {
+        Some(direct) => direct.or_better(searched, log),
+        None => Ok(searched),
+    }
+}
+
+/// Whether step rules foresee most of a log's changes, or a lookup table shows that they could.
+fn foresees(log: &Log, learned: &LearnedSteps) -> Result<bool, Error> {
+    let Some(theory) = &learned.theory else { return Ok(false) };
+    Ok(log.score(theory)?.is_none_or(|scores| {
+        let best = scores.theory.readings.max(scores.lookup.readings);
+        1.0 - best <= (1.0 - FORESEEN_SHARE) * (1.0 - scores.unchanged.readings)
+    }))
 }
 
 fn scored(log: Log, mut learned: LearnedSteps, settings: &Settings<'_>) -> Result<Learned, Error> {
@@ -138,6 +178,7 @@ fn scored(log: Log, mut learned: LearnedSteps, settings: &Settings<'_>) -> Resul
 /// not cut short, so that it gives the same rules as it would with no choice to make.
 fn try_steps(
     log: &Log,
+    direct: Option<&Direct>,
     settings: &Settings<'_>,
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<Option<LearnedSteps>, Error> {
@@ -151,24 +192,24 @@ fn try_steps(
         Err(Error::Steps(_)) => return Ok(None),
         other => other?,
     };
-    let Some(theory) = &learned.theory else { return Ok(None) };
-    let foresees = log.score(theory)?.is_none_or(|scores| {
-        let best = scores.theory.readings.max(scores.lookup.readings);
-        1.0 - best <= (1.0 - FORESEEN_SHARE) * (1.0 - scores.unchanged.readings)
-    });
-    Ok(foresees.then_some(learned))
+    let is_promising =
+        foresees(log, &learned)? || direct.map_or(Ok(false), |own| foresees(log, &own.0))?;
+    Ok(is_promising.then_some(learned))
 }
 
 fn finish_steps(
     log: Log,
     trial: LearnedSteps,
+    direct: Option<Direct>,
     settings: &Settings<'_>,
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<Learned, Error> {
     report(Event::Read(log.notes()));
-    if trial.is_final() || settings.limit().is_none() {
-        return scored(log, trial, settings);
+    let mut searched = trial;
+    if !searched.is_final() && settings.limit().is_some() {
+        let longer = StepSearch { settings, report }.run_log(&log, searched.theory.as_ref())?;
+        searched = if longer.theory.is_some() { longer } else { searched };
     }
-    let learned = StepSearch { settings, report }.run_log(&log, trial.theory.as_ref())?;
-    scored(log, if learned.theory.is_some() { learned } else { trial }, settings)
+    let learned = better(direct, searched, &log)?;
+    scored(log, learned, settings)
 }
