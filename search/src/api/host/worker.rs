@@ -184,6 +184,17 @@ impl<'a> Worker<'a> {
         }
     }
 
+    fn patience(&self) -> Duration {
+        let size = self
+            .learner
+            .best()
+            .map_or(usize::MAX, |best| best.cost as usize + best.misses as usize);
+        match size <= self.learner.task.readings().len() / EASY_READINGS_AN_ATOM {
+            true => EASY_PATIENCE_TIME,
+            false => PATIENCE_TIME,
+        }
+    }
+
     fn exchange_news(&mut self) {
         let improved = self.learner.engine.judge.improvements != self.improvements;
         if self.search.threads > 1 {
@@ -224,7 +235,7 @@ impl<'a> Worker<'a> {
             Some(_) => self.spent - self.last_gain > PATIENCE.max(self.last_gain),
             None => {
                 self.board.started.elapsed() - self.last_gain_time
-                    > PATIENCE_TIME.max(self.last_gain_time)
+                    > self.patience().max(self.last_gain_time)
             }
         };
         if self.search.stop_when_stalled && stalled {
