@@ -525,7 +525,7 @@ apc_status apc_snapshot_holds(struct apc_monitor *monitor,
  last of them. Writes their indices to `plan`, and their number to `*length` even if that is more
  than `room`. The monitor is left as it was.
 
- `scratch` needs a snapshot's words, and those and three more for each state that is visited.
+ `scratch` needs a snapshot's words, and at most those and three more for each state that is visited.
  */
 apc_status apc_monitor_plan(struct apc_monitor *monitor,
                             const struct apc_goal *goal,

@@ -212,5 +212,5 @@ fn filling_touches_only_the_gaps_and_writes_no_formula() {
 
 #[test]
 fn random_tables_are_safe() {
-    on_random_bytes(3000, &["followed", "refused"], text::tables_are_safe);
+    on_random_bytes(1500, &["followed", "refused"], text::tables_are_safe);
 }

@@ -3,4 +3,5 @@
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     apperception_testkit::model::is_safe(bytes);
+    apperception_testkit::device::is_safe(bytes);
 });

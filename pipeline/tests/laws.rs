@@ -208,3 +208,15 @@ fn an_edited_theory_is_obeyed_and_its_errors_are_placed() {
         assert!(error.contains(wanted), "{error}");
     }
 }
+
+#[test]
+fn events_are_not_held_to_the_pace_of_a_periodic_log_and_a_dead_sensor_is_silent() {
+    let columns = r#"[{"name": "a", "values": ["0", "1"]}, {"name": "b", "values": ["0", "1"]}, {"name": "heat", "holds": true, "patience": "10 s"}]"#;
+    let json = format!(
+        r#"{{"format": 2, "laws": ["When a is 1, b becomes 1 within 2 s"], "columns": {columns}, "outage": "0.5 s"}}"#
+    );
+    let log = "seconds,sensor,value\n0,a,0\n0,b,0\n0,heat,20\n3,a,1\n8,heat,20\n17,a,0\n19,a,1\n";
+    let raised = alerts(&Theory::from_json(json.as_bytes()).unwrap(), log);
+    let raised: Vec<_> = raised.iter().map(|own| (own.0, own.1.as_str(), own.2.kind)).collect();
+    assert_eq!(raised, [(3, "b", AlarmKind::Late), (5, "heat", AlarmKind::Silent)]);
+}

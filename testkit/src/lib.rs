@@ -6,6 +6,7 @@ pub mod device;
 pub mod encoding;
 pub mod interpreter;
 pub mod laws;
+pub mod logs;
 pub mod machines;
 pub mod model;
 pub mod plain;

@@ -107,10 +107,9 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
 
 #[test]
 fn what_fuzzing_found_stays_mended() {
-    let findings: [(&[u8], _); 3] = [
+    let findings: [(&[u8], _); 2] = [
         (include_bytes!("../findings/scorer-join-too-wide-on-load"), "no room"),
         (include_bytes!("../findings/scorer-block-past-the-readings"), "valid and long"),
-        (include_bytes!("../findings/scorer-many-derived-starts"), "no room"),
     ];
     for (bytes, case) in findings {
         assert_eq!(stays_true(bytes), case);

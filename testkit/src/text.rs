@@ -2,14 +2,17 @@
 
 use apperception_core::fuzzing::World;
 use apperception_core::{Tolerance, rules};
+use apperception_formats::laws::{LawsFile, Rows};
+use apperception_formats::read::Next;
 use apperception_formats::table::{
     Dialect, Layout, Phrasebook, Selection, Stream, Table, Tracker, fill,
 };
-use apperception_formats::{Export, TaskFile, TemplateFile, TheoryFile};
+use apperception_formats::{DeviceModel, Export, TaskFile, TemplateFile, TheoryFile};
 use arbitrary::{Arbitrary, Unstructured};
 
 const TASK: &str = r#"{"objects": {"s": ["a", "b"], "t": ["c"]}, "predicates": {"p": ["s"], "q": ["s"], "r": ["s", "t"]}, "constraints": [{"xor": ["p", "q"]}], "episodes": [[["p(a)"], []]]}"#;
 const THEORY: &str = include_str!("../samples/press.theory.json");
+const LAWS: &str = include_str!("../samples/dosing.theory.json");
 const TEMPLATE: &str = r#"{"objects": {"s": ["d"]}, "predicates": {"u": ["s", "s"]}, "permanent": ["u"], "variables": {"s": 2}, "static_rules": 0, "causal_rules": 2, "body_atoms": 2}"#;
 const SYNTAX: [&str; 16] = [
     "p", "q", "r", "(X)", "(Y)", "(X,Z)", "(a)", ",", " ", "->", ">>", "(", ")", "p(X)", "q(X), ",
@@ -44,8 +47,8 @@ const CELLS: [&str; 24] = [
 const HEADERS: [&str; 10] = ["time", "a", "b", "c", "sensor", "value", "episode", "", "A", "größe"];
 
 /// A sample with a few stretches cut out, repeated or overwritten.
-fn mutated(sample: &str, bytes: &mut Unstructured<'_>) -> Vec<u8> {
-    let mut text = sample.as_bytes().to_vec();
+fn mutated(sample: &[u8], bytes: &mut Unstructured<'_>) -> Vec<u8> {
+    let mut text = sample.to_vec();
     for _ in 0..bytes.int_in_range(0..=2).unwrap_or(0) {
         let (to, from, length, byte) =
             <(u16, u16, u8, Option<u8>)>::arbitrary(bytes).unwrap_or_default();
@@ -78,7 +81,17 @@ fn documents_round_trip(text: &[u8], task: &TaskFile) -> bool {
         );
         rules(file.statements()).for_each(|rule| _ = Phrasebook::new(&file).rule(rule));
     });
-    read_task.is_ok() || read_theory.is_ok() || TemplateFile::from_json(text, task).is_ok()
+    let read_laws = LawsFile::from_json(text).map(|file| {
+        assert_eq!(
+            LawsFile::from_json(file.to_json().as_bytes()).unwrap().to_json(),
+            file.to_json()
+        );
+        DeviceModel::of_laws(&file).unwrap().to_standalone_c("model").unwrap();
+    });
+    read_laws.is_ok()
+        || read_task.is_ok()
+        || read_theory.is_ok()
+        || TemplateFile::from_json(text, task).is_ok()
 }
 
 /// The property for JSON and rule syntax.
@@ -104,8 +117,9 @@ pub fn round_trips(raw: &[u8]) -> &'static str {
         });
     }
     let generated;
-    let sample = match bytes.int_in_range(0..=3).unwrap_or(0) {
+    let sample = match bytes.int_in_range(0..=4).unwrap_or(0) {
         0 => TASK,
+        3 => LAWS,
         1 => THEORY,
         2 => TEMPLATE,
         _ => {
@@ -123,7 +137,11 @@ pub fn round_trips(raw: &[u8]) -> &'static str {
             &generated
         }
     };
-    if documents_round_trip(&mutated(sample, &mut bytes), &task) { "parsed" } else { "refused" }
+    if documents_round_trip(&mutated(sample.as_bytes(), &mut bytes), &task) {
+        "parsed"
+    } else {
+        "refused"
+    }
 }
 
 /// Reads a table to learn from, and then follows it with a theory of no rules.
@@ -132,6 +150,13 @@ fn learn_and_follow(text: &[u8], flags: u8) -> Option<()> {
     (selection.on_change, selection.period) = (flags & 1 == 1, (flags & 14 == 2).then_some(1e5));
     let mut table = Table::new(dialect.clone());
     table.read(text).ok()?;
+    if let Ok(recording) = table.recording(&Selection::default(), None) {
+        let names = recording.channels.iter().map(|own| serde_json::json!({"name": own.name()}));
+        let document = serde_json::json!({"format": 2, "laws": [], "counts_rows": true, "columns": names.collect::<Vec<_>>()});
+        let theory = LawsFile::from_json(document.to_string().as_bytes()).unwrap();
+        let mut rows = Rows::open(text, &theory, &dialect).ok();
+        while rows.as_mut().is_some_and(|rows| rows.advance().ok() == Some(Next::Row)) {}
+    }
     let log = table.into_log(&selection).ok()?;
     let encoded = log
         .encode(if flags & 16 == 0 { Layout::Separate } else { Layout::Shared }, Tolerance::Exact)
@@ -156,6 +181,9 @@ fn learn_and_follow(text: &[u8], flags: u8) -> Option<()> {
 pub fn tables_are_safe(raw: &[u8]) -> &'static str {
     let Some((&[flags, shape], cells)) = raw.split_first_chunk() else { return "refused" };
     learn_and_follow(cells, flags);
+    let (_, sample) = crate::logs::SAMPLES[usize::from(shape) % crate::logs::SAMPLES.len()];
+    let edits = &mut Unstructured::new(cells);
+    learn_and_follow(&mutated(&mutated(sample, edits), edits), flags);
     let (width, delimiter) =
         (usize::from(1 + shape % 4), [",", ";", "\t"][usize::from(shape / 4 % 3)]);
     let mut text = String::new();

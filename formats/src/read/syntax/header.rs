@@ -231,8 +231,10 @@ fn first_row(rows: &[Cells]) -> Option<usize> {
         // A header may itself start with a mark, as `# time,x` and `#,x` do. It then stands over readings.
         let is_over_readings =
             next.is_some_and(|next| !is_words(next) && !asides::is_remark(&next[0]));
+        let is_over_units = row[0] == "#"
+            && next.is_some_and(|next| asides::is_units(row, next.iter().map(String::as_str)));
         let is_comment = asides::is_remark(&row[0])
-            && !(row.len() == width && (is_over_readings || row[0] == "#") && width > 1);
+            && !(row.len() == width && (is_over_readings || is_over_units) && width > 1);
         is_blank(row)
             || is_comment
             || is_narrow

@@ -1,0 +1,104 @@
+//! Every format gives the same readings, and what cannot be read is named.
+
+use apperception_formats::Error;
+use apperception_formats::read::{Hints, Next, Reader};
+use apperception_formats::table::{Dialect, Selection, Table};
+use apperception_testkit::logs::SAMPLES;
+use std::io::Write;
+
+fn sample(name: &str) -> &'static [u8] {
+    SAMPLES.iter().find(|own| own.0 == name).unwrap().1
+}
+
+/// Each row's seconds, and its sensors' names and numbers.
+fn rows(bytes: &[u8], mut dialect: Dialect) -> Result<Vec<(f64, Vec<(String, f64)>)>, Error> {
+    dialect.complete = true;
+    let (mut reader, mut rows) = (Reader::open(bytes, &dialect, &Hints::default())?, Vec::new());
+    while reader.advance()? == Next::Row {
+        let reading = |at: usize| {
+            Some((reader.names()[at].clone(), reader.number(reader.row().reading(at)?)?))
+        };
+        rows.push((
+            reader.row().seconds.unwrap(),
+            reader.chosen(&[], &[], false)?.into_iter().filter_map(reading).collect(),
+        ));
+    }
+    Ok(rows)
+}
+
+#[test]
+fn one_log_reads_the_same_in_every_format() {
+    for (name, bytes) in SAMPLES {
+        let rows =
+            rows(bytes, Dialect::default()).unwrap_or_else(|error| panic!("{name}: {error}"));
+        let numbers = |(seconds, readings): &(f64, Vec<(String, f64)>)| {
+            let named = |word| {
+                readings.iter().find(|own| own.0.contains(word)).map_or(f64::NAN, |own| own.1)
+            };
+            [(seconds * 1e3).round() / 1e3, named("pump"), named("level"), readings.len() as f64]
+        };
+        let expected = [
+            [0.0, 0.0, 1.5, 2.0],
+            [2.0, 1.0, 1.5, 2.0],
+            [4.0, 1.0, 2.5, 2.0],
+            [6.0, 0.0, 3.0, 2.0],
+        ];
+        assert_eq!(rows.iter().map(numbers).collect::<Vec<_>>(), expected, "{name}: {rows:?}");
+    }
+}
+
+#[test]
+fn a_bags_topics_can_be_chosen() {
+    let mut dialect = Dialect::default();
+    dialect.topics = vec!["/level".into()];
+    assert_eq!(
+        rows(sample("topics.mcap"), dialect).unwrap()[3],
+        (6.0, vec![("/level".into(), 3.0)])
+    );
+}
+
+#[test]
+fn a_format_that_is_not_read_is_named_with_a_way_to_convert_it() {
+    let starts: [(&[u8], _); 4] = [
+        (b"#ROSBAG V2.0\n", "ROS 1"),
+        (b"SQLite format 3\0", "db3"),
+        (b"ULog\x01\x12\x35", "ULog"),
+        (b"PAR1\x15\x00", "Parquet"),
+    ];
+    for (start, name) in starts {
+        let said = rows(&[start, &[0; 64]].concat(), Dialect::default()).unwrap_err().to_string();
+        assert!(said.contains(name) && said.contains('`'), "{said}");
+    }
+}
+
+#[test]
+fn compressed_input_has_a_limit() {
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    packed.write_all(&[b"x".repeat(2 << 20), b"\n".into()].concat()).unwrap();
+    // Members of a gzip file follow each other, so a bomb is quick to make.
+    let bomb = [sample("table.csv.gz"), &packed.finish().unwrap().repeat(130)].concat();
+    let said = rows(&bomb, Dialect::default()).unwrap_err().to_string();
+    assert!(said.contains("500"), "{said}");
+}
+
+#[test]
+fn only_a_sensor_that_reports_steadily_can_fall_silent() {
+    let event = |at: u32| {
+        format!(
+            "{at},heat,{}.5\n{}",
+            at % 40,
+            if at % 9 == 0 { format!("{at},door,{}\n", at % 2) } else { String::new() }
+        )
+    };
+    let mut table = Table::new(Dialect::default());
+    table
+        .read(
+            format!("seconds,sensor,value\n{}", (0..400).map(event).collect::<String>()).as_bytes(),
+        )
+        .unwrap();
+    let columns = table.recording(&Selection::default(), None).unwrap().columns;
+    assert_eq!(
+        columns.iter().map(|own| own.patience).collect::<Vec<_>>(),
+        [Some(10_000_000), None]
+    );
+}
