@@ -37,8 +37,9 @@ fn grow(
 ) -> apc_status {
     let mut size = 0;
     for _ in 0..3 {
-        blocks.push(vec![0xa5; size + 1]);
-        let block = blocks.last_mut().unwrap()[1..].as_mut_ptr();
+        // Not initialised, as from malloc, so that valgrind sees any use of what was never written.
+        blocks.push(Vec::with_capacity(size + 1));
+        let block = blocks.last_mut().unwrap().spare_capacity_mut()[1..].as_mut_ptr();
         match make(block.cast(), size, &mut size) {
             APC_SHORT_BUFFER if size <= MOST_MEMORY => {}
             status => return status,
@@ -71,7 +72,7 @@ fn calls(bytes: &mut Unstructured<'_>, reached: &mut &'static str) -> Result<()>
         let (as_learner, words) = (shaky(bytes, learner), short(bytes, snapshot.len()));
         // SAFETY: every pointer is null or points to a live buffer of at least the size given.
         let status = unsafe {
-            match if call < 2 { call } else { bytes.int_in_range(0..=23)? } {
+            match if call < 2 { call } else { bytes.int_in_range(0..=24)? } {
                 0 => {
                     let (pointer, length) =
                         (shaky(bytes, model.as_mut_ptr()), short(bytes, model.len()));
@@ -145,11 +146,118 @@ fn calls(bytes: &mut Unstructured<'_>, reached: &mut &'static str) -> Result<()>
                     }
                     status
                 }
-                14..=16 => apc_learner_poll(as_learner, 1000, shaky(bytes, &mut flag)),
+                14 => {
+                    let (mut scratch, mut plan) = (Vec::with_capacity(64), Vec::with_capacity(4));
+                    let size_told = short(bytes, size_of::<apc_goal>());
+                    let mut goal = apc_goal {
+                        size: size_told,
+                        wanted: list,
+                        wanted_count: count,
+                        commands: list,
+                        command_count: count,
+                        atoms_a_command: short(bytes, 1),
+                        budget: 50,
+                    };
+                    apc_monitor_plan(
+                        as_monitor,
+                        shaky(bytes, &mut goal),
+                        scratch.as_mut_ptr(),
+                        short(bytes, 64),
+                        plan.as_mut_ptr(),
+                        short(bytes, 4),
+                        shaky(bytes, &mut size),
+                    )
+                }
+                // Enough readings to learn from, which single calls would seldom add up to.
+                15 => (0..8)
+                    .map(|_| apc_learner_observe(as_learner, list, count, null_mut()))
+                    .max()
+                    .unwrap_or(APC_OK),
+                16..=18 => apc_learner_poll(as_learner, 1000, shaky(bytes, &mut flag)),
                 _ => apc_learner_observe(as_learner, list, count, shaky(bytes, &mut report)),
             }
         };
-        assert!((APC_OK..APC_INTERNAL).contains(&status), "call {call} gave {status}");
+        assert_ne!(status, APC_INTERNAL, "call {call}");
+    }
+    Ok(())
+}
+
+/// The same for a watch and a calibration, whose model stays where it is.
+fn device_calls(bytes: &mut Unstructured<'_>) -> Result<()> {
+    let (model, fingerprint) = apperception_testkit::device::tampered(bytes)?;
+    let columns =
+        apperception_core::device::Model::open(&model, fingerprint).map_or(1, |own| own.columns());
+    let (mut watch, mut calibration, mut blocks, mut row) =
+        (null_mut(), null_mut(), Vec::new(), vec![0.0; columns]);
+    let (mut alarms, mut saved) = (Vec::with_capacity(2), Vec::with_capacity(model.len()));
+    let (mut size, mut time, mut flag, mut name) = (0, 0, false, std::ptr::null());
+    for call in 0..32 {
+        row[bytes.choose_index(columns)?] = *bytes.choose(&[0.0, 1.0, 7.0, f32::NAN])?;
+        let (now, readings, count) =
+            (call * 1000, shaky(bytes, row.as_mut_ptr()), short(bytes, columns));
+        let as_watch = if bytes.int_in_range(0..=30)? == 30 {
+            <*mut apc_calibration>::cast(calibration)
+        } else {
+            shaky(bytes, watch)
+        };
+        let (out, room, length) =
+            (shaky(bytes, alarms.as_mut_ptr()), short(bytes, 2), short(bytes, model.len()));
+        // SAFETY: every pointer is null or points to a live buffer of at least the size given.
+        let status = unsafe {
+            match if call < 2 { call } else { bytes.int_in_range(2..=11)? } {
+                0 => grow(&mut blocks, |memory, size, needed| {
+                    apc_watch_load(
+                        model.as_ptr(),
+                        length,
+                        fingerprint,
+                        memory,
+                        size,
+                        &mut watch,
+                        needed,
+                    )
+                }),
+                1 => grow(&mut blocks, |memory, size, needed| {
+                    apc_calibration_init(
+                        model.as_ptr(),
+                        length,
+                        fingerprint,
+                        20_000,
+                        memory,
+                        size,
+                        &mut calibration,
+                        needed,
+                    )
+                }),
+                2 => apc_watch_poll_at(as_watch, shaky(bytes, &mut time)),
+                3 => apc_watch_poll(as_watch, time, out, room, shaky(bytes, &mut size)),
+                4 => apc_watch_restart(as_watch),
+                5 => apc_watch_column_name(
+                    as_watch,
+                    bytes.int_in_range(-1..=5)?,
+                    shaky(bytes, &mut name),
+                ),
+                6 => apc_calibration_save(
+                    calibration,
+                    shaky(bytes, saved.as_mut_ptr()),
+                    length,
+                    &mut size,
+                    null_mut(),
+                ),
+                7 | 8 => {
+                    apc_calibration_step(calibration, now, readings, count, shaky(bytes, &mut flag))
+                }
+                _ => apc_watch_step(
+                    as_watch,
+                    now,
+                    readings,
+                    count,
+                    out,
+                    room,
+                    shaky(bytes, &mut size),
+                ),
+            }
+        };
+        assert_ne!(status, APC_INTERNAL, "call {call}");
     }
     Ok(())
 }
@@ -157,6 +265,7 @@ fn calls(bytes: &mut Unstructured<'_>, reached: &mut &'static str) -> Result<()>
 /// No call panics inside the library, whatever came before it.
 pub fn is_safe(bytes: &[u8]) -> &'static str {
     let mut reached = "no theory";
+    let _ = device_calls(&mut Unstructured::new(bytes));
     let _ = calls(&mut Unstructured::new(bytes), &mut reached);
     reached
 }

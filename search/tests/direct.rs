@@ -1,0 +1,105 @@
+//! Plain tables, whose first drafts are worked out, and tasks that are hard to give any answer for.
+
+use apperception_core::{Evaluator, Statement, rules};
+use apperception_formats::TaskFile;
+use apperception_search::{Method, Options, Search};
+use serde_json::{Map, Value, json};
+
+/// A seeded stream of numbers below a bound.
+fn dice() -> impl FnMut(usize) -> usize {
+    let mut luck = 1u64;
+    move |bound| {
+        luck = luck.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (luck >> 33) as usize % bound
+    }
+}
+
+/// One object with a constraint for each column. The first `inputs` columns are inputs.
+fn table(rows: &[Vec<usize>], values: usize, inputs: usize) -> TaskFile {
+    let names = |column: usize| (0..values).map(move |value| format!("c{column}_{value}"));
+    let columns = 0..rows[0].len();
+    let predicates: Map<_, _> =
+        columns.clone().flat_map(names).map(|name| (name, json!(["machine"]))).collect();
+    let constraints: Vec<_> =
+        columns.map(|column| json!({"xor": names(column).collect::<Vec<_>>()})).collect();
+    let step = |row: &Vec<usize>| {
+        Value::from_iter(
+            row.iter().enumerate().map(|(column, value)| format!("c{column}_{value}(it)")),
+        )
+    };
+    let document = json!({
+        "objects": {"machine": ["it"]}, "predicates": predicates, "constraints": constraints,
+        "inputs": (0..inputs).flat_map(names).collect::<Vec<_>>(), "episodes": [rows.iter().map(step).collect::<Vec<_>>()],
+    });
+    TaskFile::from_json(document.to_string().as_bytes()).unwrap()
+}
+
+/// Whether a theory's own trace has every reading of a task.
+fn foresees(theory: &[Statement], file: &TaskFile) -> bool {
+    let mut evaluator =
+        Evaluator::new(theory, vec![0; Evaluator::storage_needed(theory).unwrap()]).unwrap();
+    file.task().steps(0).all(|readings| {
+        evaluator.step(readings).is_ok_and(|state| readings.iter().all(|&atom| state.holds(atom)))
+    })
+}
+
+#[test]
+fn a_system_too_wide_for_the_chain_gets_each_columns_own_inputs_with_or_without_sat() {
+    let mut dice = dice();
+    let wires: Vec<_> = (0..150).map(|_| [dice(150), dice(150)]).collect();
+    let next = |row: &Vec<usize>| Some(wires.iter().map(|&[a, b]| row[a] ^ row[b]).collect());
+    let rows: Vec<Vec<_>> =
+        std::iter::successors(Some((0..150).map(|_| dice(2)).collect()), next).take(300).collect();
+    for method in [Method::Auto, Method::Mcmc] {
+        let outcome = Search::new(Options::default())
+            .method(method)
+            .proposals(1000)
+            .run(&table(&rows[..150], 2, 0).task())
+            .unwrap();
+        let theory = outcome.theory.unwrap().statements;
+        assert!(
+            rules(&theory).count() > 128 && rules(&theory).all(|rule| rule.body().count() <= 2)
+        );
+        assert!(foresees(&theory, &table(&rows, 2, 0)));
+    }
+}
+
+#[test]
+fn a_device_with_twelve_hidden_states_is_found_by_merging_them() {
+    let (mut dice, mut state, mut answer) = (dice(), 0, 0);
+    let moves: Vec<_> = (0..12)
+        .map(|at| [(0, 0), ((at + 1) % 12, dice(4)), (dice(12), dice(4)), (dice(12), dice(4))])
+        .collect();
+    let exchange = |_| {
+        let asked = [0, 1, 1, 1, 2, 2, 3, 3, 1, 2, 3, 1][dice(12)];
+        let row = vec![asked, answer];
+        (state, answer) = moves[state][asked];
+        row
+    };
+    let rows: Vec<_> = (0..3000).map(exchange).collect();
+    let theory = Search::new(Options::default())
+        .proposals(1000)
+        .run(&table(&rows[..2000], 4, 1).task())
+        .unwrap()
+        .theory
+        .unwrap();
+    assert!(
+        theory.cost < 300 && foresees(&theory.statements, &table(&rows, 4, 1)),
+        "{}",
+        theory.cost
+    );
+}
+
+#[test]
+fn there_is_an_answer_for_periods_with_no_common_factor_and_for_many_random_sensors() {
+    let mut dice = dice();
+    let periodic: Vec<_> = (0..60)
+        .map(|step| [7, 11, 13, 17].map(|period| usize::from(step % period == 0)).to_vec())
+        .collect();
+    let random: Vec<_> = (0..20).map(|_| (0..60).map(|_| dice(2)).collect()).collect();
+    for rows in [periodic, random] {
+        let file = table(&rows, 2, 0);
+        let outcome = Search::new(Options::default()).proposals(1000).run(&file.task()).unwrap();
+        assert!(foresees(&outcome.theory.unwrap().statements, &file));
+    }
+}
