@@ -1,5 +1,7 @@
 #!/usr/bin/env python3
-"""Holds the program to a folder of conformance cases: conformance.py FOLDER PROGRAM [SOLVER...]"""
+"""Holds the program to a folder of conformance cases: conformance.py FOLDER PROGRAM [SOLVER...]
+
+CaDiCaL, which shares no code with the program, must confirm the formula behind each proof."""
 
 from __future__ import annotations
 
@@ -14,6 +16,7 @@ from typing import Any
 
 Case = dict[str, Any]
 STEPS_FOR_EVER = 4096
+UNSATISFIABLE = 20  # How a SAT solver exits.
 
 
 @dataclass
@@ -63,10 +66,17 @@ def optimum(program: Program, case: Case) -> Iterator[str]:
     runs = [(proved, ["--engine", "sat", "--solver", solver]) for solver in program.solvers]
     runs += [(proved, ["--engine", "auto"]), (reached, ["--engine", "mcmc", "--proposals", "500000"])]
     for wanted, flags in runs:
+        formula = program.scratch / "proof.cnf"
+        formula.unlink(missing_ok=True)
+        flags += ["--proof", str(program.scratch)]
         status, text = program.run("learn", case["task"], "--template", case["template"], "--json", *flags)
         result = json.loads(text)
         if (status, result["cost"], result["status"]) != (int(lowest is None), lowest, wanted):
             yield f"{flags}: exit {status}, cost {result['cost']}, {result['status']}"
+        elif wanted == proved:
+            answer = subprocess.run(["cadical", "-q", formula], capture_output=True, timeout=300, check=False)
+            if answer.returncode != UNSATISFIABLE:
+                yield f"{flags}: CaDiCaL does not confirm the proof: exit {answer.returncode}"
 
 
 SUITES: dict[str, Callable[[Program, Case], Iterator[str]]] = {
