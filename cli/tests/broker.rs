@@ -122,7 +122,10 @@ fn three_commands_go_from_a_broker_to_the_published_alarms_that_the_file_gives()
     for payload in &healthy {
         peer.send("plant/line", payload.as_str());
     }
-    assert_eq!(healthy.iter().map(|_| witness.next_json()).last().unwrap()["seconds"], 2399.8);
+    assert_eq!(
+        std::iter::repeat_with(|| witness.next_json()).nth(healthy.len() - 1).unwrap()["seconds"],
+        2399.8
+    );
 
     for listener in [&mut recorder, &mut learner] {
         listener.signal("TERM");
@@ -297,8 +300,9 @@ fn no_message_of_a_flood_is_lost() {
         );
         std::thread::sleep((at * Duration::from_micros(100)).saturating_sub(began.elapsed()));
         if at % (count / 10) == 0 {
-            let last =
-                (0..count / 10).map(|_| watch.out.recv_timeout(PATIENCE).unwrap()).last().unwrap();
+            let last = std::iter::repeat_with(|| watch.out.recv_timeout(PATIENCE).unwrap())
+                .nth(count as usize / 10 - 1)
+                .unwrap();
             assert!(last.starts_with(&format!("{{\"step\":{at},")), "{last}");
             let status = std::fs::read_to_string(format!("/proc/{}/status", watch.child.id()))
                 .unwrap_or_default();

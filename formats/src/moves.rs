@@ -83,7 +83,7 @@ impl Moves {
             && ((count > 2 && is_far_from_zero && (wanders || self.is_noise()))
                 || (count > FEW_FRACTIONS && wanders && downs == 0));
         let is_sequence =
-            !self.is_noise() && !(wanders && is_close) && 4 * self.seen_once() <= count;
+            !(self.is_noise() || (wanders && is_close)) && 4 * self.seen_once() <= count;
         !is_measurement && (count <= FEW_CODES || is_sequence)
     }
 

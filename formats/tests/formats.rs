@@ -10,8 +10,10 @@ fn sample(name: &str) -> &'static [u8] {
     SAMPLES.iter().find(|own| own.0 == name).unwrap().1
 }
 
-/// Each row's seconds, and its sensors' names and numbers.
-fn rows(bytes: &[u8], mut dialect: Dialect) -> Result<Vec<(f64, Vec<(String, f64)>)>, Error> {
+/// A row's seconds, and its sensors' names and numbers.
+type Row = (f64, Vec<(String, f64)>);
+
+fn rows(bytes: &[u8], mut dialect: Dialect) -> Result<Vec<Row>, Error> {
     dialect.complete = true;
     let (mut reader, mut rows) = (Reader::open(bytes, &dialect, &Hints::default())?, Vec::new());
     while reader.advance()? == Next::Row {
@@ -31,7 +33,7 @@ fn one_log_reads_the_same_in_every_format() {
     for (name, bytes) in SAMPLES {
         let rows =
             rows(bytes, Dialect::default()).unwrap_or_else(|error| panic!("{name}: {error}"));
-        let numbers = |(seconds, readings): &(f64, Vec<(String, f64)>)| {
+        let numbers = |(seconds, readings): &Row| {
             let named = |word| {
                 readings.iter().find(|own| own.0.contains(word)).map_or(f64::NAN, |own| own.1)
             };
@@ -87,7 +89,7 @@ fn only_a_sensor_that_reports_steadily_can_fall_silent() {
         format!(
             "{at},heat,{}.5\n{}",
             at % 40,
-            if at % 9 == 0 { format!("{at},door,{}\n", at % 2) } else { String::new() }
+            if at.is_multiple_of(9) { format!("{at},door,{}\n", at % 2) } else { String::new() }
         )
     };
     let mut table = Table::new(Dialect::default());

@@ -81,7 +81,7 @@ type Source = Reader<Box<dyn Read>>;
 fn each_step(
     steps: &mut Steps<Box<dyn Read>>,
     selection: &Selection,
-    each: &mut dyn FnMut(&Source, &Row, &[usize]) -> Result<()>,
+    each: &mut impl FnMut(&Source, &Row, &[usize]) -> Result<()>,
 ) -> Result<()> {
     let (mut columns, mut known, mut last) = (Vec::new(), 0, Vec::new());
     loop {

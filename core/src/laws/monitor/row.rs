@@ -190,13 +190,7 @@ impl<L: LawTable> Row<'_, L> {
             };
             let elapsed = match state.phase {
                 Phase::UNSURE => None,
-                Phase::OFF => match self
-                    .laws
-                    .conditions(at)
-                    .zip(state.tallies)
-                    .fold(Some(true), |all, (own, mut tally)| {
-                        and(all, sight.advance(own, &mut tally))
-                    }) {
+                Phase::OFF => match sight.would_hold(self.laws.conditions(at), state.tallies) {
                     Some(false) => continue,
                     holds => holds.map(|_| 0),
                 },

@@ -1,7 +1,7 @@
 //! Conditions in three-valued logic, where `None` is what the monitor cannot know.
 
 use super::state::{ColumnState, NONE};
-use crate::laws::{Change, Condition, Count};
+use crate::laws::{Change, Condition, Conditions, Count};
 
 /// The columns after a row, as one law sees them.
 #[derive(Clone, Copy)]
@@ -56,6 +56,19 @@ impl<'a> Sight<'a> {
             Condition::Reached(_, times) => tally >= times,
             Condition::Short(_, times) => tally < times,
         })
+    }
+
+    /// Whether all of a law's conditions would hold, given its counts before this row.
+    pub fn would_hold(
+        self,
+        conditions: impl Iterator<Item = Condition>,
+        tallies: [u16; Conditions::MOST],
+    ) -> Option<bool> {
+        let mut all = Some(true);
+        for (condition, mut tally) in conditions.zip(tallies) {
+            all = and(all, self.advance(condition, &mut tally));
+        }
+        all
     }
 
     /// Brings a condition's count up to this row, and says whether it holds.

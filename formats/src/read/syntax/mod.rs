@@ -161,5 +161,5 @@ pub fn is_json_document(head: &[u8]) -> bool {
         })
     };
     // A first line that is cut short is followed by whole rows.
-    !is_row(first) && !(first.len() > 1 && lines.next().is_some_and(is_row))
+    !(is_row(first) || (first.len() > 1 && lines.next().is_some_and(is_row)))
 }

@@ -81,10 +81,9 @@ impl Pick {
         let any_needs = |own: usize| self.needs[own].iter().flatten().copied();
         let reach: Vec<_> =
             (0..all.len()).map(|own| reached(&[own], any_needs, all.len())).collect();
-        for first in 0..all.len() {
-            let tangle: Vec<_> = (0..all.len())
-                .filter(|&other| reach[first][other] && reach[other][first])
-                .collect();
+        for (first, reached) in reach.iter().enumerate() {
+            let tangle: Vec<_> =
+                (0..all.len()).filter(|&other| reached[other] && reach[other][first]).collect();
             if tangle[0] != first || tangle.len() == 1 {
                 continue;
             }
