@@ -104,3 +104,22 @@ fn only_a_sensor_that_reports_steadily_can_fall_silent() {
         [Some(10_000_000), None]
     );
 }
+
+#[test]
+fn a_spreadsheets_serial_dates_are_days_and_its_total_is_no_event() {
+    let seconds = |log: &str| {
+        rows(log.as_bytes(), Dialect::default())
+            .unwrap()
+            .iter()
+            .map(|own| own.0.round())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        seconds("time,a\n46156.41666667,0\n46156.41736111,1\n46156.41805556,0\n"),
+        [0.0, 60.0, 120.0]
+    );
+    assert_eq!(seconds("time,a\n46156.5,0\n46157.5,1\n46158.5,0\n"), [0.0, 1.0, 2.0]);
+    let events =
+        rows(b"sensor,value,time\na,1,0\nb,2,0\na,3,5\nTotal,6,\n", Dialect::default()).unwrap();
+    assert_eq!(events.last().unwrap().1, [("a".into(), 3.0), ("b".into(), 2.0)]);
+}

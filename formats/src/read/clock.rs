@@ -56,6 +56,17 @@ enum Rank {
     Dates,
 }
 
+/// Whether these are a spreadsheet's dates, which count days from 1900: they lie in this century, and
+/// their gaps are whole seconds but no round decimals.
+fn are_serial_dates(numbers: &[f64]) -> bool {
+    const THIS_CENTURY: std::ops::Range<f64> = 36_526.0..73_051.0;
+    let is_whole = |number: f64, slack: f64| (number - number.round()).abs() <= slack;
+    let mut gaps = numbers.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    numbers.iter().all(|own| THIS_CENTURY.contains(own))
+        && gaps.clone().all(|gap| is_whole(gap * time::DAY, 0.1))
+        && gaps.any(|gap| gap * time::DAY > 0.9 && !is_whole(gap * 1e4, 1e-3))
+}
+
 impl Evidence<'_> {
     fn texts(&self, field: usize) -> impl Iterator<Item = &str> + Clone {
         let texts = self.sample.iter().map(move |record| record.get(field));
@@ -82,7 +93,11 @@ impl Evidence<'_> {
         let unit = (self.dialect.time_unit.or(suffix))
             .or_else(|| time::unit_in(name))
             .or_else(|| time::unit_in(self.units.get(field)?))
-            .or_else(|| time::epoch_unit(texts.clone().find_map(number)?));
+            .or_else(|| time::epoch_unit(texts.clone().find_map(number)?))
+            .or_else(|| {
+                are_serial_dates(&texts.clone().filter_map(number).collect::<Vec<_>>())
+                    .then_some(TimeUnit::Days)
+            });
         let is_count =
             unit.is_none() && !time::is_time_name(name) && most(&|text| !text.contains(['.', ',']));
         Some(if is_count {
@@ -177,9 +192,13 @@ impl Evidence<'_> {
             (_, Some(parts), _) => Clock::new(parts, Spelling::Parts),
             (.., Some(field)) => {
                 let place = format!("column {}", quoted(&self.names[field]));
-                let spelling = self
-                    .spelling(field)
-                    .ok_or_else(|| Error::invalid("it does not hold times").at(place))?;
+                let cause = if self.sample.is_empty() {
+                    "the table has no rows"
+                } else {
+                    "it does not hold times"
+                };
+                let spelling =
+                    self.spelling(field).ok_or_else(|| Error::invalid(cause).at(place))?;
                 Clock::new(vec![field], spelling)
             }
             _ => return Ok((None, all)),

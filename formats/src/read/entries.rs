@@ -4,6 +4,7 @@ use super::plan::{Order, Plan};
 use super::record::{Next, Record};
 use super::source::Source;
 use super::spool::{Entry, Spool};
+use super::syntax::asides;
 use crate::error::{Error, quoted};
 use crate::{cell, limits};
 use hashbrown::HashMap;
@@ -110,6 +111,11 @@ impl<R: Read> Entries<R> {
             let comma = plan.decimal_comma.unwrap_or(source.delimiter == Some(b';'));
             match clock.moment(&entry.time, comma).and_then(|own| plan.timeline.seconds(own)) {
                 Some(seconds) => (entry.seconds, is_timed) = (seconds, true),
+                None if plan.pivot.is_some()
+                    && raw.cells().any(|own| asides::is_total_word(own.1)) =>
+                {
+                    return Ok(Err("it is a total, and no event".into()));
+                }
                 None if cell::is_missing(&entry.time) && episodes.first.is_some() => {
                     source
                         .notes

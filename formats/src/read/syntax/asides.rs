@@ -36,6 +36,10 @@ pub(crate) fn is_units<'a>(
             || (columns.len() > 1 && cells.filter(|text| !text.is_empty()).all(bracketed)))
 }
 
+pub fn is_total_word(text: &str) -> bool {
+    SUMMARIES.contains(&cell::loose_key(text).as_str())
+}
+
 /// Whether a row starts with a word such as "Total" where its time or number should be.
 pub(crate) fn is_summary(first_column: &str, first_cell: &str) -> bool {
     first_cell.starts_with(char::is_alphabetic)
