@@ -13,7 +13,9 @@ pub const PATIENCE_TIME: Duration = Duration::from_secs(3);
 /// And once the best theory is much shorter than the readings, since then it has found their structure.
 pub const EASY_PATIENCE_TIME: Duration = Duration::from_secs(1);
 /// Much shorter: at least this many readings for each atom and miss.
-pub const EASY_READINGS_AN_ATOM: usize = 3;
+pub const EASY_READINGS_AN_ATOM: usize = 2;
+/// A smaller gain only breaks a tie, and is no reason to go on.
+pub const WORTHWHILE_GAIN: i64 = super::ATOM;
 /// What is kept back from the time limit for the vote, which runs a theory over the whole task.
 pub const VOTE_TIME_PER_READING: Duration = Duration::from_nanos(1200);
 /// The share of a time limit that a direct draft may take, so that the chain gets its turn.

@@ -56,6 +56,8 @@ pub(super) struct Worker<'a> {
     stride: u64,
     improvements: u64,
     last_gain: u64,
+    /// The best price when it last fell by a worthwhile amount, and when that was.
+    last_price: i64,
     last_gain_time: Duration,
     news_read: usize,
 }
@@ -85,6 +87,7 @@ impl<'a> Worker<'a> {
             stride: 16,
             improvements: 0,
             last_gain: 0,
+            last_price: i64::MAX,
             last_gain_time: Duration::ZERO,
             news_read: 0,
         };
@@ -220,7 +223,10 @@ impl<'a> Worker<'a> {
         if self.learner.engine.judge.improvements != self.improvements {
             (self.improvements, self.last_gain) =
                 (self.learner.engine.judge.improvements, self.spent);
-            self.last_gain_time = self.board.started.elapsed();
+        }
+        let price = self.learner.best().map_or(i64::MAX, |best| best.price);
+        if price.saturating_add(WORTHWHILE_GAIN) <= self.last_price {
+            (self.last_price, self.last_gain_time) = (price, self.board.started.elapsed());
         }
         let cheap_enough = |target| {
             [self.learner.cheapest(), self.learner.best()]
