@@ -51,6 +51,8 @@ mod join;
 pub mod laws;
 #[cfg(feature = "model")]
 mod model;
+#[cfg(feature = "model")]
+mod model_error;
 mod monitor;
 mod planner;
 mod program;
@@ -65,7 +67,9 @@ pub use checker::{Verdict, check, check_storage_needed, check_until};
 pub use error::{CheckError, TaskError, TheoryError, TheoryFault, Violation};
 pub use evaluator::Evaluator;
 #[cfg(feature = "model")]
-pub use model::{Model, ModelError};
+pub use model::Model;
+#[cfg(feature = "model")]
+pub use model_error::ModelError;
 pub use monitor::{Monitor, Report};
 pub use planner::{Goal, PlanError};
 pub use state::State;

@@ -33,7 +33,14 @@ pub mod tables;
 pub use crate::laws::{Alarm, AlarmKind, Micros};
 pub use calibration::Calibration;
 pub use model::Model;
-pub use monitor::{LawMonitor, Monitor, WrongWidth};
+pub use monitor::{LawMonitor, Monitor};
 
 /// The reading for a word that the model does not list. A missing reading is `NaN`.
 pub const UNKNOWN: f32 = f32::MIN;
+
+/// A row does not have one reading for each column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[error("a row needs one reading for each column of the model")]
+#[non_exhaustive]
+pub struct WrongWidth;

@@ -4,15 +4,8 @@ use super::laws::PackedLaws;
 use super::records::Header;
 use super::steps::StepMonitor;
 use super::tables::Tables;
-use super::{Alarm, Micros};
+use super::{Alarm, Micros, WrongWidth};
 use crate::laws;
-
-/// A row does not have one reading for each column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[error("a row needs one reading for each column of the model")]
-#[non_exhaustive]
-pub struct WrongWidth;
 
 /// The monitor of laws, running a model where it lies.
 pub type LawMonitor<'a> = laws::Monitor<PackedLaws<'a>, &'a mut [u64]>;
