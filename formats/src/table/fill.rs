@@ -2,7 +2,7 @@
 
 use super::{Dialect, Reading, Stream, Tracker};
 use crate::read::lines::Lines;
-use crate::read::syntax::delimited::Splitter;
+use crate::read::syntax::splitter::Splitter;
 use crate::read::ticks::Ticks;
 use crate::read::{Next, Period, Reader};
 use crate::{Error, TheoryFile, cell};

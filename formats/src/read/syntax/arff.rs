@@ -1,6 +1,6 @@
 //! ARFF, the format of Weka: declared attributes, and then rows between commas.
 
-use super::delimited::Splitter;
+use super::splitter::Splitter;
 use super::{Line, LineSyntax};
 use crate::error::Error;
 use crate::read::record::Draft;

@@ -1,7 +1,7 @@
 //! Finds a table's delimiter and header from its first lines.
 
 use super::asides;
-use super::delimited::split_all;
+use super::splitter::split_all;
 use crate::dialect::Dialect;
 use crate::error::Error;
 use crate::read::notes::Notes;

@@ -2,12 +2,13 @@
 
 mod arff;
 pub(crate) mod asides;
-pub(crate) mod delimited;
+mod delimited;
 mod header;
 mod influx;
 pub(crate) mod json_lines;
 mod messages;
 mod pairs;
+pub(crate) mod splitter;
 mod topics;
 mod twincat;
 mod vcd;
