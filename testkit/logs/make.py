@@ -47,7 +47,8 @@ def ros_bag() -> None:
         with rosbag2.Writer(Path(folder, "bag"), version=9, storage_plugin=rosbag2.StoragePlugin.MCAP) as writer:
             links = {topic: writer.add_connection(topic, kind, typestore=store) for topic, kind in kinds.items()}
             for seconds, pump, level in ROWS:
-                fields = {"/pump": [pump], "/level": [level], "/eye": [header, "png", numpy.zeros(200, numpy.uint8)]}
+                picture = [header, "png", numpy.zeros(200, numpy.uint8)]
+                fields: dict[str, list[object]] = {"/pump": [pump], "/level": [level], "/eye": picture}
                 for topic, kind in kinds.items():
                     data = store.serialize_cdr(store.types[kind](*fields[topic]), kind)
                     writer.write(links[topic], START_NANOSECONDS + seconds * 10**9, data)
