@@ -17,4 +17,5 @@ build_image() {
     --manifest-path examples/firmware/Cargo.toml --bin "$1" "${cross_flags[@]}"
 }
 
-on_host() { cargo run --quiet --bin "$1" -p "apperception-$2" -- "${@:3}"; }
+# With the whole workspace's features, so that it shares the build of the tests.
+on_host() { cargo build --quiet --workspace --bin "$1" && "target/debug/$1" "${@:2}"; }

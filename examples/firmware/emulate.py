@@ -46,7 +46,9 @@ def emulate(image: Path, folder: Path, recording: Path | None) -> str:
 def instructions(dump: bytes) -> str:
     counts = [count for (count,) in struct.iter_unpack("<I", dump)]
     typical, mean = statistics.median(counts), statistics.mean(counts)
-    return f"instructions a row: median {typical:.0f}, mean {mean:.0f}, first {counts[0]}, worst later {max(counts[1:])}\n"
+    return (
+        f"instructions a row: median {typical:.0f}, mean {mean:.0f}, first {counts[0]}, worst later {max(counts[1:])}\n"
+    )
 
 
 def main() -> int:
