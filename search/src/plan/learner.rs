@@ -191,6 +191,12 @@ impl Engine<'_> {
     pub(crate) fn start_from_work(&mut self, task: &Task<'_>) -> Result<(), LearnError> {
         self.validate_work(task.signature())?;
         let _ = self.submit_work(task);
+        self.resume_work(task);
+        Ok(())
+    }
+
+    /// Turns the chain to the working draft, which must be well formed.
+    pub(crate) fn resume_work(&mut self, task: &Task<'_>) {
         let begun = self.begin(
             task,
             None,
@@ -198,6 +204,5 @@ impl Engine<'_> {
             Opening { length: RESUMING_RUN, heat: RESUMING_HEAT },
         );
         self.run = begun.ok().map(|()| Run { focus: None, recipe: None });
-        Ok(())
     }
 }

@@ -14,3 +14,6 @@ pub const SHORTEST_STUDY: u64 = 2000;
 pub const PATIENCE: u64 = 400_000;
 /// The monitor's allowance for recovering latent state, kept small so that a step stays short.
 pub const REPLAY_LIMIT: u32 = 96;
+/// What a stage of a study counts as in a budget. It is more than a control loop's slice, so that a call
+/// takes one stage at most.
+pub const STAGE_PROPOSALS: u64 = 25;

@@ -66,6 +66,9 @@ impl ExactHelper {
     /// Trades news with the learner, without waiting for the solver. Call it between polls. Returns
     /// how many of the solver's theories passed the learner's checker.
     pub fn exchange(&mut self, learner: &mut OnlineLearner<'_>) -> usize {
+        if learner.study.is_some_and(|study| study.stage != super::Stage::Search) {
+            return 0;
+        }
         let (Some(task), engine) =
             (learner.frozen.task(&learner.signature, TOLERANCE), &mut learner.engine)
         else {

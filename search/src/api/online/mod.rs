@@ -10,6 +10,7 @@
 
 #[cfg(feature = "exact")]
 mod helper;
+mod study;
 mod window;
 
 #[cfg(feature = "exact")]
@@ -18,12 +19,12 @@ pub use helper::ExactHelper;
 use crate::plan::engine::Engine;
 use crate::storage::arena::{Arena, List};
 use crate::storage::capacity::Capacity;
-use crate::tuning::ATOM;
 use crate::tuning::online::*;
 use crate::{LearnError, Needs, Options};
 use apperception_core::{
-    Atom, Model, Monitor, Report, Statement, Task, TheoryError, Tolerance, Violation, Weight, cost,
+    Atom, Model, Monitor, Report, Statement, Task, TheoryError, Tolerance, Violation, Weight,
 };
+use study::{Stage, Study};
 use window::Window;
 
 const TOLERANCE: Tolerance = Tolerance::Surprise(Weight::ONE);
@@ -46,14 +47,6 @@ impl<'a> OnlineStorage<'a> {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Study {
-    began: u64,
-    last_gain: u64,
-    /// The judge's count of improvements when its best was last looked at.
-    seen: u64,
-}
-
 /// Follows a stream with its present theory, and learns a better one a little at a time.
 ///
 /// [`observe`](Self::observe) costs one monitor step, and all learning happens in
@@ -70,6 +63,8 @@ pub struct OnlineLearner<'a> {
     /// The last theory that was right for long.
     heritage: List<'a, Statement>,
     study: Option<Study>,
+    /// Work done ahead of the budget, to be paid from the next.
+    owed: u64,
     /// The steps that the serving theory has foreseen in a row, and whether that was ever many.
     streak: usize,
     established: bool,
@@ -117,6 +112,7 @@ impl<'a> OnlineLearner<'a> {
             serving: List::new(statements.take(room.draft)),
             heritage: List::new(statements.take(room.draft)),
             study: None,
+            owed: 0,
             streak: 0,
             established: false,
             doubted_since: 0,
@@ -235,92 +231,27 @@ impl<'a> OnlineLearner<'a> {
     }
 
     /// Does up to `budget` proposals' worth of learning. Returns whether a new theory now serves.
-    pub fn poll(&mut self, budget: u64) -> bool {
+    pub fn poll(&mut self, mut budget: u64) -> bool {
         let mut replaced = false;
-        let end = self.engine.proposals.saturating_add(budget);
-        while self.engine.proposals < end {
-            let now = self.engine.proposals;
-            // A short study mends a small change, and each that fails to settle things gets longer.
-            let shortest = SHORTEST_STUDY.max((now - self.doubted_since) / 4).min(PATIENCE);
-            // Only at fixed counts, so that the result does not depend on how a budget is split.
-            let is_due = |study: Study| {
-                now - study.began >= shortest && (now - study.began).is_multiple_of(WARM_UP)
-            };
-            if self.study.is_none_or(is_due) && self.wants_study() {
-                self.begin_study();
+        loop {
+            let paid = self.owed.min(budget);
+            (self.owed, budget) = (self.owed - paid, budget - paid);
+            if budget == 0 {
+                return replaced;
             }
-            let (Some(study), Some(task)) =
-                (&mut self.study, self.frozen.task(&self.signature, TOLERANCE))
-            else {
-                break;
-            };
-            self.engine.poll(&task, (end - now).min(WARM_UP - (now - study.began) % WARM_UP));
-            let (now, improvements) = (self.engine.proposals, self.engine.judge.improvements);
-            if !(now - study.began).is_multiple_of(WARM_UP) {
-                continue;
+            match self.study {
+                study if study.is_none_or(|own| self.is_outdated(own)) && self.wants_study() => {
+                    self.begin_study();
+                }
+                None => return replaced,
+                Some(study) if study.stage == Stage::Search => {
+                    budget -= self.search(study, budget);
+                    continue;
+                }
+                Some(study) => replaced |= self.take_stage(study),
             }
-            if study.seen != improvements {
-                (study.seen, study.last_gain) = (improvements, now);
-                replaced |= self.consider_best().is_some();
-            } else if now - study.last_gain >= PATIENCE {
-                self.study = None;
-            }
+            self.owed = STAGE_PROPOSALS;
         }
-        replaced
-    }
-
-    fn begin_study(&mut self) {
-        let task = self
-            .frozen
-            .copy(&self.live)
-            .ok()
-            .and_then(|()| self.frozen.task(&self.signature, TOLERANCE));
-        let Some(task) = task.filter(|task| self.engine.reset(task).is_ok()) else { return };
-        if !self.serving.is_empty() && self.engine.work.assign(&self.serving).is_ok() {
-            let _ = self.engine.start_from_work(&task);
-        }
-        let began = self.engine.proposals;
-        self.study = Some(Study {
-            began,
-            last_gain: began,
-            seen: self.engine.judge.improvements.wrapping_sub(1),
-        });
-    }
-
-    /// Serves the study's best theory, with what it can inherit, if that beats the serving one on the
-    /// steps studied.
-    fn consider_best(&mut self) -> Option<()> {
-        let (task, engine) = (self.frozen.task(&self.signature, TOLERANCE)?, &mut self.engine);
-        let best = engine.judge.preferred()?;
-        let mut misses = best.misses;
-        engine.work.assign(best.theory).ok()?;
-        let declarations = |statement: &&Statement| !statement.has_cost();
-        let alike =
-            self.heritage.iter().filter(declarations).eq(engine.work.iter().filter(declarations));
-        for rule in self
-            .heritage
-            .split_inclusive(|statement| !matches!(statement, Statement::If(_)))
-            .filter(|run| alike && run.len() > 1)
-        {
-            let length = engine.work.len();
-            let added = !engine.work.windows(rule.len()).any(|run| same_predicates(run, rule))
-                && engine.work.extend(rule.iter().copied()).is_ok();
-            match added.then(|| engine.judge.misses(&task, &engine.work)) {
-                Some(Ok(with_rule)) if with_rule <= misses => misses = with_rule,
-                _ => engine.work.truncate(length),
-            }
-        }
-        let miss = engine.judge.prior.miss.unwrap_or(ATOM);
-        let price =
-            |theory: &[Statement], misses: i64| i64::from(cost(theory)) * ATOM + misses * miss;
-        let suffered =
-            self.frozen.surprises.iter().skip(1).map(|&surprises| i64::from(surprises)).sum();
-        (self.serving.is_empty()
-            || price(&engine.work, misses.into()) < price(&self.serving, suffered))
-        .then_some(())?;
-        self.serve_work().ok()?;
-        self.catch_up();
-        Some(())
     }
 
     fn serve_work(&mut self) -> Result<(), TheoryError> {
@@ -334,44 +265,4 @@ impl<'a> OnlineLearner<'a> {
             .set_replay_limit(REPLAY_LIMIT);
         Ok(())
     }
-
-    /// Runs the new monitor from its initial conditions up to the present, and notes its surprises.
-    fn catch_up(&mut self) {
-        let (unstudied, Some(monitor)) = (self.unstudied(), &mut self.monitor) else { return };
-        monitor.set_replay_limit(0);
-        let studied_in_live = self.live.len() - unstudied;
-        for at in 0..self.frozen.len() {
-            self.frozen.surprises[at] =
-                monitor.step(self.frozen.step(at)).map_or(0, |report| report.surprises as u16);
-            if let Some(same) = (at + studied_in_live).checked_sub(self.frozen.len()) {
-                self.live.surprises[same] = self.frozen.surprises[at];
-            }
-        }
-        for at in studied_in_live..self.live.len() {
-            self.live.surprises[at] =
-                monitor.step(self.live.step(at)).map_or(0, |report| report.surprises as u16);
-        }
-        monitor.set_replay_limit(REPLAY_LIMIT);
-        self.streak = self
-            .live
-            .surprises
-            .iter()
-            .rev()
-            .take(unstudied)
-            .take_while(|&&surprises| surprises == 0)
-            .count();
-        self.established &= self.streak == unstudied;
-    }
-}
-
-/// Whether two rules mention the same predicates, however their bodies are ordered.
-fn same_predicates(a: &[Statement], b: &[Statement]) -> bool {
-    let tagged = |statement: &Statement| match *statement {
-        Statement::If(pattern) => Some((0, pattern.predicate)),
-        Statement::Then(pattern) => Some((1, pattern.predicate)),
-        Statement::Next(pattern) => Some((2, pattern.predicate)),
-        _ => None,
-    };
-    a.last().map(tagged) == b.last().map(tagged)
-        && b.iter().all(|own| a.iter().any(|other| tagged(own) == tagged(other)))
 }
