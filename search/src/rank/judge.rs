@@ -64,6 +64,8 @@ pub(crate) struct Judge<'a> {
     cheapest: Champion<'a>,
     /// The best theory for each way of filling the gaps.
     rivals: Shelf<'a>,
+    /// Whether anyone will ask for them. Telling them apart takes longer than checking them.
+    pub keeps_rivals: bool,
     pub space: Space<'a>,
     storage: &'a mut [u32],
     work_limit: u64,
@@ -89,6 +91,7 @@ impl<'a> Judge<'a> {
             preferred: champion(),
             cheapest: champion(),
             rivals: Shelf::new(words, statements, room.rivals, room.draft),
+            keeps_rivals: true,
             space: Space::new(words, room.extent, room.families),
             storage: words.table(room.checker_words),
             work_limit: room.checker_work,
@@ -151,7 +154,9 @@ impl<'a> Judge<'a> {
         if !is_cheapest && !is_preferred && !self.rivals.has_room_for(label.score) {
             return Ok(label.score);
         }
-        self.read_gaps(task, theory, &mut label)?;
+        if self.keeps_rivals || !self.guesses.is_empty() {
+            self.read_gaps(task, theory, &mut label)?;
+        }
         let improved =
             self.preferred.challenge(theory, label, |label| (label.score, objective(label)))
                 | self.cheapest.challenge(theory, label, |label| (objective(label), label.score));
@@ -194,7 +199,9 @@ impl<'a> Judge<'a> {
                     );
                     label.score += if state.holds(atom) { 0 } else { guess.charge.into() };
                 }
-                if readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact {
+                let is_open =
+                    readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact;
+                if is_open && self.keeps_rivals {
                     let own = state
                         .atoms()
                         .take_while(|atom| atom.predicate.index() < self.space.predicates.len());

@@ -144,6 +144,7 @@ impl<'a> OnlineLearner<'a> {
         let empty =
             Task::new(signature, &[], &[0], &[1]).map_err(|_| LearnError::NotAnExtension)?;
         learner.engine.adopt(&empty)?;
+        learner.engine.judge.keeps_rivals = false;
         learner.signature.assign(signature).map_err(|_| LearnError::TooLarge)?;
         let mut monitor = Monitor::new(signature, TOLERANCE, monitor_storage)?;
         monitor.set_replay_limit(0);

@@ -1,6 +1,6 @@
 //! One search on a frozen window, in stages.
 //!
-//! Invariant: no stage runs a theory over the window more than twice, and each is charged to the budget.
+//! Invariant: each stage but the search has one theory run over the window, and is charged to the budget.
 //! So a call with a small budget takes one stage at most, and the result does not depend on how a budget
 //! is split among calls.
 
