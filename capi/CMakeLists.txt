@@ -20,7 +20,9 @@ include(cmake/targets.cmake)
 
 set(build build)
 if(NOT apperception_shared)
-  set(build rustc --crate-type staticlib --config "profile.release.opt-level=\"z\"" --config profile.release.lto=true)
+  # As small as can be, except for core, whose calls have deadlines.
+  set(build rustc --crate-type staticlib --config "profile.release.opt-level=\"z\"" --config profile.release.lto=true
+    --config "profile.release.package.apperception-core.opt-level=\"s\"")
 endif()
 if(target)
   list(APPEND build --target ${target} --config "target.\"${target}\".linker=\"${CMAKE_C_COMPILER}\"")
