@@ -226,6 +226,7 @@ impl<'a> Engine<'a> {
         if self.chain.is_finished() {
             self.run = None;
             let _ = self.conclude(task, run);
+            self.owed = SETUP_PROPOSALS;
         } else if self.chain.ends_round()
             && run.focus.is_none()
             && self.proposals + spent >= self.next_check

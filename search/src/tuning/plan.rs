@@ -2,7 +2,7 @@
 
 use super::anneal::ROUND;
 
-/// What a construction, or setting up a run, counts as in a budget.
+/// What a construction, or setting up or concluding a run, counts as in a budget.
 pub const SETUP_PROPOSALS: u64 = 50;
 /// Core's units of work that take about as long as a proposal.
 pub const WORK_PER_PROPOSAL: u64 = 100;
