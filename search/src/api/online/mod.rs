@@ -243,6 +243,10 @@ impl<'a> OnlineLearner<'a> {
             match self.study {
                 study if study.is_none_or(|own| self.is_outdated(own)) && self.wants_study() => {
                     self.begin_study();
+                    // With no theory to resume, nothing has been run over the window yet.
+                    if self.study.is_some_and(|own| own.stage == Stage::Search) {
+                        continue;
+                    }
                 }
                 None => return replaced,
                 Some(study) if study.stage == Stage::Search => {
