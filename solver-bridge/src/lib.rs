@@ -31,6 +31,7 @@ mod cnf;
 mod encode;
 mod hitting_set;
 mod lit;
+mod mealy;
 mod prover;
 mod question;
 mod selection;
@@ -38,6 +39,7 @@ mod signature;
 
 pub use backend::Solver;
 pub use hitting_set::HittingSet;
+pub use mealy::Mealy;
 pub use prover::{Answer, Prover};
 pub use question::{EncodeError, Question, Scope};
 pub use selection::{Candidate, Selection};
