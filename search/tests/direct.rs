@@ -64,11 +64,18 @@ fn a_system_too_wide_for_the_chain_gets_each_columns_own_inputs_with_or_without_
     }
 }
 
-#[test]
-fn a_device_with_twelve_hidden_states_is_found_by_merging_them() {
+/// What a random device is asked and what it has just answered, for 3,000 steps. Input 0 resets it.
+fn device(states: usize, answers: usize) -> Vec<Vec<usize>> {
     let (mut dice, mut state, mut answer) = (dice(), 0, 0);
-    let moves: Vec<_> = (0..12)
-        .map(|at| [(0, 0), ((at + 1) % 12, dice(4)), (dice(12), dice(4)), (dice(12), dice(4))])
+    let moves: Vec<_> = (0..states)
+        .map(|at| {
+            [
+                (0, 0),
+                ((at + 1) % states, dice(answers)),
+                (dice(states), dice(answers)),
+                (dice(states), dice(answers)),
+            ]
+        })
         .collect();
     let exchange = |_| {
         let asked = [0, 1, 1, 1, 2, 2, 3, 3, 1, 2, 3, 1][dice(12)];
@@ -76,7 +83,29 @@ fn a_device_with_twelve_hidden_states_is_found_by_merging_them() {
         (state, answer) = moves[state][asked];
         row
     };
-    let rows: Vec<_> = (0..3000).map(exchange).collect();
+    (0..3000).map(exchange).collect()
+}
+
+#[test]
+fn sat_finds_the_fewest_states_where_merging_goes_astray() {
+    let rows = device(9, 2);
+    let file = table(&rows[..400], 4, 1);
+    let [merged, coloured] = [Method::Mcmc, Method::Auto].map(|method| {
+        let outcome = Search::new(Options::default()).method(method).run_directly(&file.task());
+        outcome.unwrap().theory.unwrap().statements
+    });
+    let hidden = |theory: &[Statement]| {
+        let added = &theory[file.task().signature().len()..];
+        added.iter().filter(|own| matches!(own, Statement::Unary(..))).count()
+    };
+    assert!(hidden(&merged) > 9);
+    assert_eq!(hidden(&coloured), 9);
+    assert!(foresees(&coloured, &table(&rows, 4, 1)));
+}
+
+#[test]
+fn a_device_with_twelve_hidden_states_is_found_by_merging_them() {
+    let rows = device(12, 4);
     let theory = Search::new(Options::default())
         .proposals(1000)
         .run(&table(&rows[..2000], 4, 1).task())

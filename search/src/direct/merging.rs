@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use std::vec;
 use std::vec::Vec;
 
-const NONE: u32 = u32::MAX;
+pub const NONE: u32 = u32::MAX;
 
 /// The inputs at one step, and what followed if that was read.
 pub type Exchange = (u32, Option<u32>);
@@ -26,7 +26,10 @@ const NO_EDGE: Edge = Edge { to: NONE, output: NONE, evidence: 0 };
 
 #[derive(Clone)]
 pub struct Machine {
-    symbols: usize,
+    pub symbols: usize,
+    /// The symbol that leads back to the start.
+    #[cfg_attr(not(feature = "exact"), expect(dead_code))]
+    pub reset: Option<u32>,
     edges: Vec<Edge>,
     reds: Vec<u32>,
     /// What the fold in hand has overwritten.
@@ -54,7 +57,7 @@ impl Machine {
                 .for_each(|key| *counts.entry(key).or_default() += 1);
         }
         let mut tree =
-            Self { symbols, edges: vec![NO_EDGE; symbols], reds: vec![0], undo: Vec::new() };
+            Self { symbols, reset, edges: vec![NO_EDGE; symbols], reds: vec![0], undo: Vec::new() };
         for trace in traces {
             let mut state = 0;
             for &(symbol, output) in trace {
@@ -177,5 +180,50 @@ impl Machine {
             states.push(self.reds.iter().position(|&red| red == to).unwrap_or(0) as u8);
         }
         states
+    }
+}
+
+/// What colouring asks of a prefix tree.
+#[cfg(feature = "exact")]
+impl Machine {
+    /// Where a symbol leads, unless it was never asked there or leads back to the root.
+    pub fn child(&self, state: usize, symbol: usize) -> Option<usize> {
+        let to = self.edges[state * self.symbols + symbol].to;
+        (to != NONE && to != 0).then_some(to as usize)
+    }
+
+    /// [`NONE`] if it was never read.
+    pub fn output(&self, state: usize, symbol: usize) -> u32 {
+        self.edges[state * self.symbols + symbol].output
+    }
+
+    /// Whether some word had different outputs from the two states.
+    pub fn tells_apart(&self, first: usize, second: usize) -> bool {
+        let mut pairs = vec![(first, second)];
+        while let Some((first, second)) = pairs.pop() {
+            for symbol in 0..self.symbols {
+                let outputs = [first, second].map(|state| self.output(state, symbol));
+                if !outputs.contains(&NONE) && outputs[0] != outputs[1] {
+                    return true;
+                }
+                pairs.extend(self.child(first, symbol).zip(self.child(second, symbol)));
+            }
+        }
+        false
+    }
+
+    /// The machine that has a state for each colour. Every state of the tree has one, and the root's is 0.
+    pub fn quotient(&self, colouring: impl Iterator<Item = (usize, usize)>) -> Self {
+        let mut colours = vec![0; self.edges.len() / self.symbols];
+        colouring.for_each(|(state, colour)| colours[state] = colour as u32);
+        let mut reds = colours.clone();
+        reds.sort_unstable();
+        reds.dedup();
+        let mut edges = vec![NO_EDGE; (reds[reds.len() - 1] as usize + 1) * self.symbols];
+        for (at, edge) in self.edges.iter().enumerate().filter(|own| own.1.to != NONE) {
+            let from = colours[at / self.symbols] as usize;
+            edges[from * self.symbols + at % self.symbols].to = colours[edge.to as usize];
+        }
+        Self { edges, reds, undo: Vec::new(), ..*self }
     }
 }

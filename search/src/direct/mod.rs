@@ -2,9 +2,11 @@
 //!
 //! With full readings each sensor is a small problem of its own: its next value is a function of a few
 //! others ([`inputs`]), and rules are a cover of that function ([`cover`]). Sensors that are a function
-//! of nothing share one hidden state ([`merging`]). The work grows gently, so this also serves tasks
-//! that are too wide for the chain.
+//! of nothing share one hidden state ([`merging`], then `colouring`). The work grows gently, so this also
+//! serves tasks that are too wide for the chain.
 
+#[cfg(feature = "exact")]
+mod colouring;
 mod cover;
 mod flat;
 mod inputs;
@@ -139,13 +141,7 @@ fn hidden_state(flat: &Flat, outputs: &[usize], tools: &Tools<'_>) -> Option<Sen
     };
     let traces: Vec<_> = flat.episodes.iter().map(trace).collect();
     let symbols = Some(asked.0.len()).filter(|&own| own <= crate::tuning::direct::MOST_SYMBOLS)?;
-    // Most devices have an input that resets them, which turns one long trace into many short ones.
-    let tree = |reset| Machine::prefix_tree(&traces, symbols, reset);
-    let trees = (0..symbols as u32).map(Some).chain([None]).filter_map(tree);
-    let merged = trees.flat_map(|tree| {
-        [Order::MostEvidence, Order::MostBelow].map(|order| tree.clone().merged(order, tools.halt))
-    });
-    let machine = merged.flatten().min_by_key(Machine::states).filter(|own| own.states() > 1)?;
+    let machine = smallest_machine(&traces, symbols, tools).filter(|own| own.states() > 1)?;
     let mut readings = vec![GAP; steps];
     for (steps, trace) in flat.episodes.iter().zip(&traces) {
         readings[steps.start..][..=trace.len()].copy_from_slice(&machine.run(trace));
@@ -156,4 +152,29 @@ fn hidden_state(flat: &Flat, outputs: &[usize], tools: &Tools<'_>) -> Option<Sen
         is_input: false,
         readings,
     })
+}
+
+fn smallest_machine(
+    traces: &[Vec<Exchange>],
+    symbols: usize,
+    tools: &Tools<'_>,
+) -> Option<Machine> {
+    let tree = |reset| Machine::prefix_tree(traces, symbols, reset);
+    let merged = |reset| {
+        let tree = tree(reset)?;
+        let machines = [Order::MostEvidence, Order::MostBelow]
+            .map(|order| tree.clone().merged(order, tools.halt));
+        machines.into_iter().flatten().min_by_key(Machine::states)
+    };
+    // Most devices have an input that resets them, which turns one long trace into many short ones.
+    let resets = (0..symbols as u32).map(Some).chain([None]);
+    let machine = resets.filter_map(merged).min_by_key(Machine::states)?;
+    #[cfg(feature = "exact")]
+    if let Some(solver) = tools.solver {
+        let tree = tree(machine.reset)?;
+        let smaller =
+            colouring::Colouring::new(&tree).fewer_than(machine.states(), solver, tools.halt);
+        return smaller.or(Some(machine));
+    }
+    Some(machine)
 }

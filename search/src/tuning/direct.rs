@@ -24,3 +24,19 @@ pub const MOST_STATES: usize = 48;
 pub const MOST_MERGED_STEPS: usize = 50_000;
 /// See [`MOST_MERGED_STEPS`].
 pub const MOST_SYMBOLS: usize = 64;
+/// What SAT may spend on machines smaller than merging found. That is about a second. On random
+/// machines, three times as much saved one state in thirty.
+#[cfg(feature = "exact")]
+pub const COLOURING_CONFLICTS: u64 = 20_000;
+/// The conflicts between two looks at the clock.
+#[cfg(feature = "exact")]
+pub const COLOURING_STRIDE: u32 = 500;
+/// Several at once save calls, and too many fill the formula with deep nodes that it does not need.
+#[cfg(feature = "exact")]
+pub const COUNTEREXAMPLES_A_COLOURING: usize = 8;
+/// Past this many, no small machine is near, and the formula grows slow.
+#[cfg(feature = "exact")]
+pub const MOST_TELLING_QUERIES: usize = 4000;
+/// Nodes further from the root have too little below them to be told apart.
+#[cfg(feature = "exact")]
+pub const CLIQUE_CANDIDATES: usize = 300;
