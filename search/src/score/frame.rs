@@ -151,6 +151,7 @@ impl Scorer<'_> {
                 self.totals.misses += self.mark_faults(marks + MISSED, missed, heavy, cell);
                 self.totals.clashes += self.mark_faults(marks + CLASHING, clashing, heavy, cell);
                 if self.totals.weight > hopeless {
+                    self.pending.is_cut_short = true;
                     break;
                 }
                 let derived = start & any;

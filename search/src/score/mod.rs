@@ -246,7 +246,7 @@ impl<'a> Scorer<'a> {
     #[inline]
     pub fn settles_within(&mut self, limit: i64) -> bool {
         let room = limit.saturating_sub(self.totals.price() - self.pending.may_save);
-        if room < 0 || self.propagate(room).is_err() {
+        if room < 0 || self.propagate(room).is_err() || self.pending.is_cut_short {
             return false;
         }
         if !(self.pending.moved & self.connections.deciding).is_empty() {
@@ -274,6 +274,7 @@ impl<'a> Scorer<'a> {
             if self.totals.weight.saturating_sub(room).saturating_mul(all as i64 * MENDABLE_SHARE)
                 > mendable
             {
+                self.pending.is_cut_short |= block + 1 < all;
                 break;
             }
         }
@@ -360,6 +361,7 @@ impl<'a> Scorer<'a> {
     /// Keeps the proposal.
     #[inline]
     pub fn commit(&mut self) {
+        debug_assert!(!self.pending.is_cut_short, "only what was scored in full is kept");
         debug_assert!((self.book.statics - self.book.active).is_empty(), "a static rule is in use");
         debug_assert!(
             self.totals.misses >= 0 && self.totals.clashes >= 0,
@@ -380,6 +382,7 @@ impl<'a> Scorer<'a> {
         }
         self.undo.starts.iter().rev().for_each(|&[at, old]| self.starts[at as usize] = old as u16);
         self.totals = self.undo.totals;
+        self.pending.is_cut_short = false;
         if !self.memory.roll_back() {
             self.rescore();
         }

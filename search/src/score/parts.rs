@@ -44,6 +44,9 @@ pub struct Pending {
     pub moved: Set,
     /// The most that new static rules can save in initial atoms.
     pub may_save: i64,
+    /// Whether scoring stopped early. Such a proposal is refused even if it turns out to save more than
+    /// `may_save`, as it can when one static rule sets off another.
+    pub is_cut_short: bool,
 }
 
 /// The draft's rules, in slots, and which families each touches.
