@@ -39,6 +39,8 @@ pub struct Plain {
     background: Atoms,
     constraints: Vec<Vec<PredicateId>>,
     groups: Vec<Atoms>,
+    /// The places in `groups` of those that hold each atom.
+    memberships: BTreeMap<Atom, Vec<usize>>,
     initial: BTreeMap<u16, Atoms>,
     rules: Vec<Rule>,
     cost: u32,
@@ -85,6 +87,9 @@ impl Plain {
             }
             plain.groups.extend(groups.into_values());
         }
+        for (at, group) in plain.groups.iter().enumerate() {
+            group.iter().for_each(|&atom| plain.memberships.entry(atom).or_default().push(at));
+        }
         plain
     }
 
@@ -114,9 +119,9 @@ impl Plain {
     }
 
     fn has_rival_in(&self, atom: &Atom, atoms: &Atoms) -> bool {
-        self.groups.iter().any(|group| {
-            group.contains(atom) && group.iter().any(|other| other != atom && atoms.contains(other))
-        })
+        let mut fellows =
+            self.memberships.get(atom).into_iter().flatten().flat_map(|&at| &self.groups[at]);
+        fellows.any(|other| other != atom && atoms.contains(other))
     }
 
     fn conclude(
