@@ -58,3 +58,6 @@ pub const RIVAL_ODDS: usize = 85;
 pub const LOOSE_END_ODDS: usize = 10;
 /// A hop mostly moves a value, which is a relation's second argument.
 pub const SECOND_ARGUMENT_ODDS: usize = 80;
+/// A subject's hidden properties, such as a rate and a phase, often fit only together, so they are mostly
+/// changed together.
+pub const WHOLE_SUBJECT_ODDS: usize = 60;

@@ -3,6 +3,7 @@
 
 use super::Proposer;
 use crate::score::Place;
+use crate::storage::bits::Set;
 use crate::theory::space::Predicate;
 use crate::tuning::anneal::*;
 use core::ops::Range;
@@ -38,6 +39,10 @@ impl Proposer<'_, '_> {
         let target =
             Target { family, episodes: if together { 0..episodes } else { episode..episode + 1 } };
 
+        let properties = self.hidden_properties_beside(family);
+        if properties.len() > 1 && self.dice.percent(WHOLE_SUBJECT_ODDS) {
+            return self.redraw_subject(&target, properties);
+        }
         let own = self.suspect(&target)?;
         let other = self.unsettled_variable(&target)?;
         let within_type = latent && shape.is_unique() && predicate.types[0] == predicate.types[1];
@@ -58,6 +63,40 @@ impl Proposer<'_, '_> {
                 self.rotate(&target, [own, other, third])
             }
         }
+    }
+
+    /// If `family` is a hidden property of several subjects, all those that they have.
+    fn hidden_properties_beside(&self, family: usize) -> Set {
+        let space = &self.scorer.space;
+        let subjects = |family: usize| {
+            let shape = space.shape(family);
+            let applies =
+                space.latent.has(family) && !shape.is(Predicate::BINARY) && shape.rows > 1;
+            applies.then_some(shape.types[0])
+        };
+        let Some(of) = subjects(family) else { return Set::EMPTY };
+        self.repertoire.unsettled.filter(|&other| subjects(other) == Some(of)).collect()
+    }
+
+    /// Draws all of one subject's hidden properties afresh, preferring a subject with a missed reading.
+    fn redraw_subject(&mut self, target: &Target, properties: Set) -> Option<()> {
+        let space = &self.scorer.space;
+        let of = space.shape(target.family).types[0];
+        let is_about_one = |miss: &Place| {
+            space.shape(miss.family).types[0] == of
+                && space.families[miss.family].variables() == space.objects(of)
+        };
+        let subject = match self.scorer.any_miss(self.dice).filter(is_about_one) {
+            Some(miss) => miss.variable,
+            None => self.dice.below(space.objects(of)),
+        };
+        for family in properties {
+            let value = self.dice.below(self.scorer.space.families[family].values());
+            for episode in target.episodes.clone() {
+                self.scorer.set_start(episode, family, subject, value)?;
+            }
+        }
+        Some(())
     }
 
     fn value(&self, target: &Target, variable: usize) -> usize {
