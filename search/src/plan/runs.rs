@@ -72,6 +72,13 @@ impl Engine<'_> {
                 for _ in 0..self.dice.weighted(&NEW_PARTS).unwrap_or(1).min(most) {
                     recipe.push(self.add_part(task, focus, &mut restless)?).ok_or(Full)?;
                 }
+                if let Some(part) = recipe.parts().last().and_then(|last| last.companion())
+                    && self.dice.percent(COMPANION_ODDS)
+                {
+                    self.survey(task)?;
+                    part.grow(&mut self.work, &self.chain.scorer.space, &mut restless)?;
+                    recipe.push(part).ok_or(Full)?;
+                }
                 (Some(recipe), Opening { length: SHORTEST_RUN, heat: FULL_HEAT })
             }
             Choice::Refine => (None, self.draft_from_shelf(task, focus, &mut restless)?),

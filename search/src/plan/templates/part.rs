@@ -94,6 +94,11 @@ impl Part {
         Kind::ALL[usize::from(self.kind)]
     }
 
+    /// A part that this one often needs beside it. A timer says when each subject acts, and a trait how.
+    pub fn companion(self) -> Option<Self> {
+        (self.kind() == Kind::Timer).then(|| Self::new(Kind::Trait, self.subject, 2))
+    }
+
     pub fn enlarge(&mut self) {
         if !matches!(self.kind(), Kind::Link | Kind::Register | Kind::Echo) {
             self.detail = self.detail.saturating_add(1);
@@ -147,7 +152,7 @@ impl Part {
                 usize::from(space.objects(any_type) > 1) * 2,
             ),
             (Self::new(Kind::Counter, subject, values), 6),
-            (Self::new(Kind::Timer, subject, values), several * 20),
+            (Self::new(Kind::Timer, subject, values.max(FEWEST_TIMER_RATES)), several * 20),
             (Self::new(Kind::Clock, subject, objects), 2),
             (Self::new(Kind::Ring, family as u8, objects), 2),
             (Self::new(Kind::Tape, family as u8, objects), 8),
