@@ -92,7 +92,7 @@ impl Prior {
         }
         let bits = log2_sixteenths(space.families[family].values.into());
         let of = space.shape(family).types[0];
-        let is_scenery = usize::from(of) < self.given_types && !is_sensor_type(space, of);
+        let is_scenery = usize::from(of) < self.given_types && !space.is_sensor_type(of);
         self.latent_start
             + self.latent_start_bit * bits / 16
             + self.scenery_start * i64::from(is_scenery)
@@ -111,7 +111,7 @@ impl Prior {
             space.families[family].is_unique()
                 && of == to
                 && LINKED_SENSORS.contains(&rows)
-                && is_sensor_type(space, of)
+                && space.is_sensor_type(of)
                 && !additions.iter().any(adds_objects)
         };
         space.latent.filter(|_| self.shared_neighbour > 0).filter(among_sensors).collect()
@@ -204,11 +204,6 @@ fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> usi
     let fires = |case| own.clone().any(|rule| rule.body().all(|atom| holds(atom.predicate, case)));
     let is_total = cases.is_some_and(|cases| cases <= MOST_CASES && (0..cases).all(fires));
     (if is_total { read } else { read | Set::of(sensor) }).len()
-}
-
-/// Whether some readings are about objects of this type.
-fn is_sensor_type(space: &Space<'_>, of: u8) -> bool {
-    { space.sensed }.any(|sensed| space.shape(sensed).types[0] == of)
 }
 
 /// How many fall outside the largest of `counts`.

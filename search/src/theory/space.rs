@@ -279,6 +279,11 @@ impl<'a> Space<'a> {
         })
     }
 
+    /// Whether some readings are about objects of this type.
+    pub fn is_sensor_type(&self, of: u8) -> bool {
+        { self.sensed }.any(|sensed| self.shape(sensed).types[0] == of)
+    }
+
     /// The families that may head rules.
     pub fn changeable(&self) -> Set {
         let can_head = |&member: &u16| !self.predicate(member).is(Predicate::CANNOT_HEAD);

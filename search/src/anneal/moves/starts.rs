@@ -65,7 +65,7 @@ impl Proposer<'_, '_> {
         }
     }
 
-    /// If `family` is a hidden property of several subjects, all those that they have.
+    /// If `family` is a hidden property of several sensed subjects, all those that they have.
     fn hidden_properties_beside(&self, family: usize) -> Set {
         let space = &self.scorer.space;
         let subjects = |family: usize| {
@@ -74,7 +74,9 @@ impl Proposer<'_, '_> {
                 space.latent.has(family) && !shape.is(Predicate::BINARY) && shape.rows > 1;
             applies.then_some(shape.types[0])
         };
-        let Some(of) = subjects(family) else { return Set::EMPTY };
+        let Some(of) = subjects(family).filter(|&of| space.is_sensor_type(of)) else {
+            return Set::EMPTY;
+        };
         self.repertoire.unsettled.filter(|&other| subjects(other) == Some(of)).collect()
     }
 
