@@ -173,7 +173,8 @@ fn calls(bytes: &mut Unstructured<'_>, reached: &mut &'static str) -> Result<()>
                     .map(|_| apc_learner_observe(as_learner, list, count, null_mut()))
                     .max()
                     .unwrap_or(APC_OK),
-                16..=18 => apc_learner_poll(as_learner, 1000, shaky(bytes, &mut flag)),
+                // Enough for a study to reach its first result, and serve it.
+                16..=18 => apc_learner_poll(as_learner, 1200, shaky(bytes, &mut flag)),
                 _ => apc_learner_observe(as_learner, list, count, shaky(bytes, &mut report)),
             }
         };
