@@ -220,4 +220,18 @@ impl Law {
     pub fn reads(&self) -> impl Iterator<Item = u16> + Clone + '_ {
         self.conditions.iter().flat_map(Condition::columns)
     }
+
+    /// Every column that it reads, with repeats: its own first, and those of its conditions last.
+    pub fn columns(&self) -> impl Iterator<Item = u16> + Clone + '_ {
+        core::iter::once(self.column()).chain(self.reads())
+    }
+
+    /// The longest time over which it judges, such as the end of its window or the span of its rate.
+    /// It is 0 for a law that judges each row alone, and for a window with no end.
+    pub fn duration(&self) -> Micros {
+        match self.claim {
+            Claim::Change(_, window) => window.latest.unwrap_or(0),
+            Claim::Band(band) => band.span.unwrap_or(0),
+        }
+    }
 }

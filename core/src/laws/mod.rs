@@ -30,6 +30,8 @@
 //! ```
 
 mod alarm;
+#[doc(hidden)]
+pub mod exhaustive;
 mod law;
 mod monitor;
 mod set;
