@@ -15,7 +15,7 @@ pub(crate) fn guard(body: impl FnOnce() -> Outcome) -> apc_status {
         .unwrap_or(Err(Failure(APC_INTERNAL)));
     #[cfg(target_os = "none")]
     let outcome = body();
-    outcome.map_or_else(|failure| failure.0, |()| APC_OK)
+    outcome.map_or_else(|Failure(status)| status, |()| APC_OK)
 }
 
 fn check<T>(pointer: *const T, count: usize) -> Outcome {

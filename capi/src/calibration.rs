@@ -20,6 +20,11 @@ unsafe fn open<'a>(handle: *mut apc_calibration) -> Outcome<&'a mut Calibration<
 
 /// Starts to calibrate a model of laws for `microseconds`. The other arguments are as for
 /// apc_watch_load, and the model's bytes must likewise stay.
+///
+/// # Safety
+///
+/// `model` must hold `model_size` bytes, `memory` must have room for `memory_size` bytes, and
+/// `calibration` and `needed` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_calibration_init(
     model: *const u8,
@@ -49,6 +54,10 @@ pub unsafe extern "C" fn apc_calibration_init(
 }
 
 /// Takes a row, as apc_watch_step does. `*done` says whether the time is up.
+///
+/// # Safety
+///
+/// `calibration` must be live, `readings` must hold `count` items, and `done` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_calibration_step(
     calibration: *mut apc_calibration,
@@ -65,6 +74,11 @@ pub unsafe extern "C" fn apc_calibration_step(
 
 /// Writes the refitted model, which must not overlap the old one, and sets `*needed` to its size whether
 /// or not it fits. `*unseen` (if not NULL) is the number of laws that were seen too rarely to be refitted.
+///
+/// # Safety
+///
+/// `calibration` must be live, `model` must have room for `model_size` bytes, and `needed` and
+/// `unseen` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_calibration_save(
     calibration: *mut apc_calibration,

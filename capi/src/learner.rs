@@ -72,6 +72,11 @@ unsafe fn open<'a>(handle: *mut apc_learner) -> Outcome<&'a mut Learner> {
 
 /// Makes a learner in `memory`, which needs no alignment. It learns from the last `window` steps.
 /// The signature is not needed afterwards. `needed` is as for apc_monitor_load.
+///
+/// # Safety
+///
+/// `signature` must hold `count` items, `memory` must have room for `memory_size` bytes, and
+/// `learner` and `needed` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_learner_init(
     signature: *const apc_declaration,
@@ -120,6 +125,10 @@ pub unsafe extern "C" fn apc_learner_init(
 }
 
 /// Takes one step's readings, and a value for every input. `report` may be NULL.
+///
+/// # Safety
+///
+/// `learner` must be live, `readings` must hold `count` items, and `report` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_learner_observe(
     learner: *mut apc_learner,
@@ -136,6 +145,10 @@ pub unsafe extern "C" fn apc_learner_observe(
 
 /// Does up to `budget` proposals' worth of learning. `*replaced` (if not NULL) says whether a new
 /// theory now serves.
+///
+/// # Safety
+///
+/// `learner` must be live, and `replaced` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_learner_poll(
     learner: *mut apc_learner,
@@ -150,6 +163,10 @@ pub unsafe extern "C" fn apc_learner_poll(
 
 /// A monitor that always shows the serving theory, for expectations, beliefs and what-if questions.
 /// It cannot be stepped: give readings to apc_learner_observe.
+///
+/// # Safety
+///
+/// `learner` must be live, and `monitor` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_learner_monitor(
     learner: *mut apc_learner,
@@ -162,6 +179,11 @@ pub unsafe extern "C" fn apc_learner_monitor(
 }
 
 /// Writes the serving theory as a model, and sets `*needed` to its size, whether or not it fits.
+///
+/// # Safety
+///
+/// `learner` must be live, `model` must have room for `model_size` bytes, and `needed` must be
+/// writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_learner_save(
     learner: *mut apc_learner,
@@ -180,6 +202,10 @@ pub unsafe extern "C" fn apc_learner_save(
 }
 
 /// Serves a model that was saved by a learner with the same signature.
+///
+/// # Safety
+///
+/// `learner` must be live, and `model` must hold `model_size` bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_learner_resume(
     learner: *mut apc_learner,

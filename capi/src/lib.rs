@@ -1,5 +1,9 @@
 //! The C library. `include/apperception.h` is generated from this crate, and is its interface.
 //!
+//! No function allocates. A handle points into the memory that it was made in, and is live until that
+//! memory is moved, freed or reused. Use a handle from one thread at a time. A null pointer is an error
+//! and never undefined behaviour, and the buffers of one call must not overlap.
+//!
 //! ```
 //! use apperception::{APC_NULL_POINTER, apc_monitor_restart, apc_status_message};
 //!
@@ -9,9 +13,8 @@
 //! assert!(!apc_status_message(status).is_null());
 //! ```
 #![no_std]
-// This crate is the C boundary. Its one safety contract, that pointers are null or valid for the
-// sizes given, is stated at the top of the header rather than on each function.
-#![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
+// This crate is the C boundary.
+#![allow(unsafe_code, non_camel_case_types)]
 
 #[cfg(not(target_os = "none"))]
 extern crate std;

@@ -23,7 +23,7 @@ pub struct apc_monitor {
 
 /// Where a monitor handle finds its monitor.
 pub(crate) enum Source {
-    Own(Monitor),
+    Loaded(Monitor),
     /// A learner's monitor is replaced with each theory, so it is looked up at each call.
     Learner(*mut Sealed<Learner>),
 }
@@ -59,7 +59,7 @@ impl From<Option<Report>> for apc_report {
 pub(crate) unsafe fn open<'a>(handle: *mut apc_monitor, steps: bool) -> Outcome<&'a mut Monitor> {
     // SAFETY: the caller's contract; a learner's handle lies in the same block as its monitor's.
     match unsafe { Sealed::<Source>::open(handle.cast()) }? {
-        Source::Own(monitor) => Ok(monitor),
+        Source::Loaded(monitor) => Ok(monitor),
         Source::Learner(_) if steps => Err(Failure(APC_BAD_HANDLE)),
         Source::Learner(learner) => {
             unsafe { Sealed::open(*learner) }?.online.monitor().ok_or(Failure(APC_NO_THEORY))
@@ -83,6 +83,11 @@ fn atom(atom: apc_atom) -> Atom {
 ///
 /// On APC_SHORT_BUFFER, `*needed` (if not NULL) is a larger size to call again with. That happens at
 /// most twice, even from a size of 0.
+///
+/// # Safety
+///
+/// `model` must hold `model_size` bytes, `memory` must have room for `memory_size` bytes, and
+/// `monitor` and `needed` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_load(
     model: *const u8,
@@ -103,7 +108,11 @@ pub unsafe extern "C" fn apc_monitor_load(
         let storage = memory.slice(apperception_core::Monitor::storage_needed(theory)?);
         Sealed::create(
             place,
-            Source::Own(Monitor::new(theory, model.tolerance(), memory.enough(storage, &needed)?)?),
+            Source::Loaded(Monitor::new(
+                theory,
+                model.tolerance(),
+                memory.enough(storage, &needed)?,
+            )?),
         );
         out.set(place.cast());
         Ok(())
@@ -111,6 +120,10 @@ pub unsafe extern "C" fn apc_monitor_load(
 }
 
 /// Takes one step's inputs and readings. Sensors may be left out. `report` may be NULL.
+///
+/// # Safety
+///
+/// `monitor` must be live, `readings` must hold `count` items, and `report` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_step(
     monitor: *mut apc_monitor,
@@ -126,12 +139,20 @@ pub unsafe extern "C" fn apc_monitor_step(
 }
 
 /// Forgets the stream, and starts again from the theory's initial conditions.
+///
+/// # Safety
+///
+/// `monitor` must be live.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_restart(monitor: *mut apc_monitor) -> apc_status {
     guard(|| unsafe { open(monitor, true).map(|monitor| monitor.start(0)) })
 }
 
 /// Bounds the extra evaluations of the rules in a step with surprises. The default is 512.
+///
+/// # Safety
+///
+/// `monitor` must be live.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_set_replay_limit(
     monitor: *mut apc_monitor,
@@ -153,6 +174,10 @@ unsafe fn ask(
 }
 
 /// Whether the theory expected `atom` at the last step, before it saw that step's readings.
+///
+/// # Safety
+///
+/// `monitor` must be live, and `holds` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_expected(
     monitor: *mut apc_monitor,
@@ -163,6 +188,10 @@ pub unsafe extern "C" fn apc_monitor_expected(
 }
 
 /// Whether `atom` is now believed of the last step: a reading, a filled gap or latent state.
+///
+/// # Safety
+///
+/// `monitor` must be live, and `holds` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_believes(
     monitor: *mut apc_monitor,
@@ -174,6 +203,11 @@ pub unsafe extern "C" fn apc_monitor_believes(
 
 /// Copies the present belief to `snapshot`, and sets `*needed` (if not NULL) to its length in words.
 /// A snapshot can be copied freely. It means something only while the same theory serves.
+///
+/// # Safety
+///
+/// `monitor` must be live, `snapshot` must have room for `words` items, and `needed` must be
+/// writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_snapshot(
     monitor: *mut apc_monitor,
@@ -191,6 +225,11 @@ pub unsafe extern "C" fn apc_monitor_snapshot(
 
 /// Steps a snapshot in place under `inputs`, leaving the monitor as it was. The new state holds the
 /// inputs, so rules act on them in the step after it.
+///
+/// # Safety
+///
+/// `monitor` must be live, `snapshot` must have room for `words` items, and `inputs` must hold
+/// `count` items.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_what_if(
     monitor: *mut apc_monitor,
@@ -207,6 +246,10 @@ pub unsafe extern "C" fn apc_monitor_what_if(
 }
 
 /// Whether `atom` holds in a snapshot.
+///
+/// # Safety
+///
+/// `monitor` must be live, `snapshot` must hold `words` items, and `holds` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_snapshot_holds(
     monitor: *mut apc_monitor,

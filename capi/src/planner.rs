@@ -31,6 +31,11 @@ pub struct apc_goal {
 /// than `room`. The monitor is left as it was.
 ///
 /// `scratch` needs a snapshot's words, and at most those and three more for each state that is visited.
+///
+/// # Safety
+///
+/// `monitor` must be live, `goal` must be readable, with its lists, `scratch` must have room for
+/// `words` items, `plan` must have room for `room` items, and `length` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_monitor_plan(
     monitor: *mut apc_monitor,

@@ -1,4 +1,4 @@
-//! Error codes and their messages.
+//! The codes that every call returns, their messages, and the code for each of the engine's errors.
 
 use apperception_core::device::WrongWidth;
 use apperception_core::{ModelError, PlanError, TheoryError, Violation};

@@ -1,4 +1,4 @@
-//! Raw readings in, and the alarms of `apperceive watch` out.
+//! Watching with a device model: rows of raw readings go in, and the alarms of `apperceive watch` come out.
 
 use crate::boundary::{Memory, Out, OutList, Outcome, Sealed, guard, list};
 use crate::status::*;
@@ -89,6 +89,11 @@ unsafe fn open<'a>(handle: *mut apc_watch) -> Outcome<&'a mut Watch> {
 /// Validates a model and makes a watch for it in `memory`, which needs no alignment. `fingerprint` is
 /// the one that the firmware was built with. The model is run where it lies, so its bytes must stay as
 /// they are for as long as the watch is used. `needed` is as for apc_monitor_load.
+///
+/// # Safety
+///
+/// `model` must hold `model_size` bytes, `memory` must have room for `memory_size` bytes, and
+/// `watch` and `needed` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_watch_load(
     model: *const u8,
@@ -113,6 +118,11 @@ pub unsafe extern "C" fn apc_watch_load(
 
 /// Takes a row: a reading for each column, with NAN for one that is missing. Writes up to `room` alarms,
 /// and their number to `*raised`. A time that goes back counts as a restart.
+///
+/// # Safety
+///
+/// `watch` must be live, `readings` must hold `count` items, `alarms` must have room for `room`
+/// items, and `raised` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_watch_step(
     watch: *mut apc_watch,
@@ -134,6 +144,10 @@ pub unsafe extern "C" fn apc_watch_step(
 }
 
 /// The time at which apc_watch_poll will have something to report if no row comes first, or UINT64_MAX.
+///
+/// # Safety
+///
+/// `watch` must be live, and `microseconds` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_watch_poll_at(
     watch: *mut apc_watch,
@@ -146,6 +160,10 @@ pub unsafe extern "C" fn apc_watch_poll_at(
 }
 
 /// Lets time pass with no row, and reports what is late or silent, as apc_watch_step does.
+///
+/// # Safety
+///
+/// `watch` must be live, `alarms` must have room for `room` items, and `raised` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_watch_poll(
     watch: *mut apc_watch,
@@ -163,12 +181,20 @@ pub unsafe extern "C" fn apc_watch_poll(
 }
 
 /// Declares a break in the stream. Nothing before it is held against what follows.
+///
+/// # Safety
+///
+/// `watch` must be live.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_watch_restart(watch: *mut apc_watch) -> apc_status {
     guard(|| unsafe { open(watch).map(|watch| watch.monitor.restart()) })
 }
 
 /// A column's name as the log spells it, in UTF-8. It points into the model.
+///
+/// # Safety
+///
+/// `watch` must be live, and `name` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn apc_watch_column_name(
     watch: *mut apc_watch,
