@@ -9,7 +9,7 @@ use std::ptr::null_mut;
 #[test]
 fn random_series_of_calls_are_safe() {
     // Under valgrind, fewer must do.
-    let series = std::env::var("SERIES").map_or(1500, |own| own.parse().unwrap());
+    let series = std::env::var("SERIES").map_or(1500, |count| count.parse().unwrap());
     apperception_testkit::on_random_bytes(series, &["saved a theory"], session::is_safe);
 }
 

@@ -1,7 +1,9 @@
-//! What laws say is to come, if people and the weather do nothing and numbers stand still.
+//! Runs laws forward, to predict the changes that are due and to fill the gaps in a log.
+//!
+//! A forecast supposes that no free change comes, and that numbers stand still.
 
 use crate::{Error, LawWatcher};
-use apperception_core::laws::{Change, Clock, Laws, Micros, Monitor};
+use apperception_core::laws::{Change, Clock, Law, Laws, Micros, Monitor};
 use apperception_formats::laws::{Gaps, LawsFile};
 use apperception_formats::read::Next;
 use apperception_formats::table::{Dialect, Filled};
@@ -31,7 +33,11 @@ pub struct Forecast<'a> {
 }
 
 impl<'a> Forecast<'a> {
-    /// From the first readings of the theory's own log.
+    /// A forecast from the first readings of the log that the theory was learned from.
+    ///
+    /// # Errors
+    ///
+    /// If the laws cannot be run.
     pub fn from_start(theory: &'a LawsFile) -> Result<Self, Error> {
         let mut monitor = Monitor::new(theory.laws(), vec![0; theory.laws().storage_needed()])?;
         monitor.step(0, theory.start(), &mut |_| {})?;
@@ -56,7 +62,7 @@ impl<'a> Forecast<'a> {
 
     /// Supposes that a column takes this reading now.
     pub fn suppose(&mut self, column: usize, reading: f32) {
-        self.readings.get_mut(column).into_iter().for_each(|own| *own = reading);
+        self.readings.get_mut(column).into_iter().for_each(|known| *known = reading);
         self.step();
     }
 
@@ -67,10 +73,10 @@ impl<'a> Forecast<'a> {
 
     /// A law's demand, and the time at which it is likeliest to be met.
     fn due(&self, law: usize) -> Option<(Micros, Due)> {
-        let own = &self.monitor.laws().laws[law];
-        let (change, window) = own.change()?;
+        let Law { conditions, .. } = self.monitor.laws().laws[law];
+        let (change, window) = self.monitor.laws().laws[law].change()?;
         let surely_holds =
-            || (0..own.conditions.len()).all(|at| self.monitor.holds(law, at) == Some(true));
+            || (0..conditions.len()).all(|at| self.monitor.holds(law, at) == Some(true));
         let (since, soonest) = match self.monitor.clock(law) {
             Clock::Since(since) | Clock::Overdue(since) => (since, window.earliest),
             // It was enabled before the log began, so it may be due at any moment.
@@ -83,9 +89,10 @@ impl<'a> Forecast<'a> {
         };
         let ahead = |time: Micros| since.saturating_add(time).saturating_sub(self.start);
         let (earliest, latest) = match self.enablers[law] {
-            Some(own) => {
-                (own.earliest.saturating_add(soonest), own.latest.saturating_add(window.latest?))
-            }
+            Some(enabler) => (
+                enabler.earliest.saturating_add(soonest),
+                enabler.latest.saturating_add(window.latest?),
+            ),
             None => (ahead(soonest), ahead(window.latest?)),
         };
         let likeliest = since.saturating_add(soonest.midpoint(window.latest?));
@@ -98,7 +105,8 @@ impl Iterator for Forecast<'_> {
 
     fn next(&mut self) -> Option<Due> {
         let laws = 0..self.enablers.len();
-        let (time, due) = laws.clone().filter_map(|law| self.due(law)).min_by_key(|own| own.0)?;
+        let (time, due) =
+            laws.clone().filter_map(|law| self.due(law)).min_by_key(|&(time, _)| time)?;
         let were_off: Vec<_> = laws.filter(|&law| self.monitor.clock(law) == Clock::Off).collect();
         self.now = time;
         self.suppose(due.change.column.into(), due.change.value);
@@ -108,7 +116,12 @@ impl Iterator for Forecast<'_> {
 }
 
 /// Fills a table's missing readings, each followed by `mark`. A discrete column keeps its value until a
-/// law's change is likelier than not to have come. A number keeps its own, within the bands that apply.
+/// law's change is likelier than not to have come. A number keeps its last reading, within the bands
+/// that apply.
+///
+/// # Errors
+///
+/// If the log is not a plain table with the theory's columns.
 pub fn fill(
     theory: &LawsFile,
     table: &[u8],
@@ -127,30 +140,33 @@ pub fn fill(
             continue;
         };
         let is_missing = |column: usize| rows.readings()[column].is_nan();
-        for (own, &reading) in
-            belief.readings.iter_mut().zip(rows.readings()).filter(|own| !own.1.is_nan())
-        {
-            *own = reading;
+        for (believed, &reading) in belief.readings.iter_mut().zip(rows.readings()) {
+            if !reading.is_nan() {
+                *believed = reading;
+            }
         }
         belief.now = now;
         belief.step();
         for (at, law) in
-            theory.laws().laws.iter().enumerate().filter(|own| is_missing(own.1.column().into()))
+            theory.laws().laws.iter().enumerate().filter(|(_, law)| is_missing(law.column().into()))
         {
             let column = usize::from(law.column());
-            if let Some((_, due)) = belief.due(at).filter(|own| own.0 <= now) {
+            if let Some((_, due)) = belief.due(at).filter(|&(time, _)| time <= now) {
                 belief.suppose(column, due.change.value);
             }
             if let Some(band) = law
                 .band()
-                .filter(|own| own.span.is_none() && belief.monitor.clock(at) == Clock::Settled)
+                .filter(|band| band.span.is_none() && belief.monitor.clock(at) == Clock::Settled)
                 && !band.limits.contain(belief.readings[column])
             {
                 belief.suppose(column, band.limits.low.midpoint(band.limits.high));
             }
         }
-        for (column, &reading) in
-            belief.readings.iter().enumerate().filter(|own| is_missing(own.0) && own.1.is_finite())
+        for (column, &reading) in belief
+            .readings
+            .iter()
+            .enumerate()
+            .filter(|&(column, reading)| is_missing(column) && reading.is_finite())
         {
             gaps.fill(rows, column, reading);
         }

@@ -15,7 +15,11 @@ pub enum Theory {
 }
 
 impl Theory {
-    /// Reads either format.
+    /// Reads a theory file of any format.
+    ///
+    /// # Errors
+    ///
+    /// If the JSON is not a well-formed theory. The error names the place.
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
         Ok(match LawsFile::is_laws(bytes) {
             true => Self::Timed(LawsFile::from_json(bytes)?.into()),
@@ -23,7 +27,7 @@ impl Theory {
         })
     }
 
-    /// Writes its own format.
+    /// Writes the theory file, in the oldest format that can hold it.
     pub fn to_json(&self) -> String {
         match self {
             Self::Steps(theory) => theory.to_json(),
@@ -32,6 +36,10 @@ impl Theory {
     }
 
     /// The model with which a device raises the same alarms.
+    ///
+    /// # Errors
+    ///
+    /// If the theory is too large for a device, or is of step rules that did not come from a table.
     pub fn device_model(&self) -> Result<DeviceModel, Error> {
         match self {
             Self::Steps(theory) => DeviceModel::of_steps(theory),
@@ -42,7 +50,9 @@ impl Theory {
     /// The choices that it was made with, to make them again on new data.
     pub fn selection(&self) -> Selection {
         match self {
-            Self::Steps(theory) => theory.schema().map(|own| own.selection()).unwrap_or_default(),
+            Self::Steps(theory) => {
+                theory.schema().map(|schema| schema.selection()).unwrap_or_default()
+            }
             Self::Timed(theory) => theory.selection(),
         }
     }
@@ -51,7 +61,7 @@ impl Theory {
     pub fn dialect(&self) -> Dialect {
         match self {
             Self::Steps(theory) => {
-                theory.schema().map(|own| own.dialect().clone()).unwrap_or_default()
+                theory.schema().map(|schema| schema.dialect().clone()).unwrap_or_default()
             }
             Self::Timed(theory) => theory.dialect().clone(),
         }

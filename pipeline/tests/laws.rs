@@ -21,16 +21,22 @@ fn theory_of(log: &str) -> Theory {
     Theory::Timed(learn_with(log, None, 2).theory.into())
 }
 
-fn alerts(theory: &Theory, log: &str) -> Vec<(u64, String, Alert)> {
+#[derive(Debug, PartialEq)]
+struct Raised {
+    step: u64,
+    column: String,
+    alert: Alert,
+}
+
+fn alerts(theory: &Theory, log: &str) -> Vec<Raised> {
     let mut watcher = Watcher::open(theory, log.as_bytes(), &Dialect::default()).unwrap();
     let (names, mut all) = (watcher.columns(), Vec::new());
     while watcher.advance().unwrap() == Next::Row {
-        all.extend(
-            watcher
-                .alerts()
-                .iter()
-                .map(|own| (watcher.step(), names[own.column.unwrap()].into(), own.clone())),
-        );
+        all.extend(watcher.alerts().iter().map(|alert| Raised {
+            step: watcher.step(),
+            column: names[alert.column.unwrap()].into(),
+            alert: alert.clone(),
+        }));
     }
     all
 }
@@ -43,8 +49,9 @@ fn sentences(theory: &LawsFile) -> Vec<String> {
 fn each_machines_faults_are_caught_and_blamed_with_no_false_alarm() {
     for machine in machines::ALL {
         let theory = theory_of(&machine.run(1, machine.seconds, None).csv);
-        let judged = machine
-            .judge(1, &|log| alerts(&theory, log).into_iter().map(|own| (own.0, own.1)).collect());
+        let judged = machine.judge(1, &|log| {
+            alerts(&theory, log).into_iter().map(|raised| (raised.step, raised.column)).collect()
+        });
         assert_eq!(
             (judged.blamed, judged.disturbed),
             (machine.faults.len(), 0),
@@ -62,17 +69,18 @@ fn a_seed_gives_one_theory_on_any_number_of_threads_and_it_finds_the_hidden_coun
     assert!(one.outcome.is_proved && one.outcome.trial.is_some());
     let all = sentences(&one.theory);
     assert!(
-        all.iter().any(|own| own.contains("eight times since") && own.contains("rinse becomes on")),
+        all.iter()
+            .any(|text| text.contains("eight times since") && text.contains("rinse becomes on")),
         "{all:#?}"
     );
 }
 
 #[test]
 fn constant_drifting_and_random_columns_attract_no_laws() {
-    let (mut luck, mut drift) = (7u64, 20.0);
+    let (mut state, mut drift) = (7u64, 20.0);
     let mut draw = move || {
-        luck = luck.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (luck >> 40) as f64 / f64::from(1 << 24)
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 40) as f64 / f64::from(1 << 24)
     };
     let mut switch = false;
     let mut clutter = |row: usize| {
@@ -133,9 +141,9 @@ fn an_outage_a_restart_of_the_clock_and_missing_readings_are_no_faults() {
 fn one_fault_is_one_incident() {
     let theory = theory_of(&DOSING.run(1, DOSING.seconds, None).csv);
     let raised = alerts(&theory, &DOSING.run(2, 200.0, Some("clogged nozzle")).csv);
-    assert!(raised.len() > 2 && raised.iter().any(|own| own.2.is_repeat));
-    assert_eq!(raised.iter().filter(|own| own.2.is_first).count(), 1);
-    assert_eq!((raised[0].1.as_str(), raised[0].2.kind), ("flow", AlarmKind::Range));
+    assert!(raised.len() > 2 && raised.iter().any(|raised| raised.alert.is_repeat));
+    assert_eq!(raised.iter().filter(|raised| raised.alert.is_first).count(), 1);
+    assert_eq!((raised[0].column.as_str(), raised[0].alert.kind), ("flow", AlarmKind::Range));
 }
 
 #[test]
@@ -148,15 +156,15 @@ fn that_was_normal_widens_what_the_log_needs_and_keeps_the_rest() {
     let changed: Vec<_> = sentences(before)
         .into_iter()
         .zip(sentences(&learned.theory))
-        .filter(|own| own.0 != own.1)
+        .filter(|(was, is)| was != is)
         .collect();
     assert!(
         (1..=2).contains(&changed.len())
-            && changed.iter().any(|own| own.1.contains("jar becomes 0")),
+            && changed.iter().any(|(_, is)| is.contains("jar becomes 0")),
         "{changed:#?}"
     );
     assert_eq!(
-        learned.edits.iter().filter(|own| matches!(own, Edit::Widened { .. })).count(),
+        learned.edits.iter().filter(|edit| matches!(edit, Edit::Widened { .. })).count(),
         changed.len()
     );
     let new = Theory::Timed(learned.theory.into());
@@ -177,7 +185,7 @@ fn an_edited_theory_is_obeyed_and_its_errors_are_placed() {
     let kinds = |law| {
         alerts(&file(law).unwrap(), log)
             .into_iter()
-            .map(|own| (own.0, own.2.kind))
+            .map(|raised| (raised.step, raised.alert.kind))
             .collect::<Vec<_>>()
     };
     assert_eq!(kinds("when The Valve is 1, ram becomes not up within 1 to 2 s."), []);
@@ -217,6 +225,9 @@ fn events_are_not_held_to_the_pace_of_a_periodic_log_and_a_dead_sensor_is_silent
     );
     let log = "seconds,sensor,value\n0,a,0\n0,b,0\n0,heat,20\n3,a,1\n8,heat,20\n17,a,0\n19,a,1\n";
     let raised = alerts(&Theory::from_json(json.as_bytes()).unwrap(), log);
-    let raised: Vec<_> = raised.iter().map(|own| (own.0, own.1.as_str(), own.2.kind)).collect();
+    let raised: Vec<_> = raised
+        .iter()
+        .map(|raised| (raised.step, raised.column.as_str(), raised.alert.kind))
+        .collect();
     assert_eq!(raised, [(3, "b", AlarmKind::Late), (5, "heat", AlarmKind::Silent)]);
 }

@@ -18,22 +18,22 @@ fn seconds(length: Micros) -> String {
 
 fn sentence(law: &Law) -> String {
     let became = |change: Change| format!("since c{} became {}", change.column, change.value);
-    let condition = |own: &Condition| match *own {
-        Condition::Is(own) => format!("c{} is {}", own.column, own.value),
-        Condition::IsNot(own) => format!("c{} is not {}", own.column, own.value),
+    let condition = |condition: &Condition| match *condition {
+        Condition::Is(change) => format!("c{} is {}", change.column, change.value),
+        Condition::IsNot(change) => format!("c{} is not {}", change.column, change.value),
         Condition::Under(column, limit) => format!("c{column} is under {limit}"),
         Condition::AtLeast(column, limit) => format!("c{column} is at least {limit}"),
-        Condition::Reached(own, times) => format!(
+        Condition::Reached(count, times) => format!(
             "c{} has become {} {times} times {}",
-            own.of.column,
-            own.of.value,
-            became(own.since)
+            count.of.column,
+            count.of.value,
+            became(count.since)
         ),
-        Condition::Short(own, times) => format!(
+        Condition::Short(count, times) => format!(
             "c{} has become {} fewer than {times} times {}",
-            own.of.column,
-            own.of.value,
-            became(own.since)
+            count.of.column,
+            count.of.value,
+            became(count.since)
         ),
         _ => unreachable!("the generator makes no other condition"),
     };
@@ -69,17 +69,17 @@ fn sentence(law: &Law) -> String {
 
 /// Laws as the file that an engineer might write, with columns named `c0`, `c1` and so on.
 pub fn as_file(set: &LawSet) -> LawsFile {
-    let column = |(at, own): (u16, &apperception_core::laws::Column)| {
-        let mut entry = json!({"name": format!("c{at}"), "holds": own.holds, "open": own.open, "patience": own.patience.map(seconds)});
+    let column = |(at, column): (u16, &apperception_core::laws::Column)| {
+        let mut entry = json!({"name": format!("c{at}"), "holds": column.holds, "open": column.open, "patience": column.patience.map(seconds)});
         let values = |only_free: bool| -> Vec<String> {
             set.as_laws()
                 .values_of(at)
                 .iter()
-                .filter(|own| own.free || !only_free)
-                .map(|own| own.change.value.to_string())
+                .filter(|value| value.free || !only_free)
+                .map(|value| value.change.value.to_string())
                 .collect()
         };
-        match own.range {
+        match column.range {
             Some(range) => entry["range"] = json!([range.low, range.high]),
             None => (entry["values"], entry["free"]) = (json!(values(false)), json!(values(true))),
         }
@@ -102,9 +102,9 @@ pub fn with_stray_rules(theory: &TheoryFile, bytes: &mut Unstructured<'_>) -> Re
     let (mut document, names) =
         (serde_json::from_str::<Value>(&theory.to_json()).unwrap(), theory.names());
     let is_given = |id| {
-        theory.statements().iter().any(|own| {
-            *own == Statement::Input(id)
-                || matches!(own, Statement::Background(atom) if atom.predicate == id)
+        theory.statements().iter().any(|statement| {
+            *statement == Statement::Input(id)
+                || matches!(statement, Statement::Background(atom) if atom.predicate == id)
         })
     };
     let all: Vec<_> = names.predicate_ids().collect();
@@ -175,7 +175,7 @@ pub fn is_safe(raw: &[u8]) -> &'static str {
         };
         monitor.poll(monitor.poll_at().unwrap_or(0).min(now), &mut raise);
         monitor.step(now, &row, &mut raise).unwrap();
-        calibration.iter_mut().for_each(|own| _ = own.step(now, &row).unwrap());
+        calibration.iter_mut().for_each(|calibration| _ = calibration.step(now, &row).unwrap());
     }
     let Some(calibration) = calibration else { return "ran step rules" };
     Model::open(calibration.save(&mut vec![0; calibration.bytes_needed()]).unwrap(), fingerprint)

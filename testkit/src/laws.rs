@@ -52,13 +52,13 @@ fn law(bytes: &mut Unstructured<'_>, values: &[Value], numeric: &[u16]) -> Resul
 pub fn arbitrary_laws(bytes: &mut Unstructured<'_>) -> Result<LawSet> {
     let (mut set, mut numeric) = (LawSet::default(), Vec::new());
     let spacing = *bytes.choose(&[1, 1, 1, 16])?;
-    for own in 0..bytes.int_in_range(3..=5u16)? {
-        let at = own * spacing;
+    for index in 0..bytes.int_in_range(3..=5u16)? {
+        let at = index * spacing;
         set.columns.resize(at.into(), Column::numeric());
         let mut column = Column::discrete();
         (column.holds, column.open) = (bytes.ratio(1, 4)?, bytes.ratio(1, 4)?);
         column.patience = perhaps(bytes, 3, 2 * TICK)?;
-        if own % 3 == 1 {
+        if index % 3 == 1 {
             let range = limits(bytes)?;
             column.range = perhaps(bytes, 4, range)?.or(Some(Limits::ANY));
             numeric.push(at);

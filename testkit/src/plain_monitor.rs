@@ -55,7 +55,8 @@ impl<'a> PlainMonitor<'a> {
             let held_back = held_back.filter(|_| earlier == row);
             self.value(earlier, count.of.column, held_back)?;
             self.value(earlier, count.since.column, held_back)?;
-            let happens = |own: Change| held_back != Some(own.column) && self.happens(earlier, own);
+            let happens =
+                |change: Change| held_back != Some(change.column) && self.happens(earlier, change);
             if happens(count.since) {
                 return Some(times);
             }
@@ -69,12 +70,14 @@ impl<'a> PlainMonitor<'a> {
         let truths: Vec<_> = conditions
             .iter()
             .map(|condition| match *condition {
-                Condition::Is(own) => value(own.column).map(|value| value == own.value),
-                Condition::IsNot(own) => value(own.column).map(|value| value != own.value),
+                Condition::Is(change) => value(change.column).map(|value| value == change.value),
+                Condition::IsNot(change) => value(change.column).map(|value| value != change.value),
                 Condition::Under(column, limit) => value(column).map(|value| value < limit),
                 Condition::AtLeast(column, limit) => value(column).map(|value| value >= limit),
-                Condition::Reached(own, n) => self.count(row, own, held).map(|times| times >= n),
-                Condition::Short(own, n) => self.count(row, own, held).map(|times| times < n),
+                Condition::Reached(count, n) => {
+                    self.count(row, count, held).map(|times| times >= n)
+                }
+                Condition::Short(count, n) => self.count(row, count, held).map(|times| times < n),
                 _ => unreachable!("a condition that the plain monitor does not know"),
             })
             .collect();
@@ -98,9 +101,10 @@ impl<'a> PlainMonitor<'a> {
     }
 
     fn laws_of(&self, change: Change) -> Vec<(usize, &'a Law, Window)> {
+        let window_of =
+            |law: &Law| law.change().and_then(|(made, window)| (made == change).then_some(window));
         let laws = self.set.laws.iter().enumerate();
-        laws.filter_map(|(at, law)| Some((at, law, law.change().filter(|own| own.0 == change)?.1)))
-            .collect()
+        laws.filter_map(|(at, law)| Some((at, law, window_of(law)?))).collect()
     }
 
     fn late(&mut self, now: Micros, is_blind: impl Fn(u16) -> bool, alarms: &mut Vec<Raised>) {
@@ -125,7 +129,7 @@ impl<'a> PlainMonitor<'a> {
 
     /// Whether a column has had no reading for too long, at `row`.
     fn is_silent(&self, row: usize, column: usize) -> bool {
-        let heard = self.rows[..=row].iter().rfind(|own| !own.raw[column].is_nan());
+        let heard = self.rows[..=row].iter().rfind(|earlier| !earlier.raw[column].is_nan());
         let quiet = self.rows[row].time - heard.unwrap_or(&self.rows[0]).time;
         self.set.columns[column].patience.is_some_and(|patience| quiet > patience)
     }
@@ -139,19 +143,19 @@ impl<'a> PlainMonitor<'a> {
     fn read(&mut self, time: Micros, raw: &[f32], alarms: &mut Vec<Raised>) {
         let row = self.rows.len();
         self.rows.push(Row { time, known: Vec::new(), raw: raw.to_vec() });
-        for (column, own) in self.set.columns.iter().enumerate() {
+        for (column, facts) in self.set.columns.iter().enumerate() {
             let mut known = Some(raw[column]);
             if raw[column].is_nan() {
                 let is_silent = self.is_silent(row, column);
                 if is_silent && !self.is_silent(row - 1, column) {
                     alarms.push((AlarmKind::Silent, Some(column as u16), None));
                 }
-                let holds = own.holds && !is_silent && row > 0;
+                let holds = facts.holds && !is_silent && row > 0;
                 known = if holds { self.rows[row - 1].known[column] } else { None };
             } else if self.is_unknown(column, raw[column]) {
-                let earlier = self.rows[..row].iter().map(|own| own.raw[column]);
+                let earlier = self.rows[..row].iter().map(|earlier| earlier.raw[column]);
                 let last = earlier.rev().find(|reading| !reading.is_nan());
-                if !own.open && !last.is_some_and(|last| self.is_unknown(column, last)) {
+                if !facts.open && !last.is_some_and(|last| self.is_unknown(column, last)) {
                     alarms.push((AlarmKind::Unknown, Some(column as u16), None));
                 }
                 known = None;
@@ -204,11 +208,10 @@ impl<'a> PlainMonitor<'a> {
     fn measure(&self, row: usize, law: &Law, band: Band) -> Option<f32> {
         let holds = |&earlier: &usize| self.all_hold(earlier, &law.conditions, None) == Some(true);
         let start = (0..=row).rev().take_while(holds).last()?;
-        let is_settled =
-            |&own: &usize| self.rows[own].time - self.rows[start].time >= band.settling;
+        let is_settled = |&at: &usize| self.rows[at].time - self.rows[start].time >= band.settling;
         let (mut anchor, mut measured) = (None::<(Micros, f32)>, None);
-        for own in (start..=row).filter(is_settled) {
-            let (time, value) = (self.rows[own].time, self.value(own, band.column, None));
+        for at in (start..=row).filter(is_settled) {
+            let (time, value) = (self.rows[at].time, self.value(at, band.column, None));
             measured = value.filter(|_| band.span.is_none());
             match anchor.zip(value).zip(band.span) {
                 Some((((then, _), _), span)) if time - then < span => continue,
@@ -223,10 +226,11 @@ impl<'a> PlainMonitor<'a> {
     }
 
     fn note_outside(&mut self, row: usize, span: Micros, alarm: Raised, alarms: &mut Vec<Raised>) {
-        let column = usize::from(alarm.1.expect("a band has a column"));
-        let still_lasts = |&(own, then, span): &(usize, usize, Micros)| {
+        let (_, column, _) = alarm;
+        let column = usize::from(column.expect("a band has a column"));
+        let still_lasts = |&(faulty, then, span): &(usize, usize, Micros)| {
             let since = self.rows[then + 1..].iter().filter(|row| !row.raw[column].is_nan());
-            own == column
+            faulty == column
                 && (since.count() < 16 || self.rows[row].time < self.rows[then].time + 4 * span)
         };
         alarms.extend((!self.outside.iter().any(still_lasts)).then_some(alarm));
@@ -256,8 +260,8 @@ impl<'a> PlainMonitor<'a> {
                 self.note_outside(row, band.span.unwrap_or(0), alarm, &mut alarms);
             }
         }
-        for (column, own) in (0..).zip(&set.columns) {
-            if let (Some(range), Some(value)) = (own.range, self.value(row, column, None))
+        for (column, facts) in (0..).zip(&set.columns) {
+            if let (Some(range), Some(value)) = (facts.range, self.value(row, column, None))
                 && (value < range.low || value > range.high)
             {
                 self.note_outside(row, 0, (AlarmKind::Range, Some(column), None), &mut alarms);

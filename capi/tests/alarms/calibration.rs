@@ -13,8 +13,10 @@ fn calibration_silences_a_slower_unit_with_another_gauge_and_keeps_its_faults_in
         let run = DOSING.run(seed, seconds, fault);
         let mut rows = rows_of(&run.csv, (1.4e6 * DOSING.tick) as u64);
         for (_, cells) in &mut rows {
-            for (cell, _) in
-                cells.iter_mut().zip(laws.channels()).filter(|own| own.1.name() == "flow")
+            for (cell, _) in cells
+                .iter_mut()
+                .zip(laws.channels())
+                .filter(|(_, channel)| channel.name() == "flow")
             {
                 *cell = (1.15 * cell.parse::<f32>().unwrap()).to_string();
             }
@@ -26,19 +28,20 @@ fn calibration_silences_a_slower_unit_with_another_gauge_and_keeps_its_faults_in
     let mut storage = vec![0; Calibration::storage_needed(&model)];
     let mut calibration =
         Calibration::new(model, (DOSING.seconds * 1e6) as u64, &mut storage).unwrap();
-    let rows = unit(5, DOSING.seconds, None).0.readings();
+    let (first_run, _) = unit(5, DOSING.seconds, None);
+    let rows = first_run.readings();
     let taken = rows.iter().position(|(time, readings)| calibration.step(*time, readings).unwrap());
-    assert_eq!(taken, rows.iter().position(|own| own.0 as f64 >= DOSING.seconds * 1e6));
+    assert_eq!(taken, rows.iter().position(|&(time, _)| time as f64 >= DOSING.seconds * 1e6));
     let mut saved = vec![0; calibration.bytes_needed()];
     let refitted =
         Model::open(calibration.save(&mut saved).unwrap(), factory.fingerprint()).unwrap();
 
-    let healthy = unit(6, DOSING.seconds, None).0;
+    let (healthy, _) = unit(6, DOSING.seconds, None);
     assert!(healthy.with_model(model).len() > 100);
     assert_eq!(healthy.with_model(refitted), []);
     for (fault, _) in DOSING.faults {
         let (case, row) = unit(7, 4.0 * DOSING.allowance, Some(*fault));
-        let first = case.with_model(refitted).first().map(|own| own.row as u64 + 1);
+        let first = case.with_model(refitted).first().map(|raised| raised.row as u64 + 1);
         assert!(first >= row, "{fault}: {first:?}");
     }
 }

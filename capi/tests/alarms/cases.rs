@@ -12,7 +12,7 @@ use arbitrary::Unstructured;
 use rand::rngs::Xoshiro128PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 
-type Dice = Xoshiro128PlusPlus;
+type Generator = Xoshiro128PlusPlus;
 type Rows = Vec<(Micros, Vec<String>)>;
 
 fn learned(log: &str, selection: &Selection, settings: &Settings<'_>) -> Theory {
@@ -50,15 +50,15 @@ pub fn machines() -> Vec<Case> {
     cases
 }
 
-fn random_bytes(dice: &mut Dice) -> Vec<u8> {
+fn random_bytes(rng: &mut Generator) -> Vec<u8> {
     let mut bytes = vec![0; 800];
-    dice.fill_bytes(&mut bytes);
+    rng.fill_bytes(&mut bytes);
     bytes
 }
 
 pub fn random_laws(count: u64) -> Vec<Case> {
     let case = |seed| {
-        let bytes = random_bytes(&mut Dice::seed_from_u64(seed));
+        let bytes = random_bytes(&mut Generator::seed_from_u64(seed));
         let bytes = &mut Unstructured::new(&bytes);
         let set = arbitrary_laws(bytes).unwrap();
         let spelled =
@@ -76,36 +76,37 @@ pub fn random_laws(count: u64) -> Vec<Case> {
 
 /// A row of lamps that passes a switch's position along, a dial that it turns, and a gauge. Their names
 /// and words are awkward in C.
-fn lamps(dice: &mut Dice) -> String {
+fn lamps(rng: &mut Generator) -> String {
     let (mut log, mut lit, mut dial) =
         ("seconds,switch,*/ one,two??/,три\\,dial,gauge\n".to_owned(), [false; 5], 0);
     for second in 0..150 {
         dial = (dial + u32::from(lit[0])) % 5;
         lit.rotate_right(1);
-        lit[0] = dice.random_bool(0.5);
-        let [switch, one, _, two, three] = lit.map(|own| if own { "geöffnet" } else { "zu" });
-        let gauge = dice.random_range(0.0..1.0) + if lit[1] { 20.0 } else { 3.0 };
+        lit[0] = rng.random_bool(0.5);
+        let [switch, one, _, two, three] = lit.map(|is_lit| if is_lit { "geöffnet" } else { "zu" });
+        let gauge = rng.random_range(0.0..1.0) + if lit[1] { 20.0 } else { 3.0 };
         log += &format!("{second},{switch},{one},{two},{three},{dial},{gauge:.2}\n");
     }
     log
 }
 
 /// Joins in mid-run, and has gaps, faults, strange values, uneven times and an outage.
-fn untidy(mut rows: Rows, dice: &mut Dice) -> Rows {
-    rows.drain(..dice.random_range(0..9));
+fn untidy(mut rows: Rows, rng: &mut Generator) -> Rows {
+    rows.drain(..rng.random_range(0..9));
     let mut now = 0;
     for at in 0..rows.len() {
-        rows[at].0 = now;
+        let (time, _) = &mut rows[at];
+        *time = now;
         now += if at == 100 {
             500_000_000
         } else {
-            [1_000_000, 1_000_000, 500_000, 2_250_000][dice.random_range(0..4)]
+            [1_000_000, 1_000_000, 500_000, 2_250_000][rng.random_range(0..4)]
         };
-        let column = dice.random_range(0..rows[at].1.len());
-        rows[at].1[column] = match dice.random_range(0..60) {
+        let column = rng.random_range(0..rows[at].1.len());
+        rows[at].1[column] = match rng.random_range(0..60) {
             0 => String::new(),
             1 => ["odd", "9999"][at % 2].into(),
-            2..=6 => rows[dice.random_range(0..rows.len())].1[column].clone(),
+            2..=6 => rows[rng.random_range(0..rows.len())].1[column].clone(),
             _ => continue,
         };
     }
@@ -113,14 +114,15 @@ fn untidy(mut rows: Rows, dice: &mut Dice) -> Rows {
 }
 
 pub fn step_rules() -> Vec<Case> {
-    let (dice, mut cases) = (&mut Dice::seed_from_u64(1), Vec::new());
+    let (rng, mut cases) = (&mut Generator::seed_from_u64(1), Vec::new());
     let press = rows_of(include_str!("../../../examples/data/press.csv"), 0)
         .into_iter()
         .take(200)
         .enumerate();
-    let press: String = press.map(|(at, row)| format!("{at},{}\n", row.1.join(","))).collect();
+    let press: String =
+        press.map(|(at, (_, cells))| format!("{at},{}\n", cells.join(","))).collect();
     for (log, input) in
-        [(lamps(dice), "switch"), (format!("seconds,button,clamp,ram,pressure\n{press}"), "button")]
+        [(lamps(rng), "switch"), (format!("seconds,button,clamp,ram,pressure\n{press}"), "button")]
     {
         for variant in 0..5 {
             let (mut selection, mut settings) = (Selection::default(), Settings::default());
@@ -133,11 +135,11 @@ pub fn step_rules() -> Vec<Case> {
                 panic!("step rules")
             };
             for round in 0..4 {
-                let bytes = if round == 0 { Vec::new() } else { random_bytes(dice) };
+                let bytes = if round == 0 { Vec::new() } else { random_bytes(rng) };
                 let theory =
                     device::with_stray_rules(&theory, &mut Unstructured::new(&bytes)).unwrap();
                 let (rows, period) =
-                    (untidy(rows_of(&log, 0), dice), selection.period.map(|_| 1_000_000));
+                    (untidy(rows_of(&log, 0), rng), selection.period.map(|_| 1_000_000));
                 cases.push(Case {
                     theory: Theory::Steps(theory.into()),
                     rows,

@@ -21,7 +21,7 @@ fn all_agree(cases: &[Case], reference: impl Fn(&Case) -> Vec<Raised>) -> Vec<St
         assert_eq!(case.in_rust(), expected, "Rust: {theory}");
         assert_eq!(case.in_the_c_library(), expected, "C library: {theory}");
         assert_eq!(standalone, expected, "standalone C: {theory}");
-        kinds.extend(expected.into_iter().map(|own| own.kind));
+        kinds.extend(expected.into_iter().map(|raised| raised.kind));
     }
     kinds.into_iter().collect()
 }

@@ -30,7 +30,7 @@ pub struct Raised {
 
 impl Raised {
     fn new(row: usize, alarm: Alarm) -> Self {
-        let [column, law] = [alarm.column, alarm.law].map(|own| own.map_or(-1, i32::from));
+        let [column, law] = [alarm.column, alarm.law].map(|index| index.map_or(-1, i32::from));
         Self { row, kind: alarm.kind.name().into(), column, law }
     }
 }
@@ -57,18 +57,17 @@ impl Case {
         });
         let mut watcher = Watcher::open(&self.theory, log.as_bytes(), &Dialect::default()).unwrap();
         let (mut all, mut row, mut tick) = (Vec::new(), 0, None);
+        let times: Vec<Micros> = self.rows.iter().map(|&(time, _)| time).collect();
         while watcher.advance().unwrap() == Next::Row {
-            while stamp(self.rows[row].0) != watcher.time() {
+            while stamp(times[row]) != watcher.time() {
                 row += 1;
             }
             // A tick that falls between two rows is known only when the second has come.
-            tick = self
-                .period
-                .map(|period| tick.map_or(0, |last| last + period).max(self.rows[row].0));
-            let row = row + usize::from(tick.is_some_and(|tick| tick > self.rows[row].0));
+            tick = self.period.map(|period| tick.map_or(0, |last| last + period).max(times[row]));
+            let row = row + usize::from(tick.is_some_and(|tick| tick > times[row]));
             all.extend(watcher.alerts().iter().map(|alert| {
                 let [column, law] =
-                    [alert.column, alert.law].map(|own| own.map_or(-1, |at| at as i32));
+                    [alert.column, alert.law].map(|index| index.map_or(-1, |at| at as i32));
                 Raised { row, kind: alert.kind.name().into(), column, law }
             }));
         }
@@ -201,7 +200,7 @@ pub fn in_standalone_c(cases: &[Case]) -> Vec<Vec<Raised>> {
     let mut all = vec![Vec::new(); cases.len()];
     for line in String::from_utf8(run.stdout).unwrap().lines() {
         let (kind, numbers) = line.split_once(' ').unwrap();
-        let numbers: Vec<i32> = numbers.split(' ').map(|own| own.parse().unwrap()).collect();
+        let numbers: Vec<i32> = numbers.split(' ').map(|number| number.parse().unwrap()).collect();
         let [case, row, column, law] = numbers[..] else { panic!("{line}") };
         all[case as usize].push(Raised { row: row as usize, kind: kind.into(), column, law });
     }

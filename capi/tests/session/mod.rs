@@ -186,8 +186,8 @@ fn calls(bytes: &mut Unstructured<'_>, reached: &mut &'static str) -> Result<()>
 /// The same for a watch and a calibration, whose model stays where it is.
 fn device_calls(bytes: &mut Unstructured<'_>) -> Result<()> {
     let (model, fingerprint) = apperception_testkit::device::tampered(bytes)?;
-    let columns =
-        apperception_core::device::Model::open(&model, fingerprint).map_or(1, |own| own.columns());
+    let columns = apperception_core::device::Model::open(&model, fingerprint)
+        .map_or(1, |model| model.columns());
     let (mut watch, mut calibration, mut blocks, mut row) =
         (null_mut(), null_mut(), Vec::new(), vec![0.0; columns]);
     let (mut alarms, mut saved) = (Vec::with_capacity(2), Vec::with_capacity(model.len()));

@@ -1,4 +1,4 @@
-//! Timed laws for a person: by machine, with what is watched and what is free.
+//! Lists timed laws for a person, machine by machine, and says which columns are watched.
 
 use super::{abridged, section};
 use apperception_core::laws::{Change, Limits, Micros, SECOND};
@@ -47,7 +47,7 @@ pub fn print(out: &mut dyn Write, theory: &LawsFile) -> io::Result<()> {
         let law = &theory.laws().laws[at];
         let seen = match theory.seen(at) {
             Some(0) => " (a limit that was never reached)".into(),
-            Some(rows) if law.band().is_some() && law.conditions.is_empty() => {
+            Some(rows) if law.change().is_none() && law.conditions.is_empty() => {
                 format!(" ({rows} rows)")
             }
             Some(1) => " (once)".into(),
@@ -57,7 +57,7 @@ pub fn print(out: &mut dyn Write, theory: &LawsFile) -> io::Result<()> {
         format!("{}. {}.{seen}", at + 1, theory.sentence(at))
     };
     let (machines, lone): (Vec<_>, Vec<_>) =
-        theory.machines().into_iter().partition(|own| own.len() > 1);
+        theory.machines().into_iter().partition(|machine| machine.len() > 1);
     for machine in &machines {
         let heading = super::inert(&format!("Laws of {}", names(theory, machine.iter().copied())));
         section(out, &heading, laws_of(theory, machine).into_iter().map(line))?;
@@ -90,7 +90,7 @@ pub fn watch(theory: &LawsFile, column: usize) -> Watch {
     let has_law = laws.laws.iter().any(|law| usize::from(law.column()) == column);
     let values = laws.values_of(column as u16);
     match laws.columns[column].range {
-        _ if has_law && values.iter().all(|own| !own.free) => Watch::Fully,
+        _ if has_law && values.iter().all(|value| !value.free) => Watch::Fully,
         _ if has_law => Watch::Partly,
         Some(range) if range != Limits::ANY => Watch::RangeOnly,
         None if values.len() == 1 && !laws.columns[column].open => Watch::Constant,
@@ -105,8 +105,8 @@ pub fn columns_under(theory: &LawsFile, wanted: Watch) -> Vec<usize> {
 /// Which columns are watched and which are free, a sentence each.
 pub fn coverage(theory: &LawsFile) -> Vec<String> {
     let partly = |column: usize| {
-        let free = theory.laws().values_of(column as u16).iter().filter(|own| own.free);
-        let free: Vec<_> = free.map(|own| theory.spelling(column, own.change.value)).collect();
+        let free = theory.laws().values_of(column as u16).iter().filter(|value| value.free);
+        let free: Vec<_> = free.map(|value| theory.spelling(column, value.change.value)).collect();
         format!(
             "{} (free to become {})",
             theory.channels()[column].name(),

@@ -1,5 +1,5 @@
-//! A device model inside Rust or C source, with a name for each column and word. Users' text reaches
-//! that source only as identifiers.
+//! Writes a device model as Rust or C source: its bytes, and a constant for each column and value.
+//! Users' text reaches that source only as identifiers.
 
 use super::DeviceModel;
 use super::source::{Identifiers, byte_rows, c_float, check_prefix, word};
@@ -100,6 +100,10 @@ impl DeviceModel {
     }
 
     /// A header for the C library, whose names start with `prefix`.
+    ///
+    /// # Errors
+    ///
+    /// If `prefix` is not a C identifier.
     pub fn to_c(&self, prefix: &str) -> Result<String, Error> {
         check_prefix(prefix)?;
         let prefix = prefix.to_uppercase();

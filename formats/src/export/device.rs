@@ -1,4 +1,4 @@
-//! A theory as the records of a format 2 model.
+//! Packs a theory into the records of a device model. `docs/model-format.md` describes them.
 
 use super::ground::Ground;
 use crate::laws::{Channel, LawsFile};
@@ -36,13 +36,9 @@ pub struct DeviceModel {
 /// Thresholds and laws are no part of it, so a model that is learned again still fits.
 fn interface(channels: &[Channel]) -> Vec<u8> {
     let words = |channel: &'_ Channel| -> Vec<String> {
-        channel
-            .values()
-            .filter(|_| !channel.reads_numbers())
-            .map(|own| crate::cell::key(own.0))
-            .collect()
+        channel.spellings().filter(|_| !channel.reads_numbers()).map(crate::cell::key).collect()
     };
-    let all: Vec<_> = channels.iter().map(|own| (own.name(), words(own))).collect();
+    let all: Vec<_> = channels.iter().map(|channel| (channel.name(), words(channel))).collect();
     serde_json::to_vec(&all).unwrap_or_default()
 }
 
@@ -107,6 +103,10 @@ impl DeviceModel {
     }
 
     /// The model of timed laws.
+    ///
+    /// # Errors
+    ///
+    /// If the theory is too large for the format.
     pub fn of_laws(theory: &LawsFile) -> Result<Self, Error> {
         let (mut model, laws) = (
             Self::empty(theory.channels().to_vec(), theory.dialect().decimal_comma),
@@ -114,25 +114,32 @@ impl DeviceModel {
         );
         model.header.outage = laws.outage.unwrap_or(NEVER);
         model.header.silence = laws.silence.unwrap_or(NEVER);
-        for (at, own) in (0..).zip(laws.columns) {
-            let values = laws.values_of(at).iter().map(|own| Value {
-                reading: own.change.value,
+        for (at, facts) in (0..).zip(laws.columns) {
+            let values = laws.values_of(at).iter().map(|value| Value {
+                reading: value.change.value,
                 atom: 0,
-                is_free: own.free.into(),
+                is_free: value.free.into(),
             });
-            let column = model.add_column(own.range, values);
-            column.patience = own.patience.unwrap_or(NEVER);
-            column.flags |= flag(own.holds, Column::HOLDS) | flag(own.open, Column::OPEN);
+            let column = model.add_column(facts.range, values);
+            column.patience = facts.patience.unwrap_or(NEVER);
+            column.flags |= flag(facts.holds, Column::HOLDS) | flag(facts.open, Column::OPEN);
         }
         for (at, law) in laws.laws.iter().enumerate() {
             model.laws.push(Law::of(law, model.conditions.len() as u32));
-            model.conditions.extend(law.conditions.iter().map(|&own| Condition::from(own)));
+            model
+                .conditions
+                .extend(law.conditions.iter().map(|&condition| Condition::from(condition)));
             model.sentences.push(theory.sentence(at));
         }
         model.sealed()
     }
 
     /// The model of step rules that were learned from a table.
+    ///
+    /// # Errors
+    ///
+    /// If the theory did not come from a table, or its rules are too large once their objects are
+    /// filled in.
     pub fn of_steps(theory: &TheoryFile) -> Result<Self, Error> {
         let schema = theory.schema().ok_or_else(|| {
             Error::invalid(
@@ -148,28 +155,28 @@ impl DeviceModel {
             | flag(schema.on_change, Header::ON_CHANGE)
             | flag(is_noisy, Header::NOISE);
         model.header.period =
-            schema.period_seconds.or(schema.period).map_or(0, |own| micros(own).max(1));
+            schema.period_seconds.or(schema.period).map_or(0, |seconds| micros(seconds).max(1));
         model.header.slack = (model.header.period as f64 * crate::read::ticks::SLACK) as Micros;
         model.header.outage = schema.outage_seconds.map_or(NEVER, micros);
         let bases = basis::bases(theory.statements(), theory.tolerance(), schema);
-        for (at, (own, basis)) in schema.columns.iter().zip(bases).enumerate() {
-            let readings: Vec<_> = match own.range() {
-                Some(_) => [f32::NEG_INFINITY].into_iter().chain(own.thresholds()).collect(),
-                None => model.channels[at].values().map(|own| own.1).collect(),
+        for (at, (source, basis)) in schema.columns.iter().zip(bases).enumerate() {
+            let readings: Vec<_> = match source.range() {
+                Some(_) => [f32::NEG_INFINITY].into_iter().chain(source.thresholds()).collect(),
+                None => model.channels[at].values().map(|(_, reading)| reading).collect(),
             };
-            let atoms = own.atoms().map(|atom| ground.bit(atom)).collect::<Option<Vec<_>>>();
+            let atoms = source.atoms().map(|atom| ground.bit(atom)).collect::<Option<Vec<_>>>();
             let atoms = atoms.ok_or_else(|| {
-                Error::invalid("a value stands for a background fact").at(own.name())
+                Error::invalid("a value stands for a background fact").at(source.name())
             })?;
             let values = readings.into_iter().zip(atoms).map(|(reading, atom)| Value {
                 reading,
                 atom,
                 is_free: 0,
             });
-            let column = model.add_column(own.range(), values);
+            let column = model.add_column(source.range(), values);
             column.basis = basis.columns;
             column.flags |=
-                flag(own.is_input(), Column::INPUT) | flag(basis.has_memory, Column::MEMORY);
+                flag(source.is_input(), Column::INPUT) | flag(basis.has_memory, Column::MEMORY);
         }
         let phrases = Phrasebook::new(theory);
         model.sentences = rules(theory.statements()).map(|rule| phrases.rule(rule)).collect();
@@ -182,7 +189,7 @@ impl DeviceModel {
         let names: Vec<u8> = self
             .channels
             .iter()
-            .flat_map(|own| own.name().bytes().filter(|&byte| byte != 0).chain([0]))
+            .flat_map(|channel| channel.name().bytes().filter(|&byte| byte != 0).chain([0]))
             .collect();
         let tables = Tables {
             header: &self.header,
@@ -225,8 +232,10 @@ impl DeviceModel {
 
     /// The reading that a device gives for a cell's text.
     pub fn reading(&self, column: usize, text: &str) -> f32 {
-        let reading =
-            self.channels.get(column).map_or(f32::NAN, |own| own.reading(text, self.decimal_comma));
+        let reading = self
+            .channels
+            .get(column)
+            .map_or(f32::NAN, |channel| channel.reading(text, self.decimal_comma));
         // To step rules, a word in place of a number is a value never seen.
         let is_word =
             reading.is_nan() && !crate::cell::is_missing(text) && !crate::cell::is_none(text);

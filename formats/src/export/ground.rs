@@ -40,9 +40,9 @@ impl Ground {
     pub fn new(theory: &[Statement], names: &Names) -> Result<Self, Error> {
         let facts: HashSet<_> = theory
             .iter()
-            .filter_map(
-                |own| if let Statement::Background(atom) = *own { Some(atom) } else { None },
-            )
+            .filter_map(|statement| {
+                if let Statement::Background(atom) = *statement { Some(atom) } else { None }
+            })
             .collect();
         let constrained: HashSet<_> = constraints(theory).flatten().collect();
         let background: HashSet<_> = facts.iter().map(|atom| atom.predicate).collect();
@@ -159,8 +159,8 @@ impl<'a> Instances<'a> {
             for (variable, &of) in
                 [pattern.first, pattern.second].iter().zip(names.arguments(pattern.predicate))
             {
-                let own = (variable.index(), names.objects(of).len() as u16);
-                variables.extend((!variables.contains(&own)).then_some(own));
+                let entry = (variable.index(), names.objects(of).len() as u16);
+                variables.extend((!variables.contains(&entry)).then_some(entry));
             }
         }
         Self {

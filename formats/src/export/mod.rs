@@ -29,11 +29,15 @@ pub struct Export {
     constants: Vec<(String, Constant)>,
     device: Option<DeviceModel>,
     /// The length of the format 1 model, which the device model follows.
-    own_bytes: usize,
+    format_1_length: usize,
 }
 
 impl Export {
     /// Encodes the theory, and names its constants.
+    ///
+    /// # Errors
+    ///
+    /// If the theory is too large for a monitor.
     pub fn new(theory: &TheoryFile) -> Result<Self, Error> {
         let (statements, names) = (theory.statements(), theory.names());
         let mut bytes = vec![0; Model::bytes_needed(statements, theory.tolerance())];
@@ -69,9 +73,9 @@ impl Export {
         ["BYTES", "H"].into_iter().for_each(|name| identifiers.reserve(name));
         constants.iter_mut().for_each(|(name, _)| *name = identifiers.fresh(name));
         // Rules too large to fill in still run as format 1.
-        let (device, own_bytes) = (DeviceModel::of_steps(theory).ok(), bytes.len());
+        let (device, format_1_length) = (DeviceModel::of_steps(theory).ok(), bytes.len());
         bytes.extend(device.iter().flat_map(DeviceModel::bytes));
-        Ok(Self { bytes, monitor_words, constants, device, own_bytes })
+        Ok(Self { bytes, monitor_words, constants, device, format_1_length })
     }
 
     /// The binary model. For a theory of a table, its [`DeviceModel`] follows the format 1 model, and
@@ -94,8 +98,8 @@ impl Export {
             "//! A model, written by `apperceive export`.\n#![allow(dead_code)]\n\nuse apperception_core::{{Atom, ObjectId, PredicateId}};\n\n\
              const fn atom(predicate: u16, first: u16, second: u16) -> Atom {{\n    PredicateId(predicate).between(ObjectId(first), ObjectId(second))\n}}\n\n\
              pub static BYTES: [u8; {}] = [\n{}];\n\n",
-            self.own_bytes,
-            byte_rows(&self.bytes[..self.own_bytes]),
+            self.format_1_length,
+            byte_rows(&self.bytes[..self.format_1_length]),
         );
         for (name, constant) in &self.constants {
             let (kind, value) = match constant {
@@ -116,6 +120,10 @@ impl Export {
     }
 
     /// A C header whose names start with `prefix`.
+    ///
+    /// # Errors
+    ///
+    /// If `prefix` is not a C identifier.
     pub fn to_c(&self, prefix: &str) -> Result<String, Error> {
         check_prefix(prefix)?;
         let prefix = prefix.to_uppercase();
@@ -126,8 +134,8 @@ impl Export {
              static const uint8_t {prefix}_BYTES[{}] = {{\n{}}};\n\n\
              /* The memory that apc_monitor_load needs. */\n\
              #define {prefix}_MONITOR_BYTES APC_MONITOR_BYTES({prefix}_STATEMENTS, {prefix}_MONITOR_WORDS)\n",
-            self.own_bytes,
-            byte_rows(&self.bytes[..self.own_bytes]),
+            self.format_1_length,
+            byte_rows(&self.bytes[..self.format_1_length]),
         );
         for (name, constant) in &self.constants {
             let value = match constant {
@@ -145,7 +153,8 @@ impl Export {
             source += &format!("#define {prefix}_{name} {value}\n");
         }
         if let Some(device) = &self.device {
-            let is_taken = |stem: &str| self.constants.iter().any(|own| own.0.starts_with(stem));
+            let is_taken =
+                |stem: &str| self.constants.iter().any(|(name, _)| name.starts_with(stem));
             let stem = crate::invent::unused("DEVICE", |stem| is_taken(&format!("{stem}_")));
             source += &format!("\n{}", device.c_definitions(&format!("{prefix}_{stem}")));
         }

@@ -1,4 +1,4 @@
-//! Users' text as parts of source code that it cannot break out of.
+//! Turns users' text into identifiers, comments and strings that are safe in generated source.
 
 use crate::Error;
 use crate::invent::unused;
@@ -29,8 +29,8 @@ pub fn word(text: &str, fallback: &str) -> String {
     let latin = deunicode::deunicode_with_tofu(text, " ");
     let signed = latin.strip_prefix('-').map_or(latin.clone(), |rest| format!("minus {rest}"));
     let parts: Vec<_> = signed
-        .split(|own: char| !own.is_ascii_alphanumeric())
-        .filter(|own| !own.is_empty())
+        .split(|letter: char| !letter.is_ascii_alphanumeric())
+        .filter(|part| !part.is_empty())
         .collect();
     let word: String = parts.join("_").chars().take(LONGEST_WORD).collect();
     if word.is_empty() { fallback.into() } else { word.trim_end_matches('_').into() }

@@ -29,7 +29,7 @@ impl Channel {
         Self { name: name.into(), kind: Kind::Measurements, values: Vec::new() }
     }
 
-    /// A column of these values. Those that mean the same count once, as the first is spelled.
+    /// A discrete column. Spellings of one value, such as `ON` and `on`, count once, and the first is kept.
     pub(super) fn discrete(name: &str, spellings: &[String], decimal_comma: bool) -> Self {
         let numeral = |text: &String| {
             let number = cell::number(text, decimal_comma)?;
@@ -44,21 +44,21 @@ impl Channel {
             Some(numbers) => (Kind::Numerals, Some(numbers)),
             None => all(&truth).map_or((Kind::Words, None), |truths| (Kind::Truths, Some(truths))),
         };
-        let mut own = Self { name: name.into(), kind, values: Vec::new() };
+        let mut channel = Self { name: name.into(), kind, values: Vec::new() };
         for (at, text) in spellings.iter().enumerate() {
-            let reading = readings.as_ref().map_or_else(|| own.word(text), |all| Some(all[at]));
-            let reading = reading.unwrap_or(own.values.len() as f32);
-            if own.spelling(reading).is_none() {
-                own.values.push((text.clone(), reading));
+            let reading = readings.as_ref().map_or_else(|| channel.word(text), |all| Some(all[at]));
+            let reading = reading.unwrap_or(channel.values.len() as f32);
+            if channel.spelling(reading).is_none() {
+                channel.values.push((text.clone(), reading));
             }
         }
-        own
+        channel
     }
 
-    /// A column of step rules, with a value for each of its own unless they are levels.
+    /// The channel for a column of step rules. A column that was cut into levels is numeric.
     pub(crate) fn of_column(column: &schema::Column) -> Self {
         let numbers: Vec<_> =
-            column.values.iter().filter_map(|own| Some(own.number? as f32 + 0.0)).collect();
+            column.values.iter().filter_map(|value| Some(value.number? as f32 + 0.0)).collect();
         let kind = match column.kind {
             schema::Kind::Levels => return Self::numeric(column.name()),
             schema::Kind::Boolean => Kind::Truths,
@@ -72,7 +72,7 @@ impl Channel {
         };
         let reading = |at: usize| if kind == Kind::Numerals { numbers[at] } else { at as f32 };
         let values =
-            column.values.iter().enumerate().map(|(at, own)| (own.text.clone(), reading(at)));
+            column.values.iter().enumerate().map(|(at, value)| (value.text.clone(), reading(at)));
         Self { name: column.name().into(), kind, values: values.collect() }
     }
 
@@ -96,27 +96,33 @@ impl Channel {
         self.values.iter().map(|(text, reading)| (text.as_str(), *reading))
     }
 
+    /// Each value as the log spells it.
+    pub(crate) fn spellings(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.values().map(|(spelling, _)| spelling)
+    }
+
     /// The value that a reading stands for.
     pub fn spelling(&self, reading: f32) -> Option<&str> {
-        self.values().find(|own| own.1 == reading).map(|own| own.0)
+        self.values().find_map(|(spelling, known)| (known == reading).then_some(spelling))
     }
 
     fn word(&self, text: &str) -> Option<f32> {
         let key = cell::key(text);
-        self.values().find(|own| cell::key(own.0) == key).map(|own| own.1)
+        self.values()
+            .find_map(|(spelling, reading)| (cell::key(spelling) == key).then_some(reading))
     }
 
     /// A cell's reading, or `NaN` if it has none. `decimal_comma` decides numbers such as `1,234`.
     #[inline]
     pub fn reading(&self, text: &str, decimal_comma: bool) -> f32 {
-        if let Some((_, reading)) = self.values().find(|own| own.0 == text) {
+        if let Some((_, reading)) = self.values().find(|&(spelling, _)| spelling == text) {
             return reading;
         }
-        let number = || cell::quantity(text, decimal_comma).map(|own| own.0 as f32);
+        let number = || cell::quantity(text, decimal_comma).map(|(number, _unit)| number as f32);
         let truth = || cell::truth(text).map(|truth| f32::from(u8::from(truth)));
         let is_missing = || cell::is_missing(text) || (self.reads_numbers() && cell::is_none(text));
         match self.kind {
-            Kind::Measurements => number().filter(|own| own.is_finite()).unwrap_or(f32::NAN),
+            Kind::Measurements => number().filter(|number| number.is_finite()).unwrap_or(f32::NAN),
             _ if is_missing() => f32::NAN,
             Kind::Numerals | Kind::Truths => number().or_else(truth).unwrap_or(Self::UNKNOWN),
             Kind::Words => self.word(text).unwrap_or(Self::UNKNOWN),

@@ -1,4 +1,4 @@
-//! Format 2, the JSON of a theory of laws. `docs/laws.md` describes it.
+//! Reads and writes the JSON file of a theory of laws. `docs/laws.md` describes it.
 
 use super::parse::Parser;
 use super::{Channel, LawsFile};
@@ -60,7 +60,12 @@ impl LawsFile {
         document::open(bytes).is_ok_and(|(format, _)| format == LAWS_FORMAT)
     }
 
-    /// Reads format 2.
+    /// Reads a theory file.
+    ///
+    /// # Errors
+    ///
+    /// If the JSON is not a well-formed theory of laws. The error names the key, and for a sentence
+    /// the letter at which it goes wrong.
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
         let (LAWS_FORMAT, text) = document::open(bytes)? else {
             return Err(Error::invalid("a theory of timed laws has format 2").at("format"));
@@ -99,7 +104,7 @@ impl LawsFile {
                 .set
                 .laws
                 .iter()
-                .any(|law| law.change().is_some_and(|own| own.0 == value.change));
+                .any(|law| law.change().is_some_and(|(change, _)| change == value.change));
         }
         file.laws().validate().map_err(|error| match error {
             LawError::Malformed { at, fault } => Error::invalid(fault).at(place(at)),
@@ -112,7 +117,8 @@ impl LawsFile {
     }
 
     fn add_column(&mut self, entry: &ColumnEntry) -> Result<(), Error> {
-        if entry.name.is_empty() || self.channels.iter().any(|own| own.name() == entry.name) {
+        if entry.name.is_empty() || self.channels.iter().any(|channel| channel.name() == entry.name)
+        {
             return Err(Error::invalid("each column needs a name of its own"));
         }
         let (channel, mut column) = match (&entry.values, entry.range) {
@@ -134,8 +140,8 @@ impl LawsFile {
         (column.open, column.holds) = (entry.open, entry.holds);
         column.patience = duration(&entry.patience, "")?;
         let free: Vec<_> = entry.free.iter().map(|text| channel.reading(text, false)).collect();
-        if let Some(at) = free.iter().position(|&own| channel.spelling(own).is_none()) {
-            let values = cell::listed(channel.values().map(|own| own.0));
+        if let Some(at) = free.iter().position(|&reading| channel.spelling(reading).is_none()) {
+            let values = cell::listed(channel.spellings());
             return Err(Error::invalid(format!(
                 "{} is free, but is not among its values ({values})",
                 quoted(&entry.free[at])
@@ -143,9 +149,10 @@ impl LawsFile {
         }
         let change = |value| Change { column: self.channels.len() as u16, value };
         self.set.values.extend(
-            channel
-                .values()
-                .map(|(_, own)| Value { change: change(own), free: free.contains(&own) }),
+            channel.values().map(|(_, reading)| Value {
+                change: change(reading),
+                free: free.contains(&reading),
+            }),
         );
         self.start.push(entry.start.as_ref().map_or(f32::NAN, |text| channel.reading(text, false)));
         self.set.columns.push(column);
@@ -163,8 +170,8 @@ impl LawsFile {
             format: LAWS_FORMAT,
             laws: (0..self.set.laws.len()).map(law).collect(),
             columns: (0..self.channels.len()).map(|at| self.column_entry(at)).collect(),
-            outage: self.set.outage.map(|own| self.wording().duration(own)),
-            silence: self.set.silence.map(|own| self.wording().duration(own)),
+            outage: self.set.outage.map(|length| self.wording().duration(length)),
+            silence: self.set.silence.map(|length| self.wording().duration(length)),
             counts_rows: !self.tells_time,
             log: self.origin.clone(),
         };
@@ -183,21 +190,25 @@ impl LawsFile {
     fn column_entry(&self, at: usize) -> ColumnEntry {
         let (channel, column) = (&self.channels[at], self.set.columns[at]);
         let is_free = |value| {
-            self.laws().value(Change { column: at as u16, value }).is_none_or(|own| own.free)
+            self.laws().value(Change { column: at as u16, value }).is_none_or(|known| known.free)
         };
         let end = |end: f32| end.to_string().parse::<f64>().ok().filter(|end| end.is_finite());
         ColumnEntry {
             name: channel.name().into(),
             values: (!channel.is_numeric())
-                .then(|| channel.values().map(|own| own.0.into()).collect()),
-            free: channel.values().filter(|own| is_free(own.1)).map(|own| own.0.into()).collect(),
+                .then(|| channel.spellings().map(String::from).collect()),
+            free: channel
+                .values()
+                .filter(|&(_, reading)| is_free(reading))
+                .map(|(spelling, _)| spelling.into())
+                .collect(),
             range: column
                 .range
-                .filter(|&own| own != Limits::ANY)
-                .map(|own| [end(own.low), end(own.high)]),
+                .filter(|&range| range != Limits::ANY)
+                .map(|range| [end(range.low), end(range.high)]),
             open: column.open,
             holds: column.holds,
-            patience: column.patience.map(|own| self.wording().duration(own)),
+            patience: column.patience.map(|length| self.wording().duration(length)),
             start: Some(self.spelling(at, self.start[at])).filter(|text| !text.is_empty()),
         }
     }

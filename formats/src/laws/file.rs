@@ -23,7 +23,11 @@ pub struct LawsFile {
 }
 
 impl LawsFile {
-    /// Names the laws that were learned from a recording. `seen` has a count for each.
+    /// Names the laws that were learned from a recording. `seen` says how often it showed each.
+    ///
+    /// # Errors
+    ///
+    /// If the laws are not well formed, or are not about the recording's columns and values.
     pub fn new(recording: &Recording, set: LawSet, seen: &[usize]) -> Result<Self, Error> {
         set.as_laws().validate().map_err(Error::invalid)?;
         let is_spelled = |change: Change| {
@@ -31,12 +35,12 @@ impl LawsFile {
         };
         if set.columns.len() != recording.channels.len()
             || seen.len() != set.laws.len()
-            || !set.values.iter().all(|own| is_spelled(own.change))
+            || !set.values.iter().all(|value| is_spelled(value.change))
         {
             return Err(Error::invalid("the laws do not belong to this recording"));
         }
         let first = |readings: &Vec<f32>| {
-            readings.iter().copied().find(|own| !own.is_nan()).unwrap_or(f32::NAN)
+            readings.iter().copied().find(|reading| !reading.is_nan()).unwrap_or(f32::NAN)
         };
         let file = Self {
             channels: recording.channels.clone(),
@@ -106,9 +110,9 @@ impl LawsFile {
 
     /// A condition of the law at this index, in words.
     pub fn condition(&self, law: usize, condition: usize) -> String {
-        let own: Option<&Condition> =
+        let condition: Option<&Condition> =
             self.set.laws.get(law).and_then(|law| law.conditions.get(condition));
-        own.map(|&own| self.wording().condition(own)).unwrap_or_default()
+        condition.map(|&condition| self.wording().condition(condition)).unwrap_or_default()
     }
 
     /// A length of time in words, to four figures.
@@ -134,6 +138,10 @@ impl LawsFile {
 
     /// The same laws over a recording that was made with this theory. A new value can change how the
     /// others of its column are read, as `fault` does to `on` and `off`.
+    ///
+    /// # Errors
+    ///
+    /// If the recording lacks a column or a value that a law names.
     pub fn laws_over(&self, recording: &Recording) -> Result<LawSet, Error> {
         let mut set = self.set.clone();
         let parse = |at| {
@@ -141,11 +149,13 @@ impl LawsFile {
                 .law()
         };
         set.laws = self.set.laws.iter().map(parse).collect::<Result<Vec<Law>, _>>()?;
-        for Change { column, value } in set.values.iter_mut().map(|own| &mut own.change) {
+        for Change { column, value } in set.values.iter_mut().map(|known| &mut known.change) {
             let (column, text) =
                 (usize::from(*column), self.spelling(usize::from(*column), *value));
-            *value =
-                recording.channels.get(column).map_or(f32::NAN, |own| own.reading(&text, false));
+            *value = recording
+                .channels
+                .get(column)
+                .map_or(f32::NAN, |channel| channel.reading(&text, false));
         }
         Ok(set)
     }
@@ -160,8 +170,8 @@ impl LawsFile {
             let first = joined.iter().copied().min();
             leaders
                 .iter_mut()
-                .filter(|own| own.is_some_and(|own| joined.contains(&own)))
-                .for_each(|own| *own = first);
+                .filter(|leader| leader.is_some_and(|leader| joined.contains(&leader)))
+                .for_each(|leader| *leader = first);
         }
         let members =
             |leader| (0..leaders.len()).filter(|&at| leaders[at] == Some(leader)).collect();

@@ -13,6 +13,10 @@ type Reading = Result<(Channel, Vec<f32>), String>;
 
 impl Table {
     /// The rows as readings. An `earlier` theory's columns come first, and keep their kinds and values.
+    ///
+    /// # Errors
+    ///
+    /// If a column that `selection` or `earlier` names is absent or unusable, or if no column is left.
     pub fn recording(
         &self,
         selection: &Selection,
@@ -37,8 +41,11 @@ impl Table {
         for channel in old {
             chosen.push((self.find(channel.name(), "the earlier theory")?, Some(channel)));
         }
-        let new: Vec<_> =
-            roles.sensors.iter().filter(|&&at| chosen.iter().all(|own| own.0 != at)).collect();
+        let new: Vec<_> = roles
+            .sensors
+            .iter()
+            .filter(|&&at| chosen.iter().all(|&(taken, _)| taken != at))
+            .collect();
         chosen.extend(new.into_iter().map(|&at| (at, None)));
         for (at, old) in chosen {
             match self.channel(at, old)? {
@@ -76,7 +83,7 @@ impl Table {
         let are_states =
             |numbers: &Vec<f32>| Moves::of(numbers).is_some_and(|moves| moves.are_states());
         let is_numeric = old.map_or_else(
-            || numbers.as_ref().is_some_and(|own| !are_states(own)),
+            || numbers.as_ref().is_some_and(|numbers| !are_states(numbers)),
             Channel::is_numeric,
         );
         let (words, cells) = match &column.cells {
@@ -101,7 +108,7 @@ impl Table {
         let rank = |word: &String| cell::number(word, comma).or(cell::truth(word).map(f64::from));
         new.sort_by_cached_key(|word| cell::key(word));
         new.sort_by(|a, b| rank(a).unwrap_or(f64::MAX).total_cmp(&rank(b).unwrap_or(f64::MAX)));
-        let known = old.into_iter().flat_map(Channel::values).map(|own| own.0.to_owned());
+        let known = old.into_iter().flat_map(Channel::spellings).map(String::from);
         let spellings: Vec<_> =
             known.chain(new.into_iter().map(|word| with_point(word, comma))).collect();
         let channel = Channel::discrete(name, &spellings, false);
@@ -124,7 +131,7 @@ impl Table {
 
 /// A number with marks that could be read two ways is spelled plainly, as a theory's numbers are.
 fn with_point(word: String, decimal_comma: bool) -> String {
-    let number =
-        cell::number(&word, decimal_comma).filter(|&own| cell::number(&word, false) != Some(own));
+    let number = cell::number(&word, decimal_comma)
+        .filter(|&number| cell::number(&word, false) != Some(number));
     number.map_or(word, |number| number.to_string())
 }

@@ -1,4 +1,4 @@
-//! A log's rows as the readings of a theory's columns, as they arrive.
+//! Turns each row of a log, as it arrives, into a reading for each of a theory's columns.
 
 use super::LawsFile;
 use super::recording::micros;
@@ -22,17 +22,25 @@ pub struct Rows<'a, R> {
 }
 
 fn names(theory: &LawsFile) -> Vec<String> {
-    theory.channels.iter().map(|own| own.name().to_owned()).collect()
+    theory.channels.iter().map(|channel| channel.name().to_owned()).collect()
 }
 
 impl<'a, R: Read> Rows<'a, R> {
     /// Reads up to the header, and checks that it has the theory's columns.
+    ///
+    /// # Errors
+    ///
+    /// If the source cannot be read, or lacks one of those columns.
     pub fn open(source: R, theory: &'a LawsFile, dialect: &Dialect) -> Result<Self, Error> {
         let (reader, binding) = theory.origin.open(source, dialect, names(theory))?;
         Ok(Self::over(reader, binding, theory, 0))
     }
 
     /// Goes on with a log of which `taken` rows have been read under another theory.
+    ///
+    /// # Errors
+    ///
+    /// If the log lacks one of this theory's columns.
     pub fn resume(mut reader: Reader<R>, theory: &'a LawsFile, taken: u64) -> Result<Self, Error> {
         let binding = Binding::new(names(theory), &mut reader)?;
         Ok(Self::over(reader, binding, theory, taken))
@@ -45,6 +53,10 @@ impl<'a, R: Read> Rows<'a, R> {
     }
 
     /// Goes to the next row.
+    ///
+    /// # Errors
+    ///
+    /// If the source cannot be read, or has no clock although the laws run in time.
     #[inline]
     pub fn advance(&mut self) -> Result<Next, Error> {
         let next = self.reader.advance()?;
@@ -138,7 +150,11 @@ impl<R> Rows<'_, R> {
 pub struct Gaps<'a>(Patches<'a>);
 
 impl<'a> Gaps<'a> {
-    /// Fails unless the log is a plain table. `mark` follows each reading that is written.
+    /// Starts with no gap filled. `mark` follows each reading that is written.
+    ///
+    /// # Errors
+    ///
+    /// If the log is not a plain table.
     pub fn new<R>(rows: &Rows<'_, R>, mark: &'a str) -> Result<Self, Error> {
         Patches::new(&rows.reader, mark).map(Self)
     }
@@ -153,6 +169,10 @@ impl<'a> Gaps<'a> {
     }
 
     /// The table that the rows were read from, with its gaps filled.
+    ///
+    /// # Errors
+    ///
+    /// If `table` cannot be read as it was the first time.
     pub fn apply(
         self,
         table: &[u8],

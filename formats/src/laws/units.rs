@@ -25,7 +25,7 @@ pub const COUNTS: [&str; 13] = [
 pub fn durations(lengths: &[Micros], tells_time: bool) -> String {
     let longest = lengths.iter().copied().max().unwrap_or(0);
     let is_round =
-        |unit: Micros| longest >= 3 * unit && lengths.iter().all(|own| own % (unit / 2) == 0);
+        |unit: Micros| longest >= 3 * unit && lengths.iter().all(|length| length % (unit / 2) == 0);
     let (names, unit) = TIME_UNITS[match () {
         () if !tells_time => 5,
         () if is_round(HOUR) || longest == HOUR && lengths.len() == 1 => 4,
@@ -34,7 +34,7 @@ pub fn durations(lengths: &[Micros], tells_time: bool) -> String {
         () => 2,
     }];
     let numbers: Vec<_> =
-        lengths.iter().map(|&own| (own as f64 / unit as f64).to_string()).collect();
+        lengths.iter().map(|&length| (length as f64 / unit as f64).to_string()).collect();
     let name = if !tells_time && lengths == [SECOND] { names[1] } else { names[0] };
     format!("{} {name}", numbers.join(" to "))
 }
@@ -59,7 +59,7 @@ pub fn rate_unit(limits: Limits, span: Micros, tells_time: bool) -> (&'static st
 pub fn rate(per_second: f32, seconds: f64) -> f64 {
     let exact = f64::from(per_second) * seconds;
     let rounded = (0..17).filter_map(|digits| format!("{exact:.digits$e}").parse::<f64>().ok());
-    rounded.into_iter().find(|own| (own / seconds) as f32 == per_second).unwrap_or(exact)
+    rounded.into_iter().find(|rate| (rate / seconds) as f32 == per_second).unwrap_or(exact)
 }
 
 /// A measured number to three or four figures.

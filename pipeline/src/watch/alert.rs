@@ -1,4 +1,4 @@
-//! Alarms for people, and the folding of those that one fault sets off.
+//! Gives alarms the theory's names, and groups those that one fault sets off into an incident.
 
 use apperception_core::laws::{AlarmKind, Micros};
 
@@ -54,7 +54,7 @@ impl Incidents {
     pub fn alert(&mut self, now: Micros, signature: Signature, text: String) -> Alert {
         let (kind, column, law) = signature;
         let machine = self.machines[column.unwrap_or(self.machines.len() - 1)];
-        self.open[machine].take_if(|own| now.abs_diff(own.last) > self.quiet[machine]);
+        self.open[machine].take_if(|incident| now.abs_diff(incident.last) > self.quiet[machine]);
         let is_first = self.open[machine].is_none();
         self.count += u64::from(is_first);
         let number = self.count;

@@ -1,4 +1,4 @@
-//! From a stream to alarms.
+//! Follows a log or a live stream with a theory, and raises alarms where they disagree.
 
 mod alert;
 mod steps;
@@ -35,6 +35,10 @@ pub struct Paused<R> {
 
 impl<'a, R: Read> Watcher<'a, R> {
     /// Reads up to the log's header, and checks that it has the theory's columns.
+    ///
+    /// # Errors
+    ///
+    /// If the source cannot be read or lacks one of those columns, or the theory cannot be run.
     pub fn open(theory: &'a Theory, source: R, dialect: &Dialect) -> Result<Self, Error> {
         Ok(Self(match theory {
             Theory::Steps(theory) => {
@@ -46,13 +50,22 @@ impl<'a, R: Read> Watcher<'a, R> {
         }))
     }
 
-    /// Fails unless another theory could take over this log.
+    /// Checks that another theory could take over this log.
+    ///
+    /// # Errors
+    ///
+    /// If the log lacks one of that theory's columns, or the theory cannot be run.
     pub fn accepts(&mut self, theory: &Theory) -> Result<(), Error> {
         let wanted: Vec<_> = match theory {
-            Theory::Steps(theory) => {
-                Tracker::new(theory)?.schema().columns().iter().map(|own| own.name()).collect()
+            Theory::Steps(theory) => Tracker::new(theory)?
+                .schema()
+                .columns()
+                .iter()
+                .map(|column| column.name())
+                .collect(),
+            Theory::Timed(theory) => {
+                theory.channels().iter().map(|channel| channel.name()).collect()
             }
-            Theory::Timed(theory) => theory.channels().iter().map(|own| own.name()).collect(),
         };
         Ok(self.reader().check_columns(&wanted)?)
     }
@@ -61,84 +74,98 @@ impl<'a, R: Read> Watcher<'a, R> {
     pub fn pause(self) -> Paused<R> {
         let steps = self.step();
         match self.0 {
-            Inner::Steps(own) => {
-                Paused { incidents: own.incidents.count, reader: own.stream.into_reader(), steps }
-            }
-            Inner::Timed(own, _) => {
-                Paused { incidents: own.incidents.count, reader: own.rows.into_reader(), steps }
-            }
+            Inner::Steps(watcher) => Paused {
+                incidents: watcher.incidents.count,
+                reader: watcher.stream.into_reader(),
+                steps,
+            },
+            Inner::Timed(watcher, _) => Paused {
+                incidents: watcher.incidents.count,
+                reader: watcher.rows.into_reader(),
+                steps,
+            },
         }
     }
 
     /// Joins a paused log. No row is lost, and steps and incidents are numbered on.
+    ///
+    /// # Errors
+    ///
+    /// As for [`accepts`](Self::accepts).
     pub fn resume(theory: &'a Theory, paused: Paused<R>) -> Result<Self, Error> {
         let Paused { reader, steps, incidents } = paused;
         Ok(Self(match theory {
             Theory::Steps(theory) => {
                 let tracker = Tracker::new(theory)?;
                 let stream = Stream::resume(reader, tracker.schema(), steps)?;
-                let mut own = StepWatcher::over(theory, tracker, stream);
-                own.incidents.count = incidents;
-                Inner::Steps(own.into())
+                let mut watcher = StepWatcher::over(theory, tracker, stream);
+                watcher.incidents.count = incidents;
+                Inner::Steps(watcher.into())
             }
             Theory::Timed(theory) => {
-                let mut own = LawWatcher::over(theory, Rows::resume(reader, theory, steps)?)?;
-                own.incidents.count = incidents;
-                Inner::Timed(own.into(), Vec::new())
+                let mut watcher = LawWatcher::over(theory, Rows::resume(reader, theory, steps)?)?;
+                watcher.incidents.count = incidents;
+                Inner::Timed(watcher.into(), Vec::new())
             }
         }))
     }
 
     /// Takes the next step or, if the source is idle, lets time pass. Either may raise alerts.
+    ///
+    /// # Errors
+    ///
+    /// If the source cannot be read, or a row does not fit the theory.
     pub fn advance(&mut self) -> Result<Next, Error> {
         match &mut self.0 {
-            Inner::Steps(own) => own.advance(),
-            Inner::Timed(own, _) => own.advance(),
+            Inner::Steps(watcher) => watcher.advance(),
+            Inner::Timed(watcher, _) => watcher.advance(),
         }
     }
 
     /// The alarms of the last call to [`advance`](Self::advance).
     pub fn alerts(&self) -> &[Alert] {
         match &self.0 {
-            Inner::Steps(own) => &own.alerts,
-            Inner::Timed(own, _) => &own.alerts,
+            Inner::Steps(watcher) => &watcher.alerts,
+            Inner::Timed(watcher, _) => &watcher.alerts,
         }
     }
 
     /// The number of the last step, from 1. With laws, a step is a row.
     pub fn step(&self) -> u64 {
         match &self.0 {
-            Inner::Steps(own) => own.stream.step().number,
-            Inner::Timed(own, _) => own.rows().number(),
+            Inner::Steps(watcher) => watcher.stream.step().number,
+            Inner::Timed(watcher, _) => watcher.rows().number(),
         }
     }
 
     /// Its time as the log spells it.
     pub fn time(&self) -> &str {
         match &self.0 {
-            Inner::Steps(own) => &own.stream.step().time,
-            Inner::Timed(own, _) => &own.rows().row().time,
+            Inner::Steps(watcher) => &watcher.stream.step().time,
+            Inner::Timed(watcher, _) => &watcher.rows().row().time,
         }
     }
 
     /// The names of the theory's columns.
     pub fn columns(&self) -> Vec<&'a str> {
         match &self.0 {
-            Inner::Steps(own) => {
-                own.tracker.schema().columns().iter().map(|own| own.name()).collect()
+            Inner::Steps(watcher) => {
+                watcher.tracker.schema().columns().iter().map(|column| column.name()).collect()
             }
-            Inner::Timed(own, _) => own.theory().channels().iter().map(|own| own.name()).collect(),
+            Inner::Timed(watcher, _) => {
+                watcher.theory().channels().iter().map(|channel| channel.name()).collect()
+            }
         }
     }
 
     /// The law or rule at this index, in words.
     pub fn sentence(&self, law: usize) -> String {
         match &self.0 {
-            Inner::Steps(own) => {
-                let rule = rules(own.theory.statements()).nth(law);
-                rule.map(|rule| Phrasebook::new(own.theory).rule(rule)).unwrap_or_default()
+            Inner::Steps(watcher) => {
+                let rule = rules(watcher.theory.statements()).nth(law);
+                rule.map(|rule| Phrasebook::new(watcher.theory).rule(rule)).unwrap_or_default()
             }
-            Inner::Timed(own, _) => own.theory().sentence(law),
+            Inner::Timed(watcher, _) => watcher.theory().sentence(law),
         }
     }
 
@@ -146,24 +173,24 @@ impl<'a, R: Read> Watcher<'a, R> {
     /// last step, if any.
     pub fn expected(&mut self, each: &mut dyn FnMut(usize, Option<&str>)) {
         match &mut self.0 {
-            Inner::Steps(own) => {
-                let (step, columns) = (own.stream.step(), own.tracker.schema().columns());
+            Inner::Steps(watcher) => {
+                let (step, columns) = (watcher.stream.step(), watcher.tracker.schema().columns());
                 for column in (0..columns.len()).filter(|&column| !columns[column].is_input()) {
                     // A level has no one spelling, so the reading stands for it where it fell in that level.
                     let spell = |value| match step.readings[column] == Reading::Value(value) {
                         true => step.cells[column].as_str(),
-                        false => own.stream.spelling(column, value),
+                        false => watcher.stream.spelling(column, value),
                     };
-                    each(column, own.tracker.expected(column).map(spell));
+                    each(column, watcher.tracker.expected(column).map(spell));
                 }
             }
-            Inner::Timed(own, expected) => {
-                own.expected(expected);
+            Inner::Timed(watcher, expected) => {
+                watcher.expected(expected);
                 for (column, &reading) in expected.iter().enumerate() {
-                    if reading == own.rows().readings()[column] {
-                        each(column, Some(&own.rows().cells()[column]));
+                    if reading == watcher.rows().readings()[column] {
+                        each(column, Some(&watcher.rows().cells()[column]));
                     } else {
-                        let text = own.theory().spelling(column, reading);
+                        let text = watcher.theory().spelling(column, reading);
                         each(column, Some(text.as_str()).filter(|text| !text.is_empty()));
                     }
                 }
@@ -174,8 +201,8 @@ impl<'a, R: Read> Watcher<'a, R> {
     /// The reader underneath, for its warnings.
     pub fn reader(&mut self) -> &mut Reader<R> {
         match &mut self.0 {
-            Inner::Steps(own) => own.stream.reader(),
-            Inner::Timed(own, _) => own.reader(),
+            Inner::Steps(watcher) => watcher.stream.reader(),
+            Inner::Timed(watcher, _) => watcher.reader(),
         }
     }
 }

@@ -97,6 +97,6 @@ impl<'a, R: Read> StepWatcher<'a, R> {
             self.evaluator.firings(*index, &mut |head, _| fired |= head == expected).is_ok()
                 && fired
         });
-        found.map(|own| own.0)
+        found.map(|(index, _)| index)
     }
 }

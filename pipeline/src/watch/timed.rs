@@ -44,16 +44,18 @@ fn incidents(theory: &LawsFile) -> Incidents {
     let least = laws.silence.unwrap_or(20 * SECOND).saturating_mul(QUIET_SILENCES);
     let mut quiet = vec![least; groups.len() + laws.columns.len() + 1];
     for law in laws.laws {
-        let window =
-            law.change().and_then(|own| own.1.latest).or(law.band().and_then(|own| own.span));
-        let own = &mut quiet[machines[usize::from(law.column())]];
-        *own = window.unwrap_or(0).saturating_mul(QUIET_WINDOWS).max(*own);
+        let quiet = &mut quiet[machines[usize::from(law.column())]];
+        *quiet = law.duration().saturating_mul(QUIET_WINDOWS).max(*quiet);
     }
     Incidents::new(machines, quiet)
 }
 
 impl<'a, R: Read> LawWatcher<'a, R> {
     /// Reads up to the log's header, and checks that it has the theory's columns.
+    ///
+    /// # Errors
+    ///
+    /// If the source cannot be read, or lacks one of those columns.
     pub fn open(theory: &'a LawsFile, source: R, dialect: &Dialect) -> Result<Self, Error> {
         Self::over(theory, Rows::open(source, theory, dialect)?)
     }
@@ -94,6 +96,10 @@ impl<'a, R: Read> LawWatcher<'a, R> {
     }
 
     /// Takes the next row or, if the source is idle, lets time pass.
+    ///
+    /// # Errors
+    ///
+    /// If the source cannot be read, or has no clock although the laws run in time.
     #[inline]
     pub fn advance(&mut self) -> Result<Next, Error> {
         self.alerts.clear();

@@ -1,4 +1,4 @@
-//! The law behind a change, and the earlier change that set that law going.
+//! Explains a column at one step of a log: the laws in force, and the chain of changes that led there.
 
 use super::Arguments;
 use crate::commands::replay::Sources;
@@ -42,8 +42,16 @@ struct History<'a> {
     theory: &'a LawsFile,
     changes: Vec<VecDeque<Occurrence>>,
     readings: Vec<f32>,
-    /// For each law, its latest enabling, whether its clock runs, and which conditions held.
-    laws: Vec<(Option<Enabling>, Clock, Vec<bool>)>,
+    laws: Vec<LawHistory>,
+}
+
+/// Where one law stood at the last row.
+struct LawHistory {
+    /// When it last became enabled, if that is known.
+    enabling: Option<Enabling>,
+    clock: Clock,
+    /// Whether each condition held.
+    held: Vec<bool>,
 }
 
 impl History<'_> {
@@ -61,12 +69,13 @@ impl History<'_> {
         let changed = |column: usize| {
             self.readings[column] != rows.readings()[column] && !self.readings[column].is_nan()
         };
-        for (at, (enabling, clock, held)) in self.laws.iter_mut().enumerate() {
+        for (at, LawHistory { enabling, clock, held }) in self.laws.iter_mut().enumerate() {
             let column = usize::from(self.theory.laws().laws[at].column());
             let holds = |condition| monitor.holds(at, condition) == Some(true);
             let is_used = changed(column) && monitor.cause(column) == Some(at);
             if *clock == Clock::Off && (is_used || matches!(monitor.clock(at), Clock::Since(_))) {
-                let condition = (0..held.len()).find(|&own| holds(own) && !held[own]);
+                let condition =
+                    (0..held.len()).find(|&condition| holds(condition) && !held[condition]);
                 *enabling = Some(Enabling { moment: moment(), condition });
             }
             *clock = monitor.clock(at);
@@ -78,7 +87,7 @@ impl History<'_> {
                 self.changes[column].push_front(Occurrence {
                     moment: moment(),
                     value,
-                    law: monitor.cause(column).map(|at| (at, self.laws[at].0.clone())),
+                    law: monitor.cause(column).map(|at| (at, self.laws[at].enabling.clone())),
                     alarm: alarm.map(|alert| alert.text.clone()),
                 });
                 self.changes[column].truncate(MEMORY);
@@ -98,7 +107,9 @@ impl History<'_> {
         let theory = self.theory;
         for indent in (0..depth).map(|level| 2 * level) {
             let name = theory.channels()[column].name();
-            let Some(own) = self.changes[column].iter().find(|own| own.moment.step <= step) else {
+            let Some(occurrence) =
+                self.changes[column].iter().find(|occurrence| occurrence.moment.step <= step)
+            else {
                 return Ok(paragraph(
                     out,
                     indent,
@@ -107,16 +118,16 @@ impl History<'_> {
             };
             let what = format!(
                 "{name} became {} at {}",
-                theory.spelling(column, own.value),
-                own.moment.when
+                theory.spelling(column, occurrence.value),
+                occurrence.moment.when
             );
-            let Some((law, enabling)) = &own.law else {
+            let Some((law, enabling)) = &occurrence.law else {
                 let free = theory
                     .laws()
                     .values_of(column as u16)
                     .iter()
-                    .any(|value| value.free && value.change.value == own.value);
-                let why = match &own.alarm {
+                    .any(|value| value.free && value.change.value == occurrence.value);
+                let why = match &occurrence.alarm {
                     Some(text) => format!("which raised an alarm: {text}"),
                     None if free => "which is free: people or the weather decide it".into(),
                     None => "for a reason from before the log shows".into(),
@@ -129,18 +140,20 @@ impl History<'_> {
                 &format!("{what}, by law {}: {}.", law + 1, theory.sentence(*law)),
             )?;
             let Some(Enabling { moment, condition }) = enabling else { return Ok(()) };
-            let delay = match own.moment.time.saturating_sub(moment.time) {
+            let delay = match occurrence.moment.time.saturating_sub(moment.time) {
                 0 => "in the same row".into(),
                 delay => format!("{} earlier", theory.duration(delay)),
             };
             let trigger = condition.map(|at| theory.condition(*law, at));
-            let trigger =
-                trigger.map(|own| format!(", when it came true that {own}")).unwrap_or_default();
+            let trigger = trigger
+                .map(|condition| format!(", when it came true that {condition}"))
+                .unwrap_or_default();
             paragraph(out, indent + 2, &format!("The law came into force {delay}{trigger}."))?;
             let columns = condition
                 .map_or([column as u16; 2], |at| theory.laws().laws[*law].conditions[at].columns());
-            let changed_then =
-                |&at: &usize| self.changes[at].iter().any(|own| own.moment.step == moment.step);
+            let changed_then = |&at: &usize| {
+                self.changes[at].iter().any(|change| change.moment.step == moment.step)
+            };
             let Some(earlier) = columns.map(usize::from).into_iter().find(changed_then) else {
                 return Ok(());
             };
@@ -163,7 +176,11 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
         laws: laws
             .laws
             .iter()
-            .map(|law| (None, Clock::Unsure, vec![false; law.conditions.len()]))
+            .map(|law| LawHistory {
+                enabling: None,
+                clock: Clock::Unsure,
+                held: vec![false; law.conditions.len()],
+            })
             .collect(),
     };
     let sources = Sources { theory: arguments.theory.clone(), log: log.clone() };
@@ -175,7 +192,7 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
         bail!("{} has only {} steps", files::name(log), watcher.rows().number());
     }
     let name = theory.channels()[column].name();
-    let reading = Some(watcher.rows().cells()[column].as_str()).filter(|own| !own.is_empty());
+    let reading = Some(watcher.rows().cells()[column].as_str()).filter(|cell| !cell.is_empty());
     paragraph(out, 0, &format!("At step {step}, {name} is {}.", reading.unwrap_or("missing")))?;
     for alert in watcher.alerts().iter().filter(|alert| alert.column == Some(column)) {
         paragraph(
@@ -184,12 +201,13 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
             &format!("That raises an alarm ({}): {}.", alert.kind.name(), alert.text),
         )?;
     }
-    for (at, _) in laws.laws.iter().enumerate().filter(|own| usize::from(own.1.column()) == column)
+    for (at, _) in
+        laws.laws.iter().enumerate().filter(|(_, law)| usize::from(law.column()) == column)
     {
         let since = history.laws[at]
-            .0
+            .enabling
             .as_ref()
-            .map(|own| format!(" since {}", own.moment.when))
+            .map(|enabling| format!(" since {}", enabling.moment.when))
             .unwrap_or_default();
         if !matches!(watcher.monitor().clock(at), Clock::Off | Clock::Unsure) {
             paragraph(

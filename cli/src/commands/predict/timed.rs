@@ -52,10 +52,10 @@ pub fn run(arguments: &Arguments, theory: &LawsFile) -> Result<Answer> {
         let (name, value) =
             (theory.channels()[column].name(), theory.spelling(column, due.change.value));
         let [earliest, latest] =
-            [due.earliest, due.latest].map(|own: Micros| own as f64 / SECOND as f64);
+            [due.earliest, due.latest].map(|length: Micros| length as f64 / SECOND as f64);
         if arguments.json {
-            let spell = |(at, own): (usize, &Channel)| {
-                (own.name().into(), theory.spelling(at, forecast.readings()[at]).into())
+            let spell = |(at, channel): (usize, &Channel)| {
+                (channel.name().into(), theory.spelling(at, forecast.readings()[at]).into())
             };
             let expected: Map<String, Value> =
                 theory.channels().iter().enumerate().map(spell).collect();

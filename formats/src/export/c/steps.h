@@ -115,10 +115,10 @@ static inline int model_count_holding(long *at, const model_state *state) {
 static inline void model_drop_rivals(const model_state *blockers, model_state *state) {
     long at = 0;
     while (at < MODEL_CONSTRAINT_TERMS) {
-        long own = at;
+        long next = at;
         int count = model_count_holding(&at, blockers);
-        for (; count > 0 && own < at; own++) {
-            const model_term *term = &model_constraints[own];
+        for (; count > 0 && next < at; next++) {
+            const model_term *term = &model_constraints[next];
             state->words[term->word] &= (count == 1 ? blockers->words[term->word] : 0) | ~term->atoms;
         }
     }
@@ -178,8 +178,8 @@ static inline int model_predict(model_state *current, const model_state *reading
     int is_sound;
     model_copy(current, &previous);
     for (at = 0; at < MODEL_WORDS; at++) {
-        const model_word *own = &model_words[at];
-        forced.words[at] = own->background | (readings->words[at] & own->inputs) | (is_first ? own->initial : 0);
+        const model_word *word = &model_words[at];
+        forced.words[at] = word->background | (readings->words[at] & word->inputs) | (is_first ? word->initial : 0);
     }
     for (at = 0; !is_first && (rule = model_next_firing(model_causal_rules, MODEL_CAUSAL_TERMS, &at, &previous)) != 0;)
         model_add(&forced, rule->head);
