@@ -1,6 +1,6 @@
 //! Reads and writes the JSON file of a theory of laws. `docs/laws.md` describes it.
 
-use super::parse::Parser;
+use super::parser::Parser;
 use super::{Channel, LawsFile};
 use crate::error::{Error, quoted};
 use crate::json::document::{self, LAWS_FORMAT};

@@ -1,7 +1,7 @@
 //! A theory of timed laws, with its names.
 
-use super::parse::Parser;
-use super::sentence::Wording;
+use super::parser::Parser;
+use super::wording::Wording;
 use super::{Channel, Recording};
 use crate::cell;
 use crate::error::Error;
@@ -117,7 +117,7 @@ impl LawsFile {
 
     /// A length of time in words, to four figures.
     pub fn duration(&self, length: Micros) -> String {
-        self.wording().duration(super::units::roughly(length as f64) as Micros)
+        self.wording().rough_duration(length)
     }
 
     /// A reading as the log would spell it.
@@ -165,7 +165,7 @@ impl LawsFile {
     pub fn machines(&self) -> Vec<Vec<usize>> {
         let mut leaders: Vec<Option<usize>> = vec![None; self.channels.len()];
         for law in &self.set.laws {
-            let columns: Vec<_> = law.reads().chain([law.column()]).map(usize::from).collect();
+            let columns: Vec<_> = law.columns().map(usize::from).collect();
             let joined: Vec<_> = columns.iter().map(|&at| *leaders[at].get_or_insert(at)).collect();
             let first = joined.iter().copied().min();
             leaders

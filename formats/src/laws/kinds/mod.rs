@@ -1,0 +1,39 @@
+//! Each kind of law in words: its claim, written and read back, and what its alarms say.
+//!
+//! A kind has one file, which implements [`Kind`] and gives a [`Grammar`]. Both are listed here.
+
+mod band;
+mod change;
+mod kind;
+
+pub use kind::{Breach, Kind, Subject};
+
+use super::parser::Parser;
+use crate::error::{Error, quoted};
+use apperception_core::laws::{Claim, Law, exhaustive};
+use kind::Grammar;
+
+const GRAMMARS: [Grammar; 2] = [change::GRAMMAR, band::GRAMMAR];
+
+/// The words for a law's claim.
+pub fn of(law: &Law) -> Box<dyn Kind> {
+    match law.claim.exhaustive() {
+        exhaustive::Claim::Change(change, window) => {
+            Box::new(change::Timed { change, window, is_return: law.conditions.is_empty() })
+        }
+        exhaustive::Claim::Band(band) => Box::new(band),
+    }
+}
+
+/// Reads a claim of any kind, from its verb on.
+pub fn read(parser: &mut Parser<'_>, subject: Subject) -> Result<Claim, Error> {
+    let mut verbs = Vec::new();
+    for grammar in GRAMMARS.iter().filter(|grammar| grammar.settles || subject.settling.is_none()) {
+        if let Some(claim) = (grammar.read)(parser, subject)? {
+            return Ok(claim);
+        }
+        verbs.extend(grammar.verbs.iter().map(|verb| quoted(verb)));
+    }
+    let last = verbs.pop().unwrap_or_default();
+    Err(parser.fault(&format!("{} or {last}", verbs.join(", "))))
+}
