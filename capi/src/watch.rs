@@ -2,7 +2,8 @@
 
 use crate::boundary::{Memory, Out, OutList, Outcome, Sealed, guard, list};
 use crate::status::*;
-use apperception_core::device::{Alarm, AlarmKind, Model, Monitor};
+use apperception_core::device::{Alarm, Model, Monitor};
+use apperception_core::laws::exhaustive::AlarmKind;
 use core::ffi::{c_char, c_void};
 
 /// What a watch or a calibration takes beyond its words.
@@ -50,14 +51,14 @@ pub struct apc_alarm {
 
 impl From<Alarm> for apc_alarm {
     fn from(alarm: Alarm) -> Self {
-        let kind = match alarm.kind {
+        let kind = match alarm.kind.exhaustive() {
+            AlarmKind::Unexpected => APC_ALARM_UNEXPECTED,
             AlarmKind::Early => APC_ALARM_EARLY,
             AlarmKind::Late => APC_ALARM_LATE,
             AlarmKind::Range => APC_ALARM_RANGE,
             AlarmKind::Rate => APC_ALARM_RATE,
             AlarmKind::Unknown => APC_ALARM_UNKNOWN,
             AlarmKind::Silent => APC_ALARM_SILENT,
-            _ => APC_ALARM_UNEXPECTED,
         };
         let [column, law] = [alarm.column, alarm.law].map(|index| index.map_or(-1, i32::from));
         Self {
