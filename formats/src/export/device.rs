@@ -21,6 +21,8 @@ pub struct DeviceModel {
     pub(super) columns: Vec<Column>,
     pub(super) values: Vec<Value>,
     pub(super) laws: Vec<Law>,
+    /// The same laws as core's types.
+    pub(super) unpacked: Vec<apperception_core::laws::Law>,
     pub(super) conditions: Vec<Condition>,
     pub(super) words: Vec<Word>,
     pub(super) causal_rules: Vec<Term>,
@@ -67,6 +69,7 @@ impl DeviceModel {
             columns: Vec::new(),
             values: Vec::new(),
             laws: Vec::new(),
+            unpacked: Vec::new(),
             conditions: Vec::new(),
             words: Vec::new(),
             causal_rules: Vec::new(),
@@ -112,6 +115,7 @@ impl DeviceModel {
             Self::empty(theory.channels().to_vec(), theory.dialect().decimal_comma),
             theory.laws(),
         );
+        model.unpacked = laws.laws.to_vec();
         model.header.outage = laws.outage.unwrap_or(NEVER);
         model.header.silence = laws.silence.unwrap_or(NEVER);
         for (at, facts) in (0..).zip(laws.columns) {

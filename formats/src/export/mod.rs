@@ -1,10 +1,10 @@
 //! A theory as a binary model, bare or inside Rust or C source with named constants.
 
+mod c;
 mod constants;
 mod device;
 mod ground;
 mod source;
-mod standalone;
 
 use crate::table::encode::{column_name, value_slug};
 use crate::{Error, TheoryFile};
