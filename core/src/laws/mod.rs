@@ -35,7 +35,9 @@ pub mod exhaustive;
 mod law;
 mod monitor;
 mod set;
+mod state;
 pub(crate) mod table;
+mod truth;
 
 pub use alarm::{Alarm, AlarmKind};
 pub use law::{Band, Change, Claim, Condition, Conditions, Count, Law, Limits, Window};

@@ -5,15 +5,13 @@
 //! leaves its quiet interval, and each review narrows those intervals to where its answer stands.
 
 mod row;
-mod state;
-mod truth;
 
+pub(crate) use super::state::words_needed;
+use super::state::{self, ColumnState, LawState, Mask, NEVER, NONE, Phase, mask};
 use super::table::LawTable;
+use super::truth::Sight;
 use super::{Alarm, AlarmKind, LawError, Laws, Micros};
 use row::Row;
-pub(crate) use state::words_needed;
-use state::{ColumnState, LawState, Mask, NEVER, NONE, Phase, mask};
-use truth::Sight;
 
 /// Where one law stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! The work of one row: deadlines, readings, changes, and then each law that the row touches.
 
-use super::state::{ColumnState, LawState, Mask, NEVER, NONE, Phase, mask};
-use super::truth::{Sight, and};
+use crate::laws::state::{ColumnState, LawState, Mask, NEVER, NONE, Phase, mask};
 use crate::laws::table::LawTable;
+use crate::laws::truth::{Sight, and};
 use crate::laws::{Alarm, AlarmKind, Band, Change, Claim, Condition, Limits, Micros, Window};
 
 /// A number must be back inside its bands for this many readings before it can raise another alarm,
