@@ -1,9 +1,11 @@
-//! A model's records as the laws that the monitor runs, and laws as records.
+//! A model's records as the laws that the monitor runs.
 
-use super::records::{self, Header, NEVER};
+use super::records::{self, Header};
 use super::tables::Tables;
+use crate::laws::records::unless_never;
+use crate::laws::state;
 use crate::laws::table::LawTable;
-use crate::laws::{Band, Change, Claim, Column, Condition, Count, Limits, Micros, Window};
+use crate::laws::{Change, Claim, Column, Condition, Limits, Micros};
 
 #[derive(Clone, Copy)]
 pub struct PackedLaws<'a> {
@@ -19,70 +21,10 @@ impl<'a> PackedLaws<'a> {
         let Tables { header, columns, values, laws, conditions, .. } = *tables;
         Self { header, columns, values, laws, conditions }
     }
-}
 
-fn unless_never(length: Micros) -> Option<Micros> {
-    (length != NEVER).then_some(length)
-}
-
-impl records::Condition {
-    #[inline]
-    fn unpacked(&self) -> Condition {
-        let of = Change { column: self.column, value: self.value };
-        let count =
-            || Count { of, since: Change { column: self.since_column, value: self.since_value } };
-        match self.kind {
-            Self::IS => Condition::Is(of),
-            Self::IS_NOT => Condition::IsNot(of),
-            Self::UNDER => Condition::Under(of.column, of.value),
-            Self::AT_LEAST => Condition::AtLeast(of.column, of.value),
-            Self::REACHED => Condition::Reached(count(), self.times),
-            _ => Condition::Short(count(), self.times),
-        }
-    }
-}
-
-impl From<Condition> for records::Condition {
-    fn from(condition: Condition) -> Self {
-        let alone = |of| Count { of, since: of };
-        let (kind, Count { of, since }, times) = match condition {
-            Condition::Is(change) => (Self::IS, alone(change), 0),
-            Condition::IsNot(change) => (Self::IS_NOT, alone(change), 0),
-            Condition::Under(column, value) => (Self::UNDER, alone(Change { column, value }), 0),
-            Condition::AtLeast(column, value) => {
-                (Self::AT_LEAST, alone(Change { column, value }), 0)
-            }
-            Condition::Reached(count, times) => (Self::REACHED, count, times),
-            Condition::Short(count, times) => (Self::SHORT, count, times),
-        };
-        Self {
-            value: of.value,
-            since_value: since.value,
-            column: of.column,
-            since_column: since.column,
-            times,
-            kind,
-        }
-    }
-}
-
-impl records::Law {
-    /// The record of a law whose conditions start at this index.
-    pub fn of(law: &crate::laws::Law, first_condition: u32) -> Self {
-        let (kind, start, end, Limits { low, high }) = match law.claim {
-            Claim::Change(Change { value, .. }, window) => {
-                (Self::CHANGE, window.earliest, window.latest, Limits { low: value, high: value })
-            }
-            Claim::Band(band) => (
-                if band.span.is_some() { Self::RATE } else { Self::BAND },
-                band.settling,
-                band.span,
-                band.limits,
-            ),
-        };
-        let (end, column, conditions) =
-            (end.unwrap_or(NEVER), law.column(), law.conditions.len() as u8);
-        Self { start, end, low, high, first_condition, column, conditions, kind }
+    /// The number of `u64`s of storage that a monitor of these laws needs.
+    pub fn storage_needed(&self) -> usize {
+        state::storage_needed(self.columns.len(), self.laws.len())
     }
 }
 
@@ -94,14 +36,14 @@ impl LawTable for PackedLaws<'_> {
 
     #[inline]
     fn column(&self, at: usize) -> Column {
-        let own = &self.columns[at];
+        let record = &self.columns[at];
         Column {
-            range: own
+            range: record
                 .has(records::Column::NUMERIC)
-                .then_some(Limits { low: own.low, high: own.high }),
-            holds: own.has(records::Column::HOLDS),
-            open: own.has(records::Column::OPEN),
-            patience: unless_never(own.patience),
+                .then_some(Limits { low: record.low, high: record.high }),
+            holds: record.has(records::Column::HOLDS),
+            open: record.has(records::Column::OPEN),
+            patience: unless_never(record.patience),
         }
     }
 
@@ -112,17 +54,7 @@ impl LawTable for PackedLaws<'_> {
 
     #[inline]
     fn claim(&self, law: usize) -> Claim {
-        let records::Law { start, end, low, high, column, kind, .. } = self.laws[law];
-        match kind {
-            records::Law::CHANGE => Claim::Change(
-                Change { column, value: low },
-                Window { earliest: start, latest: unless_never(end) },
-            ),
-            _ => {
-                let span = (kind == records::Law::RATE).then_some(end);
-                Claim::Band(Band { column, settling: start, limits: Limits { low, high }, span })
-            }
-        }
+        Claim::unpack(&self.laws[law]).expect("`Tables::read` has checked each kind")
     }
 
     #[inline]
@@ -132,7 +64,10 @@ impl LawTable for PackedLaws<'_> {
 
     fn is_free(&self, change: Change) -> Option<bool> {
         let values = &self.values[self.columns[usize::from(change.column)].value_range()];
-        values.iter().find(|own| { own.reading } == change.value).map(|own| own.is_free != 0)
+        values
+            .iter()
+            .find(|value| { value.reading } == change.value)
+            .map(|value| value.is_free != 0)
     }
 
     fn outage(&self) -> Option<Micros> {

@@ -1,4 +1,4 @@
-//! Opening a format 2 model.
+//! Checks the bytes of a device's model, and makes its monitor.
 
 use super::laws::PackedLaws;
 use super::records::Header;
@@ -10,13 +10,18 @@ use core::ffi::CStr;
 /// Bytes that have been checked to be a model for this firmware.
 #[derive(Clone, Copy, Debug)]
 pub struct Model<'a> {
-    /// Its tables are sound. They are found again when needed, since RAM is dearer than that.
+    /// Its tables are sound. They are found again when needed, which saves RAM.
     payload: &'a [u8],
 }
 
 impl<'a> Model<'a> {
     /// Checks the bytes, and that their columns and words are those which the firmware was built for.
     /// Bytes after the model, such as erased flash, are ignored.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::WrongInterface`] if the model has another fingerprint, and otherwise what is wrong
+    /// with the bytes.
     pub fn open(bytes: &'a [u8], fingerprint: u32) -> Result<Self, ModelError> {
         // A file of step rules starts with their format 1 model.
         let bytes = match frame::open(bytes, 1) {
@@ -46,27 +51,35 @@ impl<'a> Model<'a> {
         CStr::from_bytes_with_nul(name).ok()
     }
 
-    /// The words of storage that its monitor needs.
+    /// The number of `u64`s of storage that its monitor needs.
     pub fn storage_needed(&self) -> usize {
         let tables = self.tables();
         match tables.header.has(Header::STEPS) {
             true => steps::words_needed(&tables),
-            false => laws::words_needed(tables.columns.len(), tables.laws.len()),
+            false => PackedLaws::new(&tables).storage_needed(),
         }
     }
 
     /// A monitor that takes only timed laws, so that the firmware does not carry the code for step rules.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::NoLaws`] for step rules, and [`ModelError::BufferFull`] if `storage` is too short.
     pub fn monitor_of_laws(&self, storage: &'a mut [u64]) -> Result<LawMonitor<'a>, ModelError> {
         let tables = self.tables();
         if tables.header.has(Header::STEPS) {
             return Err(ModelError::NoLaws);
         }
-        let needed = laws::words_needed(tables.columns.len(), tables.laws.len());
+        let needed = PackedLaws::new(&tables).storage_needed();
         let storage = storage.get_mut(..needed).ok_or(ModelError::BufferFull { needed })?;
         Ok(laws::Monitor::over(PackedLaws::new(&tables), storage))
     }
 
     /// A monitor for either kind of model.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::BufferFull`] if `storage` is shorter than [`storage_needed`](Self::storage_needed).
     pub fn monitor(&self, storage: &'a mut [u64]) -> Result<Monitor<'a>, ModelError> {
         let needed = self.storage_needed();
         let storage = storage.get_mut(..needed).ok_or(ModelError::BufferFull { needed })?;

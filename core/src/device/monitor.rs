@@ -30,6 +30,10 @@ impl<'a> Monitor<'a> {
 
     /// Takes a row: a reading for each column, with `NaN` for one that is missing. The work is bounded
     /// by the model's size and, if it has a period, by the periods since the last call.
+    ///
+    /// # Errors
+    ///
+    /// [`WrongWidth`], and then the row is not taken.
     pub fn step(
         &mut self,
         now: Micros,

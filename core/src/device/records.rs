@@ -5,8 +5,7 @@
 use crate::laws::Micros;
 use bytemuck::{Pod, Zeroable};
 
-/// A duration that is absent or has no end.
-pub const NEVER: Micros = Micros::MAX;
+pub use crate::laws::records::{Condition, Law, NEVER};
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, packed)]
@@ -75,55 +74,6 @@ pub struct Value {
     /// For step rules, the bit of the state that stands for it.
     pub atom: u16,
     pub is_free: u16,
-}
-
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C, packed)]
-pub struct Law {
-    /// The start of a window, or the time that a band takes to settle.
-    pub start: Micros,
-    /// The end of a window, or the span of a rate.
-    pub end: Micros,
-    /// The value of a change, or the lower limit of a band.
-    pub low: f32,
-    pub high: f32,
-    pub first_condition: u32,
-    pub column: u16,
-    pub conditions: u8,
-    pub kind: u8,
-}
-
-impl Law {
-    pub const CHANGE: u8 = 0;
-    pub const BAND: u8 = 1;
-    pub const RATE: u8 = 2;
-
-    pub const fn condition_range(&self) -> core::ops::Range<usize> {
-        let first = self.first_condition as usize;
-        first..first.saturating_add(self.conditions as usize)
-    }
-}
-
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C, packed)]
-pub struct Condition {
-    /// A value, a threshold, or the value whose coming is counted.
-    pub value: f32,
-    /// The change that starts a count again.
-    pub since_value: f32,
-    pub column: u16,
-    pub since_column: u16,
-    pub times: u16,
-    pub kind: u16,
-}
-
-impl Condition {
-    pub const IS: u16 = 0;
-    pub const IS_NOT: u16 = 1;
-    pub const UNDER: u16 = 2;
-    pub const AT_LEAST: u16 = 3;
-    pub const REACHED: u16 = 4;
-    pub const SHORT: u16 = 5;
 }
 
 /// Some atoms in one word of a state. A ground rule's body, or a constraint, is a run of terms.

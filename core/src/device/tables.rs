@@ -5,7 +5,7 @@
 #![allow(missing_docs)]
 
 use super::records::{Column, Condition, Header, Law, Term, Value, Word};
-use crate::laws::Conditions;
+use crate::laws::{Claim, Conditions};
 use crate::{ModelError, frame};
 use bytemuck::{Pod, bytes_of, cast_slice, try_cast_slice, try_from_bytes};
 
@@ -72,31 +72,33 @@ impl<'a> Tables<'a> {
         let is_column = |column: u16| usize::from(column) < self.columns.len();
         let is_atom = |atom: u16| usize::from(atom / 32) < self.words.len();
         let has_steps = self.header.has(Header::STEPS);
-        let column = |own: &Column| {
-            self.values.get(own.value_range()).is_some() && (own.values > 0 || !has_steps)
+        let is_sound_column = |column: &Column| {
+            self.values.get(column.value_range()).is_some() && (column.values > 0 || !has_steps)
         };
-        let law = |own: &Law| {
-            is_column(own.column)
-                && own.kind <= Law::RATE
-                && usize::from(own.conditions) <= Conditions::MOST
-                && self.conditions.get(own.condition_range()).is_some()
+        let is_sound_law = |law: &Law| {
+            is_column(law.column)
+                && Claim::unpack(law).is_some()
+                && usize::from(law.conditions) <= Conditions::MOST
+                && self.conditions.get(law.condition_range()).is_some()
         };
-        let condition = |own: &Condition| {
-            is_column(own.column) && is_column(own.since_column) && own.kind <= Condition::SHORT
+        let is_sound_condition = |condition: &Condition| {
+            is_column(condition.column)
+                && is_column(condition.since_column)
+                && condition.kind <= Condition::SHORT
         };
-        let term = |own: &Term| {
-            usize::from(own.word) < self.words.len() && (!own.is_last() || is_atom(own.head))
+        let is_sound_term = |term: &Term| {
+            usize::from(term.word) < self.words.len() && (!term.is_last() || is_atom(term.head))
         };
         self.header.flags & !Header::ALL == 0
             && self.columns.len().max(self.laws.len()).max(self.words.len() * 32)
                 < usize::from(u16::MAX)
-            && self.columns.iter().all(column)
-            && self.values.iter().all(|own| is_atom(own.atom) || !has_steps)
-            && self.laws.iter().all(law)
-            && self.conditions.iter().all(condition)
+            && self.columns.iter().all(is_sound_column)
+            && self.values.iter().all(|value| is_atom(value.atom) || !has_steps)
+            && self.laws.iter().all(is_sound_law)
+            && self.conditions.iter().all(is_sound_condition)
             && [self.causal_rules, self.static_rules, self.constraints]
                 .iter()
-                .all(|terms| terms.iter().all(term))
+                .all(|terms| terms.iter().all(is_sound_term))
     }
 
     fn sections(&self) -> [&'a [u8]; 10] {
@@ -119,6 +121,10 @@ impl<'a> Tables<'a> {
     }
 
     /// Writes the model to the front of `buffer`. `revise` may change the columns and the laws.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::BufferFull`] if `buffer` is shorter than [`bytes_needed`](Self::bytes_needed).
     pub fn write<'b>(
         &self,
         buffer: &'b mut [u8],

@@ -28,25 +28,40 @@
 //! assert_eq!((deadline, alarms), (2_100_001, vec![AlarmKind::Late]));
 //! # Ok::<(), LawError>(())
 //! ```
+// Packing and refitting serve only binary models.
+#![cfg_attr(not(feature = "model"), allow(dead_code))]
 
 mod alarm;
+mod column;
+mod condition;
+mod error;
 #[doc(hidden)]
 pub mod exhaustive;
+pub(crate) mod kinds;
 mod law;
+mod limits;
 mod monitor;
+pub(crate) mod observed;
+pub(crate) mod records;
+mod review;
 mod set;
-mod state;
+pub(crate) mod state;
 pub(crate) mod table;
 mod truth;
+mod validation;
 
 pub use alarm::{Alarm, AlarmKind};
-pub use law::{Band, Change, Claim, Condition, Conditions, Count, Law, Limits, Window};
-#[cfg(feature = "model")]
-pub(crate) use monitor::words_needed;
-pub use monitor::{Clock, Monitor};
+pub use column::{Column, Value};
+pub use condition::{Change, Condition, Conditions, Count};
+pub use error::{LawError, LawFault};
+pub use kinds::{Band, Claim, Window};
+pub use law::Law;
+pub use limits::Limits;
+pub use monitor::Monitor;
 #[cfg(feature = "alloc")]
 pub use set::LawSet;
-pub use set::{Column, LawError, LawFault, Laws, Value};
+pub use set::Laws;
+pub use state::Clock;
 
 /// A time or a duration, in microseconds. Where a log has no clock, a row counts as a second.
 pub type Micros = u64;

@@ -1,37 +1,52 @@
-//! What the monitor remembers of each column and each law, laid out in the caller's words.
+//! What the monitor remembers of each column and each law, laid out in the caller's `u64`s.
 
-use crate::laws::{Change, Conditions, Limits, Micros};
+use super::{Change, Conditions, Limits, Micros};
 use bytemuck::{Pod, Zeroable};
 
 /// No law, or a count that is not known.
 pub const NONE: u16 = u16::MAX;
-pub const NEVER: Micros = Micros::MAX;
 
-/// A set of columns, folded into one word. It may hold too many, which only costs a second look.
-pub type Mask = u32;
+/// A set of columns, with bit `column % 32` for each. It may hold too many, which only costs a second look.
+pub type ColumnMask = u32;
 
-pub const fn mask(column: u16) -> Mask {
-    1 << (column as u32 % Mask::BITS)
+pub const fn mask(column: u16) -> ColumnMask {
+    1 << (column as u32 % ColumnMask::BITS)
+}
+
+/// Where one law stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Clock {
+    /// It is not enabled.
+    Off,
+    /// It may be enabled, since a time that the monitor cannot know.
+    Unsure,
+    /// It has been enabled since this time. For a band, that is before it has settled.
+    Since(Micros),
+    /// It has been enabled since this time, and its change has been reported late.
+    Overdue(Micros),
+    /// It is a band whose limits apply.
+    Settled,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct ColumnState {
     /// When it last had a reading.
-    pub heard: Micros,
-    /// No range or rate alarm comes before this time, nor while `unsettled` is above 0.
+    pub last_read: Micros,
+    /// No range or rate alarm comes before this time, nor while `readings_to_recover` is above 0.
     pub muted_until: Micros,
     /// `NaN` while it is missing, or has a value never seen.
     pub reading: f32,
     /// The reading before this row. It means something only while `CHANGED` is set.
     pub previous: f32,
-    /// A reading from `low` to `high` changes no condition and breaks no band.
+    /// The *quiet interval*: a reading from `low` to `high` changes no condition and breaks no band.
     pub low: f32,
     pub high: f32,
     /// The law that allowed its last change.
     pub cause: u16,
     /// The readings that must yet lie inside every band before a fault counts as over.
-    pub unsettled: u8,
+    pub readings_to_recover: u8,
     pub flags: u8,
     pub padding: u32,
 }
@@ -41,12 +56,12 @@ impl ColumnState {
     pub const CHANGED: u8 = 1;
     /// That change has yet to be explained or reported.
     pub const PENDING: u8 = 2;
-    pub const TOLD_UNKNOWN: u8 = 4;
-    pub const TOLD_SILENT: u8 = 8;
+    pub const REPORTED_UNKNOWN: u8 = 4;
+    pub const REPORTED_SILENT: u8 = 8;
 
     pub fn blank(now: Micros) -> Self {
-        let mut state = Self { heard: now, reading: f32::NAN, cause: NONE, ..Self::zeroed() };
-        state.stay_alert();
+        let mut state = Self { last_read: now, reading: f32::NAN, cause: NONE, ..Self::zeroed() };
+        state.clear_quiet_interval();
         state
     }
 
@@ -54,11 +69,11 @@ impl ColumnState {
         self.flags & flag != 0
     }
 
-    /// Sets a flag, and says whether that is news.
-    pub const fn raise(&mut self, flag: u8) -> bool {
-        let is_news = !self.has(flag);
+    /// Sets a flag, and says whether it was clear.
+    pub const fn set_once(&mut self, flag: u8) -> bool {
+        let was_clear = !self.has(flag);
         self.flags |= flag;
-        is_news
+        was_clear
     }
 
     pub fn became(&self, change: Change) -> bool {
@@ -66,7 +81,7 @@ impl ColumnState {
     }
 
     /// No reading counts as quiet, so the next one is looked at.
-    pub const fn stay_alert(&mut self) {
+    pub const fn clear_quiet_interval(&mut self) {
         (self.low, self.high) = (f32::INFINITY, f32::NEG_INFINITY);
     }
 
@@ -93,39 +108,44 @@ impl Phase {
     pub const TIMED: Self = Self(2);
     /// A law of change whose change has been reported late.
     pub const OVERDUE: Self = Self(3);
-    /// A band that has settled. For a rate, `anchor` is the reading at `since`.
+    /// A band that has settled, so that its limits apply.
     pub const SETTLED: Self = Self(4);
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct LawState {
+    /// When it became enabled.
     pub since: Micros,
-    /// The first time at which it needs a look even if no column stirs.
+    /// The first time at which it needs a look even if no column changes.
     pub due: Micros,
     /// The count behind each condition that has one.
-    pub tallies: [u16; Conditions::MOST],
+    pub counts: [u16; Conditions::MOST],
+    /// For a band on a rate, the reading at `since`.
     pub anchor: f32,
     /// Its own column, and those of its conditions.
-    pub reads: Mask,
+    pub reads: ColumnMask,
     pub phase: Phase,
     /// Bands on rates fall due all the time, so they form a list that is walked apart from the rest.
     pub next_rate: u16,
-    pub is_band: u16,
+    /// Not 0 for a law of change.
+    pub awaits_change: u16,
+    /// Not 0 for a law in that list.
     pub is_rate: u16,
 }
 
-const fn words<T>(count: usize) -> usize {
+/// The `u64`s that `count` of `T` take.
+const fn storage_for<T>(count: usize) -> usize {
     count * (size_of::<T>() / size_of::<u64>())
 }
 
-pub const fn words_needed(columns: usize, laws: usize) -> usize {
-    words::<ColumnState>(columns) + words::<LawState>(laws)
+pub const fn storage_needed(columns: usize, laws: usize) -> usize {
+    storage_for::<ColumnState>(columns) + storage_for::<LawState>(laws)
 }
 
 pub fn view(storage: &[u64], columns: usize, laws: usize) -> (&[ColumnState], &[LawState]) {
-    let (front, rest) = storage.split_at(words::<ColumnState>(columns));
-    (bytemuck::cast_slice(front), bytemuck::cast_slice(&rest[..words::<LawState>(laws)]))
+    let (front, rest) = storage.split_at(storage_for::<ColumnState>(columns));
+    (bytemuck::cast_slice(front), bytemuck::cast_slice(&rest[..storage_for::<LawState>(laws)]))
 }
 
 pub fn view_mut(
@@ -133,7 +153,7 @@ pub fn view_mut(
     columns: usize,
     laws: usize,
 ) -> (&mut [ColumnState], &mut [LawState]) {
-    let (front, rest) = storage.split_at_mut(words::<ColumnState>(columns));
-    let back = &mut rest[..words::<LawState>(laws)];
+    let (front, rest) = storage.split_at_mut(storage_for::<ColumnState>(columns));
+    let back = &mut rest[..storage_for::<LawState>(laws)];
     (bytemuck::cast_slice_mut(front), bytemuck::cast_slice_mut(back))
 }

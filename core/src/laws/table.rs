@@ -1,6 +1,6 @@
 //! What the monitor asks of its laws, so that they can lie in lists or in a model's own bytes.
 
-use super::{Change, Claim, Column, Condition, Laws, Micros};
+use super::{Change, Claim, Column, Condition, Laws, Micros, Window};
 
 /// Laws whose indices have been checked. It cannot be named outside this crate.
 pub trait LawTable {
@@ -13,6 +13,16 @@ pub trait LawTable {
     fn is_free(&self, change: Change) -> Option<bool>;
     fn outage(&self) -> Option<Micros>;
     fn silence(&self) -> Option<Micros>;
+
+    /// A law's change and window, if it is a law of change.
+    fn change(&self, law: usize) -> Option<(Change, Window)> {
+        self.claim(law).change()
+    }
+
+    /// A law's window, if the law is about this change.
+    fn window_for(&self, law: usize, change: Change) -> Option<Window> {
+        self.change(law).and_then(|(its_change, window)| (its_change == change).then_some(window))
+    }
 
     /// The columns that a law's conditions read, with repeats.
     fn reads(&self, law: usize) -> impl Iterator<Item = u16> {

@@ -1,18 +1,18 @@
 //! Conditions in three-valued logic, where `None` is what the monitor cannot know.
 
 use super::state::{ColumnState, NONE};
-use crate::laws::{Change, Condition, Conditions, Count};
+use super::{Change, Condition, Conditions, Count};
 
-/// The columns after a row, as one law sees them.
+/// The columns after a row, for judging conditions.
 #[derive(Clone, Copy)]
-pub struct Sight<'a> {
+pub struct Readings<'a> {
     columns: &'a [ColumnState],
     /// A column whose change in this row is taken not to have happened.
     held_back: u16,
 }
 
-impl<'a> Sight<'a> {
-    pub fn whole(columns: &'a [ColumnState]) -> Self {
+impl<'a> Readings<'a> {
+    pub fn after_row(columns: &'a [ColumnState]) -> Self {
         Self { columns, held_back: NONE }
     }
 
@@ -33,7 +33,7 @@ impl<'a> Sight<'a> {
     }
 
     /// A count after this row, given what it was before.
-    fn tally(self, count: Count, before: u16) -> u16 {
+    fn count_after(self, count: Count, before: u16) -> u16 {
         if self.reading(count.of.column).and(self.reading(count.since.column)).is_none() {
             NONE
         } else if self.became(count.since) {
@@ -46,15 +46,15 @@ impl<'a> Sight<'a> {
     }
 
     #[inline]
-    pub fn holds(self, condition: Condition, tally: u16) -> Option<bool> {
+    pub fn holds(self, condition: Condition, counted: u16) -> Option<bool> {
         Some(match condition {
             Condition::Is(change) => self.reading(change.column)? == change.value,
             Condition::IsNot(change) => self.reading(change.column)? != change.value,
             Condition::Under(column, threshold) => self.reading(column)? < threshold,
             Condition::AtLeast(column, threshold) => self.reading(column)? >= threshold,
-            Condition::Reached(..) | Condition::Short(..) if tally == NONE => return None,
-            Condition::Reached(_, times) => tally >= times,
-            Condition::Short(_, times) => tally < times,
+            Condition::Reached(..) | Condition::Short(..) if counted == NONE => return None,
+            Condition::Reached(_, times) => counted >= times,
+            Condition::Short(_, times) => counted < times,
         })
     }
 
@@ -62,22 +62,22 @@ impl<'a> Sight<'a> {
     pub fn would_hold(
         self,
         conditions: impl Iterator<Item = Condition>,
-        tallies: [u16; Conditions::MOST],
+        counts: [u16; Conditions::MOST],
     ) -> Option<bool> {
         let mut all = Some(true);
-        for (condition, mut tally) in conditions.zip(tallies) {
-            all = and(all, self.advance(condition, &mut tally));
+        for (condition, mut counted) in conditions.zip(counts) {
+            all = and(all, self.advance(condition, &mut counted));
         }
         all
     }
 
     /// Brings a condition's count up to this row, and says whether it holds.
     #[inline]
-    pub fn advance(self, condition: Condition, tally: &mut u16) -> Option<bool> {
+    pub fn advance(self, condition: Condition, counted: &mut u16) -> Option<bool> {
         if let Some(count) = condition.count() {
-            *tally = self.tally(count, *tally);
+            *counted = self.count_after(count, *counted);
         }
-        self.holds(condition, *tally)
+        self.holds(condition, *counted)
     }
 }
 

@@ -4,30 +4,15 @@
 //! It holds because a law is reviewed whenever its `due` time has come or a column that it reads
 //! leaves its quiet interval, and each review narrows those intervals to where its answer stands.
 
+mod changes;
 mod row;
 
-pub(crate) use super::state::words_needed;
-use super::state::{self, ColumnState, LawState, Mask, NEVER, NONE, Phase, mask};
+use super::records::NEVER;
+use super::state::{self, Clock, ColumnMask, ColumnState, LawState, NONE, Phase, mask};
 use super::table::LawTable;
-use super::truth::Sight;
+use super::truth::Readings;
 use super::{Alarm, AlarmKind, LawError, Laws, Micros};
 use row::Row;
-
-/// Where one law stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Clock {
-    /// It is not enabled.
-    Off,
-    /// It may be enabled, since a time that the monitor cannot know.
-    Unsure,
-    /// It has been enabled since this time. For a band, that is before it has settled.
-    Since(Micros),
-    /// It has been enabled since this time, and its change has been reported late.
-    Overdue(Micros),
-    /// It is a band whose limits apply.
-    Settled,
-}
 
 /// Holds a stream to its laws, with no allocator.
 ///
@@ -48,14 +33,18 @@ pub struct Monitor<L, S> {
 }
 
 impl Laws<'_> {
-    /// The words of storage that a [`Monitor`] needs.
+    /// The number of `u64`s of storage that a [`Monitor`] needs.
     pub const fn storage_needed(&self) -> usize {
-        words_needed(self.columns.len(), self.laws.len())
+        state::storage_needed(self.columns.len(), self.laws.len())
     }
 }
 
 impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<Laws<'a>, S> {
-    /// Validates the laws. `storage` needs [`Laws::storage_needed`] words.
+    /// A monitor that has seen no row. `storage` needs [`Laws::storage_needed`] entries.
+    ///
+    /// # Errors
+    ///
+    /// As [`Laws::validate`], or [`LawError::StorageFull`].
     pub fn new(laws: Laws<'a>, storage: S) -> Result<Self, LawError> {
         laws.validate()?;
         let needed = laws.storage_needed();
@@ -84,7 +73,7 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
             let claim = laws.claim(at);
             state.reads =
                 laws.reads(at).fold(mask(claim.column()), |all, column| all | mask(column));
-            state.is_band = claim.band().is_some().into();
+            state.awaits_change = claim.change().is_some().into();
             state.is_rate = claim.band().is_some_and(|band| band.span.is_some()).into();
             state.next_rate = monitor.first_rate;
             if state.is_rate != 0 {
@@ -93,6 +82,10 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         }
         monitor.forget(0);
         monitor
+    }
+
+    pub(crate) const fn table(&self) -> &L {
+        &self.laws
     }
 
     /// Declares a break in the stream, such as a lost connection. Nothing before it is held against
@@ -118,9 +111,9 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         columns.iter_mut().for_each(|column| *column = ColumnState::blank(now));
         (self.last_row, self.wake) = (None, 0);
         for state in states {
-            (state.since, state.tallies, state.anchor) = (0, [NONE; 4], f32::NAN);
+            (state.since, state.counts, state.anchor) = (0, [NONE; 4], f32::NAN);
             (state.phase, state.due) =
-                if state.is_band != 0 { (Phase::OFF, 0) } else { (Phase::UNSURE, NEVER) };
+                if state.awaits_change == 0 { (Phase::OFF, 0) } else { (Phase::UNSURE, NEVER) };
         }
     }
 
@@ -137,7 +130,12 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         self.last_row.and_then(|last| now.checked_sub(last)).is_some_and(|gap| gap <= self.outage)
     }
 
-    /// Takes a row: a reading for each column, with `NaN` for one that is missing.
+    /// Takes a row: a reading for each column, with `NaN` for one that is missing. `raise` is called
+    /// with each alarm.
+    ///
+    /// # Errors
+    ///
+    /// [`LawError::WrongWidth`], and then the row is not taken.
     pub fn step(
         &mut self,
         now: Micros,
@@ -155,13 +153,13 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         let mut row = self.row(now, raise);
         if is_due {
             let laws = row.laws;
-            row.report_late(|at| {
-                readings[usize::from(at)].is_nan() && !laws.column(at.into()).holds
+            row.report_late(|column| {
+                readings[usize::from(column)].is_nan() && !laws.column(column.into()).holds
             });
         }
-        let stirred = row.read(readings);
-        if is_due || stirred != 0 {
-            self.wake = Self::review_all(&mut row, stirred);
+        let changed_columns = row.read(readings);
+        if is_due || changed_columns != 0 {
+            self.wake = Self::review_all(&mut row, changed_columns);
             return Ok(());
         }
         let mut at = usize::from(first_rate);
@@ -174,12 +172,12 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         Ok(())
     }
 
-    /// Returns the time at which the next law falls due.
-    fn review_all(row: &mut Row<'_, L>, stirred: Mask) -> Micros {
+    /// Reviews every law that the row touches, and returns the time at which the next falls due.
+    fn review_all(row: &mut Row<'_, L>, changed_columns: ColumnMask) -> Micros {
         row.judge_changes();
         let mut wake = NEVER;
         for at in 0..row.states.len() {
-            if row.states[at].reads & stirred != 0 || row.states[at].due <= row.now {
+            if row.states[at].reads & changed_columns != 0 || row.states[at].due <= row.now {
                 row.review(at);
             }
             if row.states[at].due < wake && row.states[at].is_rate == 0 {
@@ -194,8 +192,11 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     pub fn poll_at(&self) -> Option<Micros> {
         let last = self.last_row?;
         let silent = last.saturating_add(self.silence).saturating_add(1);
-        let deadlines =
-            self.view().1.iter().filter(|state| state.is_band == 0).map(|state| state.due);
+        let deadlines = self
+            .law_states()
+            .iter()
+            .filter(|state| state.awaits_change != 0)
+            .map(|state| state.due);
         deadlines.chain([silent]).min().filter(|&time| time != NEVER)
     }
 
@@ -212,23 +213,30 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         }
     }
 
-    fn view(&self) -> (&[ColumnState], &[LawState]) {
-        state::view(self.storage.as_ref(), self.laws.column_count(), self.laws.law_count())
+    fn column_states(&self) -> &[ColumnState] {
+        let (columns, _) = state::view(self.storage.as_ref(), self.laws.column_count(), 0);
+        columns
+    }
+
+    fn law_states(&self) -> &[LawState] {
+        let (_, states) =
+            state::view(self.storage.as_ref(), self.laws.column_count(), self.laws.law_count());
+        states
     }
 
     /// A column's present reading, if it is known.
     pub fn reading(&self, column: usize) -> Option<f32> {
-        Some(self.view().0.get(column)?.reading).filter(|reading| !reading.is_nan())
+        Some(self.column_states().get(column)?.reading).filter(|reading| !reading.is_nan())
     }
 
     /// The law that allowed a discrete column's last change, if one is known to have.
     pub fn cause(&self, column: usize) -> Option<usize> {
-        Some(self.view().0.get(column)?.cause).filter(|&law| law != NONE).map(usize::from)
+        Some(self.column_states().get(column)?.cause).filter(|&law| law != NONE).map(usize::from)
     }
 
     /// Where a law stands.
     pub fn clock(&self, law: usize) -> Clock {
-        self.view().1.get(law).map_or(Clock::Off, |state| match state.phase {
+        self.law_states().get(law).map_or(Clock::Off, |state| match state.phase {
             Phase::UNSURE => Clock::Unsure,
             Phase::TIMED => Clock::Since(state.since),
             Phase::OVERDUE => Clock::Overdue(state.since),
@@ -239,8 +247,8 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
 
     /// Whether one condition of a law holds, if that is known.
     pub fn holds(&self, law: usize, condition: usize) -> Option<bool> {
-        let (columns, states) = self.view();
-        let tally = *states.get(law)?.tallies.get(condition)?;
-        Sight::whole(columns).holds(self.laws.conditions(law).nth(condition)?, tally)
+        let counted = *self.law_states().get(law)?.counts.get(condition)?;
+        let condition = self.laws.conditions(law).nth(condition)?;
+        Readings::after_row(self.column_states()).holds(condition, counted)
     }
 }
