@@ -36,46 +36,32 @@ extern crate alloc;
 #[cfg(feature = "arbitrary")]
 extern crate std;
 
-mod checker;
-mod compile;
 #[cfg(feature = "model")]
 pub mod device;
-mod error;
-mod evaluator;
 #[cfg(feature = "model")]
 mod frame;
 #[cfg(feature = "arbitrary")]
 pub mod fuzzing;
-mod induction;
-mod join;
 pub mod laws;
 #[cfg(feature = "model")]
 mod model;
 #[cfg(feature = "model")]
 mod model_error;
-mod monitor;
-mod planner;
-mod program;
-mod spatial;
-mod state;
-mod statement;
-mod task;
-mod template;
-mod transition;
+mod steps;
 
-pub use checker::{Verdict, check, check_storage_needed, check_until};
-pub use error::{CheckError, TaskError, TheoryError, TheoryFault, Violation};
-pub use evaluator::Evaluator;
 #[cfg(feature = "model")]
 pub use model::Model;
 #[cfg(feature = "model")]
 pub use model_error::ModelError;
-pub use monitor::{Monitor, Report};
-pub use planner::{Goal, PlanError};
-pub use state::State;
-pub use statement::{
+pub use steps::checker::{Verdict, check, check_storage_needed, check_until};
+pub use steps::error::{CheckError, TaskError, TheoryError, TheoryFault, Violation};
+pub use steps::evaluator::Evaluator;
+pub use steps::monitor::{Monitor, Report};
+pub use steps::planner::{Goal, PlanError};
+pub use steps::state::State;
+pub use steps::statement::{
     Atom, MAX_BODY_ATOMS, MAX_VARIABLES, ObjectId, Pattern, PredicateId, Rule, Statement, Term,
     TypeId, Variable, cost, rules,
 };
-pub use task::{Task, Tolerance, Weight};
-pub use template::Template;
+pub use steps::task::{Task, Tolerance, Weight};
+pub use steps::template::Template;

@@ -4,7 +4,7 @@
 //! limit, which is what `watch` runs. A seeded test holds the two to each other.
 
 use super::rules::{Atoms, Rules, add, clear, copy, firings, holds};
-use crate::monitor::{AGES, DEFAULT_REPLAY_LIMIT, HISTORY};
+use crate::steps::monitor::{AGES, DEFAULT_REPLAY_LIMIT, HISTORY};
 
 #[derive(Clone, Copy)]
 #[repr(usize)]

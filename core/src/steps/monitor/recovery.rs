@@ -6,9 +6,9 @@
 //! surprise.
 
 use super::{AGES, HISTORY, Monitor, Slot, impose};
-use crate::evaluator::Parts;
-use crate::program::{BACKGROUND, Bit, CAUSAL_HEAD, INPUT, Matrix, UNIQUE, column_mask};
-use crate::transition::drop_rivals;
+use crate::steps::evaluator::Parts;
+use crate::steps::program::{BACKGROUND, Bit, CAUSAL_HEAD, INPUT, Matrix, UNIQUE, column_mask};
+use crate::steps::transition::drop_rivals;
 
 /// Another account of the recent past: what was different, some steps ago.
 #[derive(Clone, Copy)]

@@ -1,9 +1,9 @@
 //! From one state to the next: the frame axiom, the well-founded model and static unity.
 
 use crate::Violation;
-use crate::join::fire;
-use crate::program::{Matrix, Program, UNIQUE, column_mask};
-use crate::state::State;
+use crate::steps::join::fire;
+use crate::steps::program::{Matrix, Program, UNIQUE, column_mask};
+use crate::steps::state::State;
 
 /// Clears in `state` every atom that has a rival in `blockers`.
 #[inline]

@@ -1,6 +1,6 @@
 //! Finds the commands that lead to a goal, by breadth-first search over what a theory foresees.
 
-use crate::program::BACKGROUND;
+use crate::steps::program::BACKGROUND;
 use crate::{Atom, Monitor};
 
 /// Each node is these words, and then the words of its state that are not background.

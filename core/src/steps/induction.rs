@@ -6,9 +6,9 @@
 //! rival of a background fact, which never leaves, and the relations that are bound to hold connect
 //! everything. A `false` here proves nothing.
 
-use crate::program::*;
-use crate::spatial::Components;
-use crate::transition::count_to_two;
+use crate::steps::program::*;
+use crate::steps::spatial::Components;
+use crate::steps::transition::count_to_two;
 use crate::{Atom, MAX_VARIABLES, ObjectId, Pattern, Rule, State, Statement, rules};
 
 /// The first argument determines the second.

@@ -1,8 +1,8 @@
 //! Whether a theory makes sense of a task. Nothing here depends on how the theory was found.
 
-use crate::compile::measure;
-use crate::induction::stays_unified;
-use crate::program::{BACKGROUND, IN_XOR, Sizes, UNIQUE};
+use crate::steps::compile::measure;
+use crate::steps::induction::stays_unified;
+use crate::steps::program::{BACKGROUND, IN_XOR, Sizes, UNIQUE};
 use crate::{
     CheckError, Evaluator, PredicateId, Statement, Task, TheoryError, Tolerance, Violation,
 };

@@ -2,10 +2,10 @@
 
 mod recovery;
 
-use crate::compile::measure;
-use crate::evaluator::Parts;
-use crate::program::{INPUT, Program, Sizes, locate};
-use crate::transition::{check_constraints, drop_rivals, unite};
+use crate::steps::compile::measure;
+use crate::steps::evaluator::Parts;
+use crate::steps::program::{INPUT, Program, Sizes, locate};
+use crate::steps::transition::{check_constraints, drop_rivals, unite};
 use crate::{Atom, Evaluator, State, Statement, TheoryError, Tolerance, Violation};
 
 /// The steps remembered, the present one included.
@@ -212,7 +212,7 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         }
         unrivalled.copy_from_slice(staged);
         drop_rivals(&program, staged, unrivalled);
-        if crate::transition::same(unrivalled, staged) {
+        if crate::steps::transition::same(unrivalled, staged) {
             return Ok(());
         }
         let state = State::new(program.matrices, staged);

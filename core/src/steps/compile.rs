@@ -1,8 +1,8 @@
-//! Validates a theory and writes its [`Program`](crate::program::Program).
+//! Validates a theory and writes its [`Program`](crate::steps::program::Program).
 //!
 //! Every index in the tables is checked here, which is why evaluation cannot go out of bounds.
 
-use crate::program::*;
+use crate::steps::program::*;
 use crate::{MAX_BODY_ATOMS, MAX_VARIABLES, Pattern, PredicateId, Statement, TypeId};
 use crate::{TheoryError, TheoryFault};
 use bytemuck::{Pod, cast_slice_mut};

@@ -2,7 +2,7 @@
 //!
 //! Recursion is at most [`MAX_VARIABLES`] deep, and every binding is paid for in fuel.
 
-use crate::program::{Bit, Join, Level, Lookup, Program, column_mask, ones};
+use crate::steps::program::{Bit, Join, Level, Lookup, Program, column_mask, ones};
 use crate::{MAX_VARIABLES, Violation};
 
 /// Adds to `heads` all that the causal or the static rules conclude from `state`.

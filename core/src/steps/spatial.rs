@@ -1,6 +1,6 @@
 //! Spatial unity: the binary atoms of a state connect all objects.
 
-use crate::program::{BINARY, Matrix, Program, ones};
+use crate::steps::program::{BINARY, Matrix, Program, ones};
 use crate::{ObjectId, TypeId, Violation};
 
 /// Disjoint sets over borrowed storage.

@@ -1,7 +1,7 @@
 //! A read-only view of one state.
 
 use crate::Atom;
-use crate::program::{Bit, Matrix, Program, locate, ones};
+use crate::steps::program::{Bit, Matrix, Program, locate, ones};
 
 /// The set of atoms that hold at one step.
 #[derive(Clone, Copy)]

@@ -1,10 +1,10 @@
 //! The trace of a theory, a step at a time.
 
-use crate::compile::{compile, measure, take};
-use crate::join::{Search, fire, place};
-use crate::program::{BINARY, INPUT, Program, Sizes, column_mask, locate};
-use crate::spatial::check_connected;
-use crate::transition::{Transition, check_constraints, drop_rivals, same, unite};
+use crate::steps::compile::{compile, measure, take};
+use crate::steps::join::{Search, fire, place};
+use crate::steps::program::{BINARY, INPUT, Program, Sizes, column_mask, locate};
+use crate::steps::spatial::check_connected;
+use crate::steps::transition::{Transition, check_constraints, drop_rivals, same, unite};
 use crate::{Atom, MAX_BODY_ATOMS, State, Statement, TheoryError, Violation};
 
 /// The default limit on the work of one step: about a second on a desktop.
