@@ -38,7 +38,7 @@ pub struct Row {
 
 /// The recorded run.
 pub fn run() -> impl Iterator<Item = Row> {
-    let (mut dice, mut row, mut dwelt) =
+    let (mut rng, mut row, mut dwelt) =
         (Xoshiro128PlusPlus::seed_from_u64(1), Row::default(), false);
     (1..=STEPS).map(move |step| {
         let waits = row.ram == Ram::Down || (row.ram == Ram::Lowering && step >= FAULT);
@@ -51,9 +51,9 @@ pub fn run() -> impl Iterator<Item = Row> {
             Ram::Raising => (false, Ram::Up),
         };
         dwelt = waits && !dwelt;
-        let tenths = dice.random_range(0..5u8) + if ram == Ram::Down { 58 } else { 2 };
+        let tenths = rng.random_range(0..5u8) + if ram == Ram::Down { 58 } else { 2 };
         row = Row {
-            button: dice.random_range(0..3u8) == 0,
+            button: rng.random_range(0..3u8) == 0,
             clamp,
             ram,
             pressure: f32::from(tenths) / 10.0,

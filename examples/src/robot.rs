@@ -82,7 +82,7 @@ pub struct Robot {
     pub cell: u16,
     /// The move that each command makes.
     pub motors: [(i16, i16); 4],
-    dice: Xoshiro128PlusPlus,
+    rng: Xoshiro128PlusPlus,
     /// The steps in a row that have gone as foreseen.
     calm: usize,
 }
@@ -91,7 +91,7 @@ impl Robot {
     /// A robot near a corner.
     pub fn new(seed: u64) -> Self {
         let motors = [(1, 0), (0, 1), (-1, 0), (0, -1)];
-        Self { cell: WIDTH + 2, motors, dice: Xoshiro128PlusPlus::seed_from_u64(seed), calm: 0 }
+        Self { cell: WIDTH + 2, motors, rng: Xoshiro128PlusPlus::seed_from_u64(seed), calm: 0 }
     }
 
     #[inline(never)] // Its storage should be on the stack only while it plans.
@@ -106,7 +106,7 @@ impl Robot {
     /// Senses, and acts: at random until the theory can be trusted, and then by its plan.
     pub fn turn(&mut self, learner: &mut OnlineLearner<'_>, goal: u16) -> Result<Turn, Violation> {
         let planned = if self.calm >= TRUST { self.plan(learner, goal) } else { None };
-        let command = planned.unwrap_or_else(|| self.dice.random_range(0..4u8).into());
+        let command = planned.unwrap_or_else(|| self.rng.random_range(0..4u8).into());
         let report = learner.observe(&[at(self.cell), COMMANDS[command].of(BOT)])?;
         self.calm =
             if report.is_some_and(|report| report.surprises == 0) { self.calm + 1 } else { 0 };

@@ -4,7 +4,7 @@ use anyhow::Result;
 use apperception_core::Statement::{self, *};
 use apperception_core::{Atom, ObjectId, PredicateId, Task, TypeId};
 use apperception_search::{HeapStorage, OnlineLearner, Options};
-use rand::rngs::Xoshiro128PlusPlus as Dice;
+use rand::rngs::Xoshiro128PlusPlus as Rng;
 use rand::{RngExt, SeedableRng};
 use std::time::Instant;
 
@@ -16,7 +16,7 @@ const IT: ObjectId = ObjectId(0);
 /// A panel in which each lamp follows the conjunction of two switches or lamps.
 #[derive(Clone)]
 struct Panel {
-    dice: Dice,
+    rng: Rng,
     values: Vec<bool>,
     /// For each lamp, two sources and the values that they must have.
     wiring: Vec<[(usize, bool); 2]>,
@@ -25,7 +25,7 @@ struct Panel {
 impl Panel {
     fn new(seed: u64) -> Self {
         let mut panel = Self {
-            dice: Dice::seed_from_u64(seed),
+            rng: Rng::seed_from_u64(seed),
             values: vec![false; (LAMPS + SWITCHES).into()],
             wiring: vec![Default::default(); LAMPS.into()],
         };
@@ -54,7 +54,7 @@ impl Panel {
         let old = self.wiring[lamp];
         while self.wiring[lamp] == old {
             self.wiring[lamp] = [LAMPS..LAMPS + SWITCHES, 0..LAMPS]
-                .map(|sources| (self.dice.random_range(sources).into(), self.dice.random()));
+                .map(|sources| (self.rng.random_range(sources).into(), self.rng.random()));
         }
     }
 
@@ -64,7 +64,7 @@ impl Panel {
             .iter()
             .map(|sources| sources.iter().all(|&(source, wanted)| self.values[source] == wanted))
             .collect();
-        self.values = lamps.into_iter().chain((0..SWITCHES).map(|_| self.dice.random())).collect();
+        self.values = lamps.into_iter().chain((0..SWITCHES).map(|_| self.rng.random())).collect();
         self.values
             .iter()
             .zip(0..)

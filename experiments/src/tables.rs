@@ -6,13 +6,13 @@
 use crate::worlds::{self, World};
 use anyhow::Result;
 use apperception_search::{Method, Options, Search};
-use rand::rngs::Xoshiro128PlusPlus as Dice;
+use rand::rngs::Xoshiro128PlusPlus as Rng;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 const SURE: f32 = 0.9;
 
-type Generator = fn(&mut Dice) -> World;
+type Generator = fn(&mut Rng) -> World;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Question {
@@ -39,12 +39,12 @@ struct Case {
 }
 
 impl Case {
-    fn new(world: World, question: Question, dice: &mut Dice) -> Self {
+    fn new(world: World, question: Question, rng: &mut Rng) -> Self {
         let steps = world.steps.len();
         let mut step = || match question {
             Question::Predict => steps - 1,
             Question::Retrodict => 0,
-            Question::Impute => dice.random_range(0..steps as u32) as usize,
+            Question::Impute => rng.random_range(0..steps as u32) as usize,
         };
         let hidden = if world.occluded.is_empty() {
             (0..world.steps[0].len()).map(|sensor| (step(), sensor)).collect()
@@ -191,10 +191,9 @@ pub fn print(cases: usize, proposals: u64, seed: u64) -> Result<()> {
         println!("| right, of {cases} | {header} |\n|---|{}", "---|".repeat(contestants.len()));
         for (name, generate, questions) in domains {
             for &question in questions.iter().take(if table == 0 { all.len() } else { 1 }) {
-                let mut dice = Dice::seed_from_u64(seed);
-                let cases: Vec<_> = (0..cases)
-                    .map(|_| Case::new(generate(&mut dice), question, &mut dice))
-                    .collect();
+                let mut rng = Rng::seed_from_u64(seed);
+                let cases: Vec<_> =
+                    (0..cases).map(|_| Case::new(generate(&mut rng), question, &mut rng)).collect();
                 print!("| {name}, {} |", format!("{question:?}").to_lowercase());
                 for &contestant in contestants {
                     let calibration =

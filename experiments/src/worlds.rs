@@ -2,7 +2,7 @@
 
 use apperception_formats::TaskFile;
 use rand::RngExt;
-use rand::rngs::Xoshiro128PlusPlus as Dice;
+use rand::rngs::Xoshiro128PlusPlus as Rng;
 use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
@@ -42,8 +42,8 @@ fn order(prefix: &str, count: usize) -> impl Iterator<Item = String> {
     (1..count).map(move |high| format!("next({prefix}{},{prefix}{high})", high - 1))
 }
 
-fn pick(dice: &mut Dice, low: u8, high: u8) -> usize {
-    dice.random_range(low..=high).into()
+fn pick(rng: &mut Rng, low: u8, high: u8) -> usize {
+    rng.random_range(low..=high).into()
 }
 
 fn evolve(rule: u8, start: Vec<bool>, steps: usize) -> Vec<Vec<bool>> {
@@ -80,16 +80,16 @@ pub fn ring(rule: u8, cells: usize, steps: usize) -> World {
     }
 }
 
-fn random_rows(dice: &mut Dice) -> Vec<Vec<bool>> {
-    let start = (0..pick(dice, 7, 13)).map(|_| dice.random_ratio(1, 3)).collect();
-    evolve(dice.random(), start, 15)
+fn random_rows(rng: &mut Rng) -> Vec<Vec<bool>> {
+    let start = (0..pick(rng, 7, 13)).map(|_| rng.random_ratio(1, 3)).collect();
+    evolve(rng.random(), start, 15)
 }
 
 /// Any elementary automaton, from a random start. Nothing tells who neighbours whom.
-pub fn automaton(dice: &mut Dice) -> World {
-    let rows = random_rows(dice);
+pub fn automaton(rng: &mut Rng) -> World {
+    let rows = random_rows(rng);
     let mut cells = named("c", rows[0].len());
-    cells.shuffle(dice);
+    cells.shuffle(rng);
     World {
         signature: ring_signature(cells),
         steps: rows.iter().map(|row| lights(row)).collect(),
@@ -98,18 +98,18 @@ pub fn automaton(dice: &mut Dice) -> World {
 }
 
 /// Up to three interleaved strands of letters, each steady, rising or falling; or growing runs.
-pub fn letters(dice: &mut Dice) -> World {
+pub fn letters(rng: &mut Rng) -> World {
     const LETTERS: usize = 9;
     let strands: Vec<_> =
-        (0..pick(dice, 1, 3)).map(|_| (pick(dice, 0, 3), pick(dice, 0, 2))).collect();
+        (0..pick(rng, 1, 3)).map(|_| (pick(rng, 0, 3), pick(rng, 0, 2))).collect();
     let letter = |step: usize| match (strands[step % strands.len()], step / strands.len()) {
         ((start, 0), _) => 2 * start,
         ((start, 1), round) => start + round,
         ((start, _), round) => LETTERS - 1 - start - round,
     };
-    let sequence: Vec<_> = match pick(dice, 0, 5) {
-        0 => (1..=5).flat_map(|length| 0..length).take(pick(dice, 12, 15)).collect(),
-        _ => (0..6 * strands.len() - pick(dice, 0, 1)).map(letter).collect(),
+    let sequence: Vec<_> = match pick(rng, 0, 5) {
+        0 => (1..=5).flat_map(|length| 0..length).take(pick(rng, 12, 15)).collect(),
+        _ => (0..6 * strands.len() - pick(rng, 0, 1)).map(letter).collect(),
     };
     let signature = json!({
         "objects": {"reader": ["tape"], "letter": named("l", LETTERS)},
@@ -138,12 +138,11 @@ fn levels() -> impl Iterator<Item = String> {
 }
 
 /// Two or three drums, each with its own pattern within one bar.
-pub fn rhythm(dice: &mut Dice) -> World {
-    let (bar, drums) = (2 * pick(dice, 2, 6), pick(dice, 2, 3));
-    let steps = 3 * bar + pick(dice, 0, 3);
+pub fn rhythm(rng: &mut Rng) -> World {
+    let (bar, drums) = (2 * pick(rng, 2, 6), pick(rng, 2, 3));
+    let steps = 3 * bar + pick(rng, 0, 3);
     let mut track = |_| {
-        let pattern: Vec<_> =
-            (0..bar / pick(dice, 1, 2)).map(|_| dice.random_ratio(1, 3)).collect();
+        let pattern: Vec<_> = (0..bar / pick(rng, 1, 2)).map(|_| rng.random_ratio(1, 3)).collect();
         decay(pattern.into_iter().cycle().take(bar + steps)).split_off(bar)
     };
     let tracks: Vec<_> = (0..drums).map(&mut track).collect();
@@ -164,11 +163,11 @@ pub fn rhythm(dice: &mut Dice) -> World {
 }
 
 /// An automaton on a known ring, also felt by two touch sensors on unknown cells.
-pub fn binding(dice: &mut Dice) -> World {
-    let rows = random_rows(dice);
+pub fn binding(rng: &mut Rng) -> World {
+    let rows = random_rows(rng);
     let cells = rows[0].len();
     let touches = [(); 2]
-        .map(|()| pick(dice, 0, cells as u8 - 1))
+        .map(|()| pick(rng, 0, cells as u8 - 1))
         .map(|cell| decay(rows.iter().map(|row| row[cell])));
     let signature = json!({
         "objects": {"cell": named("c", cells), "finger": named("f", 2), "level": named("v", 4)},
@@ -186,11 +185,11 @@ pub fn binding(dice: &mut Dice) -> World {
 }
 
 /// A mover on each row of a grid, with its own pace and direction, hidden when another is below it.
-pub fn occlusion(dice: &mut Dice) -> World {
-    let (width, movers, steps) = (pick(dice, 5, 8), pick(dice, 3, 4), 14);
+pub fn occlusion(rng: &mut Rng) -> World {
+    let (width, movers, steps) = (pick(rng, 5, 8), pick(rng, 3, 4), 14);
     let mut path = |row: usize| -> Vec<usize> {
         let (start, pace, stride) =
-            (pick(dice, 0, 7), pick(dice, 1, 3), if dice.random() { 1 } else { width - 1 });
+            (pick(rng, 0, 7), pick(rng, 1, 3), if rng.random() { 1 } else { width - 1 });
         (0..steps).map(|step| row * width + (start + step / pace * stride) % width).collect()
     };
     let paths: Vec<_> = (0..movers).map(&mut path).collect();

@@ -9,7 +9,7 @@ use crate::score::{Scorer, Totals};
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
 use crate::storage::capacity::Capacity;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::theory::rule::Rule;
 use crate::tuning::anneal::*;
 use apperception_core::{Statement, Template};
@@ -77,7 +77,7 @@ impl<'a> Chain<'a> {
         draft: &[Statement],
         length: u32,
         heat: i64,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) -> Result<(), Full> {
         self.repertoire.load(&self.scorer)?;
         self.repertoire.pinned =
@@ -86,7 +86,7 @@ impl<'a> Chain<'a> {
         self.best.extend(draft.iter().copied().filter(|statement| !statement.has_cost()))?;
         self.declarations = self.best.len();
         (self.merit, self.length, self.done) = (Merit::WORST, length, 0);
-        self.insists = self.scorer.prior.miss.is_none() || dice.percent(INSISTING_ODDS);
+        self.insists = self.scorer.prior.miss.is_none() || rng.percent(INSISTING_ODDS);
         self.hottest = HOTTEST * heat / FULL_HEAT;
         self.temperature = self.hottest;
         self.keep_if_better();
@@ -126,18 +126,13 @@ impl<'a> Chain<'a> {
     }
 
     /// Makes up to `budget` proposals, stopping at the end of a round. Returns how many it made.
-    pub fn advance(
-        &mut self,
-        budget: u64,
-        template: Option<&Template<'_>>,
-        dice: &mut Dice,
-    ) -> u32 {
+    pub fn advance(&mut self, budget: u64, template: Option<&Template<'_>>, rng: &mut Rng) -> u32 {
         let proposals = budget.min((ROUND - self.done % ROUND).into()) as u32;
         for _ in 0..proposals {
             // The threshold is drawn first, so that scoring can stop once it is passed.
-            let limit = self.scorer.energy() + dice.exponential(self.temperature);
+            let limit = self.scorer.energy() + rng.exponential(self.temperature);
             let mut proposer =
-                Proposer { scorer: &mut self.scorer, repertoire: &self.repertoire, template, dice };
+                Proposer { scorer: &mut self.scorer, repertoire: &self.repertoire, template, rng };
             if proposer.propose().is_some() && self.scorer.settles_within(limit) {
                 self.scorer.commit();
                 self.keep_if_better();
@@ -147,7 +142,7 @@ impl<'a> Chain<'a> {
         }
         self.done += proposals;
         if self.ends_round() {
-            self.cool(dice);
+            self.cool(rng);
         }
         proposals
     }
@@ -156,7 +151,7 @@ impl<'a> Chain<'a> {
         self.done.is_multiple_of(ROUND)
     }
 
-    fn cool(&mut self, dice: &mut Dice) {
+    fn cool(&mut self, rng: &mut Rng) {
         let left = i64::from(self.length.saturating_sub(self.done)) * 100 / i64::from(self.length);
         if left < 100 - PINNED_PERCENT {
             self.repertoire.pinned = Set::EMPTY;
@@ -169,7 +164,7 @@ impl<'a> Chain<'a> {
         if self.scorer.checks_tail() {
             self.scorer.refresh_tail();
         }
-        let step = (WEIGHT_STEP + dice.below(WEIGHT_STEP as usize) as i64) as u16;
+        let step = (WEIGHT_STEP + rng.below(WEIGHT_STEP as usize) as i64) as u16;
         let (keep, for_miss) = match self.scorer.prior.miss {
             None => (EXACT_MEMORY, step),
             Some(_) if self.insists && left > INSISTING_UNTIL => (INSISTING_MEMORY, step / 4),

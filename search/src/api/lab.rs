@@ -71,7 +71,7 @@ impl<'p, 'a> Probe<'p, 'a> {
         let limit = scorer.energy().saturating_add(slack);
         for _ in 0..1000 {
             let proposed =
-                Proposer { scorer, repertoire, template: None, dice: &mut self.0.engine.dice }
+                Proposer { scorer, repertoire, template: None, rng: &mut self.0.engine.rng }
                     .propose()
                     .is_some();
             if proposed
@@ -96,8 +96,8 @@ impl<'p, 'a> Probe<'p, 'a> {
     /// Draws a move as the chain would. `None` if it came to nothing.
     pub fn draw_candidate(&mut self) -> Option<Candidate> {
         let Chain { scorer, repertoire, .. } = &mut self.0.engine.chain;
-        let (before, dice) = (contents(scorer), &mut self.0.engine.dice);
-        let proposed = Proposer { scorer, repertoire, template: None, dice }.propose();
+        let (before, rng) = (contents(scorer), &mut self.0.engine.rng);
+        let proposed = Proposer { scorer, repertoire, template: None, rng }.propose();
         let changed = contents(scorer).into_iter().zip(before).filter(|(new, old)| new != old);
         let edits: Vec<_> = changed.map(|(new, _)| new).collect();
         scorer.undo();
@@ -122,7 +122,7 @@ impl<'p, 'a> Probe<'p, 'a> {
     pub fn anneal(&mut self, mut proposals: u64) {
         let engine = &mut self.0.engine;
         while proposals > 0 {
-            proposals -= u64::from(engine.chain.advance(proposals, None, &mut engine.dice));
+            proposals -= u64::from(engine.chain.advance(proposals, None, &mut engine.rng));
         }
     }
 
@@ -169,7 +169,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             None,
             None,
             resynchronise,
-            &mut engine.dice,
+            &mut engine.rng,
         );
         (engine.chain.scorer.book.active.len() == rules).then(|| self.score())
     }

@@ -16,7 +16,7 @@ use crate::score::Focus;
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::{Set, mix};
 use crate::storage::capacity::Capacity;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::storage::shelf::{Label, Shelf};
 use crate::theory::draft::{self, Draft};
 use crate::theory::space::{Extent, Predicate};
@@ -39,7 +39,7 @@ pub(crate) struct Run {
 pub(crate) struct Engine<'a> {
     pub options: Options<'a>,
     pub room: Capacity,
-    pub dice: Dice,
+    pub rng: Rng,
     pub chain: Chain<'a>,
     pub judge: Judge<'a>,
     pub schedule: Schedule<'a>,
@@ -72,7 +72,7 @@ impl<'a> Engine<'a> {
         Self {
             options,
             room,
-            dice: Dice::new(options.seed),
+            rng: Rng::new(options.seed),
             chain: Chain::new(words, statements, &room),
             judge: Judge::new(words, statements, &room),
             schedule: Schedule::new(words, room.recipes),
@@ -222,7 +222,7 @@ impl<'a> Engine<'a> {
 
     fn advance(&mut self, task: &Task<'_>, run: Run, budget: u64) -> u64 {
         let spent =
-            self.chain.advance(budget, self.options.template.as_ref(), &mut self.dice).into();
+            self.chain.advance(budget, self.options.template.as_ref(), &mut self.rng).into();
         if self.chain.is_finished() {
             self.run = None;
             let _ = self.conclude(task, run);

@@ -50,12 +50,12 @@ impl Engine<'_> {
         let joinable = complete || task.tolerance() != Tolerance::Exact;
         if self.pieces_changed
             && joinable
-            && (self.judge.preferred().is_none() || self.dice.percent(JOIN_ODDS))
+            && (self.judge.preferred().is_none() || self.rng.percent(JOIN_ODDS))
         {
             return self.join_pieces(task, if complete { SHORTEST_RUN } else { ROUND });
         }
         let focus = self.choose_focus();
-        let (recipe, mut opening) = match self.schedule.choose(focus, &mut self.dice) {
+        let (recipe, mut opening) = match self.schedule.choose(focus, &mut self.rng) {
             Choice::Start(recipe, doublings) => {
                 self.cook(task, recipe, &mut restless)?;
                 (
@@ -69,11 +69,11 @@ impl Engine<'_> {
             Choice::Extend(mut recipe) => {
                 self.cook(task, recipe, &mut restless)?;
                 let most = if recipe.parts().is_empty() { 3 } else { 1 };
-                for _ in 0..self.dice.weighted(&NEW_PARTS).unwrap_or(1).min(most) {
+                for _ in 0..self.rng.weighted(&NEW_PARTS).unwrap_or(1).min(most) {
                     recipe.push(self.add_part(task, focus, &mut restless)?).ok_or(Full)?;
                 }
                 if let Some(part) = recipe.parts().last().and_then(|last| last.companion())
-                    && self.dice.percent(COMPANION_ODDS)
+                    && self.rng.percent(COMPANION_ODDS)
                 {
                     self.survey(task)?;
                     part.grow(&mut self.work, &self.chain.scorer.space, &mut restless)?;
@@ -101,7 +101,7 @@ impl Engine<'_> {
     ) -> Result<Restless, Full> {
         let mut restless = Restless::new();
         self.work.assign(&self.base)?;
-        for _ in 0..self.dice.below(most_parts as usize + 1) {
+        for _ in 0..self.rng.below(most_parts as usize + 1) {
             self.add_part(task, None, &mut restless)?;
         }
         self.survey(task)?;
@@ -121,7 +121,7 @@ impl Engine<'_> {
         if !divides || self.schedule.is_fair_turn() {
             return None;
         }
-        let draws = [(); 2].map(|()| self.dice.member(self.sensed));
+        let draws = [(); 2].map(|()| self.rng.member(self.sensed));
         let label = |family: usize| self.best_piece(family).map(|slot| self.pieces.labels[slot]);
         let untried: Set = self.sensed.filter(|&family| label(family).is_none()).collect();
         let unsolved: Set =
@@ -131,9 +131,9 @@ impl Engine<'_> {
             .into_iter()
             .flatten()
             .max_by_key(|&family| label(family).map(|label| label.score));
-        let family = match self.dice.below(100) {
-            0..UNTRIED_ODDS if !untried.is_empty() => self.dice.member(untried),
-            0..UNSOLVED_ODDS if !unsolved.is_empty() => self.dice.member(unsolved),
+        let family = match self.rng.below(100) {
+            0..UNTRIED_ODDS if !untried.is_empty() => self.rng.member(untried),
+            0..UNSOLVED_ODDS if !unsolved.is_empty() => self.rng.member(unsolved),
             chance if chance < DEARER_ODDS => dearer,
             _ => None,
         };
@@ -161,30 +161,30 @@ impl Engine<'_> {
     ) -> Result<Part, Full> {
         self.survey(task)?;
         let space = &self.chain.scorer.space;
-        let part = Part::draw(space, Extent::of(task.signature()).types, focus, &mut self.dice)
+        let part = Part::draw(space, Extent::of(task.signature()).types, focus, &mut self.rng)
             .ok_or(Full)?;
         part.grow(&mut self.work, space, restless).map(|()| part)
     }
 
     fn draft_in_template(&mut self, task: &Task<'_>) -> Result<Opening, Full> {
-        let length = SHORTEST_RUN << self.dice.below(4);
-        if let Some(best) = self.elites.best().filter(|_| self.dice.percent(REHEAT_ODDS)) {
+        let length = SHORTEST_RUN << self.rng.below(4);
+        if let Some(best) = self.elites.best().filter(|_| self.rng.percent(REHEAT_ODDS)) {
             self.work.assign(self.elites.get(best))?;
             return Ok(Opening { length, heat: REHEAT });
         }
         self.work.assign(&self.base)?;
         self.survey(task)?;
-        constrain_at_random(&mut self.work, &self.chain.scorer.space, &mut self.dice)?;
+        constrain_at_random(&mut self.work, &self.chain.scorer.space, &mut self.rng)?;
         Ok(Opening { length, heat: FULL_HEAT })
     }
 
     /// Puts a good draft for the focus in `work`.
     fn fetch(&mut self, task: &Task<'_>, focus: Focus) -> Result<(), Full> {
         let Some(family) = focus.map(usize::from) else {
-            let (labels, dice) = (&mut self.elites.labels, &mut self.dice);
+            let (labels, rng) = (&mut self.elites.labels, &mut self.rng);
             let best = labels.iter().map(|label| label.score).min().ok_or(Full)?;
             let slot = (0..labels.len())
-                .min_by_key(|&slot| appeal(labels[slot].score, best, labels[slot].visits, dice))
+                .min_by_key(|&slot| appeal(labels[slot].score, best, labels[slot].visits, rng))
                 .ok_or(Full)?;
             labels[slot].visits += 1;
             return self.work.assign(self.elites.get(slot));
@@ -207,7 +207,7 @@ impl Engine<'_> {
         };
         let Some(whole) = divisible
             .min_by_key(|&slot| self.elites.labels[slot].score)
-            .filter(|_| self.dice.percent(chance))
+            .filter(|_| self.rng.percent(chance))
         else {
             return self.work.assign(self.pieces.get(self.best_piece(family).ok_or(Full)?));
         };
@@ -237,7 +237,7 @@ impl Engine<'_> {
         self.survey(task)?;
 
         let (space, given) = (&self.chain.scorer.space, task.signature().len());
-        let family = self.dice.member(space.latent);
+        let family = self.rng.member(space.latent);
         let changes = [
             (Change::Nothing, 30),
             (Change::AddPart, 25),
@@ -247,7 +247,7 @@ impl Engine<'_> {
             (Change::Release, 6),
             (Change::ForgetRules, 9),
         ];
-        match self.dice.weighted(&changes).ok_or(Full)? {
+        match self.rng.weighted(&changes).ok_or(Full)? {
             Change::Nothing => {}
             Change::AddPart => _ = self.add_part(task, focus, restless)?,
             Change::DropFamily => draft::drop_families(
@@ -258,7 +258,7 @@ impl Engine<'_> {
             ),
             Change::DropObject => {
                 let (of, unseen) = self
-                    .dice
+                    .rng
                     .among(self.work[given..].iter().filter_map(|statement| match *statement {
                         Statement::Objects(of, count) if count > 0 => {
                             Some((of.0 as u8, usize::from(count)))
@@ -267,7 +267,7 @@ impl Engine<'_> {
                     }))
                     .filter(|&(of, _)| space.objects(of) > 1)
                     .ok_or(Full)?;
-                let object = ObjectId((space.objects(of) - 1 - self.dice.below(unseen)) as u16);
+                let object = ObjectId((space.objects(of) - 1 - self.rng.below(unseen)) as u16);
                 draft::drop_object(&mut self.work, given, space, of, object);
             }
             Change::Widen => {
@@ -282,14 +282,14 @@ impl Engine<'_> {
                     space.predicate(id.0).family().is_some_and(|f| space.sensed.has(f))
                 };
                 draft::drop_rules(&mut self.work, given, |head| {
-                    sensed(head) && self.dice.percent(75)
+                    sensed(head) && self.rng.percent(75)
                 });
             }
         }
         Ok(Opening {
-            length: SHORTEST_RUN << self.dice.below(2),
+            length: SHORTEST_RUN << self.rng.below(2),
             heat: LEAST_REFINING_HEAT
-                + self.dice.below((FULL_HEAT - LEAST_REFINING_HEAT) as usize) as i64,
+                + self.rng.below((FULL_HEAT - LEAST_REFINING_HEAT) as usize) as i64,
         })
     }
 
@@ -386,15 +386,15 @@ impl Engine<'_> {
         };
         // Under noise the trace ignores readings, yet rules are easier to find when it does not.
         let noisy = matches!(task.tolerance(), Tolerance::Noise(_));
-        let resynchronise = !noisy || (opening.heat == FULL_HEAT && self.dice.percent(50));
+        let resynchronise = !noisy || (opening.heat == FULL_HEAT && self.rng.percent(50));
         self.chain.scorer.load(
             task,
             &self.work,
             self.options.template.as_ref(),
             focus,
             resynchronise,
-            &mut self.dice,
+            &mut self.rng,
         )?;
-        self.chain.begin(&self.work, opening.length, opening.heat, &mut self.dice)
+        self.chain.begin(&self.work, opening.length, opening.heat, &mut self.rng)
     }
 }

@@ -3,7 +3,7 @@
 use super::memory::{CLASHING, HEAVY, KNOWN, MARKS, MISSED};
 use super::{Scorer, WEIGHT_LANES};
 use crate::storage::bits::ones;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::theory::connect::merge;
 
 /// One variable at one step.
@@ -82,23 +82,23 @@ impl Scorer<'_> {
         )
     }
 
-    pub fn any_live_lane(&self, dice: &mut Dice) -> Option<usize> {
-        let block = dice.below(self.timeline.blocks.len());
-        Some(block * 64 + dice.bit(self.timeline.blocks[block].live)?)
+    pub fn any_live_lane(&self, rng: &mut Rng) -> Option<usize> {
+        let block = rng.below(self.timeline.blocks.len());
+        Some(block * 64 + rng.bit(self.timeline.blocks[block].live)?)
     }
 
     /// A missed reading, found by scanning from a random place.
-    pub fn any_miss(&self, dice: &mut Dice) -> Option<Place> {
+    pub fn any_miss(&self, rng: &mut Rng) -> Option<Place> {
         if self.totals.misses == 0 {
             return None;
         }
         let families = self.scope.scored & self.space.sensed;
-        let pivot = dice.member(families)?;
+        let pivot = rng.member(families)?;
         let blocks = self.timeline.blocks.len();
-        let first_block = dice.below(blocks);
+        let first_block = rng.below(blocks);
         for family in families.filter(|&f| f >= pivot).chain(families.filter(|&f| f < pivot)) {
             let variables = self.space.families[family].variables();
-            let first_variable = dice.below(variables);
+            let first_variable = rng.below(variables);
             for block in (first_block..blocks).chain(0..first_block) {
                 for variable in (first_variable..variables).chain(0..first_variable) {
                     let missed = self.marks(block, family, variable)[MISSED];
@@ -106,7 +106,7 @@ impl Scorer<'_> {
                         return Some(Place {
                             family,
                             variable,
-                            lane: block * 64 + dice.bit(missed)?,
+                            lane: block * 64 + rng.bit(missed)?,
                         });
                     }
                 }

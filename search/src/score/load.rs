@@ -4,7 +4,7 @@ use super::memory::{CLASHING, DERIVED, KNOWN, MARKS, MISSED};
 use super::{Scorer, Totals, WEIGHT_LANES};
 use crate::storage::arena::{Full, List};
 use crate::storage::bits::Set;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::theory::rule::Rule;
 use crate::theory::space::Predicate;
 use apperception_core::{Statement, Task, Template, rules};
@@ -24,7 +24,7 @@ impl Scorer<'_> {
         template: Option<&Template<'_>>,
         focus: Focus,
         resynchronise: bool,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) -> Result<(), Full> {
         let space = &self.space;
         let too_wide = |family: usize| {
@@ -57,7 +57,7 @@ impl Scorer<'_> {
         }
         self.load_facts(draft);
         self.load_readings(task);
-        self.fill_starts(dice);
+        self.fill_starts(rng);
         (self.book.active, self.book.statics) = (Set::EMPTY, Set::EMPTY);
         self.book.readers.fill(Set::EMPTY);
         self.book.writers.fill(Set::EMPTY);
@@ -169,11 +169,11 @@ impl Scorer<'_> {
     }
 
     /// Later episodes start as the first does, unless the draft or the readings say otherwise.
-    fn fill_starts(&mut self, dice: &mut Dice) {
+    fn fill_starts(&mut self, rng: &mut Rng) {
         for family in self.space.families.iter() {
             for variable in (family.first_variable as usize..).take(family.variables()) {
                 if self.starts[variable] == UNSET {
-                    self.starts[variable] = dice.below(family.values()) as u16;
+                    self.starts[variable] = rng.below(family.values()) as u16;
                 }
             }
         }

@@ -40,7 +40,7 @@ pub struct Machine {
 struct World {
     now: f64,
     tick: f64,
-    dice: Xoshiro128PlusPlus,
+    rng: Xoshiro128PlusPlus,
     fault: &'static str,
     onset: f64,
     is_bitten: bool,
@@ -48,7 +48,7 @@ struct World {
 
 impl World {
     fn uniform(&mut self) -> f64 {
-        f64::from(self.dice.next_u32()) / 4_294_967_296.0
+        f64::from(self.rng.next_u32()) / 4_294_967_296.0
     }
 
     /// A triangular variate.
@@ -94,11 +94,11 @@ pub struct Run {
 impl Machine {
     /// Runs healthy for `seconds`, and then until the allowance after `fault` has bitten.
     pub fn run(&self, seed: u64, seconds: f64, fault: Option<&'static str>) -> Run {
-        let dice = Xoshiro128PlusPlus::seed_from_u64(seed);
+        let rng = Xoshiro128PlusPlus::seed_from_u64(seed);
         let mut world = World {
             now: 0.0,
             tick: self.tick,
-            dice,
+            rng,
             fault: fault.unwrap_or(""),
             onset: seconds,
             is_bitten: false,

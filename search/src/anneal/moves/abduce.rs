@@ -34,8 +34,8 @@ impl Walk {
 impl Proposer<'_, '_> {
     /// A rule that concludes a missed reading or, if none is missed, any reading.
     pub(super) fn explain_miss(&mut self) -> Option<Rule> {
-        let place = self.scorer.any_miss(self.dice).or_else(|| {
-            let family = self.dice.member(self.repertoire.changeable & self.scorer.space.sensed)?;
+        let place = self.scorer.any_miss(self.rng).or_else(|| {
+            let family = self.rng.member(self.repertoire.changeable & self.scorer.space.sensed)?;
             self.any_place(family)
         })?;
         let atom =
@@ -59,7 +59,7 @@ impl Proposer<'_, '_> {
     /// A rule that fires somewhere and gives a latent family any value.
     pub(super) fn drive(&mut self, family: usize) -> Option<Rule> {
         let place = self.any_place(family)?;
-        let value = self.dice.below(self.scorer.space.families[family].values());
+        let value = self.rng.below(self.scorer.space.families[family].values());
         let atom = self.scorer.space.atom(family, place.variable, value);
         let predicate = *self.scorer.space.predicate(atom.predicate.0);
         let mut walk =
@@ -71,34 +71,34 @@ impl Proposer<'_, '_> {
         if predicate.is(Predicate::BINARY) {
             let fitting =
                 (0..walk.objects.len()).filter(|&at| walk.objects[at].0 == predicate.types[1]);
-            let last = fitting.clone().next_back().filter(|_| self.dice.percent(LATEST_FIT_ODDS));
-            walk.rule.head.ends[1] = last.or_else(|| self.dice.among(fitting))? as u8;
+            let last = fitting.clone().next_back().filter(|_| self.rng.percent(LATEST_FIT_ODDS));
+            walk.rule.head.ends[1] = last.or_else(|| self.rng.among(fitting))? as u8;
         }
         Some(walk.rule)
     }
 
     fn any_place(&mut self, family: usize) -> Option<Place> {
-        let variable = self.dice.below(self.scorer.space.families[family].variables());
-        Some(Place { family, variable, lane: self.scorer.any_live_lane(self.dice)? })
+        let variable = self.rng.below(self.scorer.space.families[family].variables());
+        Some(Place { family, variable, lane: self.scorer.any_live_lane(self.rng)? })
     }
 
     fn grow(&mut self, walk: &mut Walk) -> Option<()> {
-        let length = self.dice.weighted(&BODY_LENGTHS)?;
+        let length = self.rng.weighted(&BODY_LENGTHS)?;
         // A variable that one atom alone mentions says little, so the walk goes on from there.
         let mut loose = None;
         for _ in 0..2 * length + 4 {
             let unsafe_variables = walk.rule.head.variables() & !walk.rule.body_variables();
             let short = walk.rule.body().len() < length;
-            let from = match (loose, self.dice.bit(unsafe_variables)) {
+            let from = match (loose, self.rng.bit(unsafe_variables)) {
                 (Some(variable), _)
-                    if self.dice.percent(if short { WALK_ON_ODDS[0] } else { WALK_ON_ODDS[1] }) =>
+                    if self.rng.percent(if short { WALK_ON_ODDS[0] } else { WALK_ON_ODDS[1] }) =>
                 {
                     variable
                 }
                 (_, Some(variable)) => variable as u8,
                 _ if !short => break,
-                _ if self.dice.percent(BYSTANDER_ODDS) => self.bystander(walk)?,
-                _ => self.dice.below(walk.objects.len()) as u8,
+                _ if self.rng.percent(BYSTANDER_ODDS) => self.bystander(walk)?,
+                _ => self.rng.below(walk.objects.len()) as u8,
             };
             let before = walk.objects.len();
             if let Some(literal) =
@@ -113,16 +113,16 @@ impl Proposer<'_, '_> {
 
     /// Any object, for a condition that no relation leads to.
     fn bystander(&mut self, walk: &mut Walk) -> Option<u8> {
-        let of = self.dice.below(self.scorer.space.types.len()) as u8;
+        let of = self.rng.below(self.scorer.space.types.len()) as u8;
         let objects = self.scorer.space.objects(of);
         (objects > 0).then_some(())?;
-        walk.name(of, self.dice.below(objects))
+        walk.name(of, self.rng.below(objects))
     }
 
     /// An atom that holds of the object behind `from`.
     fn observe(&mut self, walk: &mut Walk, from: u8) -> Option<Literal> {
         let (of, object) = walk.objects[usize::from(from)];
-        let facet = self.dice.pick(self.repertoire.facets(of))?;
+        let facet = self.rng.pick(self.repertoire.facets(of))?;
         let (space, side) = (&self.scorer.space, usize::from(facet.side));
         let shape = space.predicate(facet.predicate);
         let alternatives =
@@ -132,18 +132,18 @@ impl Proposer<'_, '_> {
                 alternatives.iter().find(|&&id| self.scorer.holds(id, object, walk.lane))?;
             return Some(Literal::new(*holding, from, from));
         }
-        let (predicate, other_type) = (self.dice.pick(alternatives)?, shape.types[1 - side]);
+        let (predicate, other_type) = (self.rng.pick(alternatives)?, shape.types[1 - side]);
         let partners = self.scorer.partners(predicate, side, object, walk.lane);
         let (mut chosen, mut known, mut seen) = (None, None, 0);
         for partner in partners {
             seen += 1;
-            if seen == 1 || self.dice.below(seen) == 0 {
+            if seen == 1 || self.rng.below(seen) == 0 {
                 chosen = Some(partner);
             }
             known = known.or(walk.known(other_type, partner));
         }
         let other = match known {
-            Some(variable) if self.dice.percent(KNOWN_OBJECT_ODDS) => variable,
+            Some(variable) if self.rng.percent(KNOWN_OBJECT_ODDS) => variable,
             _ => walk.introduce(other_type, chosen?)?,
         };
         Some(if side == 0 {

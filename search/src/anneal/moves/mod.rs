@@ -8,7 +8,7 @@ use crate::score::{Place, Scorer};
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
 use crate::storage::capacity::Capacity;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::theory::rule::Rule;
 use crate::theory::space::Predicate;
 use crate::tuning::anneal::*;
@@ -116,13 +116,13 @@ pub(crate) struct Proposer<'p, 'a> {
     pub scorer: &'p mut Scorer<'a>,
     pub repertoire: &'p Repertoire<'a>,
     pub template: Option<&'p Template<'p>>,
-    pub dice: &'p mut Dice,
+    pub rng: &'p mut Rng,
 }
 
 impl Proposer<'_, '_> {
     #[inline]
     pub fn propose(&mut self) -> Option<()> {
-        let chosen = self.dice.weighted(&self.repertoire.moves)?;
+        let chosen = self.rng.weighted(&self.repertoire.moves)?;
         match chosen {
             Move::ChangeStart => return self.change_start(),
             Move::ExplainMiss => {
@@ -131,13 +131,13 @@ impl Proposer<'_, '_> {
             }
             Move::DriveLatent => {
                 let family =
-                    self.dice.member(self.repertoire.changeable & self.scorer.space.latent)?;
+                    self.rng.member(self.repertoire.changeable & self.scorer.space.latent)?;
                 let rule = self.drive(family)?;
                 return self.add(rule);
             }
             _ => {}
         }
-        let slot = self.dice.member(self.scorer.book.active - self.repertoire.pinned)?;
+        let slot = self.rng.member(self.scorer.book.active - self.repertoire.pinned)?;
         let mut rule = self.scorer.book.rules[slot];
         match chosen {
             Move::ReplaceRule => {
@@ -151,7 +151,7 @@ impl Proposer<'_, '_> {
             }
             Move::VaryRule => {
                 self.vary(&mut rule)?;
-                if self.dice.percent(SECOND_EDIT_ODDS) {
+                if self.rng.percent(SECOND_EDIT_ODDS) {
                     self.vary(&mut rule)?;
                 }
                 self.put(slot, rule)
@@ -189,6 +189,6 @@ impl Proposer<'_, '_> {
 
     fn draws_causal(&mut self) -> bool {
         self.template.is_some_and(|template| template.static_rules == 0)
-            || self.dice.percent(CAUSAL_ODDS)
+            || self.rng.percent(CAUSAL_ODDS)
     }
 }

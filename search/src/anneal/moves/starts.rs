@@ -17,9 +17,9 @@ struct Target {
 impl Proposer<'_, '_> {
     pub(super) fn change_start(&mut self) -> Option<()> {
         // The larger of two draws, since a family with more variables needs more attention.
-        let draws = [(); 2].map(|()| self.dice.member(self.repertoire.unsettled));
+        let draws = [(); 2].map(|()| self.rng.member(self.repertoire.unsettled));
         let size = |&family: &usize| self.scorer.space.families[family].variables;
-        let family = if self.dice.percent(50) {
+        let family = if self.rng.percent(50) {
             draws[0]?
         } else {
             draws.into_iter().flatten().max_by_key(size)?
@@ -30,25 +30,25 @@ impl Proposer<'_, '_> {
         let latent = self.scorer.space.latent.has(family);
         // What never changes is most likely the same in every episode.
         let together = latent
-            && self.dice.percent(if self.scorer.book.writers[family].is_empty() {
+            && self.rng.percent(if self.scorer.book.writers[family].is_empty() {
                 ALL_EPISODES_ODDS[0]
             } else {
                 ALL_EPISODES_ODDS[1]
             });
-        let episode = self.dice.below(episodes);
+        let episode = self.rng.below(episodes);
         let target =
             Target { family, episodes: if together { 0..episodes } else { episode..episode + 1 } };
 
         let properties = self.hidden_properties_beside(family);
-        if properties.len() > 1 && self.dice.percent(WHOLE_SUBJECT_ODDS) {
+        if properties.len() > 1 && self.rng.percent(WHOLE_SUBJECT_ODDS) {
             return self.redraw_subject(&target, properties);
         }
         let own = self.suspect(&target)?;
         let other = self.unsettled_variable(&target)?;
         let within_type = latent && shape.is_unique() && predicate.types[0] == predicate.types[1];
-        match self.dice.below(if within_type { 10 } else { 4 }) {
+        match self.rng.below(if within_type { 10 } else { 4 }) {
             0..=2 => {
-                let value = (self.value(&target, own) + 1 + self.dice.below(shape.values() - 1))
+                let value = (self.value(&target, own) + 1 + self.rng.below(shape.values() - 1))
                     % shape.values();
                 self.assign(&target, &[(own, value)])
             }
@@ -59,7 +59,7 @@ impl Proposer<'_, '_> {
             4..=5 => self.exchange(&target, own, other),
             6..=7 => self.rotate(&target, [own, other, self.subject_of(&target, own)?]),
             _ => {
-                let third = self.dice.below(shape.variables());
+                let third = self.rng.below(shape.variables());
                 self.rotate(&target, [own, other, third])
             }
         }
@@ -88,12 +88,12 @@ impl Proposer<'_, '_> {
             space.shape(miss.family).types[0] == of
                 && space.families[miss.family].variables() == space.objects(of)
         };
-        let subject = match self.scorer.any_miss(self.dice).filter(is_about_one) {
+        let subject = match self.scorer.any_miss(self.rng).filter(is_about_one) {
             Some(miss) => miss.variable,
-            None => self.dice.below(space.objects(of)),
+            None => self.rng.below(space.objects(of)),
         };
         for family in properties {
-            let value = self.dice.below(self.scorer.space.families[family].values());
+            let value = self.rng.below(self.scorer.space.families[family].values());
             for episode in target.episodes.clone() {
                 self.scorer.set_start(episode, family, subject, value)?;
             }
@@ -114,7 +114,7 @@ impl Proposer<'_, '_> {
         let (family, lane) =
             (target.family, self.scorer.timeline.lanes(target.episodes.start).start);
         let variables = self.scorer.space.families[family].variables();
-        let first = self.dice.below(variables);
+        let first = self.rng.below(variables);
         let unsettled = |&variable: &usize| {
             !self.scorer.trusts(family) || !self.scorer.is_sensed(Place { family, variable, lane })
         };
@@ -129,8 +129,8 @@ impl Proposer<'_, '_> {
         };
         if space.latent.has(target.family)
             && space.families[target.family].variables > 4
-            && self.dice.percent(50)
-            && let Some(miss) = self.scorer.any_miss(self.dice)
+            && self.rng.percent(50)
+            && let Some(miss) = self.scorer.any_miss(self.rng)
             && space.shape(miss.family).types[0] == space.shape(target.family).types[0]
             && by_subject(miss.family)
         {

@@ -39,8 +39,8 @@ const EDITS: [(Edit, usize); 11] = [
 impl Proposer<'_, '_> {
     pub(super) fn vary(&mut self, rule: &mut Rule) -> Option<()> {
         (!rule.body().is_empty()).then_some(())?;
-        let at = self.dice.below(rule.body().len());
-        match self.dice.weighted(&EDITS)? {
+        let at = self.rng.below(rule.body().len());
+        match self.rng.weighted(&EDITS)? {
             Edit::DropCondition => rule.remove(at),
             Edit::DropVariable => self.drop_variable(rule)?,
             Edit::AddCondition => self.add_condition(rule)?,
@@ -50,7 +50,7 @@ impl Proposer<'_, '_> {
             }
             Edit::Rival => rule.body_mut()[at] = self.alternative(rule.body()[at])?,
             Edit::Rewire => {
-                let side = self.dice.below(2);
+                let side = self.rng.below(2);
                 rule.body_mut()[at] = self.rewire(rule, rule.body()[at], side)?;
             }
             Edit::Reverse => {
@@ -67,13 +67,13 @@ impl Proposer<'_, '_> {
 
     /// Turns a copy of a rule into its counterpart for another case.
     pub(super) fn contrast(&mut self, rule: &mut Rule) -> Option<()> {
-        let chosen = self.dice.below(rule.body().len());
+        let chosen = self.rng.below(rule.body().len());
         for (at, literal) in rule.body_mut().iter_mut().enumerate() {
-            if at == chosen || self.dice.percent(FURTHER_CONTRAST_ODDS) {
+            if at == chosen || self.rng.percent(FURTHER_CONTRAST_ODDS) {
                 *literal = self.alternative(*literal).unwrap_or(*literal);
             }
         }
-        match self.dice.below(5) {
+        match self.rng.below(5) {
             0 | 1 => self.change_head(rule),
             2 => self.vary(rule),
             3 => self.insert_hop(rule),
@@ -87,7 +87,7 @@ impl Proposer<'_, '_> {
         let mut other = *rule;
         let test = other.body_mut().last_mut()?;
         *test = self.alternative(*test)?;
-        match self.dice.below(3) {
+        match self.rng.below(3) {
             0 => self.change_head(&mut other)?,
             1 => self.add_condition(&mut other)?,
             _ => self.vary(&mut other)?,
@@ -100,8 +100,8 @@ impl Proposer<'_, '_> {
         let space = &self.scorer.space;
         let own = space.predicate(literal.predicate);
         let rivals = own.family().map_or(&[][..], |family| space.members(family));
-        let predicate = if rivals.len() > 1 && self.dice.percent(RIVAL_ODDS) {
-            rivals[(usize::from(own.value) + 1 + self.dice.below(rivals.len() - 1)) % rivals.len()]
+        let predicate = if rivals.len() > 1 && self.rng.percent(RIVAL_ODDS) {
+            rivals[(usize::from(own.value) + 1 + self.rng.below(rivals.len() - 1)) % rivals.len()]
         } else {
             let alike = self.repertoire.facets(own.types[0]).iter().filter(|facet| {
                 let other = space.predicate(facet.predicate);
@@ -110,7 +110,7 @@ impl Proposer<'_, '_> {
                     && (other.types, other.is(Predicate::BINARY))
                         == (own.types, own.is(Predicate::BINARY))
             });
-            let facet = self.dice.among(alike)?;
+            let facet = self.rng.among(alike)?;
             self.any_alternative(facet.predicate)
         };
         Some(Literal { predicate, ..literal })
@@ -119,18 +119,18 @@ impl Proposer<'_, '_> {
     fn any_alternative(&mut self, predicate: u16) -> u16 {
         let family = self.scorer.space.predicate(predicate).family();
         family
-            .and_then(|family| self.dice.pick(self.scorer.space.members(family)))
+            .and_then(|family| self.rng.pick(self.scorer.space.members(family)))
             .unwrap_or(predicate)
     }
 
     fn any_variable(&mut self, rule: &Rule) -> Option<u8> {
-        self.dice.among(ones(rule.body_variables())).map(|variable| variable as u8)
+        self.rng.among(ones(rule.body_variables())).map(|variable| variable as u8)
     }
 
     /// A variable of the rule, other than `except`, that has type `of`.
     fn variable_of(&mut self, rule: &Rule, of: u8, except: u8) -> Option<u8> {
         let types = rule.types(&self.scorer.space);
-        self.dice
+        self.rng
             .among((0..types.len() as u8).filter(|&v| types[usize::from(v)] == of && v != except))
     }
 
@@ -149,12 +149,12 @@ impl Proposer<'_, '_> {
     fn add_condition(&mut self, rule: &mut Rule) -> Option<()> {
         let mut from = self.any_variable(rule)?;
         let mut of = rule.types(&self.scorer.space)[usize::from(from)];
-        if self.dice.percent(BYSTANDER_ODDS) {
+        if self.rng.percent(BYSTANDER_ODDS) {
             (from, of) =
-                (rule.fresh_variable()?, self.dice.below(self.scorer.space.types.len()) as u8);
+                (rule.fresh_variable()?, self.rng.below(self.scorer.space.types.len()) as u8);
         }
         for _ in 0..3 {
-            let facet = self.dice.pick(self.repertoire.facets(of))?;
+            let facet = self.rng.pick(self.repertoire.facets(of))?;
             let predicate = self.any_alternative(facet.predicate);
             let (shape, side) = (*self.scorer.space.predicate(predicate), usize::from(facet.side));
             let mut literal = Literal::new(predicate, from, from);
@@ -162,13 +162,13 @@ impl Proposer<'_, '_> {
                 return rule.push(literal);
             }
             of = shape.types[1 - side];
-            let known = self.dice.percent(50).then(|| self.variable_of(rule, of, from)).flatten();
+            let known = self.rng.percent(50).then(|| self.variable_of(rule, of, from)).flatten();
             let fresh =
                 ones(!(rule.body_variables() | rule.head.variables() | 1 << from) & 0xff).next();
             from = known.or(fresh.map(|variable| variable as u8))?;
             literal.ends[1 - side] = from;
             rule.push(literal)?;
-            if known.is_some() || self.dice.percent(LOOSE_END_ODDS) {
+            if known.is_some() || self.rng.percent(LOOSE_END_ODDS) {
                 break;
             }
         }
@@ -176,7 +176,7 @@ impl Proposer<'_, '_> {
     }
 
     fn drop_variable(&mut self, rule: &mut Rule) -> Option<()> {
-        let variable = self.dice.among(ones(rule.body_variables() & !rule.head.variables()))?;
+        let variable = self.rng.among(ones(rule.body_variables() & !rule.head.variables()))?;
         while let Some(at) =
             rule.body().iter().position(|literal| literal.variables() >> variable & 1 != 0)
         {
@@ -187,9 +187,9 @@ impl Proposer<'_, '_> {
 
     fn change_head(&mut self, rule: &mut Rule) -> Option<()> {
         let binary = self.scorer.space.predicate(rule.head.predicate).is(Predicate::BINARY);
-        rule.head = match self.dice.below(4) {
+        rule.head = match self.rng.below(4) {
             0 => {
-                let family = self.dice.member(self.repertoire.changeable)?;
+                let family = self.rng.member(self.repertoire.changeable)?;
                 let shape = *self.scorer.space.shape(family);
                 let first = self.variable_of(rule, shape.types[0], u8::MAX)?;
                 let second = if shape.is(Predicate::BINARY) {
@@ -197,7 +197,7 @@ impl Proposer<'_, '_> {
                 } else {
                     first
                 };
-                Literal::new(self.dice.pick(self.scorer.space.members(family))?, first, second)
+                Literal::new(self.rng.pick(self.scorer.space.members(family))?, first, second)
             }
             1 => self.rewire(rule, rule.head, usize::from(binary))?,
             2 if binary => self.rewire(rule, rule.head, 1)?,
@@ -208,17 +208,17 @@ impl Proposer<'_, '_> {
 
     /// Moves an argument one step along a relation within its type: "L" becomes "the letter after L".
     fn insert_hop(&mut self, rule: &mut Rule) -> Option<()> {
-        let (fresh, at) = (rule.fresh_variable()?, self.dice.below(2 * rule.body().len()));
+        let (fresh, at) = (rule.fresh_variable()?, self.rng.below(2 * rule.body().len()));
         let mut literal = rule.body().get(at).copied().unwrap_or(rule.head);
         let space = &self.scorer.space;
         let predicate = space.predicate(literal.predicate);
-        let side = usize::from(self.dice.percent(SECOND_ARGUMENT_ODDS));
+        let side = usize::from(self.rng.percent(SECOND_ARGUMENT_ODDS));
         let of = predicate.types[side];
         let hops = self.repertoire.facets(of).iter().filter(|facet| {
             let relation = space.predicate(facet.predicate);
             relation.is(Predicate::BINARY) && relation.types == [of; 2]
         });
-        let facet = self.dice.among(hops)?;
+        let facet = self.rng.among(hops)?;
         let mut hop = Literal::new(facet.predicate, fresh, fresh);
         hop.ends[usize::from(facet.side)] = literal.ends[side];
         literal.ends[side] = fresh;

@@ -4,7 +4,7 @@ use super::beam::extended;
 use super::score::{Draft, Scorer, Worth};
 use super::waits::{Run, Waits};
 use crate::laws::budget::Budget;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
@@ -77,10 +77,10 @@ pub fn anneal(
     scorer: &Scorer<'_>,
     start: Vec<Draft>,
     memo: &mut Memo,
-    dice: &mut Dice,
+    dice: &mut Rng,
     budget: &mut Budget<'_>,
 ) -> Vec<Draft> {
-    /// Dice give whole numbers, so a bit is split into this many parts.
+    /// The generator gives whole numbers, so a bit is split into this many parts.
     const PARTS: f32 = 256.0;
     let mut present = (memo.worth(scorer, &start).bits, start);
     let mut best = present.clone();
@@ -126,15 +126,15 @@ fn prune(scorer: &Scorer<'_>, mut laws: Vec<Draft>, memo: &mut Memo) -> Vec<Draf
     }
 }
 
-fn propose(scorer: &Scorer<'_>, laws: &mut Vec<Draft>, dice: &mut Dice) -> Option<()> {
+fn propose(scorer: &Scorer<'_>, laws: &mut Vec<Draft>, dice: &mut Rng) -> Option<()> {
     let candidates = &scorer.candidates;
     // Counts come last and are many, so half of the draws leave them out.
     let plain = candidates.partition_point(|own| own.condition.count().is_none());
-    let draw = |dice: &mut Dice| {
+    let draw = |dice: &mut Rng| {
         let among = if dice.percent(50) { plain } else { candidates.len() };
         (among > 0).then(|| dice.below(among) as u16)
     };
-    let take = |law: &mut Draft, dice: &mut Dice| {
+    let take = |law: &mut Draft, dice: &mut Rng| {
         (!law.is_empty()).then(|| law.remove(dice.below(law.len())))
     };
     let kind = if laws.is_empty() { Move::AddLaw } else { dice.weighted(&MOVES)? };

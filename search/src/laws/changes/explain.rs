@@ -8,7 +8,7 @@ use super::screen::Screen;
 use super::waits::Waits;
 use crate::laws::budget::Budget;
 use crate::laws::history::History;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -31,7 +31,7 @@ pub fn explanations(
     history: &History<'_>,
     screen: &Screen<'_>,
     change: Change,
-    dice: &mut Dice,
+    dice: &mut Rng,
     budget: &mut Budget<'_>,
 ) -> Vec<Explanation> {
     let events = history.rows_of(change);

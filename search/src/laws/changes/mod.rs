@@ -18,7 +18,7 @@ use super::budget::Budget;
 use super::effort::Effort;
 use super::history::History;
 use super::workers;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{LawSet, Value};
@@ -44,7 +44,7 @@ impl Structure {
         changes.sort_by_key(|(_, own)| own.rows.len());
         let share = proposals / changes.len().max(1) as u64;
         let mut found = workers::map(effort.threads, &changes, |&(index, own)| {
-            let mut dice = Dice::new(effort.seed.wrapping_mul(1 << 32 | 1).wrapping_add(index));
+            let mut dice = Rng::new(effort.seed.wrapping_mul(1 << 32 | 1).wrapping_add(index));
             let mut budget = Budget::new(share, effort.stop);
             let explanations = match effort.inputs.contains(&own.change.column) {
                 true => alloc::vec![explain::Explanation::default()],

@@ -1,7 +1,7 @@
 //! Constraints for predicates that a task or a template leaves without one.
 
 use crate::storage::arena::Full;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::theory::builder::Builder;
 use crate::theory::draft::Draft;
 use crate::theory::space::{Predicate, Space};
@@ -77,14 +77,14 @@ pub(crate) fn constrain_by_readings(
 pub(crate) fn constrain_at_random(
     draft: &mut Draft<'_>,
     space: &Space<'_>,
-    dice: &mut Dice,
+    rng: &mut Rng,
 ) -> Result<(), Full> {
     for_each_group(space, |mut group, shape| {
-        (1..group.len()).for_each(|at| group.swap(at, dice.below(at + 1)));
+        (1..group.len()).for_each(|at| group.swap(at, rng.below(at + 1)));
         let mut rest = &group[..];
         while let Some(&first) = rest.first() {
-            let size = 1 + dice.below(rest.len());
-            if shape.is(Predicate::BINARY) && (size == 1 || dice.percent(50)) {
+            let size = 1 + rng.below(rest.len());
+            if shape.is(Predicate::BINARY) && (size == 1 || rng.percent(50)) {
                 draft.push(Unique(first))?;
                 rest = &rest[1..];
             } else {

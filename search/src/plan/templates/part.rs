@@ -3,7 +3,7 @@
 
 use crate::score::Focus;
 use crate::storage::arena::Full;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::theory::builder::Builder;
 use crate::theory::draft::Draft;
 use crate::theory::space::{Predicate, Space};
@@ -114,28 +114,28 @@ impl Part {
         space: &Space<'_>,
         given_types: usize,
         focus: Focus,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) -> Option<Self> {
-        let family = focus.map(usize::from).or_else(|| dice.member(space.sensed))?;
+        let family = focus.map(usize::from).or_else(|| rng.member(space.sensed))?;
         let shape = space.shape(family);
         let [subject, value] = shape.types;
         let relational = usize::from(shape.is(Predicate::BINARY));
         let several = usize::from(space.objects(subject) > 1);
-        let sensed_type = space.shape(dice.member(space.sensed)?).types[0];
-        let any_type = if sensed_type != subject && dice.percent(SENSED_TARGET_ODDS) {
+        let sensed_type = space.shape(rng.member(space.sensed)?).types[0];
+        let any_type = if sensed_type != subject && rng.percent(SENSED_TARGET_ODDS) {
             sensed_type
         } else {
-            dice.below(space.types.len()) as u8
+            rng.below(space.types.len()) as u8
         };
-        let invented = (given_types + dice.below(space.types.len() - given_types)) as u8;
+        let invented = (given_types + rng.below(space.types.len() - given_types)) as u8;
         let has_invented = usize::from(space.types.len() > given_types);
-        let values = dice.weighted(&PART_VALUES)?;
-        let objects = dice.weighted(&PART_OBJECTS)?;
+        let values = rng.weighted(&PART_VALUES)?;
+        let objects = rng.weighted(&PART_OBJECTS)?;
         // Unseen sensors would need values for the families that a focused run leaves out.
         let whole = usize::from(focus.is_none());
         let echoed =
-            if dice.percent(50) { family } else { dice.member(space.sensed | space.inputs)? };
-        dice.weighted(&[
+            if rng.percent(50) { family } else { rng.member(space.sensed | space.inputs)? };
+        rng.weighted(&[
             (Self::new(Kind::Mode, subject, values), 14),
             (
                 Self::new(Kind::Trait, subject, values.min(space.objects(subject).min(6) as u8)),

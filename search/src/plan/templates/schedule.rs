@@ -9,7 +9,7 @@ use super::recipe::Recipe;
 use crate::score::Focus;
 use crate::storage::arena::{Arena, List};
 use crate::storage::bits::log2_sixteenths;
-use crate::storage::dice::Dice;
+use crate::storage::rng::Rng;
 use crate::tuning::ATOM;
 use crate::tuning::plan::*;
 use bytemuck::{Pod, Zeroable};
@@ -46,10 +46,10 @@ pub(crate) struct Schedule<'a> {
 }
 
 /// A score, made worse by the attention that it has had and shaken by chance.
-pub(crate) fn appeal(score: i64, best: i64, visits: u32, dice: &mut Dice) -> i64 {
+pub(crate) fn appeal(score: i64, best: i64, visits: u32, rng: &mut Rng) -> i64 {
     // Scores spread in proportion to their size, so the discount does too.
     let unit = (best / APPEAL_SHARE).clamp(ATOM, WIDEST_APPEAL);
-    score + unit * log2_sixteenths(visits + 1) / 16 - dice.exponential(unit)
+    score + unit * log2_sixteenths(visits + 1) / 16 - rng.exponential(unit)
 }
 
 impl<'a> Schedule<'a> {
@@ -71,7 +71,7 @@ impl<'a> Schedule<'a> {
         (self.runs + 1).is_multiple_of(FAIR_SHARE)
     }
 
-    pub fn choose(&mut self, focus: Focus, dice: &mut Dice) -> Choice {
+    pub fn choose(&mut self, focus: Focus, rng: &mut Rng) -> Choice {
         if self.is_fair_turn() {
             if self.numbered >> self.sweep >= FIRST_SWEEP {
                 (self.sweep, self.numbered) = (self.sweep + 1, 0);
@@ -83,10 +83,10 @@ impl<'a> Schedule<'a> {
             return Choice::Start(Recipe::default(), 0);
         };
         let promising =
-            self.arms_for(focus).min_by_key(|arm| appeal(arm.score, best, arm.visits, dice));
+            self.arms_for(focus).min_by_key(|arm| appeal(arm.score, best, arm.visits, rng));
         let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or(Arm::zeroed());
-        let shortened = recipe.without(dice.below(recipe.parts().len()));
-        let enlarged = recipe.enlarged(dice.below(recipe.parts().len()));
+        let shortened = recipe.without(rng.below(recipe.parts().len()));
+        let enlarged = recipe.enlarged(rng.below(recipe.parts().len()));
         let choices = [
             (Choice::Start(recipe, visits.min(3)), 20 >> repeats.min(3)),
             (Choice::Start(enlarged, 1), if enlarged == recipe { 0 } else { 14 }),
@@ -96,7 +96,7 @@ impl<'a> Schedule<'a> {
             (Choice::Start(shortened, 1), 4),
             (Choice::Refine, 36),
         ];
-        dice.weighted(&choices).unwrap_or(Choice::Refine)
+        rng.weighted(&choices).unwrap_or(Choice::Refine)
     }
 
     /// Counts a run that has begun. A choice that could not be set up does not use up a turn.
@@ -147,14 +147,14 @@ mod tests {
     fn run_with_one_favourite(runs: usize, spread: usize) -> HashMap<u64, (usize, u32)> {
         let mut words = vec![0; 1024];
         let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
-        let (mut dice, mut seen) = (Dice::new(1), HashMap::<_, (usize, u32)>::new());
+        let (mut rng, mut seen) = (Rng::new(1), HashMap::<_, (usize, u32)>::new());
         for _ in 0..runs {
-            if let Choice::Start(recipe, doublings) = schedule.choose(None, &mut dice) {
+            if let Choice::Start(recipe, doublings) = schedule.choose(None, &mut rng) {
                 schedule.record(
                     recipe,
                     None,
                     if recipe.parts().is_empty() {
-                        ATOM + dice.below(spread) as i64
+                        ATOM + rng.below(spread) as i64
                     } else {
                         1 << 30
                     },

@@ -2,11 +2,11 @@
 
 use crate::storage::bits::{Set, log2_sixteenths};
 use rand::rngs::Xoshiro128PlusPlus;
-use rand::{Rng, SeedableRng};
+use rand::{Rng as _, SeedableRng};
 
-pub(crate) struct Dice(Xoshiro128PlusPlus);
+pub(crate) struct Rng(Xoshiro128PlusPlus);
 
-impl Dice {
+impl Rng {
     pub fn new(seed: u64) -> Self {
         Self(Xoshiro128PlusPlus::seed_from_u64(seed))
     }
