@@ -1,10 +1,35 @@
 //! Runs and judges causal theories of sensor streams, without std or an allocator.
 //!
-//! A theory is a flat list of [`Statement`]s. An [`Evaluator`] computes its trace, [`check`] says
-//! whether it makes sense of a [`Task`], and a [`Monitor`] follows a live stream with it. Each
-//! works in storage that the caller supplies, and can say beforehand how much it needs.
-//! [`laws`] has the same for machines that run in time and read numbers, and `device` runs an
-//! exported model of either kind on raw readings.
+//! The crate has two halves, one for each kind of theory:
+//!
+//! - **Step rules** say what each step's state makes of the next. They are exported from the root. A
+//!   theory is a flat list of [`Statement`]s. An [`Evaluator`] computes its trace, and [`check`] says
+//!   whether it makes sense of a [`Task`].
+//! - **Timed laws** say what a machine does in time, and where its numbers stay. They are in [`laws`].
+//!
+//! `device`, with the feature `model`, runs an exported theory of either kind on raw readings.
+//!
+//! # Which monitor, and which model
+//!
+//! | you have | you want | use |
+//! |---|---|---|
+//! | the bytes from `apperceive export`, and rows of raw readings | alarms, as `apperceive watch` raises them | `device::Model` and its `device::Monitor` |
+//! | laws as Rust values, and rows of raw readings | alarms | [`laws::Monitor`] |
+//! | step rules as statements, and readings as [`Atom`]s | predictions, filled gaps, what-if questions and plans | [`Monitor`] |
+//! | step rules as statements | to save them as bytes, and load them again | `Model` |
+//!
+//! For alarms in firmware, start with `device`. For that job it replaces the root's `Model` and
+//! [`Monitor`], which leave it to you to turn readings into atoms and surprises into alarms, and which
+//! take more flash and time. Those two remain the way to plan and to learn online, since they keep the
+//! rules' variables, where a device model holds only ground rules. For laws, `device::Monitor` is a thin
+//! front on [`laws::Monitor`].
+//!
+//! # Storage
+//!
+//! Everything works in storage that the caller supplies, and says beforehand how much it needs. That
+//! length is counted in `u32`s for the root's types, and in `u64`s for [`laws`] and `device`.
+//!
+//! # Example
 //!
 //! ```
 //! use apperception_core::{Evaluator, ObjectId, PredicateId, Statement::*, TypeId, Variable};
