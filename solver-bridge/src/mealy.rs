@@ -39,7 +39,7 @@ impl Mealy {
             return;
         };
         let Some(node) = self.node(before) else { return };
-        for (state, gives) in self.givers(last, output).into_iter().enumerate() {
+        for (state, gives) in self.output_literals(last, output).into_iter().enumerate() {
             self.cnf.clause([!self.colours[node * self.states + state], gives]);
         }
     }
@@ -90,17 +90,20 @@ impl Mealy {
     }
 
     /// Whether each state answers `symbol` with `output`.
-    fn givers(&mut self, symbol: usize, output: u32) -> Vec<Lit> {
+    fn output_literals(&mut self, symbol: usize, output: u32) -> Vec<Lit> {
         let known = self.outputs.entry(symbol).or_default();
-        if let Some((_, givers)) = known.iter().find(|own| own.0 == output) {
-            return givers.clone();
+        if let Some((_, output_literals)) = known.iter().find(|own| own.0 == output) {
+            return output_literals.clone();
         }
-        let givers: Vec<_> = (0..self.states).map(|_| self.cnf.fresh()).collect();
+        let output_literals: Vec<_> = (0..self.states).map(|_| self.cnf.fresh()).collect();
         for (_, others) in known.iter() {
-            givers.iter().zip(others).for_each(|(&own, &other)| self.cnf.clause([!own, !other]));
+            output_literals
+                .iter()
+                .zip(others)
+                .for_each(|(&own, &other)| self.cnf.clause([!own, !other]));
         }
-        known.push((output, givers.clone()));
-        givers
+        known.push((output, output_literals.clone()));
+        output_literals
     }
 }
 

@@ -9,7 +9,7 @@ use apperception_core::{
 };
 
 /// The most steps past the readings to encode. Later failures are excluded one theory at a time.
-const MOST_OVERRUN: usize = 16;
+const MOST_EXTRA_STEPS: usize = 16;
 const CHECK_WORK: u64 = 20_000_000;
 /// What a model that fails the checker counts as, so that a flood of them also uses up a budget.
 const CONFLICTS_PER_REFINEMENT: u64 = 4;
@@ -29,7 +29,7 @@ pub enum Answer {
 }
 
 /// A [`Question`] that owns its lists, so that the formula can be built again.
-struct Inquiry {
+struct OwnedQuestion {
     declarations: Vec<Statement>,
     permanent: Vec<PredicateId>,
     unused: Vec<PredicateId>,
@@ -42,11 +42,11 @@ struct Inquiry {
     keeps_formula: bool,
 }
 
-impl Inquiry {
+impl OwnedQuestion {
     fn encode(
         &self,
         task: &Task<'_>,
-        overrun: usize,
+        extra_steps: usize,
         stop: &dyn Fn() -> bool,
     ) -> Result<Formula, EncodeError> {
         let mut template = Template::default();
@@ -58,7 +58,7 @@ impl Inquiry {
             task,
             &Question { template, kept: &self.kept, below, most_clauses, solver, keeps_formula },
             &self.declarations,
-            overrun,
+            extra_steps,
             stop,
         )
     }
@@ -67,9 +67,9 @@ impl Inquiry {
 /// An open question about one task and template. It keeps what it has learned between calls.
 pub struct Prover<'a> {
     task: Task<'a>,
-    inquiry: Inquiry,
+    asked: OwnedQuestion,
     formula: Formula,
-    overrun: usize,
+    extra_steps: usize,
     undecided: bool,
     effort: u64,
 }
@@ -93,7 +93,7 @@ impl<'a> Prover<'a> {
             }
             .into());
         }
-        let inquiry = Inquiry {
+        let asked = OwnedQuestion {
             declarations,
             permanent: template.permanent.to_vec(),
             unused: template.unused.to_vec(),
@@ -105,8 +105,8 @@ impl<'a> Prover<'a> {
             solver: question.solver,
             keeps_formula: question.keeps_formula,
         };
-        let formula = inquiry.encode(&task, 0, stop)?;
-        Ok(Self { task, inquiry, formula, overrun: 0, undecided: false, effort: 0 })
+        let formula = asked.encode(&task, 0, stop)?;
+        Ok(Self { task, asked, formula, extra_steps: 0, undecided: false, effort: 0 })
     }
 
     /// Which of the template's theories the answers are about.
@@ -132,13 +132,13 @@ impl<'a> Prover<'a> {
 
     /// The objective that answers must be under.
     pub fn bound(&self) -> Option<u64> {
-        self.inquiry.below
+        self.asked.below
     }
 
     /// Lowers the bound, as when another search has found a theory with this objective.
     pub fn tighten(&mut self, below: u64) {
-        if self.inquiry.below.is_none_or(|held| below < held) {
-            self.inquiry.below = Some(below);
+        if self.asked.below.is_none_or(|held| below < held) {
+            self.asked.below = Some(below);
             self.formula.require_below(below);
         }
     }
@@ -169,16 +169,16 @@ impl<'a> Prover<'a> {
     }
 
     fn examine_model(&mut self, stop: &dyn Fn() -> bool) -> Option<Answer> {
-        if self.formula.mend_gap() {
+        if self.formula.add_connectivity_cut() {
             return None;
         }
-        let mut theory = self.inquiry.declarations.clone();
+        let mut theory = self.asked.declarations.clone();
         self.formula.decode(&mut theory);
         let mut storage = vec![0; check_storage_needed(&theory).unwrap_or(0)];
         match check(&self.task, &theory, &mut storage, CHECK_WORK) {
             Ok(verdict) => {
                 let objective = self.task.tolerance().objective(verdict.cost, verdict.misses);
-                if self.inquiry.below.is_none_or(|below| objective < below) {
+                if self.asked.below.is_none_or(|below| objective < below) {
                     self.tighten(objective);
                     return Some(Answer::Theory(theory, verdict));
                 }
@@ -191,22 +191,22 @@ impl<'a> Prover<'a> {
                 step,
                 violation: Violation::Clash(..) | Violation::NoValue(_) | Violation::Apart(..),
             }) => {
-                let overrun =
-                    self.overrun + (step as usize).saturating_sub(self.formula.horizon(episode));
-                if overrun > self.overrun && overrun <= MOST_OVERRUN {
+                let extra_steps = self.extra_steps
+                    + (step as usize).saturating_sub(self.formula.horizon(episode));
+                if extra_steps > self.extra_steps && extra_steps <= MOST_EXTRA_STEPS {
                     // A longer formula that is too large, or narrower in scope, is not an improvement.
                     match self
-                        .inquiry
-                        .encode(&self.task, overrun, stop)
+                        .asked
+                        .encode(&self.task, extra_steps, stop)
                         .ok()
                         .filter(|longer| longer.scope == self.scope())
                     {
                         Some(longer) => {
-                            (self.formula, self.overrun) = (longer, overrun);
+                            (self.formula, self.extra_steps) = (longer, extra_steps);
                             self.effort += self.clauses() as u64 / 100;
                             return None;
                         }
-                        None => self.overrun = MOST_OVERRUN,
+                        None => self.extra_steps = MOST_EXTRA_STEPS,
                     }
                 }
             }

@@ -47,8 +47,8 @@ impl Selection {
             }
             let chosen = formula.chosen();
             let picked: Vec<_> = groups.iter().zip(&chosen).map(|(own, &at)| &own[at]).collect();
-            if let Some(circle) = find_circle(&picked) {
-                formula.forbid(&circle);
+            if let Some(cycle) = find_cycle(&picked) {
+                formula.forbid(&cycle);
                 continue;
             }
             best = Some(chosen);
@@ -99,9 +99,9 @@ impl Formula {
         self.selectors.iter().map(|own| chosen(own).unwrap_or(0)).collect()
     }
 
-    fn forbid(&mut self, circle: &[usize]) {
-        let successors = circle.iter().cycle().skip(1);
-        let edges = circle.iter().zip(successors).map(|(&from, &to)| !self.edges[&(from, to)]);
+    fn forbid(&mut self, cycle: &[usize]) {
+        let successors = cycle.iter().cycle().skip(1);
+        let edges = cycle.iter().zip(successors).map(|(&from, &to)| !self.edges[&(from, to)]);
         self.cnf.clause(edges);
     }
 
@@ -132,7 +132,7 @@ fn ripple_add(cnf: &mut Cnf, left: &[Lit], right: &[Lit]) -> Vec<Lit> {
 }
 
 /// Groups of which each needs the next, and the last the first.
-fn find_circle(picked: &[&Candidate]) -> Option<Vec<usize>> {
+fn find_cycle(picked: &[&Candidate]) -> Option<Vec<usize>> {
     let mut is_open = vec![true; picked.len()];
     let open_need = |is_open: &[bool], group: usize| {
         picked[group].needs.iter().copied().find(|&need| is_open.get(need) == Some(&true))

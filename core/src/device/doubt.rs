@@ -36,23 +36,24 @@ impl Doubts {
         *self = Self { now: if is_first { u32::MAX } else { self.next }, next: 0, lacking: 0 };
     }
 
-    /// Notes a column with no value at this step: it is missing, or it `is_strange`.
-    pub fn note_lack(&mut self, column: usize, is_input: bool, is_strange: bool) {
+    /// Notes a column with no value at this step: it is missing, or it `is_unknown`.
+    pub fn note_lack(&mut self, column: usize, is_input: bool, is_unknown: bool) {
         match is_input {
             true => self.now |= mask(column),
             false => self.lacking |= mask(column),
         }
-        self.next |= if is_input || is_strange { mask(column) } else { 0 };
+        self.next |= if is_input || is_unknown { mask(column) } else { 0 };
     }
 
     /// Whether a surprise in a column is excused. Call it at each step, with the column's own `countdown`.
     #[inline]
     pub fn excuse(&self, basis: Basis, countdown: &mut u8, was_revised: bool) -> bool {
-        let is_shaken = basis.columns & self.now != 0;
-        *countdown = match is_shaken && (basis.has_memory || basis.columns & self.lacking != 0) {
-            true => BLIND_STEPS + WARY_STEPS,
-            false => countdown.saturating_sub(1),
-        };
-        is_shaken || *countdown > WARY_STEPS || (*countdown > 0 && was_revised)
+        let reads_unreliable = basis.columns & self.now != 0;
+        *countdown =
+            match reads_unreliable && (basis.has_memory || basis.columns & self.lacking != 0) {
+                true => BLIND_STEPS + WARY_STEPS,
+                false => countdown.saturating_sub(1),
+            };
+        reads_unreliable || *countdown > WARY_STEPS || (*countdown > 0 && was_revised)
     }
 }

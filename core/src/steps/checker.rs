@@ -57,12 +57,12 @@ pub fn check_until(
     halt: &dyn Fn() -> bool,
 ) -> Result<Verdict, CheckError> {
     let additions = theory.strip_prefix(task.signature()).ok_or(CheckError::NotAnExtension)?;
-    let oversteps = |statement: &Statement| match statement {
+    let is_forbidden = |statement: &Statement| match statement {
         Statement::Background(_) | Statement::Input(_) => true,
         Statement::Initially(episode, _) => *episode >= task.episodes(),
         _ => false,
     };
-    if additions.iter().any(oversteps) || matches!(additions.first(), Some(Statement::Or(_))) {
+    if additions.iter().any(is_forbidden) || matches!(additions.first(), Some(Statement::Or(_))) {
         return Err(CheckError::NotAnExtension);
     }
     let evaluator = Evaluator::with_spare(theory, storage, spare_words)?;
@@ -75,7 +75,7 @@ pub fn check_until(
     for episode in 0..task.episodes() {
         let mut outcome = run.cover(task, episode);
         if open_ended {
-            outcome = outcome.and_then(|()| run.outlast());
+            outcome = outcome.and_then(|()| run.run_until_cycle());
         }
         outcome.map_err(|violation| CheckError::Step { episode, step: run.step, violation })?;
     }
@@ -132,13 +132,13 @@ impl Run<'_> {
     }
 
     /// Runs on until a state recurs, by Brent's method, which remembers a single state.
-    fn outlast(&mut self) -> Result<(), Violation> {
+    fn run_until_cycle(&mut self) -> Result<(), Violation> {
         let words = self.evaluator.sizes.state;
         for taken in 1u32..u32::MAX {
             let parts = self.evaluator.parts();
-            let (landmark, flags) = parts.spare.split_at_mut(words);
+            let (checkpoint, flags) = parts.spare.split_at_mut(words);
             if taken.is_power_of_two() {
-                landmark.copy_from_slice(parts.current);
+                checkpoint.copy_from_slice(parts.current);
             }
             if taken == STEPS_BEFORE_INDUCTION
                 && stays_unified(&parts.program, self.theory, parts.current, parts.parents, flags)

@@ -276,7 +276,7 @@ impl Compiler<'_> {
 
     /// Binds next the variable that the bound ones narrow most. A row is cheap to intersect and a
     /// column is not, so a relation is best followed from its subject.
-    fn attraction(&self, rule: crate::Rule<'_>, variable: usize, bound: u32) -> i32 {
+    fn binding_priority(&self, rule: crate::Rule<'_>, variable: usize, bound: u32) -> i32 {
         let is_bound = |other: usize| bound >> other & 1 != 0;
         let pull = |pattern: Pattern| match self.ends(pattern) {
             [a, b] if a == variable && b == variable => 1,
@@ -299,7 +299,7 @@ impl Compiler<'_> {
         let (mut level_of, mut bound) = ([0u8; MAX_VARIABLES], 0u32);
         while let Some((variable, of)) = (0..MAX_VARIABLES)
             .filter_map(|v| Some((v, types[v].filter(|_| bound >> v & 1 == 0)?)))
-            .max_by_key(|&(v, _)| self.attraction(rule, v, bound))
+            .max_by_key(|&(v, _)| self.binding_priority(rule, v, bound))
         {
             level_of[variable] = bound.count_ones() as u8;
             bound |= 1 << variable;

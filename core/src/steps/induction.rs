@@ -20,31 +20,31 @@ const XOR_SHIFT: u32 = 2;
 /// The pairs of rules are quadratic, so a very large theory is left to the lasso.
 const MOST_RULES: usize = 10_000;
 
-/// `state` must be unified. `traits` has a word for each predicate.
+/// `state` must be unified. `properties` has a word for each predicate.
 pub(crate) fn stays_unified(
     program: &Program<'_>,
     theory: &[Statement],
     state: &[u32],
     parents: &mut [u32],
-    traits: &mut [u32],
+    properties: &mut [u32],
 ) -> bool {
     if program.flagged(STATIC_HEAD | IN_SEVERAL_CONSTRAINTS | INPUT).next().is_some()
         || program.joins.len() > MOST_RULES
     {
         return false;
     }
-    for (traits, matrix) in traits.iter_mut().zip(program.matrices) {
-        *traits = traits_of(matrix, state);
+    for (properties, matrix) in properties.iter_mut().zip(program.matrices) {
+        *properties = properties_of(matrix, state);
     }
     for (xor, number) in program.xors.iter().zip(1..) {
         program.members[xor.range()]
             .iter()
-            .for_each(|&own| traits[own as usize] |= number << XOR_SHIFT);
+            .for_each(|&own| properties[own as usize] |= number << XOR_SHIFT);
     }
     let mut remaining = rules(theory);
     while let Some(rule) = remaining.clone().next() {
-        if remaining.clone().any(|other| may_clash(program, traits, [rule, other]))
-            || may_contradict_background(program, traits, state, rule)
+        if remaining.clone().any(|other| may_clash(program, properties, [rule, other]))
+            || may_contradict_background(program, properties, state, rule)
         {
             return false;
         }
@@ -63,7 +63,7 @@ fn is_constant(program: &Program<'_>, predicate: usize) -> bool {
         })
 }
 
-fn traits_of(matrix: &Matrix, state: &[u32]) -> u32 {
+fn properties_of(matrix: &Matrix, state: &[u32]) -> u32 {
     if !matrix.is(BINARY) || matrix.is(CHANGING) {
         return if matrix.is(UNIQUE) { FUNCTIONAL } else { 0 };
     }
@@ -77,25 +77,27 @@ fn traits_of(matrix: &Matrix, state: &[u32]) -> u32 {
     u32::from(functional) * FUNCTIONAL + u32::from(injective) * INJECTIVE
 }
 
-fn are_rivals(traits: &[u32], a: usize, b: usize) -> bool {
-    a != b && traits[a] >> XOR_SHIFT != 0 && traits[a] >> XOR_SHIFT == traits[b] >> XOR_SHIFT
+fn are_rivals(properties: &[u32], a: usize, b: usize) -> bool {
+    a != b
+        && properties[a] >> XOR_SHIFT != 0
+        && properties[a] >> XOR_SHIFT == properties[b] >> XOR_SHIFT
 }
 
-fn exclude_each_other(traits: &[u32], a: Pattern, b: Pattern) -> bool {
-    are_rivals(traits, a.predicate.index(), b.predicate.index())
+fn exclude_each_other(properties: &[u32], a: Pattern, b: Pattern) -> bool {
+    are_rivals(properties, a.predicate.index(), b.predicate.index())
 }
 
 /// Whether a rule might conclude a rival of a background fact. It cannot where its body asks for
 /// another rival of that fact, or for something constant that the fact's objects lack.
 fn may_contradict_background(
     program: &Program<'_>,
-    traits: &[u32],
+    properties: &[u32],
     state: &[u32],
     rule: Rule<'_>,
 ) -> bool {
     let (head, state) = (rule.head, State::new(program.matrices, state));
     let is_binary = |pattern: Pattern| program.matrices[pattern.predicate.index()].is(BINARY);
-    let is_rival = |predicate: usize| are_rivals(traits, predicate, head.predicate.index());
+    let is_rival = |predicate: usize| are_rivals(properties, predicate, head.predicate.index());
     if !program.flagged(BACKGROUND).any(|(predicate, _)| is_rival(predicate)) {
         return false;
     }
@@ -107,7 +109,7 @@ fn may_contradict_background(
         let first = bound(condition.first);
         let second = if is_binary(condition) { bound(condition.second) } else { Some(ObjectId(0)) };
         let predicate = condition.predicate.index();
-        if are_rivals(traits, predicate, fact.predicate.index()) {
+        if are_rivals(properties, predicate, fact.predicate.index()) {
             return (first, second) == (Some(fact.first), Some(fact.second));
         }
         let fits = |own: Atom| {
@@ -128,11 +130,12 @@ fn may_contradict_background(
 }
 
 /// Assumes that both rules fire about one subject, and chases the consequences to a contradiction.
-fn may_clash(program: &Program<'_>, traits: &[u32], pair: [Rule<'_>; 2]) -> bool {
+fn may_clash(program: &Program<'_>, properties: &[u32], pair: [Rule<'_>; 2]) -> bool {
     let [a, b] = pair.map(|rule| rule.head);
     let binary = |pattern: Pattern| program.matrices[pattern.predicate.index()].is(BINARY);
-    let same_unique = a.predicate == b.predicate && traits[a.predicate.index()] & FUNCTIONAL != 0;
-    if !same_unique && !exclude_each_other(traits, a, b) {
+    let same_unique =
+        a.predicate == b.predicate && properties[a.predicate.index()] & FUNCTIONAL != 0;
+    if !same_unique && !exclude_each_other(properties, a, b) {
         return false;
     }
     let ends = |pattern: Pattern, side: usize| {
@@ -153,11 +156,11 @@ fn may_clash(program: &Program<'_>, traits: &[u32], pair: [Rule<'_>; 2]) -> bool
             for (q, [q_first, q_second]) in atoms.clone() {
                 let firsts = equal.root(p_first) == equal.root(q_first);
                 let seconds = equal.root(p_second) == equal.root(q_second);
-                if firsts && seconds && exclude_each_other(traits, p, q) {
+                if firsts && seconds && exclude_each_other(properties, p, q) {
                     return false;
                 }
                 let shared =
-                    if p.predicate == q.predicate { traits[p.predicate.index()] } else { 0 };
+                    if p.predicate == q.predicate { properties[p.predicate.index()] } else { 0 };
                 merged |= firsts && shared & FUNCTIONAL != 0 && equal.merge(p_second, q_second);
                 merged |= seconds && shared & INJECTIVE != 0 && equal.merge(p_first, q_first);
             }

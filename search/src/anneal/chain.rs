@@ -4,7 +4,7 @@
 //! The changing weights break detailed balance. The chain is an optimiser, and nothing here claims
 //! that it samples a posterior.
 
-use crate::anneal::moves::{Proposer, Repertoire};
+use crate::anneal::moves::{MoveSet, Proposer};
 use crate::score::{Scorer, Totals};
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
@@ -29,7 +29,7 @@ impl Merit {
 
 pub(crate) struct Chain<'a> {
     pub scorer: Scorer<'a>,
-    pub repertoire: Repertoire<'a>,
+    pub move_set: MoveSet<'a>,
     /// The declarations of the loaded draft, then the best initial conditions and rules so far.
     pub best: List<'a, Statement>,
     declarations: usize,
@@ -52,7 +52,7 @@ impl<'a> Chain<'a> {
     ) -> Self {
         Self {
             scorer: Scorer::new(words, room),
-            repertoire: Repertoire::new(words, room),
+            move_set: MoveSet::new(words, room),
             best: List::new(statements.take(room.draft)),
             declarations: 0,
             merit: Merit::WORST,
@@ -79,9 +79,9 @@ impl<'a> Chain<'a> {
         heat: i64,
         rng: &mut Rng,
     ) -> Result<(), Full> {
-        self.repertoire.load(&self.scorer)?;
-        self.repertoire.pinned =
-            if heat == FULL_HEAT { self.scorer.book.active } else { Set::EMPTY };
+        self.move_set.load(&self.scorer)?;
+        self.move_set.pinned =
+            if heat == FULL_HEAT { self.scorer.rulebook.active } else { Set::EMPTY };
         self.best.clear();
         self.best.extend(draft.iter().copied().filter(|statement| !statement.has_cost()))?;
         self.declarations = self.best.len();
@@ -120,8 +120,8 @@ impl<'a> Chain<'a> {
     }
 
     /// Core found that the best draft fails after its last reading, so look there from now on.
-    pub fn refuse_best(&mut self) {
-        self.merit = Merit { score: self.merit.score + REFUSAL_PRICE, faults: 1 };
+    pub fn reject_best(&mut self) {
+        self.merit = Merit { score: self.merit.score + REJECTION_PRICE, faults: 1 };
         self.scorer.refresh_tail();
     }
 
@@ -132,7 +132,7 @@ impl<'a> Chain<'a> {
             // The threshold is drawn first, so that scoring can stop once it is passed.
             let limit = self.scorer.energy() + rng.exponential(self.temperature);
             let mut proposer =
-                Proposer { scorer: &mut self.scorer, repertoire: &self.repertoire, template, rng };
+                Proposer { scorer: &mut self.scorer, move_set: &self.move_set, template, rng };
             if proposer.propose().is_some() && self.scorer.settles_within(limit) {
                 self.scorer.commit();
                 self.keep_if_better();
@@ -154,7 +154,7 @@ impl<'a> Chain<'a> {
     fn cool(&mut self, rng: &mut Rng) {
         let left = i64::from(self.length.saturating_sub(self.done)) * 100 / i64::from(self.length);
         if left < 100 - PINNED_PERCENT {
-            self.repertoire.pinned = Set::EMPTY;
+            self.move_set.pinned = Set::EMPTY;
         }
         let (warm, cold) = (self.hottest / 2, COLDEST);
         self.temperature = match left > QUENCH_PERCENT {
@@ -166,33 +166,34 @@ impl<'a> Chain<'a> {
         }
         let step = (WEIGHT_STEP + rng.below(WEIGHT_STEP as usize) as i64) as u16;
         let (keep, for_miss) = match self.scorer.prior.miss {
-            None => (EXACT_MEMORY, step),
-            Some(_) if self.insists && left > INSISTING_UNTIL => (INSISTING_MEMORY, step / 4),
-            Some(_) => (TOLERANT_MEMORY, 0),
+            None => (EXACT_RETENTION, step),
+            Some(_) if self.insists && left > INSISTING_UNTIL => (INSISTING_RETENTION, step / 4),
+            Some(_) => (TOLERANT_RETENTION, 0),
         };
         self.scorer.reweigh(keep, for_miss, step);
     }
 
     /// Where two latent families have the same trace, makes the rules use the first alone.
-    pub fn unify_twins(&mut self) {
+    pub fn merge_equal_families(&mut self) {
         let latent = self.scorer.space.latent;
-        for twin in latent {
-            let Some(kept) =
-                latent.take_while(|&f| f < twin).find(|&f| self.scorer.are_twins(f, twin))
+        for duplicate in latent {
+            let Some(kept) = latent
+                .take_while(|&f| f < duplicate)
+                .find(|&f| self.scorer.have_equal_traces(f, duplicate))
             else {
                 continue;
             };
-            for slot in self.scorer.book.active {
+            for slot in self.scorer.rulebook.active {
                 let space = &self.scorer.space;
-                let mut rule: Rule = self.scorer.book.rules[slot];
+                let mut rule: Rule = self.scorer.rulebook.rules[slot];
                 for literal in rule.body_mut() {
                     let predicate = space.predicate(literal.predicate);
-                    if predicate.family() == Some(twin) {
+                    if predicate.family() == Some(duplicate) {
                         literal.predicate = space.members(kept)[usize::from(predicate.value)];
                     }
                 }
                 let rule =
-                    rule.finished(space, None).filter(|rule| rule.head_family(space) != twin);
+                    rule.finished(space, None).filter(|rule| rule.head_family(space) != duplicate);
                 match self.scorer.set_rule(slot, rule).is_some()
                     && self.scorer.settles_within(i64::MAX)
                 {

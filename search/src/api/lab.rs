@@ -3,8 +3,8 @@
 use crate::Learner;
 use crate::anneal::chain::Chain;
 use crate::anneal::moves::Proposer;
-use crate::plan::runs::Opening;
-use crate::plan::templates::part::Restless;
+use crate::plan::runs::RunSettings;
+use crate::plan::templates::part::Fluents;
 use crate::score::Scorer;
 use crate::theory::rule::Rule;
 use alloc::vec::Vec;
@@ -36,9 +36,9 @@ enum Edit {
 fn contents(scorer: &Scorer<'_>) -> Vec<Edit> {
     let rule = |slot| Edit::Rule {
         slot,
-        rule: scorer.book.active.has(slot).then(|| scorer.book.rules[slot]),
+        rule: scorer.rulebook.active.has(slot).then(|| scorer.rulebook.rules[slot]),
     };
-    let mut edits: Vec<_> = (0..scorer.book.rules.len()).map(rule).collect();
+    let mut edits: Vec<_> = (0..scorer.rulebook.rules.len()).map(rule).collect();
     for episode in 0..scorer.timeline.episodes() {
         for family in scorer.scope.scored {
             edits.extend((0..scorer.space.families[family].variables()).map(|variable| {
@@ -59,7 +59,7 @@ impl<'p, 'a> Probe<'p, 'a> {
         learner.engine.work.assign(draft).ok()?;
         learner
             .engine
-            .begin(&learner.task, None, &Restless::new(), Opening { length: u32::MAX, heat: 99 })
+            .begin(&learner.task, None, &Fluents::new(), RunSettings { length: u32::MAX, heat: 99 })
             .ok()?;
         Some(Self(learner))
     }
@@ -67,11 +67,11 @@ impl<'p, 'a> Probe<'p, 'a> {
     /// Draws moves until one makes a candidate, scores it, and keeps it if its energy is at most `slack`
     /// higher. With `in_full` it is scored to the end, even once it is known to be worse than that.
     pub fn try_candidate(&mut self, slack: i64, in_full: bool) -> bool {
-        let Chain { scorer, repertoire, .. } = &mut self.0.engine.chain;
+        let Chain { scorer, move_set, .. } = &mut self.0.engine.chain;
         let limit = scorer.energy().saturating_add(slack);
         for _ in 0..1000 {
             let proposed =
-                Proposer { scorer, repertoire, template: None, rng: &mut self.0.engine.rng }
+                Proposer { scorer, move_set, template: None, rng: &mut self.0.engine.rng }
                     .propose()
                     .is_some();
             if proposed
@@ -95,9 +95,9 @@ impl<'p, 'a> Probe<'p, 'a> {
 
     /// Draws a move as the chain would. `None` if it came to nothing.
     pub fn draw_candidate(&mut self) -> Option<Candidate> {
-        let Chain { scorer, repertoire, .. } = &mut self.0.engine.chain;
+        let Chain { scorer, move_set, .. } = &mut self.0.engine.chain;
         let (before, rng) = (contents(scorer), &mut self.0.engine.rng);
-        let proposed = Proposer { scorer, repertoire, template: None, rng }.propose();
+        let proposed = Proposer { scorer, move_set, template: None, rng }.propose();
         let changed = contents(scorer).into_iter().zip(before).filter(|(new, old)| new != old);
         let edits: Vec<_> = changed.map(|(new, _)| new).collect();
         scorer.undo();
@@ -161,7 +161,7 @@ impl<'p, 'a> Probe<'p, 'a> {
                 )
                 .ok()?;
         }
-        let rules = scorer.book.active.len();
+        let rules = scorer.rulebook.active.len();
         let resynchronise = !matches!(task.tolerance(), Tolerance::Noise(_));
         let _ = engine.chain.scorer.load(
             task,
@@ -171,7 +171,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             resynchronise,
             &mut engine.rng,
         );
-        (engine.chain.scorer.book.active.len() == rules).then(|| self.score())
+        (engine.chain.scorer.rulebook.active.len() == rules).then(|| self.score())
     }
 
     /// The draft in hand, as a theory.

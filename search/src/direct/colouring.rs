@@ -33,7 +33,7 @@ pub struct Colouring<'a> {
     /// Nodes of which no two can share a state, from the root on.
     clique: Vec<usize>,
     /// The queries that have refuted some machine.
-    telling: Vec<Query>,
+    counterexamples: Vec<Query>,
     conflicts_left: u64,
 }
 
@@ -53,7 +53,13 @@ impl<'a> Colouring<'a> {
                 clique.push(at);
             }
         }
-        Self { tree, nodes, clique, telling: Vec::new(), conflicts_left: COLOURING_CONFLICTS }
+        Self {
+            tree,
+            nodes,
+            clique,
+            counterexamples: Vec::new(),
+            conflicts_left: COLOURING_CONFLICTS,
+        }
     }
 
     /// The smallest machine that is found with fewer than `states`. Sizes are tried from below, since a tight
@@ -82,18 +88,18 @@ impl<'a> Colouring<'a> {
         }
         let (mut told, allowed) = (0, self.conflicts_left);
         while !self.is_spent() && !halt() {
-            for query in &self.telling[told..] {
+            for query in &self.counterexamples[told..] {
                 question
                     .answer(&[self.word(query.node), vec![query.symbol]].concat(), query.output);
             }
-            told = self.telling.len();
+            told = self.counterexamples.len();
             let answer = question.find(COLOURING_STRIDE);
             self.conflicts_left = allowed.saturating_sub(question.conflicts());
             let Some(settled) = answer else { continue };
             let moves = settled?;
             let colours = self.colours(&moves);
             self.keep_counterexamples(&colours, moves.len());
-            if self.telling.len() == told {
+            if self.counterexamples.len() == told {
                 let states = self.nodes.iter().map(|node| node.state);
                 return Some(self.tree.quotient(states.zip(colours)));
             }
@@ -102,7 +108,7 @@ impl<'a> Colouring<'a> {
     }
 
     fn is_spent(&self) -> bool {
-        self.conflicts_left == 0 || self.telling.len() >= MOST_TELLING_QUERIES
+        self.conflicts_left == 0 || self.counterexamples.len() >= MOST_COUNTEREXAMPLES
     }
 
     /// The symbols that lead from the root to a node.
@@ -128,7 +134,7 @@ impl<'a> Colouring<'a> {
     /// Keeps pairs of queries that the colours make the same, and that had different outputs.
     fn keep_counterexamples(&mut self, colours: &[usize], edges: usize) {
         let mut firsts: Vec<Option<Query>> = vec![None; edges];
-        let most = self.telling.len() + 2 * COUNTEREXAMPLES_A_COLOURING;
+        let most = self.counterexamples.len() + 2 * COUNTEREXAMPLES_PER_COLOURING;
         for (node, &colour) in colours.iter().enumerate() {
             for symbol in 0..self.tree.symbols {
                 let output = self.tree.output(self.nodes[node].state, symbol);
@@ -137,8 +143,8 @@ impl<'a> Colouring<'a> {
                 }
                 let query = Query { node, symbol, output };
                 let first = *firsts[colour * self.tree.symbols + symbol].get_or_insert(query);
-                if first.output != output && self.telling.len() < most {
-                    self.telling.extend([first, query]);
+                if first.output != output && self.counterexamples.len() < most {
+                    self.counterexamples.extend([first, query]);
                 }
             }
         }

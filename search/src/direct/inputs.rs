@@ -61,7 +61,7 @@ impl<'a> Dependence<'a> {
             self.sensors.iter().map(|own| own.readings[a] != own.readings[b]).collect()
         };
         let found: Vec<Vec<_>> =
-            self.clashes(set, size).take(COUNTEREXAMPLES_A_TEST).map(differ).collect();
+            self.clashes(set, size).take(COUNTEREXAMPLES_PER_TEST).map(differ).collect();
         self.differences.extend_from_slice(&found);
         found.is_empty()
     }

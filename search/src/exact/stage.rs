@@ -20,7 +20,7 @@ use hashbrown::{HashMap, HashSet};
 use std::vec::Vec;
 
 /// How the stage works.
-pub struct Mandate<'a> {
+pub struct StageOptions<'a> {
     pub solver: Solver,
     /// There is no chain beside it.
     pub is_alone: bool,
@@ -63,24 +63,24 @@ pub struct ExactStage<'a> {
 
 /// About how many proposals take as long as one conflict.
 fn conflict_work(prover: &Prover<'_>) -> u64 {
-    CONFLICT_WORK + prover.clauses() as u64 / CLAUSES_A_PROPOSAL
+    CONFLICT_WORK + prover.clauses() as u64 / CLAUSES_PER_PROPOSAL
 }
 
 impl<'a> ExactStage<'a> {
-    pub fn new(task: Task<'a>, mandate: &Mandate<'_>) -> Result<Self, LearnError> {
-        if !mandate.solver.is_available() {
+    pub fn new(task: Task<'a>, options: &StageOptions<'_>) -> Result<Self, LearnError> {
+        if !options.solver.is_available() {
             return Err(LearnError::NoSuchSolver);
         }
         Ok(Self {
             task,
-            solver: mandate.solver,
-            alone: mandate.is_alone,
-            template: mandate.template.as_ref().map(ProofSpace::of),
+            solver: options.solver,
+            alone: options.is_alone,
+            template: options.template.as_ref().map(ProofSpace::of),
             open: None,
             findings: HashMap::new(),
             current: (0, None),
             narrowest: None,
-            keeps_formula: mandate.keeps_formula,
+            keeps_formula: options.keeps_formula,
             repaired: HashSet::new(),
             proof_due: 0,
             repair_due: TURNS_BEFORE_REPAIRS * TURN,
@@ -146,7 +146,7 @@ impl<'a> ExactStage<'a> {
             .map(|found| self.objective(found));
         let work = self.pursue(learner, space, bound, budget, stop);
         // A theory that the readings bear out is worth proving. Any other is more likely to be beaten.
-        let chain_share = if self.template.is_some() || self.is_borne_out(learner) {
+        let chain_share = if self.template.is_some() || self.is_well_supported(learner) {
             1
         } else {
             CHAIN_WORK_PER_DOUBTFUL_PROOF
@@ -167,7 +167,7 @@ impl<'a> ExactStage<'a> {
     }
 
     /// Whether the best theory explains several readings for each atom that it invents.
-    fn is_borne_out(&self, learner: &Learner<'_>) -> bool {
+    fn is_well_supported(&self, learner: &Learner<'_>) -> bool {
         let first: usize = (0..self.task.episodes())
             .flat_map(|episode| self.task.steps(episode).find(|step| !step.is_empty()))
             .map(<[_]>::len)
@@ -175,7 +175,7 @@ impl<'a> ExactStage<'a> {
         learner.best().is_some_and(|best| {
             best.misses == 0
                 && self.task.readings().len() - first
-                    >= READINGS_AN_ATOM
+                    >= READINGS_PER_ATOM
                         * (best.cost as usize).saturating_sub(first).max(FEWEST_ATOMS)
         })
     }
@@ -252,7 +252,7 @@ impl<'a> ExactStage<'a> {
             .map(|(space, _)| space.clone());
         let space = self.template.clone().or(open).or_else(|| {
             self.explored += 1;
-            let restless =
+            let fluents =
                 learner.engine.suggest_signature(&self.task, self.explored.min(3) - 1).ok()?;
             let mut space = ProofSpace::around(&self.task, &learner.engine.work);
             let size = mix(0, self.explored - 1);
@@ -266,7 +266,7 @@ impl<'a> ExactStage<'a> {
             );
             let families = &learner.engine.chain.scorer.space;
             let family = |id: &apperception_core::PredicateId| families.predicate(id.0).family;
-            space.permanent.retain(|id| restless.iter().all(|other| family(other) != family(id)));
+            space.permanent.retain(|id| fluents.iter().all(|other| family(other) != family(id)));
             Some(space).filter(|space| !self.findings.contains_key(space))
         });
         let bound = learner.cheapest().map(|found| self.objective(found));
@@ -322,7 +322,7 @@ impl<'a> ExactStage<'a> {
             (Finding::Proved(proof), true) if proof.along.is_none() => Some(Ending::Proved),
             (Finding::Proved(proof), false)
                 if quiet >= QUIET_TURNS_BEFORE_STOP * TURN
-                    && self.is_borne_out(learner)
+                    && self.is_well_supported(learner)
                     && learner
                         .best()
                         .is_some_and(|best| proof.covers(&self.task, best.theory, false)) =>

@@ -5,7 +5,7 @@
 
 use crate::anneal::chain::{Chain, Merit};
 use crate::options::{Options, Rank};
-use crate::plan::construct::{Constructor, Method, glue};
+use crate::plan::construct::{Constructor, Method, link_to_hub};
 use crate::plan::templates::loose::constrain_by_readings;
 use crate::plan::templates::recipe::Recipe;
 use crate::plan::templates::schedule::Schedule;
@@ -13,14 +13,14 @@ use crate::rank::guess::guess_gaps;
 use crate::rank::judge::Judge;
 use crate::rank::prior::Prior;
 use crate::score::Focus;
+use crate::storage::archive::{Archive, Label};
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::{Set, mix};
 use crate::storage::capacity::Capacity;
 use crate::storage::rng::Rng;
-use crate::storage::shelf::{Label, Shelf};
 use crate::theory::draft::{self, Draft};
 use crate::theory::space::{Extent, Predicate};
-use crate::tuning::anneal::{REFUSAL_PRICE, ROUND};
+use crate::tuning::anneal::{REJECTION_PRICE, ROUND};
 use crate::tuning::plan::*;
 use apperception_core::{CheckError, Statement, Task, Tolerance, Violation};
 
@@ -44,9 +44,9 @@ pub(crate) struct Engine<'a> {
     pub judge: Judge<'a>,
     pub schedule: Schedule<'a>,
     /// The best drafts for the whole task, valid or not, at most one for each template.
-    pub elites: Shelf<'a>,
+    pub elites: Archive<'a>,
     /// For each sensed family on its own, the best valid draft and the best faulty one.
-    pub pieces: Shelf<'a>,
+    pub pieces: Archive<'a>,
     pub pieces_changed: bool,
     /// The task's signature, with constraints for any predicates that lack one.
     pub base: Draft<'a>,
@@ -76,8 +76,8 @@ impl<'a> Engine<'a> {
             chain: Chain::new(words, statements, &room),
             judge: Judge::new(words, statements, &room),
             schedule: Schedule::new(words, room.recipes),
-            elites: Shelf::new(words, statements, room.elites, room.draft),
-            pieces: Shelf::new(words, statements, room.pieces, room.draft),
+            elites: Archive::new(words, statements, room.elites, room.draft),
+            pieces: Archive::new(words, statements, room.pieces, room.draft),
             pieces_changed: false,
             base: List::new(statements.take(room.declarations)),
             sensed: Set::EMPTY,
@@ -159,7 +159,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Loads the signature of the working draft into the scorer's space.
-    pub fn survey(&mut self, task: &Task<'_>) -> Result<(), Full> {
+    pub fn load_signature(&mut self, task: &Task<'_>) -> Result<(), Full> {
         self.chain.scorer.space.load(&self.work, Extent::of(task.signature()).predicates)
     }
 
@@ -171,7 +171,7 @@ impl<'a> Engine<'a> {
         let denoise =
             if variant <= LAST_RESORT { None } else { Some(self.judge.prior.miss.ok_or(Full)?) };
         self.work.assign(&self.base)?;
-        self.survey(task)?;
+        self.load_signature(task)?;
         let (space, scratch) = self.chain.scorer.scratch();
         let method = Method { relay: matches!(variant, 0 | 3), denoise, halts };
         Constructor {
@@ -187,7 +187,7 @@ impl<'a> Engine<'a> {
         for _ in 0..=self.room.extent.types {
             match self.submit_work(task) {
                 Err(CheckError::Step { violation: Violation::Apart(of, _), .. }) => {
-                    glue(&mut self.work, of.0 as u8, task.episodes())?;
+                    link_to_hub(&mut self.work, of.0 as u8, task.episodes())?;
                 }
                 _ => break,
             }
@@ -198,11 +198,11 @@ impl<'a> Engine<'a> {
     /// Has the working draft judged and, if it is valid, shelves it for further runs.
     pub fn submit_work(&mut self, task: &Task<'_>) -> Result<i64, CheckError> {
         let score = self.judge.offer(task, &self.work)?;
-        self.shelve_work(task, Merit { score, faults: 0 });
+        self.archive_work(task, Merit { score, faults: 0 });
         Ok(score)
     }
 
-    fn shelve_work(&mut self, task: &Task<'_>, merit: Merit) {
+    fn archive_work(&mut self, task: &Task<'_>, merit: Merit) {
         // The judge's space, since a theory can arrive while the chain is using its own.
         let space = &mut self.judge.space;
         if space.load(&self.work, Extent::of(task.signature()).predicates).is_err() {
@@ -243,7 +243,7 @@ impl<'a> Engine<'a> {
             self.judge.preferred().is_none_or(|best| score <= best.price + COMPETITIVE_MARGIN);
         if core::mem::take(&mut self.chain.improved) && faults == 0 && competitive {
             if self.judge.offer(task, &self.chain.best).is_err() {
-                self.chain.refuse_best();
+                self.chain.reject_best();
             }
             self.next_check = now
                 + (self.judge.last_work / WORK_PER_PROPOSAL / u64::from(ROUND)) * u64::from(ROUND);
@@ -253,7 +253,7 @@ impl<'a> Engine<'a> {
     /// Puts the run's best draft in `work`, without the latent families that `spare` lets go.
     fn prune(&mut self, task: &Task<'_>, spare: impl Fn(&Predicate) -> bool) -> Result<i64, Full> {
         self.work.assign(&self.chain.best)?;
-        self.survey(task)?;
+        self.load_signature(task)?;
         let (space, given) = (&self.chain.scorer.space, task.signature().len());
         let idle = draft::idle_families(&self.work, space);
         let dropped: Set = idle.filter(|&family| spare(space.shape(family))).collect();
@@ -262,7 +262,7 @@ impl<'a> Engine<'a> {
         }
         let before = self.judge.prior.theory(space, &self.work[given..], 0);
         draft::drop_families(&mut self.work, task.signature(), space, dropped);
-        self.survey(task)?;
+        self.load_signature(task)?;
         Ok(before - self.judge.prior.theory(&self.chain.scorer.space, &self.work[given..], 0))
     }
 
@@ -286,7 +286,7 @@ impl<'a> Engine<'a> {
                     Err(_) => break,
                 }
             }
-            merit = Merit { score: merit.score + REFUSAL_PRICE, faults: 1 };
+            merit = Merit { score: merit.score + REJECTION_PRICE, faults: 1 };
         }
         merit.score -=
             self.prune(task, |shape| run.focus.is_some() || !shape.is(Predicate::BINARY))?;
@@ -296,7 +296,7 @@ impl<'a> Engine<'a> {
                     .pieces
                     .offer(label(piece_key(family.into(), merit.faults == 0), merit), &self.work)
             }
-            None => self.shelve_work(task, merit),
+            None => self.archive_work(task, merit),
         }
         Ok(())
     }

@@ -2,8 +2,8 @@
 
 use crate::options::Options;
 use crate::plan::engine::{Engine, Run};
-use crate::plan::runs::Opening;
-use crate::plan::templates::part::Restless;
+use crate::plan::runs::RunSettings;
+use crate::plan::templates::part::Fluents;
 use crate::rank::judge::Found;
 use crate::storage::arena::Arena;
 use crate::storage::capacity::Capacity;
@@ -131,10 +131,11 @@ impl<'a> Learner<'a> {
     pub fn nearest_miss(&self) -> Option<&[Statement]> {
         let elites = &self.engine.elites;
         let faulty = elites.labels.iter().enumerate().filter(|(_, label)| label.faults > 0);
-        let shelved = faulty.min_by_key(|(_, label)| label.score).map(|(slot, _)| elites.get(slot));
+        let archived =
+            faulty.min_by_key(|(_, label)| label.score).map(|(slot, _)| elites.get(slot));
         let running =
             self.engine.run.filter(|run| run.focus.is_none() && self.engine.chain.merit.faults > 0);
-        shelved.or(running.map(|_| &*self.engine.chain.best))
+        archived.or(running.map(|_| &*self.engine.chain.best))
     }
 
     /// Checks a theory from elsewhere and, if it is valid, keeps it and builds on it. With a
@@ -172,7 +173,7 @@ impl Engine<'_> {
         self.work.extend(whole).map_err(|_| LearnError::TooLarge)?;
         self.judge.validate(&self.work)?;
         self.work.truncate(task.signature().len());
-        self.survey(task).map_err(|_| LearnError::TooLarge)?;
+        self.load_signature(task).map_err(|_| LearnError::TooLarge)?;
         if let Some(&unknown) =
             task.readings().iter().find(|&&atom| !self.chain.scorer.space.contains(atom))
         {
@@ -200,8 +201,8 @@ impl Engine<'_> {
         let begun = self.begin(
             task,
             None,
-            &Restless::new(),
-            Opening { length: RESUMING_RUN, heat: RESUMING_HEAT },
+            &Fluents::new(),
+            RunSettings { length: RESUMING_RUN, heat: RESUMING_HEAT },
         );
         self.run = begun.ok().map(|()| Run { focus: None, recipe: None });
     }

@@ -5,9 +5,9 @@
 
 use crate::plan::engine::{Engine, Run, piece_key};
 use crate::plan::templates::loose::constrain_at_random;
-use crate::plan::templates::part::{Part, Restless};
+use crate::plan::templates::part::{Fluents, Part};
 use crate::plan::templates::recipe::Recipe;
-use crate::plan::templates::schedule::{Choice, appeal};
+use crate::plan::templates::schedule::{Choice, discounted_score};
 use crate::score::Focus;
 use crate::storage::arena::Full;
 use crate::storage::bits::Set;
@@ -20,7 +20,7 @@ use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance, rules
 
 /// How a run begins.
 #[derive(Clone, Copy)]
-pub(crate) struct Opening {
+pub(crate) struct RunSettings {
     pub length: u32,
     /// Up to [`FULL_HEAT`].
     pub heat: i64,
@@ -39,10 +39,10 @@ enum Change {
 
 impl Engine<'_> {
     pub(crate) fn plan(&mut self, task: &Task<'_>) -> Result<Run, Full> {
-        let mut restless = Restless::new();
+        let mut fluents = Fluents::new();
         if self.options.template.is_some() {
-            let opening = self.draft_in_template(task)?;
-            self.begin(task, None, &restless, opening)?;
+            let settings = self.draft_in_template(task)?;
+            self.begin(task, None, &fluents, settings)?;
             return Ok(Run { focus: None, recipe: None });
         }
         // Where misses are tolerated, a few pieces already make a theory.
@@ -55,39 +55,39 @@ impl Engine<'_> {
             return self.join_pieces(task, if complete { SHORTEST_RUN } else { ROUND });
         }
         let focus = self.choose_focus();
-        let (recipe, mut opening) = match self.schedule.choose(focus, &mut self.rng) {
+        let (recipe, mut settings) = match self.schedule.choose(focus, &mut self.rng) {
             Choice::Start(recipe, doublings) => {
-                self.cook(task, recipe, &mut restless)?;
+                self.instantiate(task, recipe, &mut fluents)?;
                 (
                     Some(recipe),
-                    Opening {
+                    RunSettings {
                         length: SHORTEST_RUN << doublings.min(MOST_DOUBLINGS),
                         heat: FULL_HEAT,
                     },
                 )
             }
             Choice::Extend(mut recipe) => {
-                self.cook(task, recipe, &mut restless)?;
+                self.instantiate(task, recipe, &mut fluents)?;
                 let most = if recipe.parts().is_empty() { 3 } else { 1 };
                 for _ in 0..self.rng.weighted(&NEW_PARTS).unwrap_or(1).min(most) {
-                    recipe.push(self.add_part(task, focus, &mut restless)?).ok_or(Full)?;
+                    recipe.push(self.add_part(task, focus, &mut fluents)?).ok_or(Full)?;
                 }
                 if let Some(part) = recipe.parts().last().and_then(|last| last.companion())
                     && self.rng.percent(COMPANION_ODDS)
                 {
-                    self.survey(task)?;
-                    part.grow(&mut self.work, &self.chain.scorer.space, &mut restless)?;
+                    self.load_signature(task)?;
+                    part.grow(&mut self.work, &self.chain.scorer.space, &mut fluents)?;
                     recipe.push(part).ok_or(Full)?;
                 }
-                (Some(recipe), Opening { length: SHORTEST_RUN, heat: FULL_HEAT })
+                (Some(recipe), RunSettings { length: SHORTEST_RUN, heat: FULL_HEAT })
             }
-            Choice::Refine => (None, self.draft_from_shelf(task, focus, &mut restless)?),
+            Choice::Refine => (None, self.draft_from_archive(task, focus, &mut fluents)?),
         };
         let is_first_look = focus.is_some_and(|family| self.best_piece(family.into()).is_none());
         if is_first_look && task.total_steps() >= LONG_TASK {
-            opening.length = FIRST_LOOK;
+            settings.length = FIRST_LOOK;
         }
-        self.begin(task, focus, &restless, opening)?;
+        self.begin(task, focus, &fluents, settings)?;
         self.schedule.count_run();
         Ok(Run { focus, recipe })
     }
@@ -98,14 +98,14 @@ impl Engine<'_> {
         &mut self,
         task: &Task<'_>,
         most_parts: u64,
-    ) -> Result<Restless, Full> {
-        let mut restless = Restless::new();
+    ) -> Result<Fluents, Full> {
+        let mut fluents = Fluents::new();
         self.work.assign(&self.base)?;
         for _ in 0..self.rng.below(most_parts as usize + 1) {
-            self.add_part(task, None, &mut restless)?;
+            self.add_part(task, None, &mut fluents)?;
         }
-        self.survey(task)?;
-        self.connect(task).map(|()| restless)
+        self.load_signature(task)?;
+        self.connect(task).map(|()| fluents)
     }
 
     fn best_piece(&self, family: usize) -> Option<usize> {
@@ -140,16 +140,16 @@ impl Engine<'_> {
         family.map(|family| family as u8)
     }
 
-    fn cook(
+    fn instantiate(
         &mut self,
         task: &Task<'_>,
         recipe: Recipe,
-        restless: &mut Restless,
+        fluents: &mut Fluents,
     ) -> Result<(), Full> {
         self.work.assign(&self.base)?;
         recipe.parts().iter().try_for_each(|part| {
-            self.survey(task)?;
-            part.grow(&mut self.work, &self.chain.scorer.space, restless)
+            self.load_signature(task)?;
+            part.grow(&mut self.work, &self.chain.scorer.space, fluents)
         })
     }
 
@@ -157,25 +157,25 @@ impl Engine<'_> {
         &mut self,
         task: &Task<'_>,
         focus: Focus,
-        restless: &mut Restless,
+        fluents: &mut Fluents,
     ) -> Result<Part, Full> {
-        self.survey(task)?;
+        self.load_signature(task)?;
         let space = &self.chain.scorer.space;
         let part = Part::draw(space, Extent::of(task.signature()).types, focus, &mut self.rng)
             .ok_or(Full)?;
-        part.grow(&mut self.work, space, restless).map(|()| part)
+        part.grow(&mut self.work, space, fluents).map(|()| part)
     }
 
-    fn draft_in_template(&mut self, task: &Task<'_>) -> Result<Opening, Full> {
+    fn draft_in_template(&mut self, task: &Task<'_>) -> Result<RunSettings, Full> {
         let length = SHORTEST_RUN << self.rng.below(4);
         if let Some(best) = self.elites.best().filter(|_| self.rng.percent(REHEAT_ODDS)) {
             self.work.assign(self.elites.get(best))?;
-            return Ok(Opening { length, heat: REHEAT });
+            return Ok(RunSettings { length, heat: REHEAT });
         }
         self.work.assign(&self.base)?;
-        self.survey(task)?;
+        self.load_signature(task)?;
         constrain_at_random(&mut self.work, &self.chain.scorer.space, &mut self.rng)?;
-        Ok(Opening { length, heat: FULL_HEAT })
+        Ok(RunSettings { length, heat: FULL_HEAT })
     }
 
     /// Puts a good draft for the focus in `work`.
@@ -184,7 +184,9 @@ impl Engine<'_> {
             let (labels, rng) = (&mut self.elites.labels, &mut self.rng);
             let best = labels.iter().map(|label| label.score).min().ok_or(Full)?;
             let slot = (0..labels.len())
-                .min_by_key(|&slot| appeal(labels[slot].score, best, labels[slot].visits, rng))
+                .min_by_key(|&slot| {
+                    discounted_score(labels[slot].score, best, labels[slot].visits, rng)
+                })
                 .ok_or(Full)?;
             labels[slot].visits += 1;
             return self.work.assign(self.elites.get(slot));
@@ -212,7 +214,7 @@ impl Engine<'_> {
             return self.work.assign(self.pieces.get(self.best_piece(family).ok_or(Full)?));
         };
         self.work.assign(self.elites.get(whole))?;
-        self.survey(task)?;
+        self.load_signature(task)?;
         let space = &self.chain.scorer.space;
         let is_other = |head: PredicateId| {
             space
@@ -227,14 +229,14 @@ impl Engine<'_> {
     }
 
     /// Carries a good draft's rules into a neighbouring template.
-    fn draft_from_shelf(
+    fn draft_from_archive(
         &mut self,
         task: &Task<'_>,
         focus: Focus,
-        restless: &mut Restless,
-    ) -> Result<Opening, Full> {
+        fluents: &mut Fluents,
+    ) -> Result<RunSettings, Full> {
         self.fetch(task, focus)?;
-        self.survey(task)?;
+        self.load_signature(task)?;
 
         let (space, given) = (&self.chain.scorer.space, task.signature().len());
         let family = self.rng.member(space.latent);
@@ -249,7 +251,7 @@ impl Engine<'_> {
         ];
         match self.rng.weighted(&changes).ok_or(Full)? {
             Change::Nothing => {}
-            Change::AddPart => _ = self.add_part(task, focus, restless)?,
+            Change::AddPart => _ = self.add_part(task, focus, fluents)?,
             Change::DropFamily => draft::drop_families(
                 &mut self.work,
                 task.signature(),
@@ -274,7 +276,7 @@ impl Engine<'_> {
                 let mode = family.filter(|&family| !space.shape(family).is(Predicate::BINARY));
                 draft::widen(&mut self.work, given, space, mode.ok_or(Full)?)?;
             }
-            Change::Release => restless
+            Change::Release => fluents
                 .push(PredicateId(space.families[family.ok_or(Full)?].predicate))
                 .map_err(|_| Full)?,
             Change::ForgetRules => {
@@ -286,7 +288,7 @@ impl Engine<'_> {
                 });
             }
         }
-        Ok(Opening {
+        Ok(RunSettings {
             length: SHORTEST_RUN << self.rng.below(2),
             heat: LEAST_REFINING_HEAT
                 + self.rng.below((FULL_HEAT - LEAST_REFINING_HEAT) as usize) as i64,
@@ -303,8 +305,8 @@ impl Engine<'_> {
                 draft::append(&mut self.work, &self.base, self.pieces.get(slot))?;
             }
         }
-        self.begin(task, None, &Restless::new(), Opening { length, heat: JOINING_HEAT })?;
-        self.chain.unify_twins();
+        self.begin(task, None, &Fluents::new(), RunSettings { length, heat: JOINING_HEAT })?;
+        self.chain.merge_equal_families();
         Ok(Run { focus: None, recipe: None })
     }
 
@@ -319,7 +321,7 @@ impl Engine<'_> {
             if from == to {
                 builder.cycle(link, scorer.space.objects(from))?;
             }
-            self.survey(task)?;
+            self.load_signature(task)?;
         }
         Ok(())
     }
@@ -354,10 +356,10 @@ impl Engine<'_> {
         &mut self,
         task: &Task<'_>,
         focus: Focus,
-        restless: &Restless,
-        opening: Opening,
+        fluents: &Fluents,
+        settings: RunSettings,
     ) -> Result<(), Full> {
-        self.survey(task)?;
+        self.load_signature(task)?;
         if self.options.template.is_none() && focus.is_none() {
             self.connect(task)?;
         }
@@ -375,7 +377,7 @@ impl Engine<'_> {
             }
         } else {
             let released: Set =
-                restless.iter().filter_map(|id| space.predicate(id.0).family()).collect();
+                fluents.iter().filter_map(|id| space.predicate(id.0).family()).collect();
             (space.latent - draft::driven_families(&self.work, space) - released)
                 .for_each(|family| space.make_permanent(family));
         }
@@ -386,7 +388,7 @@ impl Engine<'_> {
         };
         // Under noise the trace ignores readings, yet rules are easier to find when it does not.
         let noisy = matches!(task.tolerance(), Tolerance::Noise(_));
-        let resynchronise = !noisy || (opening.heat == FULL_HEAT && self.rng.percent(50));
+        let resynchronise = !noisy || (settings.heat == FULL_HEAT && self.rng.percent(50));
         self.chain.scorer.load(
             task,
             &self.work,
@@ -395,6 +397,6 @@ impl Engine<'_> {
             resynchronise,
             &mut self.rng,
         )?;
-        self.chain.begin(&self.work, opening.length, opening.heat, &mut self.rng)
+        self.chain.begin(&self.work, settings.length, settings.heat, &mut self.rng)
     }
 }

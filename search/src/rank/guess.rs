@@ -194,7 +194,7 @@ mod tests {
     use std::{vec, vec::Vec};
 
     /// The charges in favour of each first level of a drum, whose later levels are the digits.
-    fn first_level_appeal(levels: &str) -> [u32; 3] {
+    fn first_level_charges(levels: &str) -> [u32; 3] {
         let ([drum, level], [loud, least, most]) = ([0, 1].map(TypeId), [0, 1, 2].map(PredicateId));
         let signature = [
             Statement::Objects(drum, 1),
@@ -216,16 +216,16 @@ mod tests {
         let (mut space, mut guesses) = (Space::new(&mut words, extent, 1), words.list(8));
         space.load(task.signature(), extent.predicates).unwrap();
         guess_gaps(&task, &space, &mut [0; 256], &mut guesses);
-        let mut appeal = [0; 3];
-        guesses.iter().for_each(|guess| appeal[usize::from(guess.value)] += guess.charge);
-        appeal
+        let mut charges = [0; 3];
+        guesses.iter().for_each(|guess| charges[usize::from(guess.value)] += guess.charge);
+        charges
     }
 
     #[test]
     fn a_fading_drum_was_struck_though_it_is_mostly_silent() {
-        let [silent, _, struck] = first_level_appeal("100210000210002100000");
+        let [silent, _, struck] = first_level_charges("100210000210002100000");
         assert!(struck > silent);
-        let [silent, _, struck] = first_level_appeal("200100000");
+        let [silent, _, struck] = first_level_charges("200100000");
         assert!(silent > struck);
     }
 }

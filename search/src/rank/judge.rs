@@ -2,10 +2,10 @@
 
 use crate::rank::guess::{Guess, guesses_at};
 use crate::rank::prior::Prior;
+use crate::storage::archive::{Archive, Label};
 use crate::storage::arena::{Arena, List};
 use crate::storage::bits::mix;
 use crate::storage::capacity::Capacity;
-use crate::storage::shelf::{Label, Shelf};
 use crate::theory::space::{Extent, Space};
 use crate::tuning::rank::*;
 use apperception_core::{
@@ -32,12 +32,12 @@ impl<'a> Found<'a> {
     }
 }
 
-struct Champion<'a> {
+struct Incumbent<'a> {
     theory: List<'a, Statement>,
     label: Option<Label>,
 }
 
-impl Champion<'_> {
+impl Incumbent<'_> {
     fn found(&self) -> Option<Found<'_>> {
         self.label.as_ref().map(|label| Found::new(&self.theory, label))
     }
@@ -60,10 +60,10 @@ impl Champion<'_> {
 pub(crate) struct Judge<'a> {
     pub prior: Prior,
     pub guesses: List<'a, Guess>,
-    preferred: Champion<'a>,
-    cheapest: Champion<'a>,
+    preferred: Incumbent<'a>,
+    cheapest: Incumbent<'a>,
     /// The best theory for each way of filling the gaps.
-    rivals: Shelf<'a>,
+    rivals: Archive<'a>,
     /// Whether anyone will ask for them. Telling them apart takes longer than checking them.
     pub keeps_rivals: bool,
     pub space: Space<'a>,
@@ -83,14 +83,14 @@ impl<'a> Judge<'a> {
         statements: &mut Arena<'a, Statement>,
         room: &Capacity,
     ) -> Self {
-        let mut champion =
-            || Champion { theory: List::new(statements.take(room.theory)), label: None };
+        let mut incumbent =
+            || Incumbent { theory: List::new(statements.take(room.theory)), label: None };
         Self {
             prior: Prior::default(),
             guesses: words.list(room.guesses),
-            preferred: champion(),
-            cheapest: champion(),
-            rivals: Shelf::new(words, statements, room.rivals, room.draft),
+            preferred: incumbent(),
+            cheapest: incumbent(),
+            rivals: Archive::new(words, statements, room.rivals, room.draft),
             keeps_rivals: true,
             space: Space::new(words, room.extent, room.families),
             storage: words.table(room.checker_words),

@@ -21,7 +21,7 @@ const LINKED_SENSORS: RangeInclusive<u16> = 5..=Set::CAPACITY as u16;
 pub(crate) struct Prior {
     variable: i64,
     dangling_variable: i64,
-    stranger: i64,
+    unlinked_condition: i64,
     latent_object: i64,
     unseen_sensor: i64,
     latent_condition: i64,
@@ -30,7 +30,7 @@ pub(crate) struct Prior {
     sensed_start: i64,
     latent_start: i64,
     latent_start_bit: i64,
-    scenery_start: i64,
+    unsensed_object_start: i64,
     pub odd_start: i64,
     shared_neighbour: i64,
     dependence: i64,
@@ -53,7 +53,7 @@ impl Prior {
             Rank::Plausibility => Self {
                 variable: VARIABLE_PRICE,
                 dangling_variable: DANGLING_VARIABLE_PRICE,
-                stranger: STRANGER_PRICE,
+                unlinked_condition: UNLINKED_CONDITION_PRICE,
                 latent_object: LATENT_OBJECT_PRICE,
                 unseen_sensor: UNSEEN_SENSOR_PRICE,
                 latent_condition: LATENT_CONDITION_PRICE,
@@ -63,7 +63,7 @@ impl Prior {
                 sensed_start: (ATOM / i64::from(task.episodes().max(1))).max(2),
                 latent_start: LATENT_START_PRICE,
                 latent_start_bit: LATENT_START_BIT_PRICE,
-                scenery_start: SCENERY_START_PRICE,
+                unsensed_object_start: UNSENSED_OBJECT_START_PRICE,
                 odd_start: ODD_START_PRICE,
                 shared_neighbour: SHARED_NEIGHBOUR_PRICE,
                 dependence: DEPENDENCE_PRICE,
@@ -82,7 +82,7 @@ impl Prior {
             + self.latent_condition * latent.count() as i64
             + self.variable * i64::from(rule.variables - 1)
             + self.dangling_variable * i64::from(rule.dangling_variables())
-            + self.stranger * i64::from(rule.strangers)
+            + self.unlinked_condition * i64::from(rule.unlinked)
     }
 
     /// The price of one initial atom of `family`.
@@ -92,10 +92,10 @@ impl Prior {
         }
         let bits = log2_sixteenths(space.families[family].values.into());
         let of = space.shape(family).types[0];
-        let is_scenery = usize::from(of) < self.given_types && !space.is_sensor_type(of);
+        let is_unsensed = usize::from(of) < self.given_types && !space.is_sensor_type(of);
         self.latent_start
             + self.latent_start_bit * bits / 16
-            + self.scenery_start * i64::from(is_scenery)
+            + self.unsensed_object_start * i64::from(is_unsensed)
     }
 
     /// Whether [`odd_start`](Self::odd_start) applies to a family: alike sensors with few values.
@@ -167,7 +167,7 @@ impl Prior {
             price += families.map(|family| self.start(space, family)).sum::<i64>();
             for family in space.sensed.filter(|&family| Self::counts_odd_starts(space, family)) {
                 let count = |&member: &u16| predicates.clone().filter(|&id| id == member).count();
-                price += self.odd_start * odd_ones(space.members(family).iter().map(count));
+                price += self.odd_start * outside_majority(space.members(family).iter().map(count));
             }
         }
         if self.dependence > 0 {
@@ -207,7 +207,7 @@ fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> usi
 }
 
 /// How many fall outside the largest of `counts`.
-pub(crate) fn odd_ones(counts: impl Iterator<Item = usize>) -> i64 {
+pub(crate) fn outside_majority(counts: impl Iterator<Item = usize>) -> i64 {
     let (all, most) = counts.fold((0, 0), |(all, most), count| (all + count, count.max(most)));
     (all - most) as i64
 }

@@ -82,8 +82,8 @@ impl Vote {
         let voters = (MOST_VOTED_READINGS / (task.readings().len() + 1)).max(1);
         let ballots: Vec<_> =
             theories.iter().take(voters).map(|found| claims(task, found.theory)).collect();
-        let ignorance = IGNORANCE * task.readings().len() as i64;
-        let best = theories.iter().map(|found| found.price).fold(ignorance, i64::min);
+        let storing_price = STORED_READING_PRICE * task.readings().len() as i64;
+        let best = theories.iter().map(|found| found.price).fold(storing_price, i64::min);
         let weight_at = |price: i64| {
             let (halvings, rest) = ((price - best) / HALVING, (price - best) % HALVING);
             (1.0 - 0.5 * rest as f32 / HALVING as f32) / (1u64 << halvings.min(60)) as f32
@@ -97,10 +97,10 @@ impl Vote {
             }
         }
         let (total, mut shares) = (
-            voters.iter().map(|voter| voter.1).sum::<f32>() + weight_at(ignorance),
+            voters.iter().map(|voter| voter.1).sum::<f32>() + weight_at(storing_price),
             HashMap::new(),
         );
-        let by_chance = 0.5 * weight_at(ignorance) / total;
+        let by_chance = 0.5 * weight_at(storing_price) / total;
         for (ballot, weight) in voters {
             ballot
                 .iter()

@@ -160,7 +160,7 @@ impl Scorer<'_> {
             for family in self
                 .connections
                 .deciding
-                .filter(|&f| !self.book.writers[f].is_empty() || !self.space.latent.has(f))
+                .filter(|&f| !self.rulebook.writers[f].is_empty() || !self.space.latent.has(f))
             {
                 let first =
                     block * self.layout.block_words + self.layout.regions[family].state as usize;
@@ -194,7 +194,7 @@ impl Scorer<'_> {
     }
 
     /// Whether two families of the same shape have the same trace.
-    pub fn are_twins(&self, a: usize, b: usize) -> bool {
+    pub fn have_equal_traces(&self, a: usize, b: usize) -> bool {
         let shape = |family: usize| {
             let (own, predicate) = (&self.space.families[family], self.space.shape(family));
             (own.variables, own.values, own.is_unique(), predicate.types, predicate.columns)

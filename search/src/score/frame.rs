@@ -27,8 +27,8 @@ impl Scorer<'_> {
         let forced = &mut self.scratch.forced[..atoms];
         forced.fill(0);
         let later = lanes & !self.timeline.blocks[block].start;
-        for slot in self.book.writers[family] {
-            let rule = &self.book.rules[slot];
+        for slot in self.rulebook.writers[family] {
+            let rule = &self.rulebook.rules[slot];
             let length = self.space.predicate(rule.head.predicate).atoms();
             let first =
                 self.layout.relations[usize::from(rule.head.predicate)].atoms - region.state;

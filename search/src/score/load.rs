@@ -41,7 +41,7 @@ impl Scorer<'_> {
             (self.connections.pieces, self.connections.deciding) = (1, Set::EMPTY);
         }
         let blocks = self.timeline.blocks.len();
-        self.layout.load(space, self.memory.words.len() / blocks, self.book.rules.len())?;
+        self.layout.load(space, self.memory.words.len() / blocks, self.rulebook.rules.len())?;
         self.weights
             .extra
             .refill(space.variables.saturating_mul(blocks).saturating_mul(WEIGHT_LANES), 0)?;
@@ -58,9 +58,9 @@ impl Scorer<'_> {
         self.load_facts(draft);
         self.load_readings(task);
         self.fill_starts(rng);
-        (self.book.active, self.book.statics) = (Set::EMPTY, Set::EMPTY);
-        self.book.readers.fill(Set::EMPTY);
-        self.book.writers.fill(Set::EMPTY);
+        (self.rulebook.active, self.rulebook.statics) = (Set::EMPTY, Set::EMPTY);
+        self.rulebook.readers.fill(Set::EMPTY);
+        self.rulebook.writers.fill(Set::EMPTY);
         self.commit();
         for rule in rules(draft) {
             let rule =
@@ -73,7 +73,7 @@ impl Scorer<'_> {
             });
             if let Some((slot, rule)) = self.free_slot().zip(rule) {
                 if self.set_rule(slot, Some(rule)).is_none() {
-                    self.book.replace(&self.space, slot, None);
+                    self.rulebook.replace(&self.space, slot, None);
                 }
                 self.commit();
             }
@@ -200,12 +200,12 @@ impl Scorer<'_> {
                     }
                 }
             }
-            self.pending.rules = self.book.active;
+            self.pending.rules = self.rulebook.active;
             self.pending.families = families;
             self.pending.blocks = 0..self.timeline.blocks.len();
             match self.propagate(i64::MAX) {
                 Ok(()) => break,
-                Err(slot) => self.book.replace(&self.space, slot, None),
+                Err(slot) => self.rulebook.replace(&self.space, slot, None),
             }
         }
         self.scope.runs_tail = false;
@@ -218,7 +218,11 @@ impl Scorer<'_> {
             (0..self.timeline.episodes()).map(move |episode| self.odd_starts_price(episode, family))
         };
         self.objects_price
-            + self.book.active.map(|slot| self.prior.rule(&self.book.rules[slot])).sum::<i64>()
+            + self
+                .rulebook
+                .active
+                .map(|slot| self.prior.rule(&self.rulebook.rules[slot]))
+                .sum::<i64>()
             + self
                 .scope
                 .scored
@@ -255,7 +259,7 @@ impl Scorer<'_> {
         }
         self.scope
             .scored
-            .flat_map(|family| self.book.writers[family])
-            .try_for_each(|slot| self.book.rules[slot].write(&self.space, theory))
+            .flat_map(|family| self.rulebook.writers[family])
+            .try_for_each(|slot| self.rulebook.rules[slot].write(&self.space, theory))
     }
 }

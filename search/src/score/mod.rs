@@ -27,7 +27,7 @@ pub(crate) use parts::Totals;
 pub(crate) use timeline::Timeline;
 
 use crate::rank::guess::{Guess, guesses_at};
-use crate::rank::prior::{Prior, odd_ones};
+use crate::rank::prior::{Prior, outside_majority};
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
 use crate::storage::capacity::Capacity;
@@ -48,7 +48,7 @@ pub(crate) struct Scorer<'a> {
     layout: Layout<'a>,
     memory: Memory<'a>,
 
-    pub book: Rulebook<'a>,
+    pub rulebook: Rulebook<'a>,
     /// Each variable's initial value, an episode after another.
     starts: List<'a, u16>,
     pub scope: Scope,
@@ -71,7 +71,7 @@ impl<'a> Scorer<'a> {
             guesses: words.list(room.guesses),
             layout: Layout::new(words, room.extent.predicates, room.families),
             memory: Memory::new(words, room.scorer_words, room.journal),
-            book: Rulebook::new(words, room),
+            rulebook: Rulebook::new(words, room),
             starts: words.list(room.variables.saturating_mul(room.episodes)),
             scope: Scope { resynchronise: true, ..Scope::default() },
             weights: Weights::new(words, room),
@@ -96,7 +96,7 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn free_slot(&self) -> Option<usize> {
-        (Set::below(self.layout.rule_slots) - self.book.active).next()
+        (Set::below(self.layout.rule_slots) - self.rulebook.active).next()
     }
 
     #[inline]
@@ -128,9 +128,9 @@ impl<'a> Scorer<'a> {
     /// Puts a finished rule in a slot, or empties the slot. `None` if static rules would form a
     /// cycle; the proposal must then be undone.
     pub fn set_rule(&mut self, slot: usize, rule: Option<Rule>) -> Option<()> {
-        let old = self.book.active.has(slot).then(|| self.book.rules[slot]);
+        let old = self.rulebook.active.has(slot).then(|| self.rulebook.rules[slot]);
         self.undo.rules.push((slot, old)).ok()?;
-        self.book.replace(&self.space, slot, rule);
+        self.rulebook.replace(&self.space, slot, rule);
         let [added, removed] =
             [rule, old].map(|rule| rule.map_or(0, |rule| self.prior.rule(&rule)));
         self.totals.charged += added - removed;
@@ -155,10 +155,10 @@ impl<'a> Scorer<'a> {
         let mut frontier = sources;
         while !frontier.is_empty() {
             let rules = frontier
-                .fold(Set::EMPTY, |rules, source| rules | self.book.writers[source])
-                & self.book.statics;
+                .fold(Set::EMPTY, |rules, source| rules | self.rulebook.writers[source])
+                & self.rulebook.statics;
             frontier = rules
-                .flat_map(|slot| self.book.rules[slot].families_read(&self.space))
+                .flat_map(|slot| self.rulebook.rules[slot].families_read(&self.space))
                 .collect::<Set>()
                 - sources;
             sources |= frontier;
@@ -183,7 +183,7 @@ impl<'a> Scorer<'a> {
         }
         let count = |value| starts.iter().filter(|&&start| start == value).count();
         let odd = if Prior::counts_odd_starts(&self.space, family) {
-            odd_ones((0..shape.values).map(count))
+            outside_majority((0..shape.values).map(count))
         } else {
             0
         };
@@ -215,7 +215,8 @@ impl<'a> Scorer<'a> {
 
         let lanes = self.timeline.lanes(episode);
         let mut blocks = lanes.start / 64..lanes.end.div_ceil(64);
-        let constant = self.book.writers[family].is_empty() && !self.pending.families.has(family);
+        let constant =
+            self.rulebook.writers[family].is_empty() && !self.pending.families.has(family);
         if constant && self.space.latent.has(family) {
             // Two atoms change, however many the family has.
             let region = self.layout.regions[family];
@@ -230,7 +231,7 @@ impl<'a> Scorer<'a> {
                     self.write_state(base, family, variable, value, (held & !own) | added);
                 }
             }
-            self.pending.rules |= self.book.readers[family];
+            self.pending.rules |= self.rulebook.readers[family];
             self.pending.moved |= Set::of(family);
         } else {
             self.pending.families |= Set::of(family);
@@ -266,7 +267,7 @@ impl<'a> Scorer<'a> {
         self.weights.hopeless = room.saturating_add(self.undo.totals.weight);
         for block in blocks.start..all {
             carried = match block < blocks.end {
-                true => self.settle(block, rules & self.book.active, families | carried)?,
+                true => self.settle(block, rules & self.rulebook.active, families | carried)?,
                 false if carried.is_empty() => break,
                 false => self.settle(block, Set::EMPTY, carried)?,
             };
@@ -282,7 +283,7 @@ impl<'a> Scorer<'a> {
     }
 
     fn heads(&self, rules: Set) -> Set {
-        rules.map(|slot| self.book.rules[slot].head_family(&self.space)).collect()
+        rules.map(|slot| self.rulebook.rules[slot].head_family(&self.space)).collect()
     }
 
     /// Brings one block to its fixpoint, and returns the families that the next one must redo.
@@ -300,18 +301,18 @@ impl<'a> Scorer<'a> {
                 let own = Set::of(family);
                 let (mut variables, mut changed) =
                     (if stale.has(family) { u64::MAX } else { 0 }, 0);
-                for slot in rules & self.book.writers[family] {
+                for slot in rules & self.rulebook.writers[family] {
                     changed |= self.refire(block, slot, &mut variables).map_err(|Full| slot)?;
                 }
                 (waiting, stale, rules) =
-                    (waiting - own, stale - own, rules - self.book.writers[family]);
+                    (waiting - own, stale - own, rules - self.rulebook.writers[family]);
                 if variables == 0 {
                     continue;
                 }
                 let moved = self.apply_frame(block, family, variables, !open.has(family));
                 if moved != 0 {
-                    rules |= self.book.readers[family];
-                    waiting |= self.heads(self.book.readers[family]);
+                    rules |= self.rulebook.readers[family];
+                    waiting |= self.heads(self.rulebook.readers[family]);
                     self.pending.moved |= own;
                 }
                 if (changed | moved) >> 63 != 0 {
@@ -326,7 +327,7 @@ impl<'a> Scorer<'a> {
     /// are about, modulo 64, to `variables`.
     #[inline]
     fn refire(&mut self, block: usize, slot: usize, variables: &mut u64) -> Result<u64, Full> {
-        let (rule, lanes) = (&self.book.rules[slot], self.checked(block));
+        let (rule, lanes) = (&self.rulebook.rules[slot], self.checked(block));
         let (base, head) =
             (block * self.layout.block_words, self.space.predicate(rule.head.predicate));
         let heads = &mut self.scratch.forced[..head.atoms()];
@@ -362,7 +363,10 @@ impl<'a> Scorer<'a> {
     #[inline]
     pub fn commit(&mut self) {
         debug_assert!(!self.pending.is_cut_short, "only what was scored in full is kept");
-        debug_assert!((self.book.statics - self.book.active).is_empty(), "a static rule is in use");
+        debug_assert!(
+            (self.rulebook.statics - self.rulebook.active).is_empty(),
+            "a static rule is in use"
+        );
         debug_assert!(
             self.totals.misses >= 0 && self.totals.clashes >= 0,
             "a fault is taken back only once"
@@ -378,7 +382,7 @@ impl<'a> Scorer<'a> {
     #[inline]
     pub fn undo(&mut self) {
         while let Some((slot, rule)) = self.undo.rules.pop() {
-            self.book.replace(&self.space, slot, rule);
+            self.rulebook.replace(&self.space, slot, rule);
         }
         self.undo.starts.iter().rev().for_each(|&[at, old]| self.starts[at as usize] = old as u16);
         self.totals = self.undo.totals;

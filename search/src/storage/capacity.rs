@@ -9,7 +9,7 @@ use apperception_core::{Monitor, Statement, TheoryError, TypeId, check_storage_n
 const MOST_SCORER_WORDS: usize = 12 << 20;
 const MOST_STATEMENTS: usize = 1 << 20;
 /// The statements on one shelf, so that a huge task keeps fewer drafts rather than more memory.
-const MOST_SHELVED: usize = 2 << 20;
+const MOST_ARCHIVED: usize = 2 << 20;
 
 /// The atoms in a relation that a compact search may invent: that of ten objects among themselves.
 const MOST_COMPACT_RELATION: usize = 100;
@@ -59,7 +59,7 @@ pub(crate) struct Capacity {
 
 /// Counts over a signature.
 #[derive(Default)]
-struct Census {
+struct Counts {
     objects: usize,
     largest_type: usize,
     families: usize,
@@ -69,7 +69,7 @@ struct Census {
     largest_family: usize,
 }
 
-impl Census {
+impl Counts {
     fn of(signature: impl Iterator<Item = Statement> + Clone) -> Self {
         let declarations =
             signature.filter(|statement| !matches!(statement, Statement::Background(_)));
@@ -93,37 +93,37 @@ impl Census {
                 .and_then(shape)
                 .map_or((0, 0), |(_, rows, columns)| (rows, columns))
         };
-        let (mut census, mut family) = (Self::default(), 0usize);
+        let (mut counts, mut family) = (Self::default(), 0usize);
         for statement in declarations.clone() {
             match statement {
                 Statement::Objects(of, count) => {
-                    census.objects += usize::from(count);
-                    census.largest_type = census.largest_type.max(objects(of));
+                    counts.objects += usize::from(count);
+                    counts.largest_type = counts.largest_type.max(objects(of));
                 }
                 Statement::Either(id) | Statement::Unique(id) | Statement::Or(id) => {
                     let (rows, columns) = declared(id);
                     if !matches!(statement, Statement::Or(_)) {
                         let unique = matches!(statement, Statement::Unique(_));
-                        census.variables = census.variables.saturating_add(if unique {
+                        counts.variables = counts.variables.saturating_add(if unique {
                             rows
                         } else {
                             rows * columns
                         });
-                        (census.families, family) = (census.families + 1, 0);
+                        (counts.families, family) = (counts.families + 1, 0);
                     }
                     family = family.saturating_add(rows * columns);
-                    census.constrained_atoms =
-                        census.constrained_atoms.saturating_add(rows * columns);
-                    census.largest_family = census.largest_family.max(family);
+                    counts.constrained_atoms =
+                        counts.constrained_atoms.saturating_add(rows * columns);
+                    counts.largest_family = counts.largest_family.max(family);
                 }
                 _ => {
-                    census.atoms = census.atoms.saturating_add(
+                    counts.atoms = counts.atoms.saturating_add(
                         shape(statement).map_or(0, |(_, rows, columns)| rows * columns),
                     )
                 }
             }
         }
-        census
+        counts
     }
 }
 
@@ -136,7 +136,7 @@ impl Capacity {
     ) -> Result<Self, TheoryError> {
         let additions = options.template.map_or(&[][..], |template| template.additions);
         let given_words = check_storage_needed(signature)?;
-        let census = Census::of(signature.iter().chain(additions).copied());
+        let counts = Counts::of(signature.iter().chain(additions).copied());
         let [own, added] = [signature, additions].map(Extent::of);
         let given = Extent {
             types: own.types.max(added.types),
@@ -147,54 +147,54 @@ impl Capacity {
         let capped = |a: usize, b: usize, cap: usize| a.saturating_mul(b).min(cap);
 
         let unseen = pick(64, 8);
-        let wide = (census.largest_type + pick(unseen, 2)).min(1024);
+        let wide = (counts.largest_type + pick(unseen, 2)).min(1024);
         let rules = pick(128, 16);
         let variables =
-            capped(census.variables.saturating_add(census.objects), pick(3, 2), 1 << 20)
+            capped(counts.variables.saturating_add(counts.objects), pick(3, 2), 1 << 20)
                 + pick(256, 16);
         let predicates = given.predicates * pick(4, 2) + pick(64, 10);
         // A compact search invents relations among a few objects only.
         let invented = (wide * wide).min(pick(usize::MAX, MOST_COMPACT_RELATION));
         let family_atoms =
-            capped(census.largest_family.max(invented), pick(2, 1), 1 << 21).max(pick(0, 64));
+            capped(counts.largest_family.max(invented), pick(2, 1), 1 << 21).max(pick(0, 64));
         // An atom in no constraint has no readings, and so needs no room for them.
-        let free_atoms = pick(0, census.atoms.saturating_sub(census.constrained_atoms));
-        let block_words = capped(census.atoms - free_atoms, 3, MOST_SCORER_WORDS)
-            + (free_atoms + pick(0, 4 * census.objects)).min(MOST_SCORER_WORDS)
+        let free_atoms = pick(0, counts.atoms.saturating_sub(counts.constrained_atoms));
+        let block_words = capped(counts.atoms - free_atoms, 3, MOST_SCORER_WORDS)
+            + (free_atoms + pick(0, 4 * counts.objects)).min(MOST_SCORER_WORDS)
             + variables * MARKS
             + family_atoms * pick(24, 8);
         let declarations = signature.len() + additions.len() + 3 * predicates;
         let starts = capped(
-            census.variables.saturating_add(pick(2 * census.objects + 64, 16)),
+            counts.variables.saturating_add(pick(2 * counts.objects + 64, 16)),
             episodes,
             MOST_STATEMENTS,
         );
         let draft = declarations + starts + rules * pick(8, 5);
         // Core compiles a statement to at most four words, and the signature is counted apart.
         let compiled = 4 * (draft - pick(0, signature.len() + 2 * predicates));
-        let nodes = capped(census.variables.max(1), steps, pick(2048, 24));
+        let nodes = capped(counts.variables.max(1), steps, pick(2048, 24));
         let constructed = capped(
-            3 * nodes * census.families.max(1),
+            3 * nodes * counts.families.max(1),
             episodes,
-            capped(4 * census.variables.min(1 << 20), steps, MOST_STATEMENTS),
+            capped(4 * counts.variables.min(1 << 20), steps, MOST_STATEMENTS),
         );
-        let shelved = MOST_SHELVED / draft;
-        let reach = nodes + census.largest_type;
+        let archived = MOST_ARCHIVED / draft;
+        let reach = nodes + counts.largest_type;
         let ring_words = reach * reach.div_ceil(32);
         Ok(Self {
             steps,
             episodes,
-            readings: census.variables.max(1),
+            readings: counts.variables.max(1),
             monitor_words: Monitor::storage_needed(signature)?
                 .saturating_mul(pick(2, 1))
                 .saturating_add(compiled + pick(1 << 16, 768)),
-            extent: Extent { types: given.types + pick(8 + census.families, 3), predicates },
-            objects: census.objects + pick(4 * unseen, 2 * unseen),
-            families: (census.families * pick(4, 2) + pick(16 + given.predicates, 6)).min(128),
+            extent: Extent { types: given.types + pick(8 + counts.families, 3), predicates },
+            objects: counts.objects + pick(4 * unseen, 2 * unseen),
+            families: (counts.families * pick(4, 2) + pick(16 + given.predicates, 6)).min(128),
             variables,
             family_atoms,
             rules,
-            matches: pick(512 + 8 * wide, 64 + 4 * wide).max(census.largest_family.min(1 << 16)),
+            matches: pick(512 + 8 * wide, 64 + 4 * wide).max(counts.largest_family.min(1 << 16)),
             journal: pick(1 << 15, 192),
             scorer_words: capped(block_words, blocks_needed(steps, episodes), MOST_SCORER_WORDS),
             checker_words: given_words.saturating_mul(pick(4, 2)).saturating_add(
@@ -211,13 +211,13 @@ impl Capacity {
             nodes,
             guesses: pick(2048, 16),
             recipes: pick(512, 24),
-            elites: pick(10, 2).min(shelved.max(1)),
-            pieces: if (2..=shelved / 2).contains(&census.families) {
-                pick(2 * census.families, 0)
+            elites: pick(10, 2).min(archived.max(1)),
+            pieces: if (2..=archived / 2).contains(&counts.families) {
+                pick(2 * counts.families, 0)
             } else {
                 0
             },
-            rivals: pick(16, 0).min(shelved),
+            rivals: pick(16, 0).min(archived),
         })
     }
 }

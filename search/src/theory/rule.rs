@@ -49,7 +49,7 @@ pub(crate) struct Rule {
     pub variables: u8,
     /// Once it is finished: its conditions on things that nothing ties to the head's subject, and one
     /// more if an input acts at once.
-    pub strangers: u8,
+    pub unlinked: u8,
 }
 
 impl Rule {
@@ -208,9 +208,9 @@ impl Rule {
             |literal: &mut Literal| literal.ends = literal.ends.map(|end| names[usize::from(end)]);
         self.body_mut().iter_mut().for_each(rename);
         rename(&mut self.head);
-        (self.variables, self.strangers) = (
+        (self.variables, self.unlinked) = (
             count,
-            parts.saturating_sub(1) + self.passers_by(space) + self.is_instant_effect(space),
+            parts.saturating_sub(1) + self.unlinked_sensors(space) + self.is_instant_effect(space),
         );
     }
 
@@ -223,7 +223,7 @@ impl Rule {
     }
 
     /// The sensors, other than the head's subject, that are picked out only by what they read.
-    fn passers_by(&self, space: &Space<'_>) -> u8 {
+    fn unlinked_sensors(&self, space: &Space<'_>) -> u8 {
         let (mut readers, mut reached) = (0u64, 1u64 << self.head.ends[0]);
         for literal in self.body() {
             let predicate = space.predicate(literal.predicate);

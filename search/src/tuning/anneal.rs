@@ -23,15 +23,15 @@ pub const MENDABLE_SHARE: i64 = 4;
 /// Some runs treat tolerated misses as faults, since a rule is often missed for being only a little better.
 pub const INSISTING_ODDS: usize = 30;
 /// What a draft loses when core finds a fault that the scorer could not see: two faults' worth.
-pub const REFUSAL_PRICE: i64 = 8 * ATOM;
+pub const REJECTION_PRICE: i64 = 8 * ATOM;
 /// The temperature at the end of a quench, at which a spare atom is seldom kept.
 pub const COLDEST: i64 = ATOM / 3;
 /// The 256ths of its extra weight that a fault keeps each round. Where every miss must go, they fade slowly.
-pub const EXACT_MEMORY: u32 = 245;
+pub const EXACT_RETENTION: u32 = 245;
 /// Faster where a miss may be noise, which must not come to dominate.
-pub const INSISTING_MEMORY: u32 = 230;
+pub const INSISTING_RETENTION: u32 = 230;
 /// And fastest once the run has stopped insisting.
-pub const TOLERANT_MEMORY: u32 = 200;
+pub const TOLERANT_RETENTION: u32 = 200;
 /// A run stops insisting with this percentage left, to settle at the true price of a miss.
 pub const INSISTING_UNTIL: i64 = 40;
 /// Of the steps that fit, the one nearest to the miss is the likeliest cause.
@@ -41,7 +41,7 @@ pub const BODY_LENGTHS: [(usize, usize); 6] = [(1, 12), (2, 30), (3, 30), (4, 18
 /// A walk goes on from a loose variable this often, while the body is short and once it is not.
 pub const WALK_ON_ODDS: [usize; 2] = [85, 60];
 /// A condition on an unrelated object is seldom right, but must be reachable.
-pub const BYSTANDER_ODDS: usize = 4;
+pub const UNRELATED_OBJECT_ODDS: usize = 4;
 /// An object that a walk meets again is mostly meant to be the same variable.
 pub const KNOWN_OBJECT_ODDS: usize = 85;
 /// Two edits at once cross valleys that one cannot.

@@ -7,7 +7,7 @@ pub const MOST_TABLE_ROWS: usize = 1024;
 /// The equally small sets of inputs among which the simplest function is looked for.
 pub const MOST_TIES: usize = 32;
 /// Each counterexample rules out about half of the sensors, so a few at once save most tests.
-pub const COUNTEREXAMPLES_A_TEST: usize = 4;
+pub const COUNTEREXAMPLES_PER_TEST: usize = 4;
 /// Among more sensors than this, SAT is asked only to beat a greedy set. Unaided it would spend long
 /// on each sensor that is simply random.
 #[cfg(feature = "exact")]
@@ -33,10 +33,10 @@ pub const COLOURING_CONFLICTS: u64 = 20_000;
 pub const COLOURING_STRIDE: u32 = 500;
 /// Several at once save calls, and too many fill the formula with deep nodes that it does not need.
 #[cfg(feature = "exact")]
-pub const COUNTEREXAMPLES_A_COLOURING: usize = 8;
+pub const COUNTEREXAMPLES_PER_COLOURING: usize = 8;
 /// Past this many, no small machine is near, and the formula grows slow.
 #[cfg(feature = "exact")]
-pub const MOST_TELLING_QUERIES: usize = 4000;
+pub const MOST_COUNTEREXAMPLES: usize = 4000;
 /// Nodes further from the root have too little below them to be told apart.
 #[cfg(feature = "exact")]
 pub const CLIQUE_CANDIDATES: usize = 300;

@@ -20,13 +20,13 @@ pub const REPAIR: u64 = 60 * TURN;
 pub const MOST_CLAUSES: usize = 250_000;
 /// See [`MOST_CLAUSES`].
 pub const MOST_CONFLICTS: u64 = 50_000;
-/// A conflict takes as long as this many proposals, and one more for each [`CLAUSES_A_PROPOSAL`].
+/// A conflict takes as long as this many proposals, and one more for each [`CLAUSES_PER_PROPOSAL`].
 pub const CONFLICT_WORK: u64 = 10;
 /// See [`CONFLICT_WORK`].
-pub const CLAUSES_A_PROPOSAL: u64 = 500;
+pub const CLAUSES_PER_PROPOSAL: u64 = 500;
 /// A theory that the readings do not bear out is likelier to be beaten than proved.
 pub const CHAIN_WORK_PER_DOUBTFUL_PROOF: u64 = 12;
 /// A theory is borne out by this many readings for each atom, counting at least [`FEWEST_ATOMS`].
-pub const READINGS_AN_ATOM: usize = 3;
-/// See [`READINGS_AN_ATOM`].
+pub const READINGS_PER_ATOM: usize = 3;
+/// See [`READINGS_PER_ATOM`].
 pub const FEWEST_ATOMS: usize = 8;

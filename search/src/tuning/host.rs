@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 /// Enough to construct a first answer. A task with few readings gets that however soon it is stopped.
-pub const OPENING: u64 = 300;
-/// See [`OPENING`].
+pub const FIRST_ANSWER_PROPOSALS: u64 = 300;
+/// See [`FIRST_ANSWER_PROPOSALS`].
 pub const SMALL_TASK: usize = 20_000;
 /// A search has stalled after this many proposals without gain, or as many as came before the last.
 pub const PATIENCE: u64 = 4_000_000;
@@ -13,7 +13,7 @@ pub const PATIENCE_TIME: Duration = Duration::from_secs(3);
 /// And once the best theory is much shorter than the readings, since then it has found their structure.
 pub const EASY_PATIENCE_TIME: Duration = Duration::from_secs(1);
 /// Much shorter: at least this many readings for each atom and miss.
-pub const EASY_READINGS_AN_ATOM: usize = 2;
+pub const EASY_READINGS_PER_ATOM: usize = 2;
 /// A smaller gain only breaks a tie, and is no reason to go on.
 pub const WORTHWHILE_GAIN: i64 = super::ATOM;
 /// What is kept back from the time limit for the vote, which runs a theory over the whole task.

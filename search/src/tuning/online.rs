@@ -3,7 +3,7 @@
 /// Fewer steps than this fit almost any theory.
 pub const FEWEST_STEPS: usize = 6;
 /// Surprises mount when this many of the last so many steps have had one.
-pub const ALARM: usize = 2;
+pub const SURPRISES_TO_RELEARN: usize = 2;
 /// The steps over which surprises are counted.
 pub const RECENT_STEPS: usize = 24;
 /// The proposals before a study's result is first looked at, and before it may be begun again.

@@ -47,9 +47,9 @@ pub const RESUMING_RUN: u32 = 16 * ROUND;
 /// See [`RESUMING_RUN`].
 pub const RESUMING_HEAT: i64 = 35;
 /// Each doubling of a recipe's runs makes it look dearer by one part in this of the best score.
-pub const APPEAL_SHARE: i64 = 12;
+pub const VISIT_PENALTY_SHARE: i64 = 12;
 /// But by no more than this, or on a large task scores would cease to matter.
-pub const WIDEST_APPEAL: i64 = 16 * super::ATOM;
+pub const MOST_VISIT_PENALTY: i64 = 16 * super::ATOM;
 /// The first sweep covers every small recipe of one part.
 pub const FIRST_SWEEP: u128 = 1024;
 /// A new relation most likely leads to something that is sensed.

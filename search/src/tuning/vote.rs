@@ -6,6 +6,6 @@ use super::ATOM;
 pub const HALVING: i64 = 3 * ATOM / 2;
 /// About what it costs to store one reading. The theories that the search has not met vote as one
 /// that stores them all, and agrees with half of what is claimed.
-pub const IGNORANCE: i64 = 3 * ATOM;
+pub const STORED_READING_PRICE: i64 = 3 * ATOM;
 /// The readings that the voters go through between them, so that the vote takes a moment.
 pub const MOST_VOTED_READINGS: usize = 200_000;

@@ -48,12 +48,12 @@ impl Guard<'_> {
 }
 
 impl Formula {
-    /// `overrun` is how many steps past each episode's last reading to encode.
+    /// `extra_steps` is how many steps past each episode's last reading to encode.
     pub fn new(
         task: &Task<'_>,
         question: &Question<'_>,
         declarations: &[Statement],
-        overrun: usize,
+        extra_steps: usize,
         stop: &dyn Fn() -> bool,
     ) -> Result<Self, EncodeError> {
         let guard = Guard { most_clauses: question.most_clauses, stop };
@@ -70,7 +70,7 @@ impl Formula {
         let (episodes, paid, slots, budget) = Default::default();
         let mut formula =
             Self { cnf, scope: Scope::Whole, signature, in_force, episodes, paid, slots, budget };
-        formula.encode_states(task, question, overrun, &guard)?;
+        formula.encode_states(task, question, extra_steps, &guard)?;
         formula.encode_rules(task, question, &guard)?;
         formula.encode_budget(task, question, &guard)?;
         formula.cnf.forget_gates();
@@ -132,7 +132,7 @@ impl Formula {
     }
 
     /// If the last model's objects fall apart at some step, requires an atom across the gap.
-    pub fn mend_gap(&mut self) -> bool {
+    pub fn add_connectivity_cut(&mut self) -> bool {
         let firsts: Vec<usize> = self
             .signature
             .objects

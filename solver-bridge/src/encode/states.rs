@@ -32,13 +32,13 @@ struct Group {
 }
 
 /// The signature's ground constraints.
-struct Rivalry {
+struct GroundConstraints {
     groups: Vec<Group>,
     /// The groups of each atom.
     memberships: Vec<Vec<usize>>,
 }
 
-impl Rivalry {
+impl GroundConstraints {
     /// Each rival of an atom, and whether the constraint that makes it one is in force.
     fn rivals(&self, atom: usize) -> impl Iterator<Item = (usize, Lit)> {
         let groups = self.memberships[atom].iter().map(|&group| &self.groups[group]);
@@ -60,28 +60,32 @@ impl Rivalry {
 }
 
 impl Formula {
-    fn rivalry(&self) -> Rivalry {
-        let mut rivalry =
-            Rivalry { groups: Vec::new(), memberships: vec![Vec::new(); self.signature.atoms] };
+    fn ground_constraints(&self) -> GroundConstraints {
+        let mut ground_constraints = GroundConstraints {
+            groups: Vec::new(),
+            memberships: vec![Vec::new(); self.signature.atoms],
+        };
         for (constraint, &in_force) in self.signature.constraints.iter().zip(&self.in_force) {
             for group in self.signature.groups(constraint) {
                 let atoms: Vec<_> =
                     group.into_iter().map(|atom| self.signature.index(atom)).collect();
-                atoms.iter().for_each(|&atom| rivalry.memberships[atom].push(rivalry.groups.len()));
-                rivalry.groups.push(Group { atoms, in_force });
+                atoms.iter().for_each(|&atom| {
+                    ground_constraints.memberships[atom].push(ground_constraints.groups.len())
+                });
+                ground_constraints.groups.push(Group { atoms, in_force });
             }
         }
-        rivalry
+        ground_constraints
     }
 
     pub(super) fn encode_states(
         &mut self,
         task: &Task<'_>,
         question: &Question<'_>,
-        overrun: usize,
+        extra_steps: usize,
         guard: &Guard<'_>,
     ) -> Result<(), EncodeError> {
-        guard.check(self.signature.atoms.saturating_mul(task.total_steps() + overrun) / 4)?;
+        guard.check(self.signature.atoms.saturating_mul(task.total_steps() + extra_steps) / 4)?;
         guard.check(
             self.signature.atoms
                 * (1 + self.signature.constraints.iter().filter(|c| c.optional).count()),
@@ -95,7 +99,7 @@ impl Formula {
                 .filter(|(c, _)| c.members.contains(&id));
             self.cnf.clause(covering.map(|(_, &lit)| lit));
         }
-        let rivalry = self.rivalry();
+        let ground_constraints = self.ground_constraints();
         let atoms: Vec<Atom> = self.all_atoms().collect();
         let constant: Vec<bool> =
             self.signature.ids().map(|id| self.signature.is_constant(id)).collect();
@@ -118,7 +122,7 @@ impl Formula {
             let most = if task.is_open_ended() { usize::MAX } else { task.steps(episode).len() };
             let readings = task.steps(episode).chain(std::iter::repeat(&[][..]));
             let mut steps: Vec<Step> = Vec::new();
-            for readings in readings.take(most.min(last_reading + 1 + overrun)) {
+            for readings in readings.take(most.min(last_reading + 1 + extra_steps)) {
                 guard.check(self.cnf.clauses)?;
                 let mut known: Vec<_> = atoms
                     .iter()
@@ -152,10 +156,11 @@ impl Formula {
                     _ => None,
                 }));
                 certain.sort_unstable();
-                certain.iter().for_each(|&atom| rivalry.fix(&mut known, atom));
-                let before = self.complete(known, &rivalry, &mut constrained);
+                certain.iter().for_each(|&atom| ground_constraints.fix(&mut known, atom));
+                let before = self.complete(known, &ground_constraints, &mut constrained);
                 certain.iter().for_each(|&atom| self.cnf.clause([before[atom]]));
-                let after = surprising.then(|| self.overwritten(&before, &read, &rivalry));
+                let after =
+                    surprising.then(|| self.overwritten(&before, &read, &ground_constraints));
                 steps.push(Step { before, after, asserted });
             }
             self.episodes.push(steps);
@@ -167,10 +172,10 @@ impl Formula {
     fn complete(
         &mut self,
         mut state: Vec<Option<Lit>>,
-        rivalry: &Rivalry,
+        ground_constraints: &GroundConstraints,
         constrained: &mut HashSet<(Lit, Vec<Lit>)>,
     ) -> Vec<Lit> {
-        for group in &rivalry.groups {
+        for group in &ground_constraints.groups {
             if let ([a, b], TRUE) = (&group.atoms[..], group.in_force)
                 && state[*b].is_none()
             {
@@ -179,7 +184,7 @@ impl Formula {
         }
         let state: Vec<_> =
             state.into_iter().map(|lit| lit.unwrap_or_else(|| self.cnf.fresh())).collect();
-        for group in &rivalry.groups {
+        for group in &ground_constraints.groups {
             let lits: Vec<_> =
                 group.atoms.iter().map(|&atom| state[atom]).filter(|&lit| lit != FALSE).collect();
             if constrained.insert((group.in_force, lits.clone())) {
@@ -190,9 +195,14 @@ impl Formula {
         state
     }
 
-    fn overwritten(&mut self, before: &[Lit], readings: &[usize], rivalry: &Rivalry) -> Vec<Lit> {
+    fn overwritten(
+        &mut self,
+        before: &[Lit],
+        readings: &[usize],
+        ground_constraints: &GroundConstraints,
+    ) -> Vec<Lit> {
         let mut after = before.to_vec();
-        for (rival, in_force) in readings.iter().flat_map(|&atom| rivalry.rivals(atom)) {
+        for (rival, in_force) in readings.iter().flat_map(|&atom| ground_constraints.rivals(atom)) {
             after[rival] = self.cnf.and([after[rival], !in_force]);
         }
         readings.iter().for_each(|&atom| after[atom] = TRUE);

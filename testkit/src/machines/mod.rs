@@ -43,7 +43,7 @@ struct World {
     rng: Xoshiro128PlusPlus,
     fault: &'static str,
     onset: f64,
-    is_bitten: bool,
+    has_fault_acted: bool,
 }
 
 impl World {
@@ -74,7 +74,7 @@ impl World {
     /// To be asked only where the fault changes what happens, since the first yes marks its start.
     fn broken(&mut self, fault: &str) -> bool {
         let is_active = fault == self.fault && self.now >= self.onset;
-        self.is_bitten |= is_active;
+        self.has_fault_acted |= is_active;
         is_active
     }
 
@@ -101,7 +101,7 @@ impl Machine {
             rng,
             fault: fault.unwrap_or(""),
             onset: seconds,
-            is_bitten: false,
+            has_fault_acted: false,
         };
         let mut tick = (self.start)();
         let mut run = Run { csv: format!("time,{}\n", self.columns), fault_row: None };
@@ -117,7 +117,7 @@ impl Machine {
             let (minute, second) = (millis / 60_000 % 60, (millis % 60_000) as f64 / 1000.0);
             let _ =
                 writeln!(run.csv, "2026-03-{day:02} {hour:02}:{minute:02}:{second:04.1},{cells}");
-            if world.is_bitten && run.fault_row.is_none() {
+            if world.has_fault_acted && run.fault_row.is_none() {
                 (run.fault_row, end) = (Some(row + 1), world.now + self.allowance);
             }
         }

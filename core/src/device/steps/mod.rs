@@ -14,8 +14,8 @@ use rules::Rules;
 
 /// In place of the index of a value.
 const MISSING: u16 = u16::MAX;
-const STRANGE: u16 = u16::MAX - 1;
-const OUTSIDE: u16 = u16::MAX - 2;
+const UNKNOWN_VALUE: u16 = u16::MAX - 1;
+const OUT_OF_RANGE: u16 = u16::MAX - 2;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -24,7 +24,7 @@ struct ColumnState {
     reading: f32,
     value: u16,
     /// Its value at the last step.
-    stepped: u16,
+    value_at_last_step: u16,
     doubt: u8,
     padding: [u8; 3],
 }
@@ -120,19 +120,19 @@ impl<'a> StepMonitor<'a> {
     fn take_step(&mut self, is_first: bool, raise: &mut dyn FnMut(Alarm)) {
         if self.header.has(Header::ON_CHANGE)
             && !is_first
-            && self.states.iter().all(|own| own.stepped == own.value)
+            && self.states.iter().all(|own| own.value_at_last_step == own.value)
         {
             return;
         }
         let readings = self.belief.begin_step(is_first);
         self.doubts.begin_step(is_first);
         for (at, (state, column)) in self.states.iter_mut().zip(self.columns).enumerate() {
-            state.stepped = state.value;
+            state.value_at_last_step = state.value;
             if is_first {
                 state.doubt = 0;
             }
             let (first, is_input) = (column.first_value as usize, column.has(Column::INPUT));
-            if state.value < OUTSIDE {
+            if state.value < OUT_OF_RANGE {
                 rules::add(readings, self.values[first + usize::from(state.value)].atom);
                 continue;
             }
@@ -149,7 +149,7 @@ impl<'a> StepMonitor<'a> {
             let is_excused = self.doubts.excuse(basis, &mut state.doubt, surprise == Some(true));
             let is_alarm = match state.value {
                 MISSING => false,
-                STRANGE | OUTSIDE => true,
+                UNKNOWN_VALUE | OUT_OF_RANGE => true,
                 _ if surprise.is_none() => false,
                 value => {
                     !is_excused
@@ -166,10 +166,10 @@ impl<'a> StepMonitor<'a> {
 
     fn alarm(&self, at: usize) -> Alarm {
         let (ColumnState { reading, value, .. }, column) = (self.states[at], &self.columns[at]);
-        if value >= OUTSIDE {
+        if value >= OUT_OF_RANGE {
             return Alarm::on(
                 at as u16,
-                if value == OUTSIDE { AlarmKind::Range } else { AlarmKind::Unknown },
+                if value == OUT_OF_RANGE { AlarmKind::Range } else { AlarmKind::Unknown },
                 reading,
             );
         }
@@ -184,9 +184,9 @@ fn value_of(column: &Column, values: &[Value], reading: f32) -> u16 {
     let found = match column.has(Column::NUMERIC) {
         _ if reading.is_nan() => return MISSING,
         _ if reading == UNKNOWN => None,
-        true if reading < column.low || reading > column.high => return OUTSIDE,
+        true if reading < column.low || reading > column.high => return OUT_OF_RANGE,
         true => values.iter().rposition(|own| own.reading <= reading),
         false => values.iter().position(|own| { own.reading } == reading),
     };
-    found.map_or(STRANGE, |at| at as u16)
+    found.map_or(UNKNOWN_VALUE, |at| at as u16)
 }

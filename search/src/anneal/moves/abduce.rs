@@ -35,7 +35,7 @@ impl Proposer<'_, '_> {
     /// A rule that concludes a missed reading or, if none is missed, any reading.
     pub(super) fn explain_miss(&mut self) -> Option<Rule> {
         let place = self.scorer.any_miss(self.rng).or_else(|| {
-            let family = self.rng.member(self.repertoire.changeable & self.scorer.space.sensed)?;
+            let family = self.rng.member(self.move_set.changeable & self.scorer.space.sensed)?;
             self.any_place(family)
         })?;
         let atom =
@@ -97,7 +97,7 @@ impl Proposer<'_, '_> {
                 }
                 (_, Some(variable)) => variable as u8,
                 _ if !short => break,
-                _ if self.rng.percent(BYSTANDER_ODDS) => self.bystander(walk)?,
+                _ if self.rng.percent(UNRELATED_OBJECT_ODDS) => self.unrelated_object(walk)?,
                 _ => self.rng.below(walk.objects.len()) as u8,
             };
             let before = walk.objects.len();
@@ -112,7 +112,7 @@ impl Proposer<'_, '_> {
     }
 
     /// Any object, for a condition that no relation leads to.
-    fn bystander(&mut self, walk: &mut Walk) -> Option<u8> {
+    fn unrelated_object(&mut self, walk: &mut Walk) -> Option<u8> {
         let of = self.rng.below(self.scorer.space.types.len()) as u8;
         let objects = self.scorer.space.objects(of);
         (objects > 0).then_some(())?;
@@ -122,11 +122,11 @@ impl Proposer<'_, '_> {
     /// An atom that holds of the object behind `from`.
     fn observe(&mut self, walk: &mut Walk, from: u8) -> Option<Literal> {
         let (of, object) = walk.objects[usize::from(from)];
-        let facet = self.rng.pick(self.repertoire.facets(of))?;
-        let (space, side) = (&self.scorer.space, usize::from(facet.side));
-        let shape = space.predicate(facet.predicate);
+        let argument = self.rng.pick(self.move_set.arguments(of))?;
+        let (space, side) = (&self.scorer.space, usize::from(argument.side));
+        let shape = space.predicate(argument.predicate);
         let alternatives =
-            shape.family().map_or(core::slice::from_ref(&facet.predicate), |f| space.members(f));
+            shape.family().map_or(core::slice::from_ref(&argument.predicate), |f| space.members(f));
         if !shape.is(Predicate::BINARY) {
             let holding =
                 alternatives.iter().find(|&&id| self.scorer.holds(id, object, walk.lane))?;

@@ -19,7 +19,7 @@ use bytemuck::{Pod, Zeroable};
 /// argument `side`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Facet {
+struct Argument {
     predicate: u16,
     side: u16,
 }
@@ -37,10 +37,10 @@ enum Move {
 }
 
 /// What the moves need to know of the loaded signature.
-pub(crate) struct Repertoire<'a> {
-    /// Grouped by type, with `facet_bounds` as the start of each group and the end of the last.
-    facets: List<'a, Facet>,
-    facet_bounds: List<'a, u16>,
+pub(crate) struct MoveSet<'a> {
+    /// Grouped by type, with `argument_bounds` as the start of each group and the end of the last.
+    arguments: List<'a, Argument>,
+    argument_bounds: List<'a, u16>,
     /// The families that rules may change in this run.
     changeable: Set,
     /// The families with initial values that no reading gives.
@@ -50,11 +50,11 @@ pub(crate) struct Repertoire<'a> {
     moves: [(Move, usize); 8],
 }
 
-impl<'a> Repertoire<'a> {
+impl<'a> MoveSet<'a> {
     pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
         Self {
-            facets: words.list(2 * room.extent.predicates),
-            facet_bounds: words.list(room.extent.types + 1),
+            arguments: words.list(2 * room.extent.predicates),
+            argument_bounds: words.list(room.extent.types + 1),
             changeable: Set::EMPTY,
             unsettled: Set::EMPTY,
             pinned: Set::EMPTY,
@@ -64,8 +64,8 @@ impl<'a> Repertoire<'a> {
 
     pub fn load(&mut self, scorer: &Scorer<'_>) -> Result<(), Full> {
         let space = &scorer.space;
-        self.facets.clear();
-        self.facet_bounds.assign(&[0])?;
+        self.arguments.clear();
+        self.argument_bounds.assign(&[0])?;
         for of in 0..space.types.len() as u8 {
             for (own, predicate) in space.predicates.iter().zip(0..) {
                 let sides = if own.is(Predicate::BINARY) { 0..2 } else { 0..1 };
@@ -73,9 +73,9 @@ impl<'a> Repertoire<'a> {
                     .family()
                     .map_or(!own.is(Predicate::UNUSED) && own.spread > 0, |_| own.value == 0);
                 let sides = sides.filter(|&side| usable && own.types[usize::from(side)] == of);
-                self.facets.extend(sides.map(|side| Facet { predicate, side }))?;
+                self.arguments.extend(sides.map(|side| Argument { predicate, side }))?;
             }
-            self.facet_bounds.push(self.facets.len() as u16)?;
+            self.argument_bounds.push(self.arguments.len() as u16)?;
         }
         self.changeable = space.changeable() & scorer.scope.scored;
         let has_unsettled_start = |&family: &usize| {
@@ -106,15 +106,15 @@ impl<'a> Repertoire<'a> {
         Ok(())
     }
 
-    fn facets(&self, of: u8) -> &[Facet] {
-        let bounds = &self.facet_bounds[usize::from(of)..];
-        &self.facets[bounds[0].into()..bounds[1].into()]
+    fn arguments(&self, of: u8) -> &[Argument] {
+        let bounds = &self.argument_bounds[usize::from(of)..];
+        &self.arguments[bounds[0].into()..bounds[1].into()]
     }
 }
 
 pub(crate) struct Proposer<'p, 'a> {
     pub scorer: &'p mut Scorer<'a>,
-    pub repertoire: &'p Repertoire<'a>,
+    pub move_set: &'p MoveSet<'a>,
     pub template: Option<&'p Template<'p>>,
     pub rng: &'p mut Rng,
 }
@@ -122,7 +122,7 @@ pub(crate) struct Proposer<'p, 'a> {
 impl Proposer<'_, '_> {
     #[inline]
     pub fn propose(&mut self) -> Option<()> {
-        let chosen = self.rng.weighted(&self.repertoire.moves)?;
+        let chosen = self.rng.weighted(&self.move_set.moves)?;
         match chosen {
             Move::ChangeStart => return self.change_start(),
             Move::ExplainMiss => {
@@ -131,14 +131,14 @@ impl Proposer<'_, '_> {
             }
             Move::DriveLatent => {
                 let family =
-                    self.rng.member(self.repertoire.changeable & self.scorer.space.latent)?;
+                    self.rng.member(self.move_set.changeable & self.scorer.space.latent)?;
                 let rule = self.drive(family)?;
                 return self.add(rule);
             }
             _ => {}
         }
-        let slot = self.rng.member(self.scorer.book.active - self.repertoire.pinned)?;
-        let mut rule = self.scorer.book.rules[slot];
+        let slot = self.rng.member(self.scorer.rulebook.active - self.move_set.pinned)?;
+        let mut rule = self.scorer.rulebook.rules[slot];
         match chosen {
             Move::ReplaceRule => {
                 let family = rule.head_family(&self.scorer.space);
@@ -176,11 +176,14 @@ impl Proposer<'_, '_> {
     fn put(&mut self, slot: usize, rule: Rule) -> Option<()> {
         let rule = rule.finished(&self.scorer.space, self.template)?;
         let family = self.scorer.space.predicate(rule.head.predicate).family()?;
-        self.repertoire.changeable.has(family).then_some(())?;
+        self.move_set.changeable.has(family).then_some(())?;
         if let Some(template) = self.template {
             let (kind, most) = match rule.is_causal() {
-                true => (self.scorer.book.active - self.scorer.book.statics, template.causal_rules),
-                false => (self.scorer.book.statics, template.static_rules),
+                true => (
+                    self.scorer.rulebook.active - self.scorer.rulebook.statics,
+                    template.causal_rules,
+                ),
+                false => (self.scorer.rulebook.statics, template.static_rules),
             };
             ((kind - Set::of(slot)).len() < most.into()).then_some(())?;
         }

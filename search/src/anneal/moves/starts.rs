@@ -17,7 +17,7 @@ struct Target {
 impl Proposer<'_, '_> {
     pub(super) fn change_start(&mut self) -> Option<()> {
         // The larger of two draws, since a family with more variables needs more attention.
-        let draws = [(); 2].map(|()| self.rng.member(self.repertoire.unsettled));
+        let draws = [(); 2].map(|()| self.rng.member(self.move_set.unsettled));
         let size = |&family: &usize| self.scorer.space.families[family].variables;
         let family = if self.rng.percent(50) {
             draws[0]?
@@ -30,7 +30,7 @@ impl Proposer<'_, '_> {
         let latent = self.scorer.space.latent.has(family);
         // What never changes is most likely the same in every episode.
         let together = latent
-            && self.rng.percent(if self.scorer.book.writers[family].is_empty() {
+            && self.rng.percent(if self.scorer.rulebook.writers[family].is_empty() {
                 ALL_EPISODES_ODDS[0]
             } else {
                 ALL_EPISODES_ODDS[1]
@@ -43,7 +43,7 @@ impl Proposer<'_, '_> {
         if properties.len() > 1 && self.rng.percent(WHOLE_SUBJECT_ODDS) {
             return self.redraw_subject(&target, properties);
         }
-        let own = self.suspect(&target)?;
+        let own = self.variable_to_change(&target)?;
         let other = self.unsettled_variable(&target)?;
         let within_type = latent && shape.is_unique() && predicate.types[0] == predicate.types[1];
         match self.rng.below(if within_type { 10 } else { 4 }) {
@@ -77,7 +77,7 @@ impl Proposer<'_, '_> {
         let Some(of) = subjects(family).filter(|&of| space.is_sensor_type(of)) else {
             return Set::EMPTY;
         };
-        self.repertoire.unsettled.filter(|&other| subjects(other) == Some(of)).collect()
+        self.move_set.unsettled.filter(|&other| subjects(other) == Some(of)).collect()
     }
 
     /// Draws all of one subject's hidden properties afresh, preferring a subject with a missed reading.
@@ -122,7 +122,7 @@ impl Proposer<'_, '_> {
     }
 
     /// A variable to change: often one whose subject has a missed reading.
-    fn suspect(&mut self, target: &Target) -> Option<usize> {
+    fn variable_to_change(&mut self, target: &Target) -> Option<usize> {
         let space = &self.scorer.space;
         let by_subject = |family: usize| {
             space.families[family].is_unique() || !space.shape(family).is(Predicate::BINARY)

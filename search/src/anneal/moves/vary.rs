@@ -103,15 +103,15 @@ impl Proposer<'_, '_> {
         let predicate = if rivals.len() > 1 && self.rng.percent(RIVAL_ODDS) {
             rivals[(usize::from(own.value) + 1 + self.rng.below(rivals.len() - 1)) % rivals.len()]
         } else {
-            let alike = self.repertoire.facets(own.types[0]).iter().filter(|facet| {
-                let other = space.predicate(facet.predicate);
-                facet.side == 0
-                    && facet.predicate != literal.predicate
+            let alike = self.move_set.arguments(own.types[0]).iter().filter(|argument| {
+                let other = space.predicate(argument.predicate);
+                argument.side == 0
+                    && argument.predicate != literal.predicate
                     && (other.types, other.is(Predicate::BINARY))
                         == (own.types, own.is(Predicate::BINARY))
             });
-            let facet = self.rng.among(alike)?;
-            self.any_alternative(facet.predicate)
+            let argument = self.rng.among(alike)?;
+            self.any_alternative(argument.predicate)
         };
         Some(Literal { predicate, ..literal })
     }
@@ -149,14 +149,15 @@ impl Proposer<'_, '_> {
     fn add_condition(&mut self, rule: &mut Rule) -> Option<()> {
         let mut from = self.any_variable(rule)?;
         let mut of = rule.types(&self.scorer.space)[usize::from(from)];
-        if self.rng.percent(BYSTANDER_ODDS) {
+        if self.rng.percent(UNRELATED_OBJECT_ODDS) {
             (from, of) =
                 (rule.fresh_variable()?, self.rng.below(self.scorer.space.types.len()) as u8);
         }
         for _ in 0..3 {
-            let facet = self.rng.pick(self.repertoire.facets(of))?;
-            let predicate = self.any_alternative(facet.predicate);
-            let (shape, side) = (*self.scorer.space.predicate(predicate), usize::from(facet.side));
+            let argument = self.rng.pick(self.move_set.arguments(of))?;
+            let predicate = self.any_alternative(argument.predicate);
+            let (shape, side) =
+                (*self.scorer.space.predicate(predicate), usize::from(argument.side));
             let mut literal = Literal::new(predicate, from, from);
             if !shape.is(Predicate::BINARY) {
                 return rule.push(literal);
@@ -189,7 +190,7 @@ impl Proposer<'_, '_> {
         let binary = self.scorer.space.predicate(rule.head.predicate).is(Predicate::BINARY);
         rule.head = match self.rng.below(4) {
             0 => {
-                let family = self.rng.member(self.repertoire.changeable)?;
+                let family = self.rng.member(self.move_set.changeable)?;
                 let shape = *self.scorer.space.shape(family);
                 let first = self.variable_of(rule, shape.types[0], u8::MAX)?;
                 let second = if shape.is(Predicate::BINARY) {
@@ -214,13 +215,13 @@ impl Proposer<'_, '_> {
         let predicate = space.predicate(literal.predicate);
         let side = usize::from(self.rng.percent(SECOND_ARGUMENT_ODDS));
         let of = predicate.types[side];
-        let hops = self.repertoire.facets(of).iter().filter(|facet| {
-            let relation = space.predicate(facet.predicate);
+        let hops = self.move_set.arguments(of).iter().filter(|argument| {
+            let relation = space.predicate(argument.predicate);
             relation.is(Predicate::BINARY) && relation.types == [of; 2]
         });
-        let facet = self.rng.among(hops)?;
-        let mut hop = Literal::new(facet.predicate, fresh, fresh);
-        hop.ends[usize::from(facet.side)] = literal.ends[side];
+        let argument = self.rng.among(hops)?;
+        let mut hop = Literal::new(argument.predicate, fresh, fresh);
+        hop.ends[usize::from(argument.side)] = literal.ends[side];
         literal.ends[side] = fresh;
         if !predicate.is(Predicate::BINARY) {
             literal.ends = [fresh; 2];

@@ -14,7 +14,7 @@ use apperception_solver_bridge::Solver;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
-use worker::{Board, Worker};
+use worker::{Shared, Worker};
 
 /// Which searches run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -196,19 +196,19 @@ impl<'a> Search<'a> {
         if !search.runs_chain() {
             search.threads = 1;
         }
-        let board = Board::new(Instant::now());
-        let (search, board) = (&search, &board);
+        let shared = Shared::new(Instant::now());
+        let (search, shared) = (&search, &shared);
         let searched = std::thread::scope(|scope| {
             let spawn = |index| {
                 std::thread::Builder::new().spawn_scoped(scope, move || {
-                    Worker::run(search, task, board, index, &mut |_| {})
+                    Worker::run(search, task, shared, index, &mut |_| {})
                 })
             };
             // If the system refuses a thread, the others do its work.
             let helpers: Vec<_> =
                 (1..search.threads).map_while(|index| spawn(index).ok()).collect();
-            let own = Worker::run(search, task, board, 0, report);
-            board.stop(StopReason::Interrupted);
+            let own = Worker::run(search, task, shared, 0, report);
+            shared.stop(StopReason::Interrupted);
             let (outcome, mut rivals) = own?;
             for helper in helpers {
                 rivals.extend(
@@ -243,7 +243,7 @@ impl<'a> Search<'a> {
         outcome.theory = (!rivals.is_empty()).then(|| rivals.remove(0));
         outcome.rivals = rivals;
         outcome.conclude(task, search.options.template.is_some());
-        outcome.elapsed = board.started.elapsed();
+        outcome.elapsed = shared.started.elapsed();
         Ok(outcome)
     }
 }

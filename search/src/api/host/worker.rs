@@ -2,7 +2,7 @@
 
 use super::{Outcome, Progress, Search, StopReason, Theory};
 #[cfg(feature = "exact")]
-use crate::exact::stage::{Ending, ExactStage, Finding, Mandate};
+use crate::exact::stage::{Ending, ExactStage, Finding, StageOptions};
 use crate::storage::bits::mix;
 use crate::tuning::TURN;
 use crate::tuning::host::*;
@@ -13,21 +13,21 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
-pub(super) struct Board {
+pub(super) struct Shared {
     pub started: Instant,
     reason: OnceLock<StopReason>,
     proposals: AtomicU64,
     /// Every theory that was some thread's best, in order.
-    news: Mutex<Vec<Vec<Statement>>>,
+    published: Mutex<Vec<Vec<Statement>>>,
 }
 
-impl Board {
+impl Shared {
     pub fn new(started: Instant) -> Self {
         Self {
             started,
             reason: OnceLock::new(),
             proposals: AtomicU64::new(0),
-            news: Mutex::default(),
+            published: Mutex::default(),
         }
     }
 
@@ -48,7 +48,7 @@ impl Board {
 
 pub(super) struct Worker<'a> {
     search: &'a Search<'a>,
-    board: &'a Board,
+    shared: &'a Shared,
     learner: Learner<'a>,
     /// Proposals, and the exact stage's work in their terms.
     spent: u64,
@@ -59,7 +59,7 @@ pub(super) struct Worker<'a> {
     /// The best price when it last fell by a worthwhile amount, and when that was.
     last_price: i64,
     last_gain_time: Duration,
-    news_read: usize,
+    published_read: usize,
 }
 
 impl<'a> Worker<'a> {
@@ -67,7 +67,7 @@ impl<'a> Worker<'a> {
     pub fn run(
         search: &Search<'_>,
         task: &Task<'_>,
-        board: &Board,
+        shared: &Shared,
         index: usize,
         report: &mut dyn FnMut(Progress),
     ) -> Result<(Outcome, Vec<Theory>), LearnError> {
@@ -76,12 +76,12 @@ impl<'a> Worker<'a> {
         } else {
             search.options.seed(mix(search.options.seed, index as u64))
         };
-        let halt = || board.must_stop(search);
+        let halt = || shared.must_stop(search);
         let mut storage = HeapStorage::default();
         let learner = storage.learner(*task, options)?;
         let mut worker = Worker {
             search,
-            board,
+            shared,
             learner,
             spent: 0,
             stride: 16,
@@ -89,7 +89,7 @@ impl<'a> Worker<'a> {
             last_gain: 0,
             last_price: i64::MAX,
             last_gain_time: Duration::ZERO,
-            news_read: 0,
+            published_read: 0,
         };
         search.draft.map(|draft| worker.learner.start_from(draft)).transpose()?;
         let mut outcome = Outcome::default();
@@ -100,20 +100,25 @@ impl<'a> Worker<'a> {
                     (search.solver, search.keeps_formula, options.template);
                 ExactStage::new(
                     *task,
-                    &Mandate { solver, is_alone: !search.runs_chain(), template, keeps_formula },
+                    &StageOptions {
+                        solver,
+                        is_alone: !search.runs_chain(),
+                        template,
+                        keeps_formula,
+                    },
                 )
             })
             .transpose()?;
         let share = search.proposals.map_or(u64::MAX, |all| all.div_ceil(search.threads as u64));
         if task.readings().len() <= SMALL_TASK && search.runs_chain() {
-            worker.spent = share.min(OPENING);
+            worker.spent = share.min(FIRST_ANSWER_PROPOSALS);
             worker.learner.poll(worker.spent);
-            board.proposals.fetch_add(worker.spent, Relaxed);
-            worker.exchange_news();
+            shared.proposals.fetch_add(worker.spent, Relaxed);
+            worker.exchange_theories();
         }
         worker.learner.engine.judge.halt = &halt;
         if let Some(draft) =
-            (index == 0).then(|| search.direct_draft(task, board.started, &halt)).flatten()
+            (index == 0).then(|| search.direct_draft(task, shared.started, &halt)).flatten()
         {
             // A draft that is too large for the chain may still be the best theory.
             let _ = if search.draft.is_none() {
@@ -121,7 +126,7 @@ impl<'a> Worker<'a> {
             } else {
                 worker.learner.offer(&draft).is_ok()
             };
-            worker.exchange_news();
+            worker.exchange_theories();
         }
         while !halt() {
             let left = share.saturating_sub(worker.spent);
@@ -135,18 +140,18 @@ impl<'a> Worker<'a> {
                 let quiet = worker.spent - worker.last_gain;
                 worker.spent += exact.take_turn(&mut worker.learner, quiet, left, &halt);
                 match exact.reason_to_stop(&worker.learner, quiet) {
-                    Some(Ending::Proved) => board.stop(StopReason::Proved),
-                    Some(Ending::Unanswerable) => board.stop(StopReason::Unanswerable),
+                    Some(Ending::Proved) => shared.stop(StopReason::Proved),
+                    Some(Ending::Unanswerable) => shared.stop(StopReason::Unanswerable),
                     None => {}
                 }
             }
             if worker.spent == before {
                 worker.propose(TURN.min(left));
             }
-            let proposals = board.proposals.fetch_add(worker.spent - before, Relaxed);
-            worker.exchange_news();
+            let proposals = shared.proposals.fetch_add(worker.spent - before, Relaxed);
+            worker.exchange_theories();
             report(Progress {
-                elapsed: board.started.elapsed(),
+                elapsed: shared.started.elapsed(),
                 proposals,
                 cost: worker.learner.best().map(|best| best.cost),
             });
@@ -157,8 +162,8 @@ impl<'a> Worker<'a> {
             Some(Finding::TooLarge) => outcome.formula_too_large = true,
             _ => {}
         }
-        outcome.stop_reason = board.reason.get().copied().unwrap_or(outcome.stop_reason);
-        outcome.proposals = board.proposals.load(Relaxed);
+        outcome.stop_reason = shared.reason.get().copied().unwrap_or(outcome.stop_reason);
+        outcome.proposals = shared.proposals.load(Relaxed);
         let learner = &worker.learner;
         outcome.nearest_miss = learner.nearest_miss().map(<[_]>::to_vec);
         Ok((
@@ -175,7 +180,7 @@ impl<'a> Worker<'a> {
 
     /// A proposal on a long log can take milliseconds, so the clock is read as often as that needs.
     fn propose(&mut self, mut budget: u64) {
-        while budget > 0 && !self.board.must_stop(self.search) {
+        while budget > 0 && !self.shared.must_stop(self.search) {
             let (stride, started) = (self.stride.min(budget), Instant::now());
             self.learner.poll(stride);
             (budget, self.spent) = (budget - stride, self.spent + stride);
@@ -192,19 +197,20 @@ impl<'a> Worker<'a> {
             .learner
             .best()
             .map_or(usize::MAX, |best| best.cost as usize + best.misses as usize);
-        match size <= self.learner.task.readings().len() / EASY_READINGS_AN_ATOM {
+        match size <= self.learner.task.readings().len() / EASY_READINGS_PER_ATOM {
             true => EASY_PATIENCE_TIME,
             false => PATIENCE_TIME,
         }
     }
 
-    fn exchange_news(&mut self) {
+    fn exchange_theories(&mut self) {
         let improved = self.learner.engine.judge.improvements != self.improvements;
         if self.search.threads > 1 {
-            let mut news = self.board.news.lock().unwrap_or_else(PoisonError::into_inner);
-            let unread = news[self.news_read..].to_vec();
+            let mut published =
+                self.shared.published.lock().unwrap_or_else(PoisonError::into_inner);
+            let unread = published[self.published_read..].to_vec();
             if improved {
-                news.extend(
+                published.extend(
                     self.learner
                         .best()
                         .into_iter()
@@ -212,8 +218,8 @@ impl<'a> Worker<'a> {
                         .map(|found| found.theory.to_vec()),
                 );
             }
-            self.news_read = news.len();
-            drop(news);
+            self.published_read = published.len();
+            drop(published);
             unread
                 .iter()
                 .rev()
@@ -226,7 +232,7 @@ impl<'a> Worker<'a> {
         }
         let price = self.learner.best().map_or(i64::MAX, |best| best.price);
         if price.saturating_add(WORTHWHILE_GAIN) <= self.last_price {
-            (self.last_price, self.last_gain_time) = (price, self.board.started.elapsed());
+            (self.last_price, self.last_gain_time) = (price, self.shared.started.elapsed());
         }
         let cheap_enough = |target| {
             [self.learner.cheapest(), self.learner.best()]
@@ -235,17 +241,17 @@ impl<'a> Worker<'a> {
                 .any(|found| found.cost <= target)
         };
         if self.search.target_cost.is_some_and(cheap_enough) {
-            self.board.stop(StopReason::TargetCost);
+            self.shared.stop(StopReason::TargetCost);
         }
         let stalled = match self.search.proposals {
             Some(_) => self.spent - self.last_gain > PATIENCE.max(self.last_gain),
             None => {
-                self.board.started.elapsed() - self.last_gain_time
+                self.shared.started.elapsed() - self.last_gain_time
                     > self.patience().max(self.last_gain_time)
             }
         };
         if self.search.stop_when_stalled && stalled {
-            self.board.stop(StopReason::Stalled);
+            self.shared.stop(StopReason::Stalled);
         }
     }
 }

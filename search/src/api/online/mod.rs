@@ -61,7 +61,7 @@ pub struct OnlineLearner<'a> {
     monitor_words: usize,
     serving: List<'a, Statement>,
     /// The last theory that was right for long.
-    heritage: List<'a, Statement>,
+    last_trusted: List<'a, Statement>,
     study: Option<Study>,
     /// Work done ahead of the budget, to be paid from the next.
     owed: u64,
@@ -110,7 +110,7 @@ impl<'a> OnlineLearner<'a> {
             monitor: None,
             monitor_words,
             serving: List::new(statements.take(room.draft)),
-            heritage: List::new(statements.take(room.draft)),
+            last_trusted: List::new(statements.take(room.draft)),
             study: None,
             owed: 0,
             streak: 0,
@@ -200,12 +200,12 @@ impl<'a> OnlineLearner<'a> {
         let _ = self.live.push(readings, surprises);
         self.streak = if surprises == 0 { self.streak.saturating_add(1) } else { 0 };
         self.established |= self.streak >= RECENT_STEPS && !self.serving.is_empty();
-        if self.established && self.surprises_mount() {
+        if self.established && self.is_often_surprised() {
             let recent = self.live.len().saturating_sub(RECENT_STEPS);
             let first =
                 (recent..self.live.len()).find(|&at| self.live.surprises[at] > 0).unwrap_or(0);
             self.live.forget(first.saturating_sub(1));
-            let _ = self.heritage.assign(&self.serving);
+            let _ = self.last_trusted.assign(&self.serving);
             self.doubted_since = self.engine.proposals;
             (self.established, self.study) = (false, None);
         }
@@ -217,8 +217,8 @@ impl<'a> OnlineLearner<'a> {
         self.live.surprises.iter().rev().take(steps).filter(|&&surprises| surprises > 0).count()
     }
 
-    fn surprises_mount(&self) -> bool {
-        self.surprised(RECENT_STEPS.min(self.unstudied())) >= ALARM
+    fn is_often_surprised(&self) -> bool {
+        self.surprised(RECENT_STEPS.min(self.unstudied())) >= SURPRISES_TO_RELEARN
     }
 
     fn unstudied(&self) -> usize {

@@ -123,12 +123,12 @@ impl OnlineLearner<'_> {
     fn inherit(&mut self, mut from: usize, misses: u32) -> Option<Stage> {
         let (task, engine) = (self.frozen.task(&self.signature, TOLERANCE)?, &mut self.engine);
         let declarations = |statement: &&Statement| !statement.has_cost();
-        let declared = self.heritage.iter().filter(declarations);
+        let declared = self.last_trusted.iter().filter(declarations);
         declared.eq(engine.work.iter().filter(declarations)).then_some(())?;
         let is_lacking = |rule: &&[Statement]| {
             rule.len() > 1 && !engine.work.windows(rule.len()).any(|run| same_predicates(run, rule))
         };
-        let rule = self.heritage[from..]
+        let rule = self.last_trusted[from..]
             .split_inclusive(|statement| !matches!(statement, Statement::If(_)))
             .inspect(|run| from += run.len())
             .find(is_lacking)?;

@@ -239,7 +239,7 @@ fn write_starts(
 }
 
 /// Ties every object of type `of` to the theory's first object. The initial conditions must be last.
-pub(crate) fn glue(draft: &mut Draft<'_>, of: u8, episodes: u16) -> Result<(), Full> {
+pub(crate) fn link_to_hub(draft: &mut Draft<'_>, of: u8, episodes: u16) -> Result<(), Full> {
     // A construction may have more families than a `Space` holds, so the objects are counted here.
     let declared = |statement: &Statement| match *statement {
         Statement::Objects(own, count @ 1..) => Some((own.0 as u8, usize::from(count))),

@@ -70,7 +70,7 @@ pub(crate) struct Part {
 }
 
 /// The latent predicates that may head rules though none does yet.
-pub(crate) type Restless = heapless::Vec<PredicateId, 16>;
+pub(crate) type Fluents = heapless::Vec<PredicateId, 16>;
 
 /// The first background relation that could lead each value of a `unique` family to a next one.
 fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> {
@@ -171,7 +171,7 @@ impl Part {
         self,
         draft: &mut Draft<'_>,
         space: &Space<'_>,
-        restless: &mut Restless,
+        fluents: &mut Fluents,
     ) -> Result<(), Full> {
         let (kind, size, family) =
             (self.kind(), usize::from(self.detail), usize::from(self.subject));
@@ -228,7 +228,7 @@ impl Part {
             Kind::Echo => builder.table(space, family, subject)?,
         };
         match kind {
-            Kind::Mode | Kind::Register | Kind::Tape => restless.push(main).map_err(|_| Full),
+            Kind::Mode | Kind::Register | Kind::Tape => fluents.push(main).map_err(|_| Full),
             Kind::Counter => builder.count_round(main, size),
             Kind::Timer => builder.count_down(subject, main, size),
             Kind::Relay => builder.relay(space, family, main),

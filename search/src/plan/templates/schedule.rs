@@ -46,9 +46,9 @@ pub(crate) struct Schedule<'a> {
 }
 
 /// A score, made worse by the attention that it has had and shaken by chance.
-pub(crate) fn appeal(score: i64, best: i64, visits: u32, rng: &mut Rng) -> i64 {
+pub(crate) fn discounted_score(score: i64, best: i64, visits: u32, rng: &mut Rng) -> i64 {
     // Scores spread in proportion to their size, so the discount does too.
-    let unit = (best / APPEAL_SHARE).clamp(ATOM, WIDEST_APPEAL);
+    let unit = (best / VISIT_PENALTY_SHARE).clamp(ATOM, MOST_VISIT_PENALTY);
     score + unit * log2_sixteenths(visits + 1) / 16 - rng.exponential(unit)
 }
 
@@ -82,8 +82,9 @@ impl<'a> Schedule<'a> {
         let Some(best) = self.arms_for(focus).map(|arm| arm.score).min() else {
             return Choice::Start(Recipe::default(), 0);
         };
-        let promising =
-            self.arms_for(focus).min_by_key(|arm| appeal(arm.score, best, arm.visits, rng));
+        let promising = self
+            .arms_for(focus)
+            .min_by_key(|arm| discounted_score(arm.score, best, arm.visits, rng));
         let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or(Arm::zeroed());
         let shortened = recipe.without(rng.below(recipe.parts().len()));
         let enlarged = recipe.enlarged(rng.below(recipe.parts().len()));

@@ -17,14 +17,14 @@ pub(crate) struct Label {
     pub visits: u32,
 }
 
-pub(crate) struct Shelf<'a> {
+pub(crate) struct Archive<'a> {
     pub labels: List<'a, Label>,
     lengths: &'a mut [u32],
     statements: &'a mut [Statement],
     slot_size: usize,
 }
 
-impl<'a> Shelf<'a> {
+impl<'a> Archive<'a> {
     pub fn new(
         words: &mut Arena<'a, u64>,
         statements: &mut Arena<'a, Statement>,
