@@ -91,7 +91,7 @@ impl Builder {
     }
 
     fn atoms(&self, predicate: Predicate) -> Vec<Atom> {
-        let seconds = predicate.second.map_or(1, |of| self.objects[of.index()]);
+        let seconds = predicate.second.map_or(1, |type_id| self.objects[type_id.index()]);
         let pairs = (0..self.objects[predicate.first.index()])
             .flat_map(|a| (0..seconds).map(move |b| (a, b)));
         pairs.map(|(a, b)| predicate.id.between(ObjectId(a), ObjectId(b))).collect()
@@ -134,10 +134,10 @@ impl Builder {
 
     /// An `xor` of two explained predicates and one that is background or, at times, an input.
     fn add_mixed_family(&mut self, bytes: &mut Unstructured<'_>) -> Result<()> {
-        let of = TypeId(0);
+        let type_id = TypeId(0);
         let role = if rarely(bytes, 4)? { Role::Input } else { Role::Background };
         let members =
-            [Role::Explained, Role::Explained, role].map(|role| self.declare(of, None, role));
+            [Role::Explained, Role::Explained, role].map(|role| self.declare(type_id, None, role));
         self.add_xor(&members);
         if role == Role::Background {
             // Mostly the last object, which a wave along the chain takes longest to reach.
@@ -174,9 +174,9 @@ impl Builder {
     }
 
     /// A relation from each object of a type to one of the first type, mostly as a chain.
-    fn add_background(&mut self, bytes: &mut Unstructured<'_>, of: TypeId) -> Result<()> {
-        let relation = self.declare(of, Some(TypeId(0)), Role::Background).id;
-        for object in 0..self.objects[of.index()] {
+    fn add_background(&mut self, bytes: &mut Unstructured<'_>, type_id: TypeId) -> Result<()> {
+        let relation = self.declare(type_id, Some(TypeId(0)), Role::Background).id;
+        for object in 0..self.objects[type_id.index()] {
             let step = if rarely(bytes, if self.objects[0] > 40 { 200 } else { 12 })? {
                 bytes.int_in_range(0..=3)?
             } else {
@@ -191,8 +191,8 @@ impl Builder {
     /// A `chained` rule is short and static, and reads what the rule before it concludes.
     fn add_rule(&mut self, bytes: &mut Unstructured<'_>, chained: bool) -> Result<()> {
         // Three variables for each type.
-        let variable = |bytes: &mut Unstructured<'_>, of: TypeId| -> Result<Variable> {
-            Ok(Variable(of.0 as u8 * 3 + [0, 0, 0, 1, 1, 2][bytes.choose_index(6)?]))
+        let variable = |bytes: &mut Unstructured<'_>, type_id: TypeId| -> Result<Variable> {
+            Ok(Variable(type_id.0 as u8 * 3 + [0, 0, 0, 1, 1, 2][bytes.choose_index(6)?]))
         };
         let (mut body, mut used) = (Vec::new(), Vec::new());
         let mut source = match self.theory.last() {
@@ -202,21 +202,22 @@ impl Builder {
         for _ in 0..bytes.int_in_range(1..=if chained { 2 } else { 4 })? {
             let predicate = source.take().unwrap_or(*bytes.choose(&self.predicates)?);
             let first = variable(bytes, predicate.first)?;
-            let second = predicate.second.map(|of| variable(bytes, of)).transpose()?;
+            let second = predicate.second.map(|type_id| variable(bytes, type_id)).transpose()?;
             used.extend([first].into_iter().chain(second));
             body.push(If(predicate.id.between(first, second.unwrap_or_default())));
         }
-        let of_type = |of: TypeId| -> Vec<Variable> {
-            used.iter().copied().filter(|variable| u16::from(variable.0 / 3) == of.0).collect()
+        let of_type = |type_id: TypeId| -> Vec<Variable> {
+            used.iter().copied().filter(|variable| u16::from(variable.0 / 3) == type_id.0).collect()
         };
         let safe = |p: &&Predicate| {
-            [p.first].into_iter().chain(p.second).all(|of| !of_type(of).is_empty())
+            [p.first].into_iter().chain(p.second).all(|type_id| !of_type(type_id).is_empty())
         };
         let heads: Vec<_> =
             self.predicates.iter().filter(|p| p.role == Role::Explained).filter(safe).collect();
         if let Ok(head) = bytes.choose(&heads) {
             let first = *bytes.choose(&of_type(head.first))?;
-            let second = head.second.map(|of| bytes.choose(&of_type(of)).copied()).transpose()?;
+            let second =
+                head.second.map(|type_id| bytes.choose(&of_type(type_id)).copied()).transpose()?;
             let head = head.id.between(first, second.unwrap_or_default());
             body.push(if chained || rarely(bytes, 3)? { Then(head) } else { Next(head) });
             self.theory.extend(body);
@@ -250,17 +251,17 @@ impl<'a> Arbitrary<'a> for World {
         let mut builder = Builder::default();
         // These two come from the length and use up no byte, so that saved findings keep their worlds.
         let (has_wave, mixing) = (bytes.len() % 24 == 7, bytes.len() / 24);
-        for of in 0..bytes.int_in_range(1..=2)? {
+        for type_id in 0..bytes.int_in_range(1..=2)? {
             // Now and then a type spans more than one word of a state.
             let count = match () {
-                () if has_wave && of == 0 => 44,
+                () if has_wave && type_id == 0 => 44,
                 () if rarely(bytes, 48)? => 34,
                 () => bytes.int_in_range(1..=3)?,
             };
             builder.objects.push(count);
-            builder.theory.push(Objects(TypeId(of), count));
+            builder.theory.push(Objects(TypeId(type_id), count));
             if !rarely(bytes, 8)? {
-                builder.add_background(bytes, TypeId(of))?;
+                builder.add_background(bytes, TypeId(type_id))?;
             }
         }
         match mixing % if has_wave { 2 } else { 7 } == 1 {

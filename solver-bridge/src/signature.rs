@@ -63,11 +63,11 @@ impl Signature {
             })
         };
         match statement {
-            Statement::Objects(of, count) => {
-                self.objects.resize(self.objects.len().max(of.index() + 1), 0);
-                self.objects[of.index()] += usize::from(count);
+            Statement::Objects(type_id, count) => {
+                self.objects.resize(self.objects.len().max(type_id.index() + 1), 0);
+                self.objects[type_id.index()] += usize::from(count);
             }
-            Statement::Unary(_, of) => declare(vec![of.index()]),
+            Statement::Unary(_, type_id) => declare(vec![type_id.index()]),
             Statement::Binary(_, first, second) => declare(vec![first.index(), second.index()]),
             Statement::Input(id) => self.predicates[id.index()].is_input = true,
             Statement::Either(id) | Statement::Unique(id) => {
@@ -124,7 +124,7 @@ impl Signature {
     /// Its subjects, and the second arguments of each: 1 if it is unary.
     pub fn shape(&self, id: PredicateId) -> [usize; 2] {
         let types = &self.predicate(id).types;
-        [self.objects[types[0]], types.get(1).map_or(1, |&of| self.objects[of])]
+        [self.objects[types[0]], types.get(1).map_or(1, |&type_id| self.objects[type_id])]
     }
 
     pub fn index(&self, atom: Atom) -> usize {

@@ -26,11 +26,14 @@ fn subsets<T: Clone>(items: &[T], most: usize) -> Option<Vec<Vec<T>>> {
 }
 
 fn rule_sets(plain: &Plain, template: &Template<'_>) -> Option<Vec<Vec<Statement>>> {
-    let types: Vec<_> =
-        template.variables.iter().flat_map(|&(of, count)| vec![of.index(); count.into()]).collect();
-    let of_type = |of: usize| {
+    let types: Vec<_> = template
+        .variables
+        .iter()
+        .flat_map(|&(type_id, count)| vec![type_id.index(); count.into()])
+        .collect();
+    let of_type = |type_id: usize| {
         (0..types.len() as u8)
-            .filter(|&v| types[usize::from(v)] == of)
+            .filter(|&v| types[usize::from(v)] == type_id)
             .map(Variable)
             .collect::<Vec<_>>()
     };
@@ -39,8 +42,8 @@ fn rule_sets(plain: &Plain, template: &Template<'_>) -> Option<Vec<Vec<Statement
         for first in of_type(arguments[0]) {
             match arguments.get(1) {
                 None => patterns.push((id.of(first), vec![first])),
-                Some(&of) => patterns.extend(
-                    of_type(of)
+                Some(&type_id) => patterns.extend(
+                    of_type(type_id)
                         .into_iter()
                         .map(|second| (id.between(first, second), vec![first, second])),
                 ),
@@ -131,8 +134,9 @@ fn on_small_template(
         world.theory().iter().copied().filter(|statement| !statement.has_cost()).collect();
     let types =
         declarations.iter().filter(|statement| matches!(statement, Statement::Objects(..))).count();
-    let variables: Vec<_> =
-        (0..types).map(|of| (TypeId(of as u16), 1 + u8::from(shape[0] >> of & 3 == 3))).collect();
+    let variables: Vec<_> = (0..types)
+        .map(|type_id| (TypeId(type_id as u16), 1 + u8::from(shape[0] >> type_id & 3 == 3)))
+        .collect();
     let permanent = [PredicateId((shape[1] % 16).into())];
     let mut template = Template::default();
     (template.additions, template.variables, template.permanent) =

@@ -52,10 +52,10 @@ impl Plain {
         let (mut plain, mut body) = (Self::default(), Vec::new());
         for &statement in theory {
             match statement {
-                Statement::Objects(of, count) => {
-                    *plain.objects.entry(of.index()).or_default() += count
+                Statement::Objects(type_id, count) => {
+                    *plain.objects.entry(type_id.index()).or_default() += count
                 }
-                Statement::Unary(_, of) => plain.arguments.push(vec![of.index()]),
+                Statement::Unary(_, type_id) => plain.arguments.push(vec![type_id.index()]),
                 Statement::Binary(_, a, b) => plain.arguments.push(vec![a.index(), b.index()]),
                 Statement::Input(id) => _ = plain.inputs.insert(id),
                 Statement::Either(id) | Statement::Unique(id) => plain.constraints.push(vec![id]),
@@ -100,8 +100,9 @@ impl Plain {
 
     /// Every atom of a predicate.
     pub fn atoms_of(&self, id: PredicateId) -> Vec<Atom> {
-        let count =
-            |side: usize| self.arguments[id.index()].get(side).map_or(1, |of| self.objects[of]);
+        let count = |side: usize| {
+            self.arguments[id.index()].get(side).map_or(1, |type_id| self.objects[type_id])
+        };
         (0..count(0))
             .flat_map(|a| {
                 (0..count(1)).map(move |b| Atom {

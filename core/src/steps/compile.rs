@@ -20,13 +20,13 @@ pub(crate) fn measure(theory: &[Statement]) -> Result<Sizes, TheoryError> {
     let declarations = &theory[..last_objects.map_or(0, |at| at + 1)];
     for statement in theory {
         match *statement {
-            Statement::Objects(of, count) => {
-                sizes.types = sizes.types.max(of.index() + 1);
+            Statement::Objects(type_id, count) => {
+                sizes.types = sizes.types.max(type_id.index() + 1);
                 sizes.objects += usize::from(count);
             }
-            Statement::Unary(_, of) => {
+            Statement::Unary(_, type_id) => {
                 sizes.predicates += 1;
-                state += objects(declarations, of).div_ceil(32);
+                state += objects(declarations, type_id).div_ceil(32);
             }
             Statement::Binary(_, rows, columns) => {
                 sizes.predicates += 1;
@@ -57,9 +57,9 @@ pub(crate) fn measure(theory: &[Statement]) -> Result<Sizes, TheoryError> {
     Ok(sizes)
 }
 
-fn objects(declarations: &[Statement], of: TypeId) -> u64 {
+fn objects(declarations: &[Statement], type_id: TypeId) -> u64 {
     let count = |statement: &Statement| match *statement {
-        Statement::Objects(added_to, count) if added_to == of => u64::from(count),
+        Statement::Objects(added_to, count) if added_to == type_id => u64::from(count),
         _ => 0,
     };
     declarations.iter().map(count).sum()
@@ -128,8 +128,8 @@ fn push<T>(table: &mut [T], length: &mut usize, entry: T) {
 impl Compiler<'_> {
     fn number_objects(&mut self, theory: &[Statement]) -> Result<(), TheoryError> {
         for statement in theory {
-            if let Statement::Objects(of, count) = *statement {
-                self.types[of.index()].end += u32::from(count);
+            if let Statement::Objects(type_id, count) = *statement {
+                self.types[type_id.index()].end += u32::from(count);
             }
         }
         let mut start = 0;
@@ -149,11 +149,13 @@ impl Compiler<'_> {
 
     fn declare(&mut self, theory: &[Statement], at: usize) -> Result<(), TheoryFault> {
         match theory[at] {
-            Statement::Objects(of, _) => {
-                require(of.index() <= self.done.types, TheoryFault::OutOfOrder)?;
-                self.done.types = self.done.types.max(of.index() + 1);
+            Statement::Objects(type_id, _) => {
+                require(type_id.index() <= self.done.types, TheoryFault::OutOfOrder)?;
+                self.done.types = self.done.types.max(type_id.index() + 1);
             }
-            Statement::Unary(predicate, of) => self.add_predicate(predicate, [of, of], 0)?,
+            Statement::Unary(predicate, type_id) => {
+                self.add_predicate(predicate, [type_id, type_id], 0)?
+            }
             Statement::Binary(predicate, a, b) => self.add_predicate(predicate, [a, b], BINARY)?,
             Statement::Input(predicate) => self.matrix(predicate)?.flags |= INPUT,
             Statement::Either(predicate) => {
@@ -191,11 +193,14 @@ impl Compiler<'_> {
         flags: u32,
     ) -> Result<(), TheoryFault> {
         require(predicate.index() == self.done.predicates, TheoryFault::OutOfOrder)?;
-        require(types.iter().all(|of| of.index() < self.done.types), TheoryFault::Undeclared)?;
-        let [subjects, columns] = types.map(|of| self.types[of.index()].len() as u16);
+        require(
+            types.iter().all(|type_id| type_id.index() < self.done.types),
+            TheoryFault::Undeclared,
+        )?;
+        let [subjects, columns] = types.map(|type_id| self.types[type_id.index()].len() as u16);
         let rows = if flags == BINARY { subjects } else { 1 };
         let offset = self.done.state as u32;
-        let matrix = Matrix { offset, rows, columns, types: types.map(|of| of.0), flags };
+        let matrix = Matrix { offset, rows, columns, types: types.map(|type_id| type_id.0), flags };
         self.done.state = matrix.words().end;
         push(self.matrices, &mut self.done.predicates, matrix);
         Ok(())
@@ -265,10 +270,10 @@ impl Compiler<'_> {
         for (pattern, is_head) in rule.body().map(|p| (p, false)).chain([(rule.head, true)]) {
             let matrix = &self.matrices[pattern.predicate.index()];
             require(matrix.is(BINARY) || pattern.second.0 == 0, TheoryFault::IllTyped)?;
-            for (variable, of) in self.ends(pattern).into_iter().zip(matrix.types) {
+            for (variable, type_id) in self.ends(pattern).into_iter().zip(matrix.types) {
                 let known = types.get_mut(variable).ok_or(TheoryFault::RuleTooLarge)?;
                 require(known.is_some() || !is_head, TheoryFault::Unsafe)?;
-                require(*known.get_or_insert(of) == of, TheoryFault::IllTyped)?;
+                require(*known.get_or_insert(type_id) == type_id, TheoryFault::IllTyped)?;
             }
         }
         Ok(types)
@@ -297,7 +302,7 @@ impl Compiler<'_> {
 
         let first_level = self.done.levels as u32;
         let (mut level_of, mut bound) = ([0u8; MAX_VARIABLES], 0u32);
-        while let Some((variable, of)) = (0..MAX_VARIABLES)
+        while let Some((variable, type_id)) = (0..MAX_VARIABLES)
             .filter_map(|v| Some((v, types[v].filter(|_| bound >> v & 1 == 0)?)))
             .max_by_key(|&(v, _)| self.binding_priority(rule, v, bound))
         {
@@ -319,7 +324,7 @@ impl Compiler<'_> {
                 *end = (self.done.lookups - first_lookup) as u8;
             }
             let [narrowing_end, lookups] = ends_of_kinds;
-            let objects = self.types[usize::from(of)].len() as u16;
+            let objects = self.types[usize::from(type_id)].len() as u16;
             let level =
                 Level { first_lookup: first_lookup as u32, objects, narrowing_end, lookups };
             push(self.levels, &mut self.done.levels, level);

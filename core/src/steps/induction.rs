@@ -178,7 +178,8 @@ fn stays_connected(program: &Program<'_>, state: &[u32], parents: &mut [u32]) ->
     let mut merged = true;
     while core::mem::take(&mut merged) {
         for (_, matrix) in program.flagged(UNIQUE) {
-            let [subjects, values] = matrix.types.map(|of| program.types[usize::from(of)]);
+            let [subjects, values] =
+                matrix.types.map(|type_id| program.types[usize::from(type_id)]);
             let mut others = values.start + 1..values.end;
             if values.len() > 0
                 && others.all(|v| components.root(v) == components.root(values.start))

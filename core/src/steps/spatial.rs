@@ -30,7 +30,7 @@ impl<'a> Components<'a> {
 
     /// Merges the objects that one relation joins in `state`.
     pub fn follow(&mut self, program: &Program<'_>, matrix: &Matrix, state: &[u32]) {
-        let [rows, columns] = matrix.types.map(|of| program.types[usize::from(of)].start);
+        let [rows, columns] = matrix.types.map(|type_id| program.types[usize::from(type_id)].start);
         for row in 0..u32::from(matrix.rows) {
             for (&bits, word) in state[matrix.row(row as usize)].iter().zip(0..) {
                 ones(bits).for_each(|bit| _ = self.merge(rows + row, columns + word * 32 + bit));
@@ -40,9 +40,9 @@ impl<'a> Components<'a> {
 
     /// An object that is not joined to the first.
     pub fn stray(&mut self, program: &Program<'_>) -> Option<(TypeId, ObjectId)> {
-        program.types.iter().zip(0..).find_map(|(span, of)| {
+        program.types.iter().zip(0..).find_map(|(span, type_id)| {
             let stray = (span.start..span.end).find(|&object| self.root(object) != 0)?;
-            Some((TypeId(of), ObjectId((stray - span.start) as u16)))
+            Some((TypeId(type_id), ObjectId((stray - span.start) as u16)))
         })
     }
 }
@@ -54,5 +54,7 @@ pub(crate) fn check_connected(
 ) -> Result<(), Violation> {
     let mut components = Components::new(parents);
     program.flagged(BINARY).for_each(|(_, matrix)| components.follow(program, matrix, state));
-    components.stray(program).map_or(Ok(()), |(of, object)| Err(Violation::Apart(of, object)))
+    components
+        .stray(program)
+        .map_or(Ok(()), |(type_id, object)| Err(Violation::Apart(type_id, object)))
 }

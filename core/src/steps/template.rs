@@ -25,7 +25,7 @@ pub struct Template<'a> {
 
 impl Template<'_> {
     /// The most variables of one type in a rule.
-    pub fn variables_of(&self, of: TypeId) -> u8 {
-        self.variables.iter().find(|(listed, _)| *listed == of).map_or(0, |&(_, most)| most)
+    pub fn variables_of(&self, type_id: TypeId) -> u8 {
+        self.variables.iter().find(|(listed, _)| *listed == type_id).map_or(0, |&(_, most)| most)
     }
 }

@@ -48,12 +48,12 @@ impl<'a> Chain<'a> {
     pub fn new(
         words: &mut Arena<'a, u64>,
         statements: &mut Arena<'a, Statement>,
-        room: &Capacity,
+        capacity: &Capacity,
     ) -> Self {
         Self {
-            scorer: Scorer::new(words, room),
-            move_set: MoveSet::new(words, room),
-            best: List::new(statements.take(room.draft)),
+            scorer: Scorer::new(words, capacity),
+            move_set: MoveSet::new(words, capacity),
+            best: List::new(statements.take(capacity.draft)),
             declarations: 0,
             merit: Merit::WORST,
             improved: false,
@@ -86,7 +86,7 @@ impl<'a> Chain<'a> {
         self.best.extend(draft.iter().copied().filter(|statement| !statement.has_cost()))?;
         self.declarations = self.best.len();
         (self.merit, self.length, self.done) = (Merit::WORST, length, 0);
-        self.insists = self.scorer.prior.miss.is_none() || rng.percent(INSISTING_ODDS);
+        self.insists = self.scorer.prior.miss.is_none() || rng.percent(INSISTING_CHANCE);
         self.hottest = HOTTEST * heat / FULL_HEAT;
         self.temperature = self.hottest;
         self.keep_if_better();

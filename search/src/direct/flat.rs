@@ -28,7 +28,9 @@ impl Flat {
         let mut sensors: Vec<Sensor> = Vec::new();
         for statement in task.signature() {
             match *statement {
-                Statement::Objects(of, count) if of.0 == 0 => objects += usize::from(count),
+                Statement::Objects(type_id, count) if type_id.0 == 0 => {
+                    objects += usize::from(count)
+                }
                 Statement::Unary(..) => places.push(None),
                 Statement::Input(id) => inputs.push(id),
                 Statement::Either(id) | Statement::Or(id) => {

@@ -62,7 +62,7 @@ impl ProofSpace {
     /// The most variables of each type in any rule, and at least `least`.
     fn variables_of(theory: &[Statement], least: usize) -> Vec<(TypeId, u8)> {
         let arguments = |statement: &Statement| match *statement {
-            Statement::Unary(_, of) => Some(vec![of]),
+            Statement::Unary(_, type_id) => Some(vec![type_id]),
             Statement::Binary(_, first, second) => Some(vec![first, second]),
             _ => None,
         };
@@ -73,11 +73,12 @@ impl ProofSpace {
                 [atom.first, atom.second].into_iter().zip(&types[atom.predicate.index()])
             });
             let distinct: HashSet<_> = ends.collect();
-            for (of, most) in variables.iter_mut().enumerate() {
-                *most = distinct.iter().filter(|(_, own)| own.index() == of).count().max(*most);
+            for (type_id, most) in variables.iter_mut().enumerate() {
+                *most =
+                    distinct.iter().filter(|(_, own)| own.index() == type_id).count().max(*most);
             }
         }
-        (0..).zip(variables).map(|(of, most)| (TypeId(of), most as u8)).collect()
+        (0..).zip(variables).map(|(type_id, most)| (TypeId(type_id), most as u8)).collect()
     }
 
     /// Whether every theory of `other` is one of this space.
@@ -88,7 +89,7 @@ impl ProofSpace {
     }
 
     fn has_room_for(&self, other: &Self) -> bool {
-        let roomy = |&(of, most): &(TypeId, u8)| self.template().variables_of(of) >= most;
+        let roomy = |&(type_id, most): &(TypeId, u8)| self.template().variables_of(type_id) >= most;
         other.variables.iter().all(roomy)
             && self.unused.iter().all(|id| other.unused.contains(id))
             && self.static_rules >= other.static_rules

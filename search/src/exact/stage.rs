@@ -257,8 +257,9 @@ impl<'a> ExactStage<'a> {
             let mut space = ProofSpace::around(&self.task, &learner.engine.work);
             let size = mix(0, self.explored - 1);
             let most = if space.variables.len() == 1 { 3 } else { 2 };
-            space.variables.iter_mut().for_each(|(of, count)| {
-                *count = most - (size >> (8 + of.0 % 32)) as u8 % 2 * u8::from(self.explored > 1)
+            space.variables.iter_mut().for_each(|(type_id, count)| {
+                *count =
+                    most - (size >> (8 + type_id.0 % 32)) as u8 % 2 * u8::from(self.explored > 1)
             });
             (space.static_rules, space.causal_rules) = (
                 if self.explored == 1 { 0 } else { size as u16 % 3 },

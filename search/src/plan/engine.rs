@@ -38,7 +38,7 @@ pub(crate) struct Run {
 
 pub(crate) struct Engine<'a> {
     pub options: Options<'a>,
-    pub room: Capacity,
+    pub capacity: Capacity,
     pub rng: Rng,
     pub chain: Chain<'a>,
     pub judge: Judge<'a>,
@@ -66,22 +66,22 @@ impl<'a> Engine<'a> {
     pub fn new(
         words: &mut Arena<'a, u64>,
         statements: &mut Arena<'a, Statement>,
-        room: Capacity,
+        capacity: Capacity,
         options: Options<'a>,
     ) -> Self {
         Self {
             options,
-            room,
+            capacity,
             rng: Rng::new(options.seed),
-            chain: Chain::new(words, statements, &room),
-            judge: Judge::new(words, statements, &room),
-            schedule: Schedule::new(words, room.recipes),
-            elites: Archive::new(words, statements, room.elites, room.draft),
-            pieces: Archive::new(words, statements, room.pieces, room.draft),
+            chain: Chain::new(words, statements, &capacity),
+            judge: Judge::new(words, statements, &capacity),
+            schedule: Schedule::new(words, capacity.recipes),
+            elites: Archive::new(words, statements, capacity.elites, capacity.draft),
+            pieces: Archive::new(words, statements, capacity.pieces, capacity.draft),
             pieces_changed: false,
-            base: List::new(statements.take(room.declarations)),
+            base: List::new(statements.take(capacity.declarations)),
             sensed: Set::EMPTY,
-            work: List::new(statements.take(room.theory)),
+            work: List::new(statements.take(capacity.theory)),
             run: None,
             constructions: 0,
             proposals: 0,
@@ -179,15 +179,15 @@ impl<'a> Engine<'a> {
             space,
             scratch,
             guesses: &self.judge.guesses,
-            most_nodes: self.room.nodes,
+            most_nodes: self.capacity.nodes,
             method,
             halt: self.judge.halt,
         }
         .build(&mut self.work)?;
-        for _ in 0..=self.room.extent.types {
+        for _ in 0..=self.capacity.extent.types {
             match self.submit_work(task) {
-                Err(CheckError::Step { violation: Violation::Apart(of, _), .. }) => {
-                    link_to_hub(&mut self.work, of.0 as u8, task.episodes())?;
+                Err(CheckError::Step { violation: Violation::Apart(type_id, _), .. }) => {
+                    link_to_hub(&mut self.work, type_id.0 as u8, task.episodes())?;
                 }
                 _ => break,
             }

@@ -61,9 +61,9 @@ pub struct Needs {
 
 impl Needs {
     #[inline(never)] // Its throwaway engine should not stay on the caller's stack.
-    pub(crate) fn of(room: Capacity, options: Options<'_>) -> Self {
+    pub(crate) fn of(capacity: Capacity, options: Options<'_>) -> Self {
         let (mut words, mut statements) = (Arena::new(&mut []), Arena::new(&mut []));
-        Engine::new(&mut words, &mut statements, room, options);
+        Engine::new(&mut words, &mut statements, capacity, options);
         Self { words: words.asked, statements: statements.asked, readings: 0 }
     }
 }
@@ -77,9 +77,9 @@ pub struct Learner<'a> {
 impl<'a> Learner<'a> {
     /// The storage that a learner needs for `task`.
     pub fn storage_needed(task: &Task<'_>, options: &Options<'_>) -> Result<Needs, LearnError> {
-        let room =
+        let capacity =
             Capacity::new(task.signature(), task.total_steps(), task.episodes().into(), options)?;
-        Ok(Needs::of(room, *options))
+        Ok(Needs::of(capacity, *options))
     }
 
     /// Validates the task and lays out the buffers, whose contents do not matter.
@@ -89,14 +89,14 @@ impl<'a> Learner<'a> {
         words: &'a mut [u64],
         statements: &'a mut [Statement],
     ) -> Result<Self, LearnError> {
-        let room =
+        let capacity =
             Capacity::new(task.signature(), task.total_steps(), task.episodes().into(), &options)?;
-        let needs = Needs::of(room, options);
+        let needs = Needs::of(capacity, options);
         if words.len() < needs.words || statements.len() < needs.statements {
             return Err(LearnError::StorageFull(needs));
         }
         let mut engine =
-            Engine::new(&mut Arena::new(words), &mut Arena::new(statements), room, options);
+            Engine::new(&mut Arena::new(words), &mut Arena::new(statements), capacity, options);
         engine.adopt(&task)?;
         Ok(Self { task, engine })
     }

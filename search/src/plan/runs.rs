@@ -50,7 +50,7 @@ impl Engine<'_> {
         let joinable = complete || task.tolerance() != Tolerance::Exact;
         if self.pieces_changed
             && joinable
-            && (self.judge.preferred().is_none() || self.rng.percent(JOIN_ODDS))
+            && (self.judge.preferred().is_none() || self.rng.percent(JOIN_CHANCE))
         {
             return self.join_pieces(task, if complete { SHORTEST_RUN } else { ROUND });
         }
@@ -73,7 +73,7 @@ impl Engine<'_> {
                     recipe.push(self.add_part(task, focus, &mut fluents)?).ok_or(Full)?;
                 }
                 if let Some(part) = recipe.parts().last().and_then(|last| last.companion())
-                    && self.rng.percent(COMPANION_ODDS)
+                    && self.rng.percent(COMPANION_CHANCE)
                 {
                     self.load_signature(task)?;
                     part.grow(&mut self.work, &self.chain.scorer.space, &mut fluents)?;
@@ -132,9 +132,9 @@ impl Engine<'_> {
             .flatten()
             .max_by_key(|&family| label(family).map(|label| label.score));
         let family = match self.rng.below(100) {
-            0..UNTRIED_ODDS if !untried.is_empty() => self.rng.member(untried),
-            0..UNSOLVED_ODDS if !unsolved.is_empty() => self.rng.member(unsolved),
-            chance if chance < DEARER_ODDS => dearer,
+            0..UNTRIED_CHANCE if !untried.is_empty() => self.rng.member(untried),
+            0..UNSOLVED_CHANCE if !unsolved.is_empty() => self.rng.member(unsolved),
+            chance if chance < DEARER_CHANCE => dearer,
             _ => None,
         };
         family.map(|family| family as u8)
@@ -168,7 +168,7 @@ impl Engine<'_> {
 
     fn draft_in_template(&mut self, task: &Task<'_>) -> Result<RunSettings, Full> {
         let length = SHORTEST_RUN << self.rng.below(4);
-        if let Some(best) = self.elites.best().filter(|_| self.rng.percent(REHEAT_ODDS)) {
+        if let Some(best) = self.elites.best().filter(|_| self.rng.percent(REHEAT_CHANCE)) {
             self.work.assign(self.elites.get(best))?;
             return Ok(RunSettings { length, heat: REHEAT });
         }
@@ -193,7 +193,7 @@ impl Engine<'_> {
         };
         // A valid theory of the whole holds a valid piece, unless it has unseen sensors to account for.
         let given_types = Extent::of(task.signature()).types;
-        let adds_sensors = |statement: &Statement| matches!(statement, Statement::Objects(of, 1..) if of.index() < given_types);
+        let adds_sensors = |statement: &Statement| matches!(statement, Statement::Objects(type_id, 1..) if type_id.index() < given_types);
         let divisible = (0..self.elites.labels.len()).filter(|&slot| {
             self.elites.labels[slot].faults == 0
                 && self
@@ -203,9 +203,9 @@ impl Engine<'_> {
                     .is_some_and(|rest| !rest.iter().any(adds_sensors))
         });
         let chance = if self.pieces.find(piece_key(family, true)).is_some() {
-            CUT_FROM_WHOLE_ODDS[0]
+            CUT_FROM_WHOLE_CHANCE[0]
         } else {
-            CUT_FROM_WHOLE_ODDS[1]
+            CUT_FROM_WHOLE_CHANCE[1]
         };
         let Some(whole) = divisible
             .min_by_key(|&slot| self.elites.labels[slot].score)
@@ -259,18 +259,18 @@ impl Engine<'_> {
                 Set::of(family.ok_or(Full)?),
             ),
             Change::DropObject => {
-                let (of, unseen) = self
+                let (type_id, unseen) = self
                     .rng
                     .among(self.work[given..].iter().filter_map(|statement| match *statement {
-                        Statement::Objects(of, count) if count > 0 => {
-                            Some((of.0 as u8, usize::from(count)))
+                        Statement::Objects(type_id, count) if count > 0 => {
+                            Some((type_id.0 as u8, usize::from(count)))
                         }
                         _ => None,
                     }))
-                    .filter(|&(of, _)| space.objects(of) > 1)
+                    .filter(|&(type_id, _)| space.objects(type_id) > 1)
                     .ok_or(Full)?;
-                let object = ObjectId((space.objects(of) - 1 - self.rng.below(unseen)) as u16);
-                draft::drop_object(&mut self.work, given, space, of, object);
+                let object = ObjectId((space.objects(type_id) - 1 - self.rng.below(unseen)) as u16);
+                draft::drop_object(&mut self.work, given, space, type_id, object);
             }
             Change::Widen => {
                 let mode = family.filter(|&family| !space.shape(family).is(Predicate::BINARY));
@@ -312,7 +312,7 @@ impl Engine<'_> {
 
     /// Adds the links without which the working draft could never meet spatial unity.
     fn connect(&mut self, task: &Task<'_>) -> Result<(), Full> {
-        for _ in 0..=self.room.extent.types {
+        for _ in 0..=self.capacity.extent.types {
             let scorer = &mut self.chain.scorer;
             scorer.connections.load(&scorer.space, &self.work)?;
             let Some([from, to]) = scorer.connections.missing_link(&scorer.space) else { break };

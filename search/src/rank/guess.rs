@@ -69,7 +69,7 @@ fn plain_starts<'a>(
     track: &'a [u16],
     has_evidence: bool,
 ) -> impl Iterator<Item = (u16, i64)> {
-    let of = space.shape(family).types[1];
+    let type_id = space.shape(family).types[1];
     let facts = task.signature().iter().filter_map(move |statement| match *statement {
         Statement::Background(atom) if !space.predicate(atom.predicate.0).is(Predicate::BINARY) => {
             Some(atom)
@@ -78,7 +78,7 @@ fn plain_starts<'a>(
     });
     let singled_out = facts.filter(move |atom| {
         (space.predicate(atom.predicate.0).types[0], space.predicate(atom.predicate.0).spread)
-            == (of, 1)
+            == (type_id, 1)
     });
     let count = |value: u16| track.iter().filter(|&&read| read == value).count();
     let dominant = (0..space.families[family].values)

@@ -81,20 +81,20 @@ impl<'a> Judge<'a> {
     pub fn new(
         words: &mut Arena<'a, u64>,
         statements: &mut Arena<'a, Statement>,
-        room: &Capacity,
+        capacity: &Capacity,
     ) -> Self {
         let mut incumbent =
-            || Incumbent { theory: List::new(statements.take(room.theory)), label: None };
+            || Incumbent { theory: List::new(statements.take(capacity.theory)), label: None };
         Self {
             prior: Prior::default(),
-            guesses: words.list(room.guesses),
+            guesses: words.list(capacity.guesses),
             preferred: incumbent(),
             cheapest: incumbent(),
-            rivals: Archive::new(words, statements, room.rivals, room.draft),
+            rivals: Archive::new(words, statements, capacity.rivals, capacity.draft),
             keeps_rivals: true,
-            space: Space::new(words, room.extent, room.families),
-            storage: words.table(room.checker_words),
-            work_limit: room.checker_work,
+            space: Space::new(words, capacity.extent, capacity.families),
+            storage: words.table(capacity.checker_words),
+            work_limit: capacity.checker_work,
             halt: &|| false,
             last_work: 0,
             improvements: 0,

@@ -91,8 +91,8 @@ impl Prior {
             return self.sensed_start;
         }
         let bits = log2_sixteenths(space.families[family].values.into());
-        let of = space.shape(family).types[0];
-        let is_unsensed = usize::from(of) < self.given_types && !space.is_sensor_type(of);
+        let type_id = space.shape(family).types[0];
+        let is_unsensed = usize::from(type_id) < self.given_types && !space.is_sensor_type(type_id);
         self.latent_start
             + self.latent_start_bit * bits / 16
             + self.unsensed_object_start * i64::from(is_unsensed)
@@ -106,12 +106,12 @@ impl Prior {
     /// The latent links among sensors alone. Such a link is quicker to describe if it is one to one.
     pub fn sensor_links(&self, space: &Space<'_>, additions: &[Statement]) -> Set {
         let among_sensors = |&family: &usize| {
-            let Predicate { types: [of, to], rows, .. } = *space.shape(family);
-            let adds_objects = |statement: &Statement| matches!(statement, Statement::Objects(own, 1..) if own.0 == of.into());
+            let Predicate { types: [type_id, to], rows, .. } = *space.shape(family);
+            let adds_objects = |statement: &Statement| matches!(statement, Statement::Objects(own, 1..) if own.0 == type_id.into());
             space.families[family].is_unique()
-                && of == to
+                && type_id == to
                 && LINKED_SENSORS.contains(&rows)
-                && space.is_sensor_type(of)
+                && space.is_sensor_type(type_id)
                 && !additions.iter().any(adds_objects)
         };
         space.latent.filter(|_| self.shared_neighbour > 0).filter(among_sensors).collect()
@@ -130,7 +130,7 @@ impl Prior {
     /// The price of the objects that `additions` declares.
     pub fn objects(&self, additions: &[Statement]) -> i64 {
         let price = |statement: &Statement| match *statement {
-            Statement::Objects(of, count) if of.index() < self.given_types => {
+            Statement::Objects(type_id, count) if type_id.index() < self.given_types => {
                 self.unseen_sensor * i64::from(count)
             }
             Statement::Objects(_, count) => self.latent_object * i64::from(count),
@@ -196,10 +196,10 @@ fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> usi
         .into_iter()
         .try_fold(1, |cases: usize, own| cases.checked_mul(space.families[own].values()));
     let holds = |id: PredicateId, case: usize| {
-        let Some(of) = family(id) else { return true };
+        let Some(tested) = family(id) else { return true };
         let stride: usize =
-            read.take_while(|&own| own < of).map(|own| space.families[own].values()).product();
-        case / stride % space.families[of].values() == space.predicate(id.0).value.into()
+            read.take_while(|&own| own < tested).map(|own| space.families[own].values()).product();
+        case / stride % space.families[tested].values() == space.predicate(id.0).value.into()
     };
     let fires = |case| own.clone().any(|rule| rule.body().all(|atom| holds(atom.predicate, case)));
     let is_total = cases.is_some_and(|cases| cases <= MOST_CASES && (0..cases).all(fires));

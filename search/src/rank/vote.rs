@@ -27,8 +27,12 @@ fn claims(task: &Task<'_>, theory: &[Statement]) -> Vec<Claim> {
     let (mut objects, mut subjects) = (HashMap::new(), Vec::new());
     for statement in task.signature() {
         match *statement {
-            Statement::Objects(of, count) => *objects.entry(of).or_insert(0) += usize::from(count),
-            Statement::Unary(_, of) | Statement::Binary(_, of, _) => subjects.push(Some(of)),
+            Statement::Objects(type_id, count) => {
+                *objects.entry(type_id).or_insert(0) += usize::from(count)
+            }
+            Statement::Unary(_, type_id) | Statement::Binary(_, type_id, _) => {
+                subjects.push(Some(type_id))
+            }
             Statement::Input(id) | Statement::Background(Atom { predicate: id, .. }) => {
                 subjects[id.index()] = None
             }
@@ -40,7 +44,7 @@ fn claims(task: &Task<'_>, theory: &[Statement]) -> Vec<Claim> {
             .get(atom.predicate.index())
             .copied()
             .flatten()
-            .is_some_and(|of| atom.first.index() < objects[&of])
+            .is_some_and(|type_id| atom.first.index() < objects[&type_id])
     };
     let mut claims = Vec::new();
     let storage = vec![0; Evaluator::storage_needed(theory).unwrap_or(0)];

@@ -182,7 +182,7 @@ impl Scorer<'_> {
         for family in self.connections.deciding {
             let relation = self.space.families[family];
             let [subjects, values] =
-                self.space.shape(family).types.map(|of| self.connections.first(of));
+                self.space.shape(family).types.map(|type_id| self.connections.first(type_id));
             for subject in 0..relation.variables() {
                 let value = self.partners(relation.predicate, 0, subject, lane).next();
                 pieces -= usize::from(value.is_some_and(|v| {

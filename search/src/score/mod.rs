@@ -62,25 +62,25 @@ pub(crate) struct Scorer<'a> {
 }
 
 impl<'a> Scorer<'a> {
-    pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
+    pub fn new(words: &mut Arena<'a, u64>, capacity: &Capacity) -> Self {
         Self {
-            space: Space::new(words, room.extent, room.families),
-            timeline: Timeline::new(words, room.steps, room.episodes),
-            connections: Connections::new(words, room.extent.types, room.objects),
+            space: Space::new(words, capacity.extent, capacity.families),
+            timeline: Timeline::new(words, capacity.steps, capacity.episodes),
+            connections: Connections::new(words, capacity.extent.types, capacity.objects),
             prior: Prior::default(),
-            guesses: words.list(room.guesses),
-            layout: Layout::new(words, room.extent.predicates, room.families),
-            memory: Memory::new(words, room.scorer_words, room.journal),
-            rulebook: Rulebook::new(words, room),
-            starts: words.list(room.variables.saturating_mul(room.episodes)),
+            guesses: words.list(capacity.guesses),
+            layout: Layout::new(words, capacity.extent.predicates, capacity.families),
+            memory: Memory::new(words, capacity.scorer_words, capacity.journal),
+            rulebook: Rulebook::new(words, capacity),
+            starts: words.list(capacity.variables.saturating_mul(capacity.episodes)),
             scope: Scope { resynchronise: true, ..Scope::default() },
-            weights: Weights::new(words, room),
+            weights: Weights::new(words, capacity),
             objects_price: 0,
             sensor_links: Set::EMPTY,
             totals: Totals::default(),
             pending: Pending::default(),
-            undo: Undo::new(words, room),
-            scratch: Scratch::new(words, room),
+            undo: Undo::new(words, capacity),
+            scratch: Scratch::new(words, capacity),
         }
     }
 

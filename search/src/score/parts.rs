@@ -61,13 +61,13 @@ pub struct Rulebook<'a> {
 }
 
 impl<'a> Rulebook<'a> {
-    pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
+    pub fn new(words: &mut Arena<'a, u64>, capacity: &Capacity) -> Self {
         Self {
-            rules: words.table(room.rules),
+            rules: words.table(capacity.rules),
             active: Set::EMPTY,
             statics: Set::EMPTY,
-            readers: words.table(room.families),
-            writers: words.table(room.families),
+            readers: words.table(capacity.families),
+            writers: words.table(capacity.families),
         }
     }
 
@@ -119,9 +119,10 @@ pub struct Weights<'a> {
 }
 
 impl<'a> Weights<'a> {
-    pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
-        let lanes = blocks_needed(room.steps, room.episodes).saturating_mul(WEIGHT_LANES);
-        let extra = words.list(room.variables.saturating_mul(lanes).min(4 * room.scorer_words));
+    pub fn new(words: &mut Arena<'a, u64>, capacity: &Capacity) -> Self {
+        let lanes = blocks_needed(capacity.steps, capacity.episodes).saturating_mul(WEIGHT_LANES);
+        let extra =
+            words.list(capacity.variables.saturating_mul(lanes).min(4 * capacity.scorer_words));
         Self { base: 0, apart: 0, extra, hopeless: 0 }
     }
 }
@@ -135,8 +136,8 @@ pub struct Undo<'a> {
 }
 
 impl<'a> Undo<'a> {
-    pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
-        let starts = words.list(MOST_START_EDITS * room.episodes);
+    pub fn new(words: &mut Arena<'a, u64>, capacity: &Capacity) -> Self {
+        let starts = words.list(MOST_START_EDITS * capacity.episodes);
         Self { totals: Totals::default(), rules: heapless::Vec::new(), starts }
     }
 }
@@ -149,11 +150,11 @@ pub struct Scratch<'a> {
 }
 
 impl<'a> Scratch<'a> {
-    pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
+    pub fn new(words: &mut Arena<'a, u64>, capacity: &Capacity) -> Self {
         Self {
-            matches: words.table(2 * room.matches),
-            forced: words.take(room.family_atoms),
-            pieces: words.list(room.objects),
+            matches: words.table(2 * capacity.matches),
+            forced: words.take(capacity.family_atoms),
+            pieces: words.list(capacity.objects),
         }
     }
 }

@@ -73,15 +73,15 @@ impl Counts {
     fn of(signature: impl Iterator<Item = Statement> + Clone) -> Self {
         let declarations =
             signature.filter(|statement| !matches!(statement, Statement::Background(_)));
-        let objects = |of: TypeId| -> usize {
+        let objects = |type_id: TypeId| -> usize {
             let count = |statement| match statement {
-                Statement::Objects(to, count) if to == of => usize::from(count),
+                Statement::Objects(to, count) if to == type_id => usize::from(count),
                 _ => 0,
             };
             declarations.clone().map(count).sum()
         };
         let shape = |statement| match statement {
-            Statement::Unary(id, of) => Some((id, objects(of), 1)),
+            Statement::Unary(id, type_id) => Some((id, objects(type_id), 1)),
             Statement::Binary(id, first, second) => Some((id, objects(first), objects(second))),
             _ => None,
         };
@@ -96,9 +96,9 @@ impl Counts {
         let (mut counts, mut family) = (Self::default(), 0usize);
         for statement in declarations.clone() {
             match statement {
-                Statement::Objects(of, count) => {
+                Statement::Objects(type_id, count) => {
                     counts.objects += usize::from(count);
-                    counts.largest_type = counts.largest_type.max(objects(of));
+                    counts.largest_type = counts.largest_type.max(objects(type_id));
                 }
                 Statement::Either(id) | Statement::Unique(id) | Statement::Or(id) => {
                     let (rows, columns) = declared(id);

@@ -12,7 +12,9 @@ pub(crate) struct Extent {
 impl Extent {
     pub fn of(statements: &[Statement]) -> Self {
         statements.iter().fold(Self::default(), |extent, statement| match statement {
-            Statement::Objects(of, _) => Self { types: extent.types.max(of.index() + 1), ..extent },
+            Statement::Objects(type_id, _) => {
+                Self { types: extent.types.max(type_id.index() + 1), ..extent }
+            }
             Statement::Unary(..) | Statement::Binary(..) => {
                 Self { predicates: extent.predicates + 1, ..extent }
             }

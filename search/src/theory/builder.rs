@@ -22,13 +22,13 @@ impl<'b, 'a> Builder<'b, 'a> {
     }
 
     pub fn new_type(&mut self, objects: usize) -> Result<u8, Full> {
-        let of = u8::try_from(self.extent.types).map_err(|_| Full)?;
+        let type_id = u8::try_from(self.extent.types).map_err(|_| Full)?;
         self.extent.types += 1;
-        self.objects(of, objects).map(|()| of)
+        self.objects(type_id, objects).map(|()| type_id)
     }
 
-    pub fn objects(&mut self, of: u8, count: usize) -> Result<(), Full> {
-        self.draft.push(Objects(TypeId(of.into()), count.try_into().map_err(|_| Full)?))
+    pub fn objects(&mut self, type_id: u8, count: usize) -> Result<(), Full> {
+        self.draft.push(Objects(TypeId(type_id.into()), count.try_into().map_err(|_| Full)?))
     }
 
     pub fn predicate(&mut self, first: u8, second: Option<u8>) -> Result<PredicateId, Full> {
@@ -62,14 +62,21 @@ impl<'b, 'a> Builder<'b, 'a> {
             .map(|()| id)
     }
 
-    /// A family with the same values as `family`, about subjects of type `of`.
-    pub fn table(&mut self, space: &Space<'_>, family: usize, of: u8) -> Result<PredicateId, Full> {
+    /// A family with the same values as `family`, about subjects of type `type_id`.
+    pub fn table(
+        &mut self,
+        space: &Space<'_>,
+        family: usize,
+        type_id: u8,
+    ) -> Result<PredicateId, Full> {
         let shape = space.shape(family);
         match space.members(family).len() {
-            1 => self.relation(of, shape.types[1]),
-            count => {
-                self.alternatives(of, shape.is(Predicate::BINARY).then_some(shape.types[1]), count)
-            }
+            1 => self.relation(type_id, shape.types[1]),
+            count => self.alternatives(
+                type_id,
+                shape.is(Predicate::BINARY).then_some(shape.types[1]),
+                count,
+            ),
         }
     }
 

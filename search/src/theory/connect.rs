@@ -41,8 +41,8 @@ impl<'a> Connections<'a> {
         }
     }
 
-    pub fn first(&self, of: u8) -> usize {
-        self.firsts[usize::from(of)] as usize
+    pub fn first(&self, type_id: u8) -> usize {
+        self.firsts[usize::from(type_id)] as usize
     }
 
     pub fn load(&mut self, space: &Space<'_>, theory: &[Statement]) -> Result<(), Full> {
@@ -59,7 +59,7 @@ impl<'a> Connections<'a> {
                 && let predicate = space.predicate(atom.predicate.0)
                 && predicate.is(Predicate::BINARY)
             {
-                let [rows, columns] = predicate.types.map(|of| self.first(of));
+                let [rows, columns] = predicate.types.map(|type_id| self.first(type_id));
                 self.join(rows + atom.first.index(), columns + atom.second.index());
             }
         }
@@ -73,15 +73,15 @@ impl<'a> Connections<'a> {
         self.pieces -= usize::from(merge(&mut self.parents, a, b));
     }
 
-    fn gather(&mut self, space: &Space<'_>, of: u8, hub: usize) {
-        let first = self.first(of);
-        (first..first + space.objects(of)).for_each(|object| self.join(object, hub));
+    fn gather(&mut self, space: &Space<'_>, type_id: u8, hub: usize) {
+        let first = self.first(type_id);
+        (first..first + space.objects(type_id)).for_each(|object| self.join(object, hub));
     }
 
     /// Whether the objects of a type are all in one piece.
-    fn is_whole(&mut self, space: &Space<'_>, of: u8) -> bool {
-        let first = self.first(of);
-        let mut objects = first..first + space.objects(of);
+    fn is_whole(&mut self, space: &Space<'_>, type_id: u8) -> bool {
+        let first = self.first(type_id);
+        let mut objects = first..first + space.objects(type_id);
         !objects.is_empty()
             && objects.all(|o| root(&mut self.parents, o) == root(&mut self.parents, first))
     }
@@ -94,7 +94,7 @@ impl<'a> Connections<'a> {
                 || self.is_whole(space, space.shape(family).types[1])
         }) {
             let types = space.shape(family).types;
-            types.into_iter().for_each(|of| self.gather(space, of, self.first(types[1])));
+            types.into_iter().for_each(|type_id| self.gather(space, type_id, self.first(types[1])));
             self.deciding = self.deciding - Set::of(family);
         }
     }
@@ -109,26 +109,27 @@ impl<'a> Connections<'a> {
             }
         }
         self.close(space);
-        let types = (0..space.types.len() as u8).filter(|&of| space.objects(of) > 0);
+        let types = (0..space.types.len() as u8).filter(|&type_id| space.objects(type_id) > 0);
         let hub = types
             .clone()
-            .filter(|&of| self.is_whole(space, of))
-            .max_by_key(|&of| space.objects(of));
-        let Some(hub) = hub else { return types.clone().next().map(|of| [of, of]) };
+            .filter(|&type_id| self.is_whole(space, type_id))
+            .max_by_key(|&type_id| space.objects(type_id));
+        let Some(hub) = hub else { return types.clone().next().map(|type_id| [type_id, type_id]) };
         let hub_object = self.first(hub);
         let hub_root = root(&mut self.parents, hub_object);
-        let mut strays = types.filter(|&of| {
-            let first = self.first(of);
-            !self.is_whole(space, of) || root(&mut self.parents, first) != hub_root
+        let mut strays = types.filter(|&type_id| {
+            let first = self.first(type_id);
+            !self.is_whole(space, type_id) || root(&mut self.parents, first) != hub_root
         });
         let stray = strays.next()?;
         // A link costs an atom for each subject, so it should start from the smallest type in a piece.
         let piece = self.first(stray);
         let piece = root(&mut self.parents, piece);
-        let cheapest = (0..space.types.len() as u8).filter(|&of| {
-            let first = self.first(of);
-            of == stray || (self.is_whole(space, of) && root(&mut self.parents, first) == piece)
+        let cheapest = (0..space.types.len() as u8).filter(|&type_id| {
+            let first = self.first(type_id);
+            type_id == stray
+                || (self.is_whole(space, type_id) && root(&mut self.parents, first) == piece)
         });
-        Some([cheapest.min_by_key(|&of| space.objects(of)).unwrap_or(stray), hub])
+        Some([cheapest.min_by_key(|&type_id| space.objects(type_id)).unwrap_or(stray), hub])
     }
 }

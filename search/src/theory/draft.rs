@@ -23,13 +23,13 @@ fn predicate_of(statement: Statement) -> Option<PredicateId> {
 fn renumbered(
     statement: Statement,
     predicate: impl Fn(PredicateId) -> PredicateId,
-    of: impl Fn(TypeId) -> TypeId,
+    map_type: impl Fn(TypeId) -> TypeId,
 ) -> Statement {
     let pattern = |pattern: Pattern| Pattern { predicate: predicate(pattern.predicate), ..pattern };
     match statement {
-        Objects(to, count) => Objects(of(to), count),
-        Unary(id, subject) => Unary(predicate(id), of(subject)),
-        Binary(id, first, second) => Binary(predicate(id), of(first), of(second)),
+        Objects(type_id, count) => Objects(map_type(type_id), count),
+        Unary(id, subject) => Unary(predicate(id), map_type(subject)),
+        Binary(id, first, second) => Binary(predicate(id), map_type(first), map_type(second)),
         Either(id) => Either(predicate(id)),
         Or(id) => Or(predicate(id)),
         Unique(id) => Unique(predicate(id)),
@@ -97,18 +97,19 @@ pub(crate) fn drop_families(
         }
     }
     let given_types = Extent::of(signature).types;
-    let is_bare = |of: usize| {
+    let is_bare = |map_type: usize| {
         let mut kept = space.predicates.iter().filter(|predicate| !is_dropped(predicate));
-        of >= given_types && !kept.any(|predicate| predicate.types.contains(&(of as u8)))
+        map_type >= given_types
+            && !kept.any(|predicate| predicate.types.contains(&(map_type as u8)))
     };
     let predicate = |id: PredicateId| {
         PredicateId(space.predicates[..id.index()].iter().filter(|p| !is_dropped(p)).count() as u16)
     };
-    let of =
+    let map_type =
         |id: TypeId| TypeId((0..id.index()).filter(|&earlier| !is_bare(earlier)).count() as u16);
     edit_after(draft, signature.len(), |statement| match statement {
         Objects(id, _) if statement == Statement::default() || is_bare(id.index()) => None,
-        _ => Some(renumbered(statement, predicate, of)),
+        _ => Some(renumbered(statement, predicate, map_type)),
     });
 }
 
@@ -117,12 +118,15 @@ pub(crate) fn drop_object(
     draft: &mut Draft<'_>,
     given: usize,
     space: &Space<'_>,
-    of: u8,
+    type_id: u8,
     object: ObjectId,
 ) {
     let links = |atom: Atom| {
         let predicate = space.predicate(atom.predicate.0);
-        [predicate.types[0] == of, predicate.is(Predicate::BINARY) && predicate.types[1] == of]
+        [
+            predicate.types[0] == type_id,
+            predicate.is(Predicate::BINARY) && predicate.types[1] == type_id,
+        ]
     };
     for at in given..draft.len() {
         if let Initially(episode, atom) = draft[at]
@@ -143,7 +147,9 @@ pub(crate) fn drop_object(
     let mut shrunk = false;
     edit_after(draft, given, |statement| match statement {
         Objects(id, count)
-            if id.index() == of.into() && count > 0 && !core::mem::replace(&mut shrunk, true) =>
+            if id.index() == type_id.into()
+                && count > 0
+                && !core::mem::replace(&mut shrunk, true) =>
         {
             Some(Objects(id, count - 1))
         }
@@ -205,6 +211,8 @@ pub(crate) fn append(
         if usize::from(id) < shared { id } else { id + (own - shared) as u16 }
     };
     let predicate = |id: PredicateId| PredicateId(shifted(id.0, shared.predicates, own.predicates));
-    let of = |id: TypeId| TypeId(shifted(id.0, shared.types, own.types));
-    draft.extend(other[base.len()..].iter().map(|&statement| renumbered(statement, predicate, of)))
+    let map_type = |id: TypeId| TypeId(shifted(id.0, shared.types, own.types));
+    draft.extend(
+        other[base.len()..].iter().map(|&statement| renumbered(statement, predicate, map_type)),
+    )
 }

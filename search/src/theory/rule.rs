@@ -108,9 +108,10 @@ impl Rule {
     pub fn types(&self, space: &Space<'_>) -> [u8; VARIABLE_NAMES] {
         let mut types = [u8::MAX; VARIABLE_NAMES];
         for literal in self.body().iter().chain([&self.head]) {
-            for (end, of) in literal.ends.into_iter().zip(space.predicate(literal.predicate).types)
+            for (end, type_id) in
+                literal.ends.into_iter().zip(space.predicate(literal.predicate).types)
             {
-                types[usize::from(end)] = of;
+                types[usize::from(end)] = type_id;
             }
         }
         types
@@ -162,10 +163,11 @@ impl Rule {
 
     fn fits(&self, space: &Space<'_>, template: &Template<'_>) -> bool {
         let types = self.types(space);
-        let count = |of: u8| types.iter().filter(|&&other| other == of).count();
+        let count = |type_id: u8| types.iter().filter(|&&other| other == type_id).count();
         self.length <= template.body_atoms
-            && types.iter().all(|&of| {
-                of == u8::MAX || count(of) <= template.variables_of(TypeId(of.into())).into()
+            && types.iter().all(|&type_id| {
+                type_id == u8::MAX
+                    || count(type_id) <= template.variables_of(TypeId(type_id.into())).into()
             })
     }
 

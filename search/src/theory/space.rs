@@ -128,11 +128,11 @@ impl<'a> Space<'a> {
         (self.partly_input, self.overlapping, self.variables) = (Set::EMPTY, false, 0);
         for statement in theory {
             match *statement {
-                Statement::Objects(of, count) => {
-                    let objects = &mut self.types[of.index()];
+                Statement::Objects(type_id, count) => {
+                    let objects = &mut self.types[type_id.index()];
                     *objects = objects.checked_add(count).ok_or(Full)?;
                 }
-                Statement::Unary(_, of) => self.declare([of, of], 0)?,
+                Statement::Unary(_, type_id) => self.declare([type_id, type_id], 0)?,
                 Statement::Binary(_, first, second) => {
                     self.declare([first, second], Predicate::BINARY)?
                 }
@@ -146,7 +146,7 @@ impl<'a> Space<'a> {
             }
         }
         for predicate in self.predicates.iter_mut() {
-            let [rows, columns] = predicate.types.map(|of| self.types[usize::from(of)]);
+            let [rows, columns] = predicate.types.map(|type_id| self.types[usize::from(type_id)]);
             predicate.rows = rows;
             predicate.columns = if predicate.is(Predicate::BINARY) { columns } else { 1 };
         }
@@ -163,7 +163,7 @@ impl<'a> Space<'a> {
     }
 
     fn declare(&mut self, types: [TypeId; 2], flags: u8) -> Result<(), Full> {
-        let types = types.map(|of| of.0 as u8);
+        let types = types.map(|type_id| type_id.0 as u8);
         self.predicates.push(Predicate { types, flags, family: NO_FAMILY, ..Predicate::default() })
     }
 
@@ -238,8 +238,8 @@ impl<'a> Space<'a> {
         &self.members[family.first_member.into()..][..family.members.into()]
     }
 
-    pub fn objects(&self, of: u8) -> usize {
-        self.types[usize::from(of)].into()
+    pub fn objects(&self, type_id: u8) -> usize {
+        self.types[usize::from(type_id)].into()
     }
 
     /// The atom that says that `variable` has `value`.
@@ -280,8 +280,8 @@ impl<'a> Space<'a> {
     }
 
     /// Whether some readings are about objects of this type.
-    pub fn is_sensor_type(&self, of: u8) -> bool {
-        { self.sensed }.any(|sensed| self.shape(sensed).types[0] == of)
+    pub fn is_sensor_type(&self, type_id: u8) -> bool {
+        { self.sensed }.any(|sensed| self.shape(sensed).types[0] == type_id)
     }
 
     /// The families that may head rules.

@@ -21,7 +21,7 @@ pub const ROUND: u32 = 250;
 /// blocks still to come.
 pub const MENDABLE_SHARE: i64 = 4;
 /// Some runs treat tolerated misses as faults, since a rule is often missed for being only a little better.
-pub const INSISTING_ODDS: usize = 30;
+pub const INSISTING_CHANCE: usize = 30;
 /// What a draft loses when core finds a fault that the scorer could not see: two faults' worth.
 pub const REJECTION_PRICE: i64 = 8 * ATOM;
 /// The temperature at the end of a quench, at which a spare atom is seldom kept.
@@ -35,29 +35,29 @@ pub const TOLERANT_RETENTION: u32 = 200;
 /// A run stops insisting with this percentage left, to settle at the true price of a miss.
 pub const INSISTING_UNTIL: i64 = 40;
 /// Of the steps that fit, the one nearest to the miss is the likeliest cause.
-pub const LATEST_FIT_ODDS: usize = 60;
+pub const LATEST_FIT_CHANCE: usize = 60;
 /// The lengths of abduced bodies, with their odds. Most true rules have two or three atoms.
 pub const BODY_LENGTHS: [(usize, usize); 6] = [(1, 12), (2, 30), (3, 30), (4, 18), (5, 8), (6, 2)];
 /// A walk goes on from a loose variable this often, while the body is short and once it is not.
-pub const WALK_ON_ODDS: [usize; 2] = [85, 60];
+pub const WALK_ON_CHANCE: [usize; 2] = [85, 60];
 /// A condition on an unrelated object is seldom right, but must be reachable.
-pub const UNRELATED_OBJECT_ODDS: usize = 4;
+pub const UNRELATED_OBJECT_CHANCE: usize = 4;
 /// An object that a walk meets again is mostly meant to be the same variable.
-pub const KNOWN_OBJECT_ODDS: usize = 85;
+pub const KNOWN_OBJECT_CHANCE: usize = 85;
 /// Two edits at once cross valleys that one cannot.
-pub const SECOND_EDIT_ODDS: usize = 20;
+pub const SECOND_EDIT_CHANCE: usize = 20;
 /// Most rules of true theories are causal.
-pub const CAUSAL_ODDS: usize = 70;
+pub const CAUSAL_CHANCE: usize = 70;
 /// An initial value is changed in every episode at once this often, if it never changes and if it does.
-pub const ALL_EPISODES_ODDS: [usize; 2] = [90, 30];
+pub const ALL_EPISODES_CHANCE: [usize; 2] = [90, 30];
 /// A rule's counterpart mostly differs in one condition, and now and then in each other one.
-pub const FURTHER_CONTRAST_ODDS: usize = 25;
+pub const FURTHER_CONTRAST_CHANCE: usize = 25;
 /// An atom is mostly swapped for one of its own constraint, which keeps the rule's shape.
-pub const RIVAL_ODDS: usize = 85;
+pub const RIVAL_CHANCE: usize = 85;
 /// A new condition seldom stops at a variable that nothing else mentions.
-pub const LOOSE_END_ODDS: usize = 10;
+pub const LOOSE_END_CHANCE: usize = 10;
 /// A hop mostly moves a value, which is a relation's second argument.
-pub const SECOND_ARGUMENT_ODDS: usize = 80;
+pub const SECOND_ARGUMENT_CHANCE: usize = 80;
 /// A subject's hidden properties, such as a rate and a phase, often fit only together, so they are mostly
 /// changed together.
-pub const WHOLE_SUBJECT_ODDS: usize = 60;
+pub const WHOLE_SUBJECT_CHANCE: usize = 60;

@@ -21,23 +21,23 @@ pub const FAIR_SHARE: u64 = 16;
 /// A draft within this of the best is checked in mid-run, since it may be a rival in the vote.
 pub const COMPETITIVE_MARGIN: i64 = 6 * super::ATOM;
 /// Better pieces are not joined at once, since more are often about to come.
-pub const JOIN_ODDS: usize = 60;
+pub const JOIN_CHANCE: usize = 60;
 /// Beyond this, a run's length would not fit its counter.
 pub const MOST_DOUBLINGS: u32 = 12;
 /// How many parts a fresh template gets, with the odds. Parts often pay only in pairs.
 pub const NEW_PARTS: [(usize, usize); 3] = [(1, 5), (2, 4), (3, 1)];
 /// A run focuses on a family with no piece yet this often, then on one with faults, then on a dear one.
-pub const UNTRIED_ODDS: usize = 95;
-/// See [`UNTRIED_ODDS`].
-pub const UNSOLVED_ODDS: usize = 70;
-/// See [`UNTRIED_ODDS`]. The rest are about the whole task.
-pub const DEARER_ODDS: usize = 65;
+pub const UNTRIED_CHANCE: usize = 95;
+/// See [`UNTRIED_CHANCE`].
+pub const UNSOLVED_CHANCE: usize = 70;
+/// See [`UNTRIED_CHANCE`]. The rest are about the whole task.
+pub const DEARER_CHANCE: usize = 65;
 /// In a template most runs start afresh, since there is no other source of variety.
-pub const REHEAT_ODDS: usize = 30;
+pub const REHEAT_CHANCE: usize = 30;
 /// The heat of those that do not: enough to lose a rule or two.
 pub const REHEAT: i64 = 70;
 /// A piece is cut from a valid whole this often, if there is a valid piece already and if not.
-pub const CUT_FROM_WHOLE_ODDS: [usize; 2] = [15, 60];
+pub const CUT_FROM_WHOLE_CHANCE: [usize; 2] = [15, 60];
 /// A good draft is reheated by at least this, or it would only come back as it was.
 pub const LEAST_REFINING_HEAT: i64 = 40;
 /// Joined pieces are nearly right, and only need to shed what they share.
@@ -53,7 +53,7 @@ pub const MOST_VISIT_PENALTY: i64 = 16 * super::ATOM;
 /// The first sweep covers every small recipe of one part.
 pub const FIRST_SWEEP: u128 = 1024;
 /// A new relation most likely leads to something that is sensed.
-pub const SENSED_TARGET_ODDS: usize = 70;
+pub const SENSED_TARGET_CHANCE: usize = 70;
 /// The values of a new part, with their odds. A part that is too small is enlarged later.
 pub const PART_VALUES: [(u8, usize); 5] = [(2, 10), (3, 6), (4, 2), (5, 1), (6, 1)];
 /// The same for its objects.
@@ -61,4 +61,4 @@ pub const PART_OBJECTS: [(u8, usize); 7] = [(2, 8), (3, 8), (4, 4), (5, 2), (6, 
 /// A timer of two rates says no more than a mode does, and a spare rate is soon dropped.
 pub const FEWEST_TIMER_RATES: u8 = 3;
 /// A part mostly brings its companion, since one that is idle is pruned and costs the run little.
-pub const COMPANION_ODDS: usize = 70;
+pub const COMPANION_CHANCE: usize = 70;

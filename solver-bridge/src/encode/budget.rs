@@ -59,8 +59,8 @@ impl Formula {
                 }
             }
             for statement in question.kept {
-                if let Statement::Initially(of, atom) = *statement
-                    && of == episode
+                if let Statement::Initially(kept_episode, atom) = *statement
+                    && kept_episode == episode
                 {
                     self.cnf.clause([paid[signature.index(atom)]]);
                 }

@@ -54,7 +54,9 @@ impl Slot {
     }
 
     fn substitutions(&self, signature: &Signature) -> usize {
-        self.variables.iter().fold(1, |count, &of| count.saturating_mul(signature.objects[of]))
+        self.variables
+            .iter()
+            .fold(1, |count, &type_id| count.saturating_mul(signature.objects[type_id]))
     }
 }
 
@@ -66,8 +68,9 @@ fn variables_of(signature: &Signature, pattern: Pattern) -> impl Iterator<Item =
 
 /// Every atom over variables of the given types.
 fn patterns(signature: &Signature, types: &[usize]) -> Vec<Pattern> {
-    let of_type =
-        |of: usize| (0..types.len()).filter(move |&v| types[v] == of).map(|v| Variable(v as u8));
+    let of_type = |type_id: usize| {
+        (0..types.len()).filter(move |&v| types[v] == type_id).map(|v| Variable(v as u8))
+    };
     signature
         .ids()
         .flat_map(|id| match signature.predicate(id).types[..] {
@@ -82,9 +85,9 @@ fn patterns(signature: &Signature, types: &[usize]) -> Vec<Pattern> {
 /// A constant `unique` relation within the one type that rules are about.
 fn path_link(signature: &Signature, template: &Template<'_>) -> Option<PredicateId> {
     let headed = || signature.predicates.iter().filter(|predicate| predicate.can_head);
-    let of = headed().next()?.types[0];
+    let type_id = headed().next()?.types[0];
     let is_function = |id: PredicateId| match signature.predicate(id).is_background {
-        true => (0..signature.objects[of]).all(|x| {
+        true => (0..signature.objects[type_id]).all(|x| {
             signature
                 .background
                 .iter()
@@ -97,13 +100,13 @@ fn path_link(signature: &Signature, template: &Template<'_>) -> Option<Predicate
         }
     };
     let is_link = |&id: &PredicateId| {
-        signature.predicate(id).types == [of, of]
+        signature.predicate(id).types == [type_id, type_id]
             && signature.is_constant(id)
             && !template.unused.contains(&id)
             && is_function(id)
     };
     headed()
-        .all(|predicate| predicate.types == [of])
+        .all(|predicate| predicate.types == [type_id])
         .then(|| signature.ids().find(is_link))
         .flatten()
 }
@@ -114,10 +117,12 @@ impl Formula {
         let mut names = Vec::new();
         let mut rename = |pattern: Pattern| {
             let mut ends = [Variable(0); 2];
-            for (end, (name, of)) in ends.iter_mut().zip(variables_of(&self.signature, pattern)) {
+            for (end, (name, type_id)) in
+                ends.iter_mut().zip(variables_of(&self.signature, pattern))
+            {
                 if !names.contains(&name) {
                     names.push(name);
-                    variables.push(of);
+                    variables.push(type_id);
                 }
                 *end = Variable(names.iter().take_while(|&&other| other != name).count() as u8);
             }
@@ -195,10 +200,10 @@ impl Formula {
         let affordable = self.spare_cost(question).map_or(usize::MAX, |spare| spare / 2);
         let counts =
             [template.causal_rules, template.static_rules].map(|most| affordable.min(most.into()));
-        let inhabited =
-            (0..self.signature.objects.len()).filter(|&of| self.signature.objects[of] > 0);
+        let inhabited = (0..self.signature.objects.len())
+            .filter(|&type_id| self.signature.objects[type_id] > 0);
         let mut pool: Vec<usize> = inhabited
-            .flat_map(|of| vec![of; template.variables_of(TypeId(of as u16)).into()])
+            .flat_map(|type_id| vec![type_id; template.variables_of(TypeId(type_id as u16)).into()])
             .collect();
         if pool.len() > MAX_VARIABLES {
             return Err(EncodeError::TooLarge);
@@ -206,14 +211,14 @@ impl Formula {
         let steps: usize = self.episodes.iter().map(Vec::len).sum();
         let per_substitution =
             steps * (counts[0] + counts[1]) * patterns(&self.signature, &pool).len();
-        let size = pool
-            .iter()
-            .fold(per_substitution, |size, &of| size.saturating_mul(self.signature.objects[of]));
+        let size = pool.iter().fold(per_substitution, |size, &type_id| {
+            size.saturating_mul(self.signature.objects[type_id])
+        });
         if size > MOST_BEFORE_PATHS.min(guard.most_clauses)
             && let Some(link) = path_link(&self.signature, template)
         {
             self.scope = Scope::Paths(link);
-            pool.retain(|&of| of == self.signature.predicate(link).types[0]);
+            pool.retain(|&type_id| type_id == self.signature.predicate(link).types[0]);
         } else {
             guard.check(size)?;
         }
@@ -286,10 +291,10 @@ impl Formula {
                 guard.check(self.cnf.clauses)?;
             }
             let mut rest = number;
-            for (object, &of) in objects.iter_mut().zip(&slot.variables) {
+            for (object, &type_id) in objects.iter_mut().zip(&slot.variables) {
                 (*object, rest) = (
-                    ObjectId((rest % self.signature.objects[of]) as u16),
-                    rest / self.signature.objects[of],
+                    ObjectId((rest % self.signature.objects[type_id]) as u16),
+                    rest / self.signature.objects[type_id],
                 );
             }
             let ground = |pattern: Pattern| {

@@ -150,7 +150,9 @@ impl Formula {
                     [&asserted[..], if task.tolerance() == Tolerance::Exact { &read } else { &[] }]
                         .concat();
                 certain.extend(question.kept.iter().filter_map(|statement| match *statement {
-                    Statement::Initially(of, atom) if of == episode && steps.is_empty() => {
+                    Statement::Initially(kept_episode, atom)
+                        if kept_episode == episode && steps.is_empty() =>
+                    {
                         Some(self.signature.index(atom))
                     }
                     _ => None,

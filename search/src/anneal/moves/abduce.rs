@@ -17,17 +17,17 @@ struct Walk {
 }
 
 impl Walk {
-    fn known(&self, of: u8, object: usize) -> Option<u8> {
-        self.objects.iter().position(|&known| known == (of, object)).map(|at| at as u8)
+    fn known(&self, type_id: u8, object: usize) -> Option<u8> {
+        self.objects.iter().position(|&known| known == (type_id, object)).map(|at| at as u8)
     }
 
-    fn introduce(&mut self, of: u8, object: usize) -> Option<u8> {
-        self.objects.push((of, object)).ok()?;
+    fn introduce(&mut self, type_id: u8, object: usize) -> Option<u8> {
+        self.objects.push((type_id, object)).ok()?;
         Some(self.objects.len() as u8 - 1)
     }
 
-    fn name(&mut self, of: u8, object: usize) -> Option<u8> {
-        self.known(of, object).or_else(|| self.introduce(of, object))
+    fn name(&mut self, type_id: u8, object: usize) -> Option<u8> {
+        self.known(type_id, object).or_else(|| self.introduce(type_id, object))
     }
 }
 
@@ -71,7 +71,7 @@ impl Proposer<'_, '_> {
         if predicate.is(Predicate::BINARY) {
             let fitting =
                 (0..walk.objects.len()).filter(|&at| walk.objects[at].0 == predicate.types[1]);
-            let last = fitting.clone().next_back().filter(|_| self.rng.percent(LATEST_FIT_ODDS));
+            let last = fitting.clone().next_back().filter(|_| self.rng.percent(LATEST_FIT_CHANCE));
             walk.rule.head.ends[1] = last.or_else(|| self.rng.among(fitting))? as u8;
         }
         Some(walk.rule)
@@ -91,13 +91,17 @@ impl Proposer<'_, '_> {
             let short = walk.rule.body().len() < length;
             let from = match (loose, self.rng.bit(unsafe_variables)) {
                 (Some(variable), _)
-                    if self.rng.percent(if short { WALK_ON_ODDS[0] } else { WALK_ON_ODDS[1] }) =>
+                    if self.rng.percent(if short {
+                        WALK_ON_CHANCE[0]
+                    } else {
+                        WALK_ON_CHANCE[1]
+                    }) =>
                 {
                     variable
                 }
                 (_, Some(variable)) => variable as u8,
                 _ if !short => break,
-                _ if self.rng.percent(UNRELATED_OBJECT_ODDS) => self.unrelated_object(walk)?,
+                _ if self.rng.percent(UNRELATED_OBJECT_CHANCE) => self.unrelated_object(walk)?,
                 _ => self.rng.below(walk.objects.len()) as u8,
             };
             let before = walk.objects.len();
@@ -113,16 +117,16 @@ impl Proposer<'_, '_> {
 
     /// Any object, for a condition that no relation leads to.
     fn unrelated_object(&mut self, walk: &mut Walk) -> Option<u8> {
-        let of = self.rng.below(self.scorer.space.types.len()) as u8;
-        let objects = self.scorer.space.objects(of);
+        let type_id = self.rng.below(self.scorer.space.types.len()) as u8;
+        let objects = self.scorer.space.objects(type_id);
         (objects > 0).then_some(())?;
-        walk.name(of, self.rng.below(objects))
+        walk.name(type_id, self.rng.below(objects))
     }
 
     /// An atom that holds of the object behind `from`.
     fn observe(&mut self, walk: &mut Walk, from: u8) -> Option<Literal> {
-        let (of, object) = walk.objects[usize::from(from)];
-        let argument = self.rng.pick(self.move_set.arguments(of))?;
+        let (type_id, object) = walk.objects[usize::from(from)];
+        let argument = self.rng.pick(self.move_set.arguments(type_id))?;
         let (space, side) = (&self.scorer.space, usize::from(argument.side));
         let shape = space.predicate(argument.predicate);
         let alternatives =
@@ -143,7 +147,7 @@ impl Proposer<'_, '_> {
             known = known.or(walk.known(other_type, partner));
         }
         let other = match known {
-            Some(variable) if self.rng.percent(KNOWN_OBJECT_ODDS) => variable,
+            Some(variable) if self.rng.percent(KNOWN_OBJECT_CHANCE) => variable,
             _ => walk.introduce(other_type, chosen?)?,
         };
         Some(if side == 0 {

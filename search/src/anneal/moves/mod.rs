@@ -51,10 +51,10 @@ pub(crate) struct MoveSet<'a> {
 }
 
 impl<'a> MoveSet<'a> {
-    pub fn new(words: &mut Arena<'a, u64>, room: &Capacity) -> Self {
+    pub fn new(words: &mut Arena<'a, u64>, capacity: &Capacity) -> Self {
         Self {
-            arguments: words.list(2 * room.extent.predicates),
-            argument_bounds: words.list(room.extent.types + 1),
+            arguments: words.list(2 * capacity.extent.predicates),
+            argument_bounds: words.list(capacity.extent.types + 1),
             changeable: Set::EMPTY,
             unsettled: Set::EMPTY,
             pinned: Set::EMPTY,
@@ -66,13 +66,13 @@ impl<'a> MoveSet<'a> {
         let space = &scorer.space;
         self.arguments.clear();
         self.argument_bounds.assign(&[0])?;
-        for of in 0..space.types.len() as u8 {
+        for type_id in 0..space.types.len() as u8 {
             for (own, predicate) in space.predicates.iter().zip(0..) {
                 let sides = if own.is(Predicate::BINARY) { 0..2 } else { 0..1 };
                 let usable = own
                     .family()
                     .map_or(!own.is(Predicate::UNUSED) && own.spread > 0, |_| own.value == 0);
-                let sides = sides.filter(|&side| usable && own.types[usize::from(side)] == of);
+                let sides = sides.filter(|&side| usable && own.types[usize::from(side)] == type_id);
                 self.arguments.extend(sides.map(|side| Argument { predicate, side }))?;
             }
             self.argument_bounds.push(self.arguments.len() as u16)?;
@@ -106,8 +106,8 @@ impl<'a> MoveSet<'a> {
         Ok(())
     }
 
-    fn arguments(&self, of: u8) -> &[Argument] {
-        let bounds = &self.argument_bounds[usize::from(of)..];
+    fn arguments(&self, type_id: u8) -> &[Argument] {
+        let bounds = &self.argument_bounds[usize::from(type_id)..];
         &self.arguments[bounds[0].into()..bounds[1].into()]
     }
 }
@@ -151,7 +151,7 @@ impl Proposer<'_, '_> {
             }
             Move::VaryRule => {
                 self.vary(&mut rule)?;
-                if self.rng.percent(SECOND_EDIT_ODDS) {
+                if self.rng.percent(SECOND_EDIT_CHANCE) {
                     self.vary(&mut rule)?;
                 }
                 self.put(slot, rule)
@@ -192,6 +192,6 @@ impl Proposer<'_, '_> {
 
     fn draws_causal(&mut self) -> bool {
         self.template.is_some_and(|template| template.static_rules == 0)
-            || self.rng.percent(CAUSAL_ODDS)
+            || self.rng.percent(CAUSAL_CHANCE)
     }
 }

@@ -31,16 +31,16 @@ impl Proposer<'_, '_> {
         // What never changes is most likely the same in every episode.
         let together = latent
             && self.rng.percent(if self.scorer.rulebook.writers[family].is_empty() {
-                ALL_EPISODES_ODDS[0]
+                ALL_EPISODES_CHANCE[0]
             } else {
-                ALL_EPISODES_ODDS[1]
+                ALL_EPISODES_CHANCE[1]
             });
         let episode = self.rng.below(episodes);
         let target =
             Target { family, episodes: if together { 0..episodes } else { episode..episode + 1 } };
 
         let properties = self.hidden_properties_beside(family);
-        if properties.len() > 1 && self.rng.percent(WHOLE_SUBJECT_ODDS) {
+        if properties.len() > 1 && self.rng.percent(WHOLE_SUBJECT_CHANCE) {
             return self.redraw_subject(&target, properties);
         }
         let own = self.variable_to_change(&target)?;
@@ -74,23 +74,24 @@ impl Proposer<'_, '_> {
                 space.latent.has(family) && !shape.is(Predicate::BINARY) && shape.rows > 1;
             applies.then_some(shape.types[0])
         };
-        let Some(of) = subjects(family).filter(|&of| space.is_sensor_type(of)) else {
+        let Some(type_id) = subjects(family).filter(|&type_id| space.is_sensor_type(type_id))
+        else {
             return Set::EMPTY;
         };
-        self.move_set.unsettled.filter(|&other| subjects(other) == Some(of)).collect()
+        self.move_set.unsettled.filter(|&other| subjects(other) == Some(type_id)).collect()
     }
 
     /// Draws all of one subject's hidden properties afresh, preferring a subject with a missed reading.
     fn redraw_subject(&mut self, target: &Target, properties: Set) -> Option<()> {
         let space = &self.scorer.space;
-        let of = space.shape(target.family).types[0];
+        let type_id = space.shape(target.family).types[0];
         let is_about_one = |miss: &Place| {
-            space.shape(miss.family).types[0] == of
-                && space.families[miss.family].variables() == space.objects(of)
+            space.shape(miss.family).types[0] == type_id
+                && space.families[miss.family].variables() == space.objects(type_id)
         };
         let subject = match self.scorer.any_miss(self.rng).filter(is_about_one) {
             Some(miss) => miss.variable,
-            None => self.rng.below(space.objects(of)),
+            None => self.rng.below(space.objects(type_id)),
         };
         for family in properties {
             let value = self.rng.below(self.scorer.space.families[family].values());

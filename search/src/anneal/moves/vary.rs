@@ -69,7 +69,7 @@ impl Proposer<'_, '_> {
     pub(super) fn contrast(&mut self, rule: &mut Rule) -> Option<()> {
         let chosen = self.rng.below(rule.body().len());
         for (at, literal) in rule.body_mut().iter_mut().enumerate() {
-            if at == chosen || self.rng.percent(FURTHER_CONTRAST_ODDS) {
+            if at == chosen || self.rng.percent(FURTHER_CONTRAST_CHANCE) {
                 *literal = self.alternative(*literal).unwrap_or(*literal);
             }
         }
@@ -100,7 +100,7 @@ impl Proposer<'_, '_> {
         let space = &self.scorer.space;
         let own = space.predicate(literal.predicate);
         let rivals = own.family().map_or(&[][..], |family| space.members(family));
-        let predicate = if rivals.len() > 1 && self.rng.percent(RIVAL_ODDS) {
+        let predicate = if rivals.len() > 1 && self.rng.percent(RIVAL_CHANCE) {
             rivals[(usize::from(own.value) + 1 + self.rng.below(rivals.len() - 1)) % rivals.len()]
         } else {
             let alike = self.move_set.arguments(own.types[0]).iter().filter(|argument| {
@@ -127,11 +127,12 @@ impl Proposer<'_, '_> {
         self.rng.among(ones(rule.body_variables())).map(|variable| variable as u8)
     }
 
-    /// A variable of the rule, other than `except`, that has type `of`.
-    fn variable_of(&mut self, rule: &Rule, of: u8, except: u8) -> Option<u8> {
+    /// A variable of the rule, other than `except`, that has type `type_id`.
+    fn variable_of(&mut self, rule: &Rule, type_id: u8, except: u8) -> Option<u8> {
         let types = rule.types(&self.scorer.space);
-        self.rng
-            .among((0..types.len() as u8).filter(|&v| types[usize::from(v)] == of && v != except))
+        self.rng.among(
+            (0..types.len() as u8).filter(|&v| types[usize::from(v)] == type_id && v != except),
+        )
     }
 
     /// Moves one argument of a literal to another variable.
@@ -148,13 +149,13 @@ impl Proposer<'_, '_> {
     /// Adds a test of a variable, or a relation from it with (mostly) a test at its far end.
     fn add_condition(&mut self, rule: &mut Rule) -> Option<()> {
         let mut from = self.any_variable(rule)?;
-        let mut of = rule.types(&self.scorer.space)[usize::from(from)];
-        if self.rng.percent(UNRELATED_OBJECT_ODDS) {
-            (from, of) =
+        let mut type_id = rule.types(&self.scorer.space)[usize::from(from)];
+        if self.rng.percent(UNRELATED_OBJECT_CHANCE) {
+            (from, type_id) =
                 (rule.fresh_variable()?, self.rng.below(self.scorer.space.types.len()) as u8);
         }
         for _ in 0..3 {
-            let argument = self.rng.pick(self.move_set.arguments(of))?;
+            let argument = self.rng.pick(self.move_set.arguments(type_id))?;
             let predicate = self.any_alternative(argument.predicate);
             let (shape, side) =
                 (*self.scorer.space.predicate(predicate), usize::from(argument.side));
@@ -162,14 +163,15 @@ impl Proposer<'_, '_> {
             if !shape.is(Predicate::BINARY) {
                 return rule.push(literal);
             }
-            of = shape.types[1 - side];
-            let known = self.rng.percent(50).then(|| self.variable_of(rule, of, from)).flatten();
+            type_id = shape.types[1 - side];
+            let known =
+                self.rng.percent(50).then(|| self.variable_of(rule, type_id, from)).flatten();
             let fresh =
                 ones(!(rule.body_variables() | rule.head.variables() | 1 << from) & 0xff).next();
             from = known.or(fresh.map(|variable| variable as u8))?;
             literal.ends[1 - side] = from;
             rule.push(literal)?;
-            if known.is_some() || self.rng.percent(LOOSE_END_ODDS) {
+            if known.is_some() || self.rng.percent(LOOSE_END_CHANCE) {
                 break;
             }
         }
@@ -213,11 +215,11 @@ impl Proposer<'_, '_> {
         let mut literal = rule.body().get(at).copied().unwrap_or(rule.head);
         let space = &self.scorer.space;
         let predicate = space.predicate(literal.predicate);
-        let side = usize::from(self.rng.percent(SECOND_ARGUMENT_ODDS));
-        let of = predicate.types[side];
-        let hops = self.move_set.arguments(of).iter().filter(|argument| {
+        let side = usize::from(self.rng.percent(SECOND_ARGUMENT_CHANCE));
+        let type_id = predicate.types[side];
+        let hops = self.move_set.arguments(type_id).iter().filter(|argument| {
             let relation = space.predicate(argument.predicate);
-            relation.is(Predicate::BINARY) && relation.types == [of; 2]
+            relation.is(Predicate::BINARY) && relation.types == [type_id; 2]
         });
         let argument = self.rng.among(hops)?;
         let mut hop = Literal::new(argument.predicate, fresh, fresh);

@@ -95,22 +95,22 @@ impl<'a> OnlineLearner<'a> {
         storage: OnlineStorage<'a>,
     ) -> Result<(Self, Needs, &'a mut [u32]), LearnError> {
         let window = window.clamp(FEWEST_STEPS, 1 << 20);
-        let room = Capacity::new(signature, window, 1, &options)?;
+        let capacity = Capacity::new(signature, window, 1, &options)?;
         let (mut words, mut statements, mut atoms) = (
             Arena::new(storage.words),
             Arena::new(storage.statements),
             Arena::new(storage.readings),
         );
-        let monitor_words = room.monitor_words;
+        let monitor_words = capacity.monitor_words;
         let learner = Self {
             signature: List::new(statements.take(signature.len())),
-            engine: Engine::new(&mut words, &mut statements, room, options),
-            live: Window::new(&mut words, &mut atoms, window, room.readings),
-            frozen: Window::new(&mut words, &mut atoms, window, room.readings),
+            engine: Engine::new(&mut words, &mut statements, capacity, options),
+            live: Window::new(&mut words, &mut atoms, window, capacity.readings),
+            frozen: Window::new(&mut words, &mut atoms, window, capacity.readings),
             monitor: None,
             monitor_words,
-            serving: List::new(statements.take(room.draft)),
-            last_trusted: List::new(statements.take(room.draft)),
+            serving: List::new(statements.take(capacity.draft)),
+            last_trusted: List::new(statements.take(capacity.draft)),
             study: None,
             owed: 0,
             streak: 0,

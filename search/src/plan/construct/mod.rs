@@ -185,11 +185,12 @@ impl Constructor<'_, '_> {
                 wiring.next = builder.relation(subject, subject)?;
                 builder.relay(space, family, wiring.next)?;
             } else {
-                let of = builder.new_type(nodes)?;
-                wiring.next = builder.relation(of, of)?;
-                let [pointer, table] = *wiring
-                    .ring
-                    .insert([builder.relation(subject, of)?, builder.table(space, family, of)?]);
+                let type_id = builder.new_type(nodes)?;
+                wiring.next = builder.relation(type_id, type_id)?;
+                let [pointer, table] = *wiring.ring.insert([
+                    builder.relation(subject, type_id)?,
+                    builder.table(space, family, type_id)?,
+                ]);
                 builder.advance(pointer, wiring.next)?;
                 builder.read_out(space, family, pointer, table)?;
             }
@@ -238,8 +239,8 @@ fn write_starts(
         .try_for_each(|(&node, subject)| push(pointer.between(ObjectId(subject), ObjectId(node))))
 }
 
-/// Ties every object of type `of` to the theory's first object. The initial conditions must be last.
-pub(crate) fn link_to_hub(draft: &mut Draft<'_>, of: u8, episodes: u16) -> Result<(), Full> {
+/// Ties every object of type `type_id` to the theory's first object. The initial conditions must be last.
+pub(crate) fn link_to_hub(draft: &mut Draft<'_>, type_id: u8, episodes: u16) -> Result<(), Full> {
     // A construction may have more families than a `Space` holds, so the objects are counted here.
     let declared = |statement: &Statement| match *statement {
         Statement::Objects(own, count @ 1..) => Some((own.0 as u8, usize::from(count))),
@@ -247,12 +248,12 @@ pub(crate) fn link_to_hub(draft: &mut Draft<'_>, of: u8, episodes: u16) -> Resul
     };
     let hub = draft.iter().filter_map(declared).map(|own| own.0).min().ok_or(Full)?;
     let count: usize =
-        draft.iter().filter_map(declared).filter(|own| own.0 == of).map(|own| own.1).sum();
+        draft.iter().filter_map(declared).filter(|own| own.0 == type_id).map(|own| own.1).sum();
     let starts = draft
         .iter()
         .position(|statement| matches!(statement, Initially(..)))
         .unwrap_or(draft.len());
-    let link = Builder::new(draft).relation(of, hub)?;
+    let link = Builder::new(draft).relation(type_id, hub)?;
     draft[starts..].rotate_right(2);
     for episode in 0..episodes {
         let objects = 0..count as u16;

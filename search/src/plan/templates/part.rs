@@ -122,7 +122,7 @@ impl Part {
         let relational = usize::from(shape.is(Predicate::BINARY));
         let several = usize::from(space.objects(subject) > 1);
         let sensed_type = space.shape(rng.member(space.sensed)?).types[0];
-        let any_type = if sensed_type != subject && rng.percent(SENSED_TARGET_ODDS) {
+        let any_type = if sensed_type != subject && rng.percent(SENSED_TARGET_CHANCE) {
             sensed_type
         } else {
             rng.below(space.types.len()) as u8
@@ -175,7 +175,8 @@ impl Part {
     ) -> Result<(), Full> {
         let (kind, size, family) =
             (self.kind(), usize::from(self.detail), usize::from(self.subject));
-        let is_type = |of: u8| usize::from(of) < space.types.len() && space.objects(of) > 0;
+        let is_type =
+            |type_id: u8| usize::from(type_id) < space.types.len() && space.objects(type_id) > 0;
         let applies = match kind {
             Kind::Trait | Kind::Mode | Kind::Counter | Kind::Timer | Kind::Clock => {
                 is_type(self.subject) && size >= 2
