@@ -72,9 +72,9 @@ struct Builder {
     groups: Vec<(Role, Vec<Atom>)>,
 }
 
-/// True about once in `n` times, and false once the bytes run out.
-fn rarely(bytes: &mut Unstructured<'_>, n: u8) -> Result<bool> {
-    Ok(bytes.int_in_range(1..=n)? == n)
+/// True about once in `times` times, and false once the bytes run out.
+fn rarely(bytes: &mut Unstructured<'_>, times: u8) -> Result<bool> {
+    Ok(bytes.int_in_range(1..=times)? == times)
 }
 
 impl Builder {
@@ -93,8 +93,10 @@ impl Builder {
     fn atoms(&self, predicate: Predicate) -> Vec<Atom> {
         let seconds = predicate.second.map_or(1, |type_id| self.objects[type_id.index()]);
         let pairs = (0..self.objects[predicate.first.index()])
-            .flat_map(|a| (0..seconds).map(move |b| (a, b)));
-        pairs.map(|(a, b)| predicate.id.between(ObjectId(a), ObjectId(b))).collect()
+            .flat_map(|first| (0..seconds).map(move |second| (first, second)));
+        pairs
+            .map(|(first, second)| predicate.id.between(ObjectId(first), ObjectId(second)))
+            .collect()
     }
 
     fn add_unique(&mut self, predicate: Predicate, values: TypeId) {
@@ -125,7 +127,9 @@ impl Builder {
         let count = bytes.int_in_range(2..=3)?;
         let mut members: Vec<_> = (0..count).map(|_| self.declare(first, second, role)).collect();
         if kind == 15 {
-            let alike = |p: &&Predicate| (p.first, p.second, p.role) == (first, second, role);
+            let alike = |predicate: &&Predicate| {
+                (predicate.first, predicate.second, predicate.role) == (first, second, role)
+            };
             members.extend(self.predicates[..members[0].id.index()].iter().find(alike));
         }
         self.add_xor(&members);
@@ -148,7 +152,7 @@ impl Builder {
             self.groups.retain(|(_, group)| !group.contains(&fact));
             self.groups
                 .iter_mut()
-                .for_each(|own| own.1.retain(|atom| atom.predicate != fact.predicate));
+                .for_each(|(_, group)| group.retain(|atom| atom.predicate != fact.predicate));
         }
         Ok(())
     }
@@ -158,8 +162,10 @@ impl Builder {
     fn add_wave(&mut self, bytes: &mut Unstructured<'_>) -> Result<Option<[PredicateId; 2]>> {
         let find = |role, second| {
             let mut all = self.predicates.iter();
-            all.find(|own| (own.role, own.first, own.second) == (role, TypeId(0), second))
-                .map(|own| own.id)
+            all.find(|predicate| {
+                (predicate.role, predicate.first, predicate.second) == (role, TypeId(0), second)
+            })
+            .map(|predicate| predicate.id)
         };
         let Some((lit, next)) =
             find(Role::Explained, None).zip(find(Role::Background, Some(TypeId(0))))
@@ -209,11 +215,18 @@ impl Builder {
         let of_type = |type_id: TypeId| -> Vec<Variable> {
             used.iter().copied().filter(|variable| u16::from(variable.0 / 3) == type_id.0).collect()
         };
-        let safe = |p: &&Predicate| {
-            [p.first].into_iter().chain(p.second).all(|type_id| !of_type(type_id).is_empty())
+        let safe = |predicate: &&Predicate| {
+            [predicate.first]
+                .into_iter()
+                .chain(predicate.second)
+                .all(|type_id| !of_type(type_id).is_empty())
         };
-        let heads: Vec<_> =
-            self.predicates.iter().filter(|p| p.role == Role::Explained).filter(safe).collect();
+        let heads: Vec<_> = self
+            .predicates
+            .iter()
+            .filter(|predicate| predicate.role == Role::Explained)
+            .filter(safe)
+            .collect();
         if let Ok(head) = bytes.choose(&heads) {
             let first = *bytes.choose(&of_type(head.first))?;
             let second =
@@ -237,7 +250,7 @@ impl Builder {
     /// One atom from each group of a role, leaving out about one in `gaps`.
     fn choose(&self, bytes: &mut Unstructured<'_>, role: Role, gaps: u8) -> Result<Vec<Atom>> {
         let mut atoms: Vec<Atom> = Vec::new();
-        for (_, group) in self.groups.iter().filter(|(own, _)| *own == role) {
+        for (_, group) in self.groups.iter().filter(|(group_role, _)| *group_role == role) {
             if !rarely(bytes, gaps)? && !group.iter().any(|atom| atoms.contains(atom)) {
                 atoms.push(*bytes.choose(group)?);
             }

@@ -15,7 +15,7 @@ fn at(place: u16) -> Atom {
 /// It stands at place 1, and has just been told to go forward.
 fn carriage() -> Monitor<Vec<u32>> {
     let ([c, x, y], [back, forward], [carriage, place]) =
-        ([0, 1, 2].map(Variable), COMMANDS.map(|own| own.predicate), [0, 1].map(TypeId));
+        ([0, 1, 2].map(Variable), COMMANDS.map(|command| command.predicate), [0, 1].map(TypeId));
     let mut theory = vec![
         Objects(carriage, 1),
         Objects(place, 6),

@@ -52,7 +52,7 @@ fn a_failure_names_the_condition_the_step_and_the_atoms() {
     );
     assert_eq!(
         verdict(&task.with_tolerance(Tolerance::Noise(Weight::ONE)), &theory)
-            .map(|v| (v.cost, v.misses)),
+            .map(|verdict| (verdict.cost, verdict.misses)),
         Ok((3, 1))
     );
 }
@@ -103,8 +103,8 @@ fn a_desktop_theory_of_1000_objects_250_predicates_and_500_rules_runs() {
 fn parity() -> Vec<Statement> {
     [(ON, OFF), (OFF, ON)]
         .into_iter()
-        .flat_map(|(own, next)| {
-            [If(RIGHT.between(X, Y)), If(ON.of(X)), If(own.of(Y)), Next(next.of(Y))]
+        .flat_map(|(value, next)| {
+            [If(RIGHT.between(X, Y)), If(ON.of(X)), If(value.of(Y)), Next(next.of(Y))]
         })
         .collect()
 }

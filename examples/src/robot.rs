@@ -116,7 +116,7 @@ impl Robot {
             (self.cell / WIDTH).saturating_add_signed(south).min(HEIGHT - 1) * WIDTH + column;
         Ok(Turn {
             is_planned: planned.is_some(),
-            is_surprised: report.is_some_and(|own| own.surprises > 0),
+            is_surprised: report.is_some_and(|report| report.surprises > 0),
         })
     }
 }

@@ -109,8 +109,9 @@ fn monitoring(criterion: &mut Criterion) {
         &file.task().steps(0).map(<[_]>::to_vec).collect::<Vec<_>>(),
     );
     let [theory, log] =
-        [("THEORY", "press.theory.json"), ("LOG", "press.csv")].map(|(key, own)| {
-            std::fs::read(std::env::var(key).unwrap_or(format!("../examples/data/{own}"))).unwrap()
+        [("THEORY", "press.theory.json"), ("LOG", "press.csv")].map(|(key, sample)| {
+            std::fs::read(std::env::var(key).unwrap_or(format!("../examples/data/{sample}")))
+                .unwrap()
         });
     let theory = TheoryFile::from_json(&theory).unwrap();
     let (schema, mut steps) = (theory.schema().unwrap(), Vec::new());

@@ -40,12 +40,15 @@ pub fn print(seeds: u64, kind: Kind) -> Result<()> {
         for seed in 1..=seeds {
             let log = machine.run(seed, machine.seconds, None).csv;
             let theory = learn_from(log.as_bytes(), kind, seed, Duration::from_secs(10))?;
-            let own = machine.judge(seed, &|log| {
+            let judgement = machine.judge(seed, &|log| {
                 alarms(&theory, log).expect("the log has the theory's columns")
             });
-            missed.extend(own.missed);
-            (blamed, disturbed, stretches) =
-                (blamed + own.blamed, disturbed + own.disturbed, stretches + own.stretches);
+            missed.extend(judgement.missed);
+            (blamed, disturbed, stretches) = (
+                blamed + judgement.blamed,
+                disturbed + judgement.disturbed,
+                stretches + judgement.stretches,
+            );
         }
         let faults = machine.faults.len() * seeds as usize;
         let caught = faults - missed.len();
@@ -91,19 +94,20 @@ pub fn time_monitor(log: &Path) -> Result<()> {
         }
     }
     let changes = |row: usize| {
+        let ((_, previous), (_, readings)) = (&all[row - 1], &all[row]);
         (0..laws.columns.len())
-            .any(|at| !laws.columns[at].is_numeric() && all[row].1[at] != all[row - 1].1[at])
+            .any(|at| !laws.columns[at].is_numeric() && readings[at] != previous[at])
     };
     for (name, wanted) in [("no discrete change", false), ("a discrete change", true)] {
-        let mut own: Vec<_> =
+        let mut durations: Vec<_> =
             (1..all.len()).filter(|&row| changes(row) == wanted).map(|row| times[row]).collect();
-        own.sort();
-        let mean = own.iter().sum::<Duration>() / own.len().max(1) as u32;
+        durations.sort();
+        let mean = durations.iter().sum::<Duration>() / durations.len().max(1) as u32;
         println!(
             "{} rows with {name}: median {:?}, mean {mean:?}, worst {:?}",
-            own.len(),
-            own.get(own.len() / 2),
-            own.last()
+            durations.len(),
+            durations.get(durations.len() / 2),
+            durations.last()
         );
     }
     Ok(())

@@ -146,10 +146,9 @@ pub fn print(steps: usize) -> Result<()> {
         let mut panel = Panel::new(seed);
         let (_, earlier) = proposals_to_solve(&mut panel, seed, None)?;
         panel.rewire(0);
-        searches.push([
-            proposals_to_solve(&mut panel.clone(), seed, Some(&earlier))?.0,
-            proposals_to_solve(&mut panel, seed, None)?.0,
-        ]);
+        let (resumed, _) = proposals_to_solve(&mut panel.clone(), seed, Some(&earlier))?;
+        let (afresh, _) = proposals_to_solve(&mut panel, seed, None)?;
+        searches.push([resumed, afresh]);
 
         let again = with_learner(seed, |learner| {
             steps_to_settle(learner, &mut panel)?;

@@ -101,11 +101,11 @@ fn ablate(signature: &mut Value, contestant: Contestant) {
         // Everything is already connected, by relations that say nothing.
         Contestant::WithoutSpatialUnity => {
             signature["objects"]["whole"] = json!(["all"]);
-            for (of, objects) in original["objects"].as_object().into_iter().flatten() {
-                signature["predicates"][format!("{of}_in")] = json!([of, "whole"]);
+            for (type_name, objects) in original["objects"].as_object().into_iter().flatten() {
+                signature["predicates"][format!("{type_name}_in")] = json!([type_name, "whole"]);
                 let names = objects.as_array().into_iter().flatten().filter_map(Value::as_str);
                 list(&mut signature["background"])
-                    .extend(names.map(|name| json!(format!("{of}_in({name},all)"))));
+                    .extend(names.map(|name| json!(format!("{type_name}_in({name},all)"))));
             }
         }
         _ => {}
@@ -128,17 +128,17 @@ fn is_right(
             return Ok(case.baseline(|_, shown| {
                 shown
                     .iter()
-                    .map(|reading| reading.1)
-                    .max_by_key(|atom| shown.iter().filter(|other| other.1 == *atom).count())
+                    .map(|&(_, atom)| atom)
+                    .max_by_key(|atom| shown.iter().filter(|(_, other)| other == atom).count())
             }));
         }
         Contestant::Inertia => {
             return Ok(case.baseline(|step, shown| {
                 shown
                     .iter()
-                    .rfind(|reading| reading.0 < step)
+                    .rfind(|&&(shown_at, _)| shown_at < step)
                     .or(shown.first())
-                    .map(|reading| reading.1)
+                    .map(|&(_, atom)| atom)
             }));
         }
         Contestant::WithoutMinimisation => search = search.target_cost(u32::MAX),

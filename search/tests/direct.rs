@@ -6,11 +6,11 @@ use apperception_search::{Method, Options, Search};
 use serde_json::{Map, Value, json};
 
 /// A seeded stream of numbers below a bound.
-fn dice() -> impl FnMut(usize) -> usize {
-    let mut luck = 1u64;
+fn seeded_draws() -> impl FnMut(usize) -> usize {
+    let mut state = 1u64;
     move |bound| {
-        luck = luck.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (luck >> 33) as usize % bound
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 33) as usize % bound
     }
 }
 
@@ -45,11 +45,13 @@ fn foresees(theory: &[Statement], file: &TaskFile) -> bool {
 
 #[test]
 fn a_system_too_wide_for_the_chain_gets_each_columns_own_inputs_with_or_without_sat() {
-    let mut dice = dice();
-    let wires: Vec<_> = (0..150).map(|_| [dice(150), dice(150)]).collect();
-    let next = |row: &Vec<usize>| Some(wires.iter().map(|&[a, b]| row[a] ^ row[b]).collect());
+    let mut below = seeded_draws();
+    let wires: Vec<_> = (0..150).map(|_| [below(150), below(150)]).collect();
+    let next = |row: &Vec<usize>| {
+        Some(wires.iter().map(|&[left, right]| row[left] ^ row[right]).collect())
+    };
     let rows: Vec<Vec<_>> =
-        std::iter::successors(Some((0..150).map(|_| dice(2)).collect()), next).take(300).collect();
+        std::iter::successors(Some((0..150).map(|_| below(2)).collect()), next).take(300).collect();
     for method in [Method::Auto, Method::Mcmc] {
         let outcome = Search::new(Options::default())
             .method(method)
@@ -66,19 +68,19 @@ fn a_system_too_wide_for_the_chain_gets_each_columns_own_inputs_with_or_without_
 
 /// What a random device is asked and what it has just answered, for 3,000 steps. Input 0 resets it.
 fn device(states: usize, answers: usize) -> Vec<Vec<usize>> {
-    let (mut dice, mut state, mut answer) = (dice(), 0, 0);
+    let (mut below, mut state, mut answer) = (seeded_draws(), 0, 0);
     let moves: Vec<_> = (0..states)
         .map(|at| {
             [
                 (0, 0),
-                ((at + 1) % states, dice(answers)),
-                (dice(states), dice(answers)),
-                (dice(states), dice(answers)),
+                ((at + 1) % states, below(answers)),
+                (below(states), below(answers)),
+                (below(states), below(answers)),
             ]
         })
         .collect();
     let exchange = |_| {
-        let asked = [0, 1, 1, 1, 2, 2, 3, 3, 1, 2, 3, 1][dice(12)];
+        let asked = [0, 1, 1, 1, 2, 2, 3, 3, 1, 2, 3, 1][below(12)];
         let row = vec![asked, answer];
         (state, answer) = moves[state][asked];
         row
@@ -96,7 +98,7 @@ fn sat_finds_the_fewest_states_where_merging_goes_astray() {
     });
     let hidden = |theory: &[Statement]| {
         let added = &theory[file.task().signature().len()..];
-        added.iter().filter(|own| matches!(own, Statement::Unary(..))).count()
+        added.iter().filter(|statement| matches!(statement, Statement::Unary(..))).count()
     };
     assert!(hidden(&merged) > 9);
     assert_eq!(hidden(&coloured), 9);
@@ -121,11 +123,11 @@ fn a_device_with_twelve_hidden_states_is_found_by_merging_them() {
 
 #[test]
 fn there_is_an_answer_for_periods_with_no_common_factor_and_for_many_random_sensors() {
-    let mut dice = dice();
+    let mut below = seeded_draws();
     let periodic: Vec<_> = (0..60)
         .map(|step| [7, 11, 13, 17].map(|period| usize::from(step % period == 0)).to_vec())
         .collect();
-    let random: Vec<_> = (0..20).map(|_| (0..60).map(|_| dice(2)).collect()).collect();
+    let random: Vec<_> = (0..20).map(|_| (0..60).map(|_| below(2)).collect()).collect();
     for rows in [periodic, random] {
         let file = table(&rows, 2, 0);
         let outcome = Search::new(Options::default()).proposals(1000).run(&file.task()).unwrap();

@@ -161,7 +161,8 @@ fn an_automaton_is_found_with_its_ring_and_proved_cheapest() {
         (outcome.theory.unwrap().cost, outcome.status, outcome.stop_reason),
         (32, Status::Optimal, StopReason::Proved)
     );
-    assert_eq!(outcome.proof.unwrap().space.variables[0].1, 3);
+    let (_, variables) = outcome.proof.unwrap().space.variables[0];
+    assert_eq!(variables, 3);
 }
 
 #[test]

@@ -104,14 +104,15 @@ impl Cnf {
 
     /// The value whose selector holds. Exactly one selector must.
     pub fn select(&mut self, cases: impl IntoIterator<Item = (Lit, Lit)>) -> Lit {
-        let mut cases: Vec<_> = cases.into_iter().filter(|case| case.0 != FALSE).collect();
-        let first = cases.first().map_or(FALSE, |case| case.1);
-        if cases.iter().all(|case| case.1 == first) {
+        let mut cases: Vec<_> =
+            cases.into_iter().filter(|&(selector, _)| selector != FALSE).collect();
+        let first = cases.first().map_or(FALSE, |&(_, value)| value);
+        if cases.iter().all(|&(_, value)| value == first) {
             return first;
         }
         // A selection and its negation share one gate.
         let signed = |lit: Lit| if first.is_positive() { lit } else { !lit };
-        cases.iter_mut().for_each(|case| case.1 = signed(case.1));
+        cases.iter_mut().for_each(|(_, value)| *value = signed(*value));
         if let Some(&gate) = self.selections.get(&cases[..]) {
             return signed(gate);
         }
@@ -120,10 +121,9 @@ impl Cnf {
             self.clause([!selector, !value, gate]);
             self.clause([!selector, value, !gate]);
         }
-        for (own, excluded) in [(!gate, FALSE), (gate, TRUE)] {
-            self.clause(
-                cases.iter().filter(|case| case.1 != excluded).map(|case| case.0).chain([own]),
-            );
+        for (output, excluded) in [(!gate, FALSE), (gate, TRUE)] {
+            let others = cases.iter().filter(|&&(_, value)| value != excluded);
+            self.clause(others.map(|&(selector, _)| selector).chain([output]));
         }
         self.selections.insert(cases.into(), gate);
         signed(gate)

@@ -27,7 +27,7 @@ impl HittingSet {
 
     /// Forbids a set to have all of these.
     pub fn exclude(&mut self, together: &[usize]) {
-        self.cnf.clause(together.iter().filter_map(|&at| self.elements.get(at)).map(|&own| !own));
+        self.cnf.clause(together.iter().filter_map(|&at| self.elements.get(at)).map(|&lit| !lit));
     }
 
     /// A set that will do, or `Some(None)` if none is left. `None` if `conflicts` did not settle it.

@@ -35,7 +35,8 @@ impl Mealy {
 
     /// Requires the last of `word` to get `output`. A word with an unknown symbol requires nothing.
     pub fn answer(&mut self, word: &[usize], output: u32) {
-        let Some((&last, before)) = word.split_last().filter(|own| *own.0 < self.symbols) else {
+        let Some((&last, before)) = word.split_last().filter(|&(&last, _)| last < self.symbols)
+        else {
             return;
         };
         let Some(node) = self.node(before) else { return };
@@ -56,7 +57,7 @@ impl Mealy {
     /// `conflicts` did not settle it.
     pub fn find(&mut self, conflicts: u32) -> Option<Option<Vec<usize>>> {
         let exists = self.cnf.backend.solve(conflicts)?;
-        let chosen = |targets: &[Lit]| targets.iter().position(|&own| self.cnf.backend.value(own));
+        let chosen = |targets: &[Lit]| targets.iter().position(|&lit| self.cnf.backend.value(lit));
         Some(exists.then(|| self.moves.chunks(self.states).filter_map(chosen).collect()))
     }
 
@@ -92,7 +93,7 @@ impl Mealy {
     /// Whether each state answers `symbol` with `output`.
     fn output_literals(&mut self, symbol: usize, output: u32) -> Vec<Lit> {
         let known = self.outputs.entry(symbol).or_default();
-        if let Some((_, output_literals)) = known.iter().find(|own| own.0 == output) {
+        if let Some((_, output_literals)) = known.iter().find(|&&(listed, _)| listed == output) {
             return output_literals.clone();
         }
         let output_literals: Vec<_> = (0..self.states).map(|_| self.cnf.fresh()).collect();
@@ -100,7 +101,7 @@ impl Mealy {
             output_literals
                 .iter()
                 .zip(others)
-                .for_each(|(&own, &other)| self.cnf.clause([!own, !other]));
+                .for_each(|(&lit, &other)| self.cnf.clause([!lit, !other]));
         }
         known.push((output, output_literals.clone()));
         output_literals

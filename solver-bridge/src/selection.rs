@@ -46,7 +46,8 @@ impl Selection {
                 answer => break answer.is_some(),
             }
             let chosen = formula.chosen();
-            let picked: Vec<_> = groups.iter().zip(&chosen).map(|(own, &at)| &own[at]).collect();
+            let picked: Vec<_> =
+                groups.iter().zip(&chosen).map(|(group, &at)| &group[at]).collect();
             if let Some(cycle) = find_cycle(&picked) {
                 formula.forbid(&cycle);
                 continue;
@@ -73,30 +74,32 @@ impl Formula {
     fn new(groups: &[Vec<Candidate>], mut cnf: Cnf) -> Self {
         let (mut selectors, mut edges, mut total) = (Vec::new(), HashMap::new(), Vec::new());
         for (group, candidates) in groups.iter().enumerate() {
-            let own: Vec<_> = candidates.iter().map(|_| cnf.fresh()).collect();
-            cnf.clause(own.iter().copied());
-            cnf.at_most_one(true.into(), &own);
-            for (candidate, &selector) in candidates.iter().zip(&own) {
+            let group_selectors: Vec<_> = candidates.iter().map(|_| cnf.fresh()).collect();
+            cnf.clause(group_selectors.iter().copied());
+            cnf.at_most_one(true.into(), &group_selectors);
+            for (candidate, &selector) in candidates.iter().zip(&group_selectors) {
                 for &need in &candidate.needs {
                     let edge = *edges.entry((group, need)).or_insert_with(|| cnf.fresh());
                     cnf.clause([!selector, edge]);
                 }
             }
             let bit = |place: u32| {
-                let with_bit =
-                    candidates.iter().zip(&own).filter(|own| own.0.cost >> place & 1 == 1);
-                cnf.or(with_bit.map(|own| *own.1))
+                let with_bit = candidates
+                    .iter()
+                    .zip(&group_selectors)
+                    .filter(|(candidate, _)| candidate.cost >> place & 1 == 1);
+                cnf.or(with_bit.map(|(_, &selector)| selector))
             };
             let cost: Vec<_> = (0..u32::BITS).map(bit).collect();
             total = ripple_add(&mut cnf, &total, &cost);
-            selectors.push(own);
+            selectors.push(group_selectors);
         }
         Self { cnf, selectors, edges, total }
     }
 
     fn chosen(&self) -> Vec<usize> {
-        let chosen = |own: &Vec<Lit>| own.iter().position(|&lit| self.cnf.backend.value(lit));
-        self.selectors.iter().map(|own| chosen(own).unwrap_or(0)).collect()
+        let chosen = |group: &Vec<Lit>| group.iter().position(|&lit| self.cnf.backend.value(lit));
+        self.selectors.iter().map(|group| chosen(group).unwrap_or(0)).collect()
     }
 
     fn forbid(&mut self, cycle: &[usize]) {
@@ -158,7 +161,7 @@ mod tests {
     use super::*;
 
     fn cost(groups: &[Vec<Candidate>], chosen: &[usize]) -> Option<u32> {
-        let picked: Vec<_> = groups.iter().zip(chosen).map(|(own, &at)| &own[at]).collect();
+        let picked: Vec<_> = groups.iter().zip(chosen).map(|(group, &at)| &group[at]).collect();
         // Four rounds settle any four groups that have no circle.
         let mut settled = Vec::new();
         for group in (0..4).cycle().take(16) {
@@ -168,7 +171,7 @@ mod tests {
         }
         (0..4)
             .all(|group| settled.contains(&group))
-            .then(|| picked.iter().map(|own| own.cost).sum())
+            .then(|| picked.iter().map(|candidate| candidate.cost).sum())
     }
 
     #[test]

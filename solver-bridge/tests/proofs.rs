@@ -62,9 +62,9 @@ fn lowest(
         adjust(&mut question);
         lowest_by_sat(task.task(), &question)
     });
-    let first = answers.next().unwrap();
-    assert!(answers.all(|answer| answer == first));
-    (first.0.map(|objective| objective / 1000), first.1)
+    let (objective, scope) = answers.next().unwrap();
+    assert!(answers.all(|answer| answer == (objective, scope)));
+    (objective.map(|objective| objective / 1000), scope)
 }
 
 #[test]
@@ -91,11 +91,11 @@ fn paths_find_rule_110_and_agree_with_the_whole_template_on_a_small_ring() {
     assert_eq!(lowest(&automaton(110, 11), RING, |_| {}), (Some(32), link));
     let template = RING.replace(r#""s": 3"#, r#""s": 2"#);
     for rule in [60, 240, 12] {
-        let whole = lowest(&automaton(rule, 7), &template, |_| {});
-        assert_eq!(whole.1, Scope::Whole);
+        let (cost, scope) = lowest(&automaton(rule, 7), &template, |_| {});
+        assert_eq!(scope, Scope::Whole);
         assert_eq!(
             lowest(&automaton(rule, 7), &template, |question| question.most_clauses = 14_000),
-            (whole.0, link),
+            (cost, link),
             "rule {rule}"
         );
     }

@@ -33,7 +33,7 @@ fn rule_sets(plain: &Plain, template: &Template<'_>) -> Option<Vec<Vec<Statement
         .collect();
     let of_type = |type_id: usize| {
         (0..types.len() as u8)
-            .filter(|&v| types[usize::from(v)] == type_id)
+            .filter(|&variable| types[usize::from(variable)] == type_id)
             .map(Variable)
             .collect::<Vec<_>>()
     };
@@ -57,11 +57,13 @@ fn rule_sets(plain: &Plain, template: &Template<'_>) -> Option<Vec<Vec<Statement
         });
         let rules = heads.flat_map(|(head, needed)| {
             let safe = bodies.iter().filter(|body| {
-                needed.iter().all(|variable| body.iter().any(|atom| atom.1.contains(variable)))
+                needed
+                    .iter()
+                    .all(|variable| body.iter().any(|(_, mentioned)| mentioned.contains(variable)))
             });
             safe.map(|body| {
                 body.iter()
-                    .map(|atom| Statement::If(atom.0))
+                    .map(|&(atom, _)| Statement::If(atom))
                     .chain([close(*head)])
                     .collect::<Vec<_>>()
             })
@@ -76,7 +78,11 @@ fn rule_sets(plain: &Plain, template: &Template<'_>) -> Option<Vec<Vec<Statement
     Some(
         statics
             .iter()
-            .flat_map(|a| causals.iter().map(move |b| [a.concat(), b.concat()].concat()))
+            .flat_map(|static_set| {
+                causals
+                    .iter()
+                    .map(move |causal_set| [static_set.concat(), causal_set.concat()].concat())
+            })
             .collect(),
     )
 }
@@ -88,9 +94,9 @@ fn enumerate(
     template: &Template<'_>,
 ) -> Option<Option<u64>> {
     let plain = Plain::new(declarations);
-    let own =
+    let explained =
         (0..plain.arguments().len() as u16).map(PredicateId).filter(|&id| !plain.is_given(id));
-    let atoms: Vec<Atom> = own.flat_map(|id| plain.atoms_of(id)).collect();
+    let atoms: Vec<Atom> = explained.flat_map(|id| plain.atoms_of(id)).collect();
     let starts: Vec<_> = (0..task.episodes())
         .flat_map(|episode| atoms.iter().map(move |&atom| Statement::Initially(episode, atom)))
         .collect();

@@ -37,12 +37,12 @@ fn compare_states(world: &World, plain: &Plain) {
         evaluator.start(episode);
         let mut state = None;
         for readings in task.steps(episode).chain([&[][..]; 3]) {
-            let own = evaluator
+            let actual = evaluator
                 .step(readings)
                 .map(|state| state.atoms().collect::<Atoms>())
                 .map_err(fault);
-            assert_eq!(own, plain.step(state.as_ref(), episode, readings), "{world:?}");
-            let Ok(mut next) = own else { break };
+            assert_eq!(actual, plain.step(state.as_ref(), episode, readings), "{world:?}");
+            let Ok(mut next) = actual else { break };
             if matches!(task.tolerance(), Tolerance::Surprise(_)) {
                 evaluator.overwrite(readings);
                 next = plain.overwritten(&next, readings);
@@ -99,22 +99,22 @@ pub fn agrees(bytes: &[u8]) -> &'static str {
     compare_monitor(&world, &plain);
 
     let expected = plain.judge(&task, 200);
-    let own = verdict(&task, theory).map(|verdict| (verdict.cost, verdict.misses));
+    let actual = verdict(&task, theory).map(|verdict| (verdict.cost, verdict.misses));
     if matches!(expected, Err((Fault::Endless, ..))) {
         return "endless";
     }
-    let own = own.map_err(|error| match error {
+    let actual = actual.map_err(|error| match error {
         CheckError::Step { episode, step, violation } => (fault(violation), episode, step),
         CheckError::Unconstrained(_) => (Fault::Conceptual, 0, 0),
         other => panic!("unexpected {other:?}"),
     });
-    assert_eq!(own, expected, "{world:?}");
+    assert_eq!(actual, expected, "{world:?}");
     // With little work allowed, the answer is the same or undecided, and never another.
     match check(&task, theory, &mut vec![0; needed], bytes.int_in_range(0..=2000).unwrap_or(0)) {
         Err(CheckError::Step { violation, .. }) if violation.is_undecided() => {}
-        hurried => assert_eq!(hurried.is_ok(), own.is_ok()),
+        hurried => assert_eq!(hurried.is_ok(), actual.is_ok()),
     }
-    match own {
+    match actual {
         Ok((_, 0)) => "valid",
         Ok(_) => "valid with misses",
         Err((_, episode, step)) if step as usize > task.steps(episode).len() => "fails later",

@@ -33,7 +33,8 @@ pub fn tampered(bytes: &mut Unstructured<'_>) -> Option<Vec<u8>> {
         (Ok(theory), tolerance)
     );
     let mut payload = model[HEADER..model.len() - 4].to_vec();
-    for (at, byte) in edits.into_iter().take(usize::from(edits[0].0 >> 14)) {
+    let [(first_place, _), ..] = edits;
+    for (at, byte) in edits.into_iter().take(usize::from(first_place >> 14)) {
         let at = usize::from(at) % payload.len();
         payload[at] = if byte < 128 { byte % 4 } else { byte };
     }

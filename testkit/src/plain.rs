@@ -56,7 +56,9 @@ impl Plain {
                     *plain.objects.entry(type_id.index()).or_default() += count
                 }
                 Statement::Unary(_, type_id) => plain.arguments.push(vec![type_id.index()]),
-                Statement::Binary(_, a, b) => plain.arguments.push(vec![a.index(), b.index()]),
+                Statement::Binary(_, first, second) => {
+                    plain.arguments.push(vec![first.index(), second.index()])
+                }
                 Statement::Input(id) => _ = plain.inputs.insert(id),
                 Statement::Either(id) | Statement::Unique(id) => plain.constraints.push(vec![id]),
                 Statement::Or(id) => plain.constraints.last_mut().unwrap().push(id),
@@ -104,11 +106,11 @@ impl Plain {
             self.arguments[id.index()].get(side).map_or(1, |type_id| self.objects[type_id])
         };
         (0..count(0))
-            .flat_map(|a| {
-                (0..count(1)).map(move |b| Atom {
+            .flat_map(|first| {
+                (0..count(1)).map(move |second| Atom {
                     predicate: id,
-                    first: ObjectId(a),
-                    second: ObjectId(b),
+                    first: ObjectId(first),
+                    second: ObjectId(second),
                 })
             })
             .collect()
@@ -216,10 +218,11 @@ impl Plain {
         loop {
             let before = reached.len();
             for atom in state {
-                if let [a, b] = self.arguments[atom.predicate.index()][..]
-                    && (reached.contains(&(a, atom.first)) || reached.contains(&(b, atom.second)))
+                if let [first_type, second_type] = self.arguments[atom.predicate.index()][..]
+                    && (reached.contains(&(first_type, atom.first))
+                        || reached.contains(&(second_type, atom.second)))
                 {
-                    reached.extend([(a, atom.first), (b, atom.second)]);
+                    reached.extend([(first_type, atom.first), (second_type, atom.second)]);
                 }
             }
             if reached.len() == before {

@@ -67,7 +67,8 @@ pub fn check_until(
     }
     let evaluator = Evaluator::with_spare(theory, storage, spare_words)?;
     let matrices = evaluator.program().matrices;
-    if let Some(loose) = matrices.iter().position(|m| !m.is(IN_XOR | UNIQUE | BACKGROUND)) {
+    if let Some(loose) = matrices.iter().position(|matrix| !matrix.is(IN_XOR | UNIQUE | BACKGROUND))
+    {
         return Err(CheckError::Unconstrained(PredicateId(loose as u16)));
     }
     let mut run = Run { evaluator, theory, work_limit, halt, asked_at: 0, step: 0, misses: 0 };

@@ -16,7 +16,8 @@ const MAX_TYPES: usize = 1024;
 pub(crate) fn measure(theory: &[Statement]) -> Result<Sizes, TheoryError> {
     let mut sizes = Sizes::default();
     let (mut state, mut body, mut variables) = (0u64, 0, 0);
-    let last_objects = theory.iter().rposition(|s| matches!(s, Statement::Objects(..)));
+    let last_objects =
+        theory.iter().rposition(|statement| matches!(statement, Statement::Objects(..)));
     let declarations = &theory[..last_objects.map_or(0, |at| at + 1)];
     for statement in theory {
         match *statement {
@@ -156,7 +157,9 @@ impl Compiler<'_> {
             Statement::Unary(predicate, type_id) => {
                 self.add_predicate(predicate, [type_id, type_id], 0)?
             }
-            Statement::Binary(predicate, a, b) => self.add_predicate(predicate, [a, b], BINARY)?,
+            Statement::Binary(predicate, first, second) => {
+                self.add_predicate(predicate, [first, second], BINARY)?
+            }
             Statement::Input(predicate) => self.matrix(predicate)?.flags |= INPUT,
             Statement::Either(predicate) => {
                 let continued = matches!(theory.get(at + 1), Some(Statement::Or(_)));
@@ -245,7 +248,9 @@ impl Compiler<'_> {
                 require(continued, TheoryFault::IncompleteRule)?;
             }
             Statement::Then(_) | Statement::Next(_) => {
-                let before = theory[..at].iter().rposition(|s| !matches!(s, Statement::If(_)));
+                let before = theory[..at]
+                    .iter()
+                    .rposition(|statement| !matches!(statement, Statement::If(_)));
                 let start = before.map_or(0, |before| before + 1);
                 require(start < at, TheoryFault::IncompleteRule)?;
                 require(at - start <= MAX_BODY_ATOMS, TheoryFault::RuleTooLarge)?;
@@ -259,7 +264,8 @@ impl Compiler<'_> {
     /// The variables of a pattern, the same one twice if it is unary.
     fn ends(&self, pattern: Pattern) -> [usize; 2] {
         let binary = self.matrices[pattern.predicate.index()].is(BINARY);
-        [pattern.first, if binary { pattern.second } else { pattern.first }].map(|v| v.index())
+        [pattern.first, if binary { pattern.second } else { pattern.first }]
+            .map(|variable| variable.index())
     }
 
     fn variable_types(
@@ -267,7 +273,9 @@ impl Compiler<'_> {
         rule: crate::Rule<'_>,
     ) -> Result<[Option<u16>; MAX_VARIABLES], TheoryFault> {
         let mut types = [None; MAX_VARIABLES];
-        for (pattern, is_head) in rule.body().map(|p| (p, false)).chain([(rule.head, true)]) {
+        for (pattern, is_head) in
+            rule.body().map(|pattern| (pattern, false)).chain([(rule.head, true)])
+        {
             let matrix = &self.matrices[pattern.predicate.index()];
             require(matrix.is(BINARY) || pattern.second.0 == 0, TheoryFault::IllTyped)?;
             for (variable, type_id) in self.ends(pattern).into_iter().zip(matrix.types) {
@@ -284,11 +292,11 @@ impl Compiler<'_> {
     fn binding_priority(&self, rule: crate::Rule<'_>, variable: usize, bound: u32) -> i32 {
         let is_bound = |other: usize| bound >> other & 1 != 0;
         let pull = |pattern: Pattern| match self.ends(pattern) {
-            [a, b] if a == variable && b == variable => 1,
-            [a, b] if b == variable && is_bound(a) => 1024,
-            [a, b] if a == variable && is_bound(b) => 256,
-            [_, b] if b == variable => -4,
-            [a, _] if a == variable => 2,
+            [first, second] if first == variable && second == variable => 1,
+            [first, second] if second == variable && is_bound(first) => 1024,
+            [first, second] if first == variable && is_bound(second) => 256,
+            [_, second] if second == variable => -4,
+            [first, _] if first == variable => 2,
             _ => 0,
         };
         rule.body().map(pull).sum()
@@ -303,8 +311,10 @@ impl Compiler<'_> {
         let first_level = self.done.levels as u32;
         let (mut level_of, mut bound) = ([0u8; MAX_VARIABLES], 0u32);
         while let Some((variable, type_id)) = (0..MAX_VARIABLES)
-            .filter_map(|v| Some((v, types[v].filter(|_| bound >> v & 1 == 0)?)))
-            .max_by_key(|&(v, _)| self.binding_priority(rule, v, bound))
+            .filter_map(|variable| {
+                Some((variable, types[variable].filter(|_| bound >> variable & 1 == 0)?))
+            })
+            .max_by_key(|&(variable, _)| self.binding_priority(rule, variable, bound))
         {
             level_of[variable] = bound.count_ones() as u8;
             bound |= 1 << variable;
@@ -312,12 +322,12 @@ impl Compiler<'_> {
             let mut ends_of_kinds = [0; 2];
             for (narrowing, end) in [true, false].into_iter().zip(&mut ends_of_kinds) {
                 for pattern in rule.body() {
-                    let [a, b] = self.ends(pattern);
-                    let ready =
-                        (a == variable || b == variable) && bound >> a & bound >> b & 1 != 0;
+                    let [first, second] = self.ends(pattern);
+                    let ready = (first == variable || second == variable)
+                        && bound >> first & bound >> second & 1 != 0;
                     let lookup = self.lookup(pattern, &level_of);
                     let unary = !self.matrices[pattern.predicate.index()].is(BINARY);
-                    if ready && narrowing == (unary || a != variable) {
+                    if ready && narrowing == (unary || first != variable) {
                         push(self.lookups, &mut self.done.lookups, lookup);
                     }
                 }

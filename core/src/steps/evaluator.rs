@@ -105,7 +105,8 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Evaluator<S> {
     }
 
     pub(crate) fn restart(&mut self) {
-        self.current_and_spare().0.fill(0);
+        let (current, _) = self.current_and_spare();
+        current.fill(0);
         (self.starting, self.unified) = (true, false);
     }
 
@@ -119,7 +120,7 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Evaluator<S> {
         let was_unified = self.unified;
         self.advance(|program, forced, _| {
             let inputs =
-                readings.iter().filter(|a| program.matrices[a.predicate.index()].is(INPUT));
+                readings.iter().filter(|atom| program.matrices[atom.predicate.index()].is(INPUT));
             inputs
                 .filter_map(|&atom| locate(program.matrices, atom))
                 .for_each(|bit| bit.set(forced));
@@ -225,8 +226,8 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Evaluator<S> {
 
     #[inline]
     pub(crate) fn current_and_spare(&mut self) -> (&mut [u32], &mut [u32]) {
-        let (own, spare) = self.storage.as_mut().split_at_mut(self.sizes.evaluator_words());
-        (&mut own[self.sizes.program_words()..][..self.sizes.state], spare)
+        let (evaluator, spare) = self.storage.as_mut().split_at_mut(self.sizes.evaluator_words());
+        (&mut evaluator[self.sizes.program_words()..][..self.sizes.state], spare)
     }
 
     /// Goes on from a copy of a state's [`words`](State::words). Any that are lacking count as zero.

@@ -39,7 +39,7 @@ pub(crate) fn stays_unified(
     for (xor, number) in program.xors.iter().zip(1..) {
         program.members[xor.range()]
             .iter()
-            .for_each(|&own| properties[own as usize] |= number << XOR_SHIFT);
+            .for_each(|&member| properties[member as usize] |= number << XOR_SHIFT);
     }
     let mut remaining = rules(theory);
     while let Some(rule) = remaining.clone().next() {
@@ -77,14 +77,14 @@ fn properties_of(matrix: &Matrix, state: &[u32]) -> u32 {
     u32::from(functional) * FUNCTIONAL + u32::from(injective) * INJECTIVE
 }
 
-fn are_rivals(properties: &[u32], a: usize, b: usize) -> bool {
-    a != b
-        && properties[a] >> XOR_SHIFT != 0
-        && properties[a] >> XOR_SHIFT == properties[b] >> XOR_SHIFT
+fn are_rivals(properties: &[u32], first: usize, second: usize) -> bool {
+    first != second
+        && properties[first] >> XOR_SHIFT != 0
+        && properties[first] >> XOR_SHIFT == properties[second] >> XOR_SHIFT
 }
 
-fn exclude_each_other(properties: &[u32], a: Pattern, b: Pattern) -> bool {
-    are_rivals(properties, a.predicate.index(), b.predicate.index())
+fn exclude_each_other(properties: &[u32], first: Pattern, second: Pattern) -> bool {
+    are_rivals(properties, first.predicate.index(), second.predicate.index())
 }
 
 /// Whether a rule might conclude a rival of a background fact. It cannot where its body asks for
@@ -112,10 +112,10 @@ fn may_contradict_background(
         if are_rivals(properties, predicate, fact.predicate.index()) {
             return (first, second) == (Some(fact.first), Some(fact.second));
         }
-        let fits = |own: Atom| {
-            own.predicate == condition.predicate
-                && first.is_none_or(|first| first == own.first)
-                && second.is_none_or(|second| second == own.second)
+        let fits = |atom: Atom| {
+            atom.predicate == condition.predicate
+                && first.is_none_or(|first| first == atom.first)
+                && second.is_none_or(|second| second == atom.second)
         };
         // A predicate that heads no rule can only lose atoms.
         !program.matrices[predicate].is(CHANGING) && !state.atoms().any(fits)
@@ -142,7 +142,7 @@ fn may_clash(program: &Program<'_>, properties: &[u32], pair: [Rule<'_>; 2]) -> 
         let second = if binary(pattern) { pattern.second } else { pattern.first };
         [pattern.first, second].map(|variable| (side * MAX_VARIABLES + variable.index()) as u32)
     };
-    let atoms = (0..2).flat_map(|side| pair[side].body().map(move |p| (p, ends(p, side))));
+    let atoms = (0..2).flat_map(|side| pair[side].body().map(move |atom| (atom, ends(atom, side))));
     let mut parents = [0; 2 * MAX_VARIABLES];
     let mut equal = Components::new(&mut parents);
     let ([a_first, a_second], [b_first, b_second]) = (ends(a, 0), ends(b, 1));
@@ -171,7 +171,9 @@ fn may_clash(program: &Program<'_>, properties: &[u32], pair: [Rule<'_>; 2]) -> 
 
 fn stays_connected(program: &Program<'_>, state: &[u32], parents: &mut [u32]) -> bool {
     let mut components = Components::new(parents);
-    for (_, matrix) in program.flagged(BINARY).filter(|&(p, _)| is_constant(program, p)) {
+    for (_, matrix) in
+        program.flagged(BINARY).filter(|&(predicate, _)| is_constant(program, predicate))
+    {
         components.follow(program, matrix, state);
     }
     // Wherever a `unique` relation points, it joins its subjects to a type that is all one piece.
@@ -182,7 +184,7 @@ fn stays_connected(program: &Program<'_>, state: &[u32], parents: &mut [u32]) ->
                 matrix.types.map(|type_id| program.types[usize::from(type_id)]);
             let mut others = values.start + 1..values.end;
             if values.len() > 0
-                && others.all(|v| components.root(v) == components.root(values.start))
+                && others.all(|value| components.root(value) == components.root(values.start))
             {
                 for subject in subjects.start..subjects.end {
                     merged |= components.merge(subject, values.start);

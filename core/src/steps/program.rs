@@ -212,7 +212,9 @@ impl<'a> Program<'a> {
         xor: Span,
     ) -> impl Iterator<Item = (usize, &'a Matrix)> + Clone + use<'a> {
         let matrices = self.matrices;
-        self.members[xor.range()].iter().map(move |&p| (p as usize, &matrices[p as usize]))
+        self.members[xor.range()]
+            .iter()
+            .map(move |&member| (member as usize, &matrices[member as usize]))
     }
 
     /// The predicates that have any of `flags`, with their matrices.
@@ -227,10 +229,10 @@ impl<'a> Program<'a> {
             let others = (0..matrix.columns).filter(|&other| other != atom.second.0);
             others.for_each(|other| visit(Atom { second: ObjectId(other), ..atom }));
         }
-        let own = u32::from(atom.predicate.0);
+        let predicate = u32::from(atom.predicate.0);
         let xors = self.xors.iter().map(|xor| &self.members[xor.range()]);
-        for members in xors.filter(|members| members.contains(&own)) {
-            let others = members.iter().filter(|&&other| other != own);
+        for members in xors.filter(|members| members.contains(&predicate)) {
+            let others = members.iter().filter(|&&other| other != predicate);
             others.for_each(|&other| visit(Atom { predicate: PredicateId(other as u16), ..atom }));
         }
     }

@@ -8,7 +8,7 @@ pub(crate) struct Components<'a>(&'a mut [u32]);
 
 impl<'a> Components<'a> {
     pub fn new(parents: &'a mut [u32]) -> Self {
-        parents.iter_mut().zip(0..).for_each(|(parent, own)| *parent = own);
+        parents.iter_mut().zip(0..).for_each(|(parent, member)| *parent = member);
         Self(parents)
     }
 
@@ -22,10 +22,10 @@ impl<'a> Components<'a> {
     }
 
     /// Returns whether they were apart.
-    pub fn merge(&mut self, a: u32, b: u32) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
-        a != b
+    pub fn merge(&mut self, first: u32, second: u32) -> bool {
+        let (first, second) = (self.root(first), self.root(second));
+        self.0[first.max(second) as usize] = first.min(second);
+        first != second
     }
 
     /// Merges the objects that one relation joins in `state`.

@@ -51,7 +51,7 @@ impl<'a> State<'a> {
     }
 
     pub(crate) fn atom_at(&self, bit: Bit) -> Atom {
-        let predicate = self.matrices.partition_point(|m| m.words().end <= bit.word());
+        let predicate = self.matrices.partition_point(|matrix| matrix.words().end <= bit.word());
         let matrix = &self.matrices[predicate];
         matrix.atom(predicate, bit.word() - matrix.offset as usize, bit.0 % 32)
     }

@@ -74,7 +74,7 @@ impl<'a> Task<'a> {
             return Err(TaskError::BadEnds);
         }
         if episode_ends.first().is_none_or(|&end| end == 0)
-            || !episode_ends.is_sorted_by(|a, b| a < b)
+            || !episode_ends.is_sorted_by(|earlier, later| earlier < later)
             || episode_ends.len() > usize::from(u16::MAX)
         {
             return Err(TaskError::BadEpisodes);

@@ -138,8 +138,9 @@ pub(crate) fn check_constraints(
             if lacking != 0 {
                 return Err(Violation::NoValue(shape.atom(first, word, lacking.trailing_zeros())));
             }
-            let clashes =
-                |(_, m): &(usize, &Matrix)| state[m.offset as usize + word] & several != 0;
+            let clashes = |(_, matrix): &(usize, &Matrix)| {
+                state[matrix.offset as usize + word] & several != 0
+            };
             if several != 0
                 && let Some((predicate, matrix)) = members.clone().find(clashes)
             {
@@ -166,6 +167,6 @@ pub(crate) fn check_constraints(
 }
 
 /// Slice equality without a call to `memcmp`, which costs more than these few words.
-pub(crate) fn same(a: &[u32], b: &[u32]) -> bool {
-    a.iter().zip(b).fold(0, |difference, (a, b)| difference | (a ^ b)) == 0
+pub(crate) fn same(left: &[u32], right: &[u32]) -> bool {
+    left.iter().zip(right).fold(0, |difference, (left, right)| difference | (left ^ right)) == 0
 }

@@ -24,7 +24,7 @@ fn main() -> Result<()> {
             ((reader.row().seconds.unwrap_or(count.into()) * 1e6).round() as u64).to_le_bytes(),
         );
         for (column, &name) in names.iter().enumerate() {
-            let place = reader.names().iter().position(|own| own == name);
+            let place = reader.names().iter().position(|header| header == name);
             rows.extend(
                 model
                     .reading(column, place.and_then(|at| reader.row().reading(at)).unwrap_or(""))

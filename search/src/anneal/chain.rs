@@ -178,8 +178,8 @@ impl<'a> Chain<'a> {
         let latent = self.scorer.space.latent;
         for duplicate in latent {
             let Some(kept) = latent
-                .take_while(|&f| f < duplicate)
-                .find(|&f| self.scorer.have_equal_traces(f, duplicate))
+                .take_while(|&family| family < duplicate)
+                .find(|&family| self.scorer.have_equal_traces(family, duplicate))
             else {
                 continue;
             };

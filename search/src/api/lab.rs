@@ -51,7 +51,9 @@ fn contents(scorer: &Scorer<'_>) -> Vec<Edit> {
 }
 
 /// A chain that is moved by hand.
-pub struct Probe<'p, 'a>(&'p mut Learner<'a>);
+pub struct Probe<'p, 'a> {
+    learner: &'p mut Learner<'a>,
+}
 
 impl<'p, 'a> Probe<'p, 'a> {
     /// Loads a well-formed draft. `None` if the chain cannot hold it.
@@ -61,17 +63,17 @@ impl<'p, 'a> Probe<'p, 'a> {
             .engine
             .begin(&learner.task, None, &Fluents::new(), RunSettings { length: u32::MAX, heat: 99 })
             .ok()?;
-        Some(Self(learner))
+        Some(Self { learner })
     }
 
     /// Draws moves until one makes a candidate, scores it, and keeps it if its energy is at most `slack`
     /// higher. With `in_full` it is scored to the end, even once it is known to be worse than that.
     pub fn try_candidate(&mut self, slack: i64, in_full: bool) -> bool {
-        let Chain { scorer, move_set, .. } = &mut self.0.engine.chain;
+        let Chain { scorer, move_set, .. } = &mut self.learner.engine.chain;
         let limit = scorer.energy().saturating_add(slack);
         for _ in 0..1000 {
             let proposed =
-                Proposer { scorer, move_set, template: None, rng: &mut self.0.engine.rng }
+                Proposer { scorer, move_set, template: None, rng: &mut self.learner.engine.rng }
                     .propose()
                     .is_some();
             if proposed
@@ -95,8 +97,8 @@ impl<'p, 'a> Probe<'p, 'a> {
 
     /// Draws a move as the chain would. `None` if it came to nothing.
     pub fn draw_candidate(&mut self) -> Option<Candidate> {
-        let Chain { scorer, move_set, .. } = &mut self.0.engine.chain;
-        let (before, rng) = (contents(scorer), &mut self.0.engine.rng);
+        let Chain { scorer, move_set, .. } = &mut self.learner.engine.chain;
+        let (before, rng) = (contents(scorer), &mut self.learner.engine.rng);
         let proposed = Proposer { scorer, move_set, template: None, rng }.propose();
         let changed = contents(scorer).into_iter().zip(before).filter(|(new, old)| new != old);
         let edits: Vec<_> = changed.map(|(new, _)| new).collect();
@@ -106,7 +108,7 @@ impl<'p, 'a> Probe<'p, 'a> {
 
     /// Scores a candidate to the end, and undoes it. `None` if the scorer cannot hold it.
     pub fn score_candidate(&mut self, candidate: &Candidate) -> Option<Score> {
-        let scorer = &mut self.0.engine.chain.scorer;
+        let scorer = &mut self.learner.engine.chain.scorer;
         let edited = candidate.0.iter().try_for_each(|edit| match *edit {
             Edit::Rule { slot, rule } => scorer.set_rule(slot, rule),
             Edit::Start { episode, family, variable, value } => {
@@ -114,13 +116,13 @@ impl<'p, 'a> Probe<'p, 'a> {
             }
         });
         let score = (edited.is_some() && scorer.settles_within(i64::MAX)).then(|| self.score());
-        self.0.engine.chain.scorer.undo();
+        self.learner.engine.chain.scorer.undo();
         score
     }
 
     /// Makes proposals as a search does, with early rejection and changing weights.
     pub fn anneal(&mut self, mut proposals: u64) {
-        let engine = &mut self.0.engine;
+        let engine = &mut self.learner.engine;
         while proposals > 0 {
             proposals -= u64::from(engine.chain.advance(proposals, None, &mut engine.rng));
         }
@@ -128,7 +130,7 @@ impl<'p, 'a> Probe<'p, 'a> {
 
     /// The score as it has been kept up to date.
     pub fn score(&self) -> Score {
-        let scorer = &self.0.engine.chain.scorer;
+        let scorer = &self.learner.engine.chain.scorer;
         Score {
             energy: scorer.energy(),
             misses: scorer.totals.misses,
@@ -141,7 +143,7 @@ impl<'p, 'a> Probe<'p, 'a> {
     /// is too wide in some state on the way to the fixpoint.
     pub fn fresh_score(&mut self) -> Option<Score> {
         self.draft();
-        let Learner { engine, task } = self.0;
+        let Learner { engine, task } = self.learner;
         // A theory omits the initial values that static rules override, but the prior sees them.
         let scorer = &engine.chain.scorer;
         engine.work.filter_map(|statement| {
@@ -176,7 +178,7 @@ impl<'p, 'a> Probe<'p, 'a> {
 
     /// The draft in hand, as a theory.
     pub fn draft(&mut self) -> Option<Vec<Statement>> {
-        let engine = &mut self.0.engine;
+        let engine = &mut self.learner.engine;
         engine
             .work
             .filter_map(|statement| Some(statement).filter(|statement| !statement.has_cost()));

@@ -19,7 +19,11 @@ pub struct Table {
 }
 
 /// A cube, and whether each row lies in it.
-type Implicant = (Cube, Vec<bool>);
+#[derive(Clone)]
+struct Implicant {
+    cube: Cube,
+    covers: Vec<bool>,
+}
 
 impl Table {
     fn digit(&self, row: usize, place: usize) -> u8 {
@@ -44,21 +48,20 @@ impl Table {
             let distances: Vec<_> = digits.iter().map(differs).collect();
             let is_rival = |other: &usize| ![value, GAP].contains(&self.entries[*other]);
             let rivals: Vec<_> = (0..rows).filter(is_rival).map(|other| distances[other]).collect();
-            let mut own: Vec<u32> = Vec::new();
+            let mut minimal_masks: Vec<u32> = Vec::new();
             for &mask in &masks {
-                if own.iter().all(|kept| kept & !mask != 0)
+                if minimal_masks.iter().all(|kept| kept & !mask != 0)
                     && rivals.iter().all(|rival| rival & mask != 0)
                 {
-                    own.push(mask);
+                    minimal_masks.push(mask);
                     let cube: Cube = (0..places)
                         .filter(|at| mask >> at & 1 == 1)
                         .map(|at| (at, digits[row][at]))
                         .collect();
-                    if primes.iter().all(|known| known.0 != cube) {
-                        primes.push((
-                            cube,
-                            distances.iter().map(|distance| distance & mask == 0).collect(),
-                        ));
+                    if primes.iter().all(|known| known.cube != cube) {
+                        let covers =
+                            distances.iter().map(|distance| distance & mask == 0).collect();
+                        primes.push(Implicant { cube, covers });
                     }
                 }
             }
@@ -71,16 +74,24 @@ impl Table {
         let (primes, mut left, mut chosen) =
             (self.prime_implicants(value, wanted), wanted.to_vec(), Vec::new());
         loop {
-            let gain =
-                |own: &Implicant| own.1.iter().zip(&left).filter(|pair| *pair.0 && *pair.1).count();
-            let best = primes.iter().rev().max_by_key(|own| gain(own) * 1024 / (own.0.len() + 1));
-            let Some(best) = best.filter(|own| gain(own) > 0) else { break };
-            left.iter_mut().zip(&best.1).for_each(|(left, &covered)| *left &= !covered);
+            let gain = |prime: &Implicant| {
+                prime
+                    .covers
+                    .iter()
+                    .zip(&left)
+                    .filter(|&(&covered, &is_left)| covered && is_left)
+                    .count()
+            };
+            let best =
+                primes.iter().rev().max_by_key(|prime| gain(prime) * 1024 / (prime.cube.len() + 1));
+            let Some(best) = best.filter(|prime| gain(prime) > 0) else { break };
+            left.iter_mut().zip(&best.covers).for_each(|(left, &covered)| *left &= !covered);
             chosen.push(best.clone());
         }
         for at in (0..chosen.len()).rev() {
             let is_needed = |row: usize| {
-                wanted[row] && (0..chosen.len()).all(|other| other == at || !chosen[other].1[row])
+                wanted[row]
+                    && (0..chosen.len()).all(|other| other == at || !chosen[other].covers[row])
             };
             if !(0..wanted.len()).any(is_needed) {
                 chosen.remove(at);
@@ -92,34 +103,37 @@ impl Table {
     /// The table with no gaps, and the conditions that it takes to say. One value is the default.
     pub fn completed(&self, values: u8) -> (usize, Self) {
         let cover = |value| {
-            self.cover(value, &self.entries.iter().map(|&own| own == value).collect::<Vec<_>>())
+            self.cover(value, &self.entries.iter().map(|&entry| entry == value).collect::<Vec<_>>())
         };
         let covers: Vec<_> = (0..values).map(cover).collect();
         let length = |value: &u8| {
-            covers[usize::from(*value)].iter().map(|own| own.0.len() + 1).sum::<usize>()
+            covers[usize::from(*value)].iter().map(|prime| prime.cube.len() + 1).sum::<usize>()
         };
         let default = (0..values).max_by_key(length).unwrap_or(0);
         let fill = |(row, &entry): (usize, &u8)| {
             let claims = |value: &u8| {
-                *value != default && covers[usize::from(*value)].iter().any(|own| own.1[row])
+                *value != default
+                    && covers[usize::from(*value)].iter().any(|prime| prime.covers[row])
             };
             if entry == GAP { (0..values).find(claims).unwrap_or(default) } else { entry }
         };
         let entries = self.entries.iter().enumerate().map(fill).collect();
-        let length = (0..values).filter(|&own| own != default).map(|own| length(&own)).sum();
+        let length =
+            (0..values).filter(|&value| value != default).map(|value| length(&value)).sum();
         (length, Self { radices: self.radices.clone(), entries })
     }
 
-    /// Each rule's value and conditions. Where the sensor itself is at the place `own`, a row in which
+    /// Each rule's value and conditions. Where the sensor itself is at the place `target_place`, a row in which
     /// it keeps its value needs none.
-    pub fn rules(&self, values: u8, own: Option<usize>) -> Vec<(u8, Cube)> {
+    pub fn rules(&self, values: u8, target_place: Option<usize>) -> Vec<(u8, Cube)> {
         let mut rules = vec![];
         for value in 0..values {
             let changes = |row: usize| {
-                self.entries[row] == value && own.is_none_or(|at| self.digit(row, at) != value)
+                self.entries[row] == value
+                    && target_place.is_none_or(|at| self.digit(row, at) != value)
             };
             let wanted: Vec<_> = (0..self.entries.len()).map(changes).collect();
-            rules.extend(self.cover(value, &wanted).into_iter().map(|own| (value, own.0)));
+            rules.extend(self.cover(value, &wanted).into_iter().map(|prime| (value, prime.cube)));
         }
         rules
     }

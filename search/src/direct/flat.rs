@@ -39,7 +39,8 @@ impl Flat {
                         sensors.push(Sensor { values: Vec::new(), is_input: false, readings });
                     }
                     let (at, sensor) = (sensors.len().checked_sub(1)?, sensors.last_mut()?);
-                    let value = u8::try_from(sensor.values.len()).ok().filter(|&own| own < GAP)?;
+                    let value =
+                        u8::try_from(sensor.values.len()).ok().filter(|&value| value < GAP)?;
                     places.get_mut(id.index())?.replace((at, value)).is_none().then_some(())?;
                     sensor.values.push(id);
                 }
@@ -68,11 +69,11 @@ impl Flat {
     /// The steps that are read in full and have a next one. Of those that go the same way, only the first.
     pub fn transitions(&self) -> Vec<usize> {
         let mut seen = hashbrown::HashSet::new();
-        let row = |step: usize| self.sensors.iter().map(move |own| own.readings[step]);
+        let row = |step: usize| self.sensors.iter().map(move |sensor| sensor.readings[step]);
         let is_new = |&step: &usize| {
             row(step).all(|value| value != GAP)
                 && seen.insert(row(step).chain(row(step + 1)).collect::<Vec<_>>())
         };
-        self.episodes.iter().flat_map(|own| own.start..own.end - 1).filter(is_new).collect()
+        self.episodes.iter().flat_map(|steps| steps.start..steps.end - 1).filter(is_new).collect()
     }
 }

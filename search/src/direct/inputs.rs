@@ -24,7 +24,7 @@ impl<'a> Dependence<'a> {
         let examples = transitions.iter().map(|&step| (step, sensors[target].readings[step + 1]));
         Self {
             sensors,
-            examples: examples.filter(|own| own.1 != GAP).collect(),
+            examples: examples.filter(|&(_, value)| value != GAP).collect(),
             differences: Vec::new(),
         }
     }
@@ -32,7 +32,7 @@ impl<'a> Dependence<'a> {
     /// The rows of the table over `set`, unless they are too many.
     pub fn table_size(&self, set: &[usize]) -> Option<usize> {
         let grow = |size: usize, &at: &usize| {
-            Some(size * self.sensors[at].values.len()).filter(|&own| own <= MOST_TABLE_ROWS)
+            Some(size * self.sensors[at].values.len()).filter(|&rows| rows <= MOST_TABLE_ROWS)
         };
         set.iter().try_fold(1, grow)
     }
@@ -57,8 +57,11 @@ impl<'a> Dependence<'a> {
     /// Whether the next value is a function of `set`. If not, it keeps some counterexamples.
     pub fn is_function_of(&mut self, set: &[usize]) -> bool {
         let Some(size) = self.table_size(set) else { return false };
-        let differ = |[a, b]: [usize; 2]| {
-            self.sensors.iter().map(|own| own.readings[a] != own.readings[b]).collect()
+        let differ = |[first, second]: [usize; 2]| {
+            self.sensors
+                .iter()
+                .map(|sensor| sensor.readings[first] != sensor.readings[second])
+                .collect()
         };
         let found: Vec<Vec<_>> =
             self.clashes(set, size).take(COUNTEREXAMPLES_PER_TEST).map(differ).collect();
@@ -70,10 +73,11 @@ impl<'a> Dependence<'a> {
     fn completions(&mut self, set: &[usize], from: usize, found: &mut Vec<Vec<usize>>) {
         let (mut open, mut applied) = ((from..self.sensors.len()).collect::<Vec<_>>(), 0);
         loop {
-            for own in
-                self.differences[applied..].iter().filter(|own| !set.iter().any(|&at| own[at]))
+            for differs in self.differences[applied..]
+                .iter()
+                .filter(|differs| !set.iter().any(|&at| differs[at]))
             {
-                open.retain(|&at| own[at]);
+                open.retain(|&at| differs[at]);
                 if open.is_empty() {
                     return;
                 }
@@ -97,7 +101,7 @@ impl<'a> Dependence<'a> {
                 .for_each(|first| self.completions(&[first], first + 1, &mut found));
         }
         // Two steps that are alike in everything cannot be told apart by any set.
-        if !found.is_empty() || self.differences.iter().any(|own| !own.contains(&true)) {
+        if !found.is_empty() || self.differences.iter().any(|differs| !differs.contains(&true)) {
             return found;
         }
         let greedy = self.greedy(tools);
@@ -105,7 +109,7 @@ impl<'a> Dependence<'a> {
         if greedy.is_some() || self.sensors.len() <= MOST_SENSORS_UNAIDED {
             let mut sizes = 3..=greedy.as_ref().map_or(MOST_INPUTS, Vec::len);
             if let Some(exact) =
-                sizes.find_map(|size| self.of_size(size, tools).filter(|own| !own.is_empty()))
+                sizes.find_map(|size| self.of_size(size, tools).filter(|sets| !sets.is_empty()))
             {
                 return exact;
             }
@@ -121,9 +125,9 @@ impl<'a> Dependence<'a> {
                 let longer = [&set[..], &[at]].concat();
                 Some((self.clashes(&longer, self.table_size(&longer)?).count(), at))
             };
-            let best =
+            let (_, best) =
                 (0..self.sensors.len()).filter(|at| !set.contains(at)).filter_map(clashes).min()?;
-            set.push(Some(best.1).filter(|_| set.len() < MOST_INPUTS && !(tools.halt)())?);
+            set.push(Some(best).filter(|_| set.len() < MOST_INPUTS && !(tools.halt)())?);
         }
         for at in (0..set.len()).rev() {
             let fewer = [&set[..at], &set[at + 1..]].concat();
@@ -137,8 +141,9 @@ impl<'a> Dependence<'a> {
         let mut sets = HittingSet::new(self.sensors.len(), size, tools.solver?)?;
         let (mut found, mut told) = (Vec::new(), 0);
         for _ in (0..MOST_REFINEMENTS).take_while(|_| !(tools.halt)()) {
-            for own in &self.differences[std::mem::replace(&mut told, self.differences.len())..] {
-                sets.meet((0..own.len()).filter(|&at| own[at]));
+            for differs in &self.differences[std::mem::replace(&mut told, self.differences.len())..]
+            {
+                sets.meet((0..differs.len()).filter(|&at| differs[at]));
             }
             let Some(Some(set)) = sets.find(INPUT_CONFLICTS).filter(|_| found.len() < MOST_TIES)
             else {

@@ -51,7 +51,7 @@ impl Machine {
         reset: Option<u32>,
     ) -> Option<Self> {
         let mut counts = HashMap::<Exchange, u32>::new();
-        for &(symbol, output) in traces.iter().flatten().filter(|own| own.1.is_some()) {
+        for &(symbol, output) in traces.iter().flatten().filter(|(_, output)| output.is_some()) {
             [(symbol, None), (symbol, output)]
                 .into_iter()
                 .for_each(|key| *counts.entry(key).or_default() += 1);
@@ -68,11 +68,11 @@ impl Machine {
                 }
                 let edge = &mut tree.edges[at];
                 edge.to = if reset == Some(symbol) { 0 } else { edge.to };
-                if let Some(own) = output {
-                    [NONE, own].contains(&edge.output).then_some(())?;
+                if let Some(read) = output {
+                    [NONE, read].contains(&edge.output).then_some(())?;
                     let bits = log2_sixteenths(counts[&(symbol, None)])
                         - log2_sixteenths(counts[&(symbol, output)]);
-                    (edge.output, edge.evidence) = (own, 1 + bits as u32);
+                    (edge.output, edge.evidence) = (read, 1 + bits as u32);
                 }
                 state = edge.to as usize;
             }
@@ -92,16 +92,20 @@ impl Machine {
         while let Some((kept, folded)) = pairs.pop() {
             for symbol in 0..self.symbols {
                 let at = kept as usize * self.symbols + symbol;
-                let (own, other) =
+                let (edge, other) =
                     (self.edges[at], self.edges[folded as usize * self.symbols + symbol]);
-                match (own.output, other.output) {
+                match (edge.output, other.output) {
                     _ if other.to == NONE => continue,
-                    _ if own.to == NONE => self.write(at, other),
-                    (NONE, _) => self.write(at, Edge { to: own.to, ..other }),
+                    _ if edge.to == NONE => self.write(at, other),
+                    (NONE, _) => self.write(at, Edge { to: edge.to, ..other }),
                     (_, NONE) => {}
-                    (a, b) => evidence += (a == b).then_some(u64::from(own.evidence))?,
+                    (output, other_output) => {
+                        evidence += (output == other_output).then_some(u64::from(edge.evidence))?
+                    }
                 }
-                pairs.extend((own.to != NONE && own.to != other.to).then_some((own.to, other.to)));
+                pairs.extend(
+                    (edge.to != NONE && edge.to != other.to).then_some((edge.to, other.to)),
+                );
             }
         }
         Some(evidence)
@@ -109,17 +113,17 @@ impl Machine {
 
     /// The red state with most evidence for taking the edge `at`.
     fn best_red(&mut self, at: usize) -> Option<(u64, u32)> {
-        let mut best = None;
+        let mut best: Option<(u64, u32)> = None;
         for red in self.reds.clone() {
-            let evidence = self.fold(at, red).map(|evidence| (evidence, red));
+            let evidence = self.fold(at, red);
             while let Some((at, edge)) = self.undo.pop() {
                 self.edges[at] = edge;
             }
-            best = if evidence.map(|own| own.0) > best.map(|own: (u64, u32)| own.0) {
-                evidence
-            } else {
-                best
-            };
+            if let Some(evidence) = evidence
+                && best.is_none_or(|(most, _)| evidence > most)
+            {
+                best = Some((evidence, red));
+            }
         }
         best
     }
@@ -127,10 +131,12 @@ impl Machine {
     /// Merges until every state is red. `None` if that takes too many states.
     pub fn merged(mut self, order: Order, halt: &dyn Fn() -> bool) -> Option<Self> {
         while self.reds.len() <= MOST_STATES && !halt() {
-            let edges =
-                self.reds.iter().flat_map(|&red| (0..self.symbols).map(move |own| (red, own)));
+            let edges = self
+                .reds
+                .iter()
+                .flat_map(|&red| (0..self.symbols).map(move |symbol| (red, symbol)));
             let mut blues: Vec<_> =
-                edges.map(|(red, own)| red as usize * self.symbols + own).collect();
+                edges.map(|(red, symbol)| red as usize * self.symbols + symbol).collect();
             blues
                 .retain(|&at| self.edges[at].to != NONE && !self.reds.contains(&self.edges[at].to));
             blues.sort_by_cached_key(|&at| core::cmp::Reverse(self.weight(self.edges[at].to)));
@@ -138,14 +144,16 @@ impl Machine {
                 blues.truncate(1);
             }
             // A blue state that fits no red one must be a state of its own, whatever else is done.
-            let merges = blues.iter().map(|&at| self.best_red(at).map(|own| (own, at)).ok_or(at));
+            let merges = blues
+                .iter()
+                .map(|&at| self.best_red(at).map(|(evidence, red)| (evidence, red, at)).ok_or(at));
             match merges
                 .collect::<Result<Vec<_>, _>>()
-                .map(|all| all.into_iter().rev().max_by_key(|own| own.0.0))
+                .map(|all| all.into_iter().rev().max_by_key(|&(evidence, ..)| evidence))
             {
                 Err(at) => self.reds.push(self.edges[at].to),
                 Ok(None) => return Some(self),
-                Ok(Some(((_, red), at))) => {
+                Ok(Some((_, red, at))) => {
                     self.fold(at, red)?;
                     self.undo.clear();
                 }
@@ -220,7 +228,7 @@ impl Machine {
         reds.sort_unstable();
         reds.dedup();
         let mut edges = vec![NO_EDGE; (reds[reds.len() - 1] as usize + 1) * self.symbols];
-        for (at, edge) in self.edges.iter().enumerate().filter(|own| own.1.to != NONE) {
+        for (at, edge) in self.edges.iter().enumerate().filter(|(_, edge)| edge.to != NONE) {
             let from = colours[at / self.symbols] as usize;
             edges[from * self.symbols + at % self.symbols].to = colours[edge.to as usize];
         }

@@ -60,9 +60,9 @@ pub fn draft(task: &Task<'_>, tools: &Tools<'_>) -> Option<Vec<Statement>> {
         return None;
     }
     for (episode, steps) in (0..).zip(&flat.episodes) {
-        for sensor in flat.sensors.iter().filter(|own| !own.is_input) {
+        for sensor in flat.sensors.iter().filter(|sensor| !sensor.is_input) {
             let first =
-                sensor.readings[steps.clone()].iter().find(|&&own| own != GAP).unwrap_or(&0);
+                sensor.readings[steps.clone()].iter().find(|&&value| value != GAP).unwrap_or(&0);
             theory.push(Initially(episode, sensor.values[usize::from(*first)].of(ObjectId(0))));
         }
     }
@@ -78,7 +78,7 @@ fn add_rules(
     sets: &[Vec<usize>],
     rules: &mut Vec<Statement>,
 ) {
-    let (own, x) = (&sensors[target].values, Variable(0));
+    let (values, x) = (&sensors[target].values, Variable(0));
     let complete = |set: &Vec<usize>| {
         let mut entries = vec![GAP; dependence.table_size(set)?];
         dependence
@@ -86,13 +86,15 @@ fn add_rules(
             .iter()
             .for_each(|&(step, value)| entries[dependence.row(set, step)] = value);
         let radices = set.iter().map(|&at| sensors[at].values.len()).collect();
-        Some((Table { radices, entries }.completed(own.len() as u8), set.clone()))
+        let (length, table) = Table { radices, entries }.completed(values.len() as u8);
+        Some((length, table, set.clone()))
     };
-    let Some(((_, table), set)) = sets.iter().filter_map(complete).min_by_key(|own| own.0.0) else {
+    let Some((_, table, set)) = sets.iter().filter_map(complete).min_by_key(|&(length, ..)| length)
+    else {
         return;
     };
-    for (value, cube) in table.rules(own.len() as u8, set.iter().position(|&at| at == target)) {
-        let head = Next(own[usize::from(value)].of(x));
+    for (value, cube) in table.rules(values.len() as u8, set.iter().position(|&at| at == target)) {
+        let head = Next(values[usize::from(value)].of(x));
         rules.extend(
             cube.iter()
                 .map(|&(place, value)| If(sensors[set[place]].values[usize::from(value)].of(x))),
@@ -104,9 +106,9 @@ fn add_rules(
         // A rule needs a condition, so a constant is reached from each other value that is ever read.
         let is_read = |other: &u8| *other != value && sensors[target].readings.contains(other);
         rules.extend(
-            (0..own.len() as u8)
+            (0..values.len() as u8)
                 .filter(is_read)
-                .flat_map(|other| [If(own[usize::from(other)].of(x)), head]),
+                .flat_map(|other| [If(values[usize::from(other)].of(x)), head]),
         );
     }
 }
@@ -136,12 +138,14 @@ fn hidden_state(flat: &Flat, outputs: &[usize], tools: &Tools<'_>) -> Option<Sen
             Some((asked.symbol(flat, &inputs, step)?, answered.symbol(flat, outputs, step + 1)))
         };
         let mut trace: Vec<Exchange> = (steps.start..steps.end - 1).map_while(exchange).collect();
-        while trace.pop_if(|last| last.1.is_none()).is_some() {}
+        while trace.pop_if(|(_, output)| output.is_none()).is_some() {}
         trace
     };
     let traces: Vec<_> = flat.episodes.iter().map(trace).collect();
-    let symbols = Some(asked.0.len()).filter(|&own| own <= crate::tuning::direct::MOST_SYMBOLS)?;
-    let machine = smallest_machine(&traces, symbols, tools).filter(|own| own.states() > 1)?;
+    let symbols =
+        Some(asked.0.len()).filter(|&count| count <= crate::tuning::direct::MOST_SYMBOLS)?;
+    let machine =
+        smallest_machine(&traces, symbols, tools).filter(|machine| machine.states() > 1)?;
     let mut readings = vec![GAP; steps];
     for (steps, trace) in flat.episodes.iter().zip(&traces) {
         readings[steps.start..][..=trace.len()].copy_from_slice(&machine.run(trace));

@@ -74,8 +74,11 @@ impl ProofSpace {
             });
             let distinct: HashSet<_> = ends.collect();
             for (type_id, most) in variables.iter_mut().enumerate() {
-                *most =
-                    distinct.iter().filter(|(_, own)| own.index() == type_id).count().max(*most);
+                *most = distinct
+                    .iter()
+                    .filter(|(_, variable_type)| variable_type.index() == type_id)
+                    .count()
+                    .max(*most);
             }
         }
         (0..).zip(variables).map(|(type_id, most)| (TypeId(type_id), most as u8)).collect()
@@ -116,19 +119,21 @@ impl Proof {
     /// Whether the theory is one of those that the proof is about. A template may leave its constraints
     /// open, so a theory in one need not have just its additions.
     pub(crate) fn covers(&self, task: &Task<'_>, theory: &[Statement], in_template: bool) -> bool {
-        let mut own = ProofSpace::tight(task, theory);
+        let mut narrowest = ProofSpace::tight(task, theory);
         if in_template {
-            own.additions.clone_from(&self.space.additions);
+            narrowest.additions.clone_from(&self.space.additions);
         }
         let is_along = |link| rules(theory).all(|rule| is_along_one_path(theory, rule, link));
-        self.space.includes(&own) && self.along.is_none_or(is_along)
+        self.space.includes(&narrowest) && self.along.is_none_or(is_along)
     }
 }
 
 /// Whether a rule's binary atoms are one path of `link`, through all its variables.
 fn is_along_one_path(theory: &[Statement], rule: Rule<'_>, link: PredicateId) -> bool {
     let is_unary = |id| {
-        theory.iter().any(|own| matches!(*own, Statement::Unary(declared, _) if declared == id))
+        theory
+            .iter()
+            .any(|statement| matches!(*statement, Statement::Unary(declared, _) if declared == id))
     };
     let hops: HashSet<_> = rule
         .body()
@@ -136,8 +141,10 @@ fn is_along_one_path(theory: &[Statement], rule: Rule<'_>, link: PredicateId) ->
         .map(|atom| (atom.first, atom.second))
         .collect();
     let others = || rule.body().filter(|atom| atom.predicate != link).chain([rule.head]);
-    let first = hops.iter().map(|hop| hop.0).find(|&from| hops.iter().all(|hop| hop.1 != from));
-    let onward = |&from: &_| hops.iter().find(|hop| hop.0 == from).map(|hop| hop.1);
+    let first =
+        hops.iter().map(|&(from, _)| from).find(|&from| hops.iter().all(|&(_, to)| to != from));
+    let onward =
+        |&variable: &_| hops.iter().find(|&&(from, _)| from == variable).map(|&(_, to)| to);
     let path: HashSet<_> = std::iter::successors(first.or(Some(rule.head.first)), onward)
         .take(hops.len() + 1)
         .collect();

@@ -47,8 +47,10 @@ pub struct ExactStage<'a> {
     template: Option<ProofSpace>,
     open: Option<(ProofSpace, Prover<'a>)>,
     findings: HashMap<ProofSpace, Finding>,
-    /// The space of the learner's best theory, and the count of improvements when it was taken.
-    current: (u64, Option<ProofSpace>),
+    /// The learner's count of improvements when its best theory was last looked at.
+    improvements_seen: u64,
+    /// The space around that theory.
+    current: Option<ProofSpace>,
     /// The narrowest space that holds that theory.
     narrowest: Option<ProofSpace>,
     keeps_formula: bool,
@@ -78,7 +80,8 @@ impl<'a> ExactStage<'a> {
             template: options.template.as_ref().map(ProofSpace::of),
             open: None,
             findings: HashMap::new(),
-            current: (0, None),
+            improvements_seen: 0,
+            current: None,
             narrowest: None,
             keeps_formula: options.keeps_formula,
             repaired: HashSet::new(),
@@ -95,7 +98,7 @@ impl<'a> ExactStage<'a> {
 
     /// The space whose proof would be about the learner's best theory.
     fn subject(&self) -> Option<&ProofSpace> {
-        self.template.as_ref().or(self.current.1.as_ref())
+        self.template.as_ref().or(self.current.as_ref())
     }
 
     fn finding(&self) -> Option<&Finding> {
@@ -103,7 +106,9 @@ impl<'a> ExactStage<'a> {
         let wider = || {
             self.findings
                 .iter()
-                .filter(|(space, _)| self.narrowest.as_ref().is_some_and(|own| space.includes(own)))
+                .filter(|(space, _)| {
+                    self.narrowest.as_ref().is_some_and(|narrowest| space.includes(narrowest))
+                })
                 .filter(|(space, _)| self.alone || space.body_atoms >= subject.body_atoms)
                 .filter_map(|(_, finding)| match finding {
                     Finding::Proved(proof) => Some((proof, finding)),
@@ -157,12 +162,10 @@ impl<'a> ExactStage<'a> {
 
     fn follow(&mut self, learner: &Learner<'_>) {
         let improvements = learner.engine.judge.improvements;
-        if self.current.0 != improvements {
+        if self.improvements_seen != improvements {
             self.narrowest = learner.best().map(|best| ProofSpace::tight(&self.task, best.theory));
-            self.current = (
-                improvements,
-                learner.best().map(|best| ProofSpace::around(&self.task, best.theory)),
-            );
+            self.current = learner.best().map(|best| ProofSpace::around(&self.task, best.theory));
+            self.improvements_seen = improvements;
         }
     }
 

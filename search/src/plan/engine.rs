@@ -210,8 +210,8 @@ impl<'a> Engine<'a> {
         }
         let driven = draft::driven_families(&self.work, space);
         let outline = |family: usize| {
-            let (shape, own) = (space.shape(family), &space.families[family]);
-            let sizes = [shape.rows, shape.columns, own.values, driven.has(family).into()];
+            let (shape, values) = (space.shape(family), space.families[family].values);
+            let sizes = [shape.rows, shape.columns, values, driven.has(family).into()];
             sizes
                 .into_iter()
                 .fold(u64::from(shape.is(Predicate::BINARY)), |hash, size| mix(hash, size.into()))

@@ -124,8 +124,10 @@ impl Engine<'_> {
         let draws = [(); 2].map(|()| self.rng.member(self.sensed));
         let label = |family: usize| self.best_piece(family).map(|slot| self.pieces.labels[slot]);
         let untried: Set = self.sensed.filter(|&family| label(family).is_none()).collect();
-        let unsolved: Set =
-            self.sensed.filter(|&family| label(family).is_some_and(|l| l.faults > 0)).collect();
+        let unsolved: Set = self
+            .sensed
+            .filter(|&family| label(family).is_some_and(|piece| piece.faults > 0))
+            .collect();
         // Of two, the dearer piece has more to gain.
         let dearer = draws
             .into_iter()
@@ -220,7 +222,7 @@ impl Engine<'_> {
             space
                 .predicate(head.0)
                 .family()
-                .is_some_and(|own| own != family && space.sensed.has(own))
+                .is_some_and(|headed| headed != family && space.sensed.has(headed))
         };
         draft::drop_rules(&mut self.work, task.signature().len(), is_other);
         let idle = draft::idle_families(&self.work, space);
@@ -281,7 +283,7 @@ impl Engine<'_> {
                 .map_err(|_| Full)?,
             Change::ForgetRules => {
                 let sensed = |id: PredicateId| {
-                    space.predicate(id.0).family().is_some_and(|f| space.sensed.has(f))
+                    space.predicate(id.0).family().is_some_and(|family| space.sensed.has(family))
                 };
                 draft::drop_rules(&mut self.work, given, |head| {
                     sensed(head) && self.rng.percent(75)
@@ -371,7 +373,10 @@ impl Engine<'_> {
                 listed
                     .iter()
                     .try_for_each(|id| {
-                        space.predicates.get_mut(id.index()).map(|p| p.flags |= flag)
+                        space
+                            .predicates
+                            .get_mut(id.index())
+                            .map(|predicate| predicate.flags |= flag)
                     })
                     .ok_or(Full)?;
             }

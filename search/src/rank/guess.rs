@@ -28,7 +28,9 @@ fn period(task: &Task<'_>, space: &Space<'_>) -> Option<usize> {
         |atom: &Atom| space.assignment(*atom).map(|(family, variable, _)| (family, variable));
     let agree = |early: &[Atom], late: &[Atom]| {
         early == late
-            || early.iter().all(|a| late.iter().all(|b| a == b || variable(a) != variable(b)))
+            || early.iter().all(|before| {
+                late.iter().all(|after| before == after || variable(before) != variable(after))
+            })
     };
     (1..LONGEST_PERIOD.min(task.total_steps())).find(|&period| {
         let pairs = (0..task.episodes())

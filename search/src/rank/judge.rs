@@ -181,12 +181,12 @@ impl<'a> Judge<'a> {
                 if step % STEPS_BETWEEN_HALTS == STEPS_BETWEEN_HALTS - 1 && (self.halt)() {
                     // What there was no time to look at is charged in full, so a partial price never wins.
                     let is_unread =
-                        |own: &&Guess| (own.episode, own.step as usize) >= (episode, step);
+                        |guess: &&Guess| (guess.episode, guess.step as usize) >= (episode, step);
                     label.score += self
                         .guesses
                         .iter()
                         .filter(is_unread)
-                        .map(|own| i64::from(own.charge))
+                        .map(|guess| i64::from(guess.charge))
                         .sum::<i64>();
                     return Ok(());
                 }
@@ -202,11 +202,11 @@ impl<'a> Judge<'a> {
                 let is_open =
                     readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact;
                 if is_open && self.keeps_rivals {
-                    let own = state
+                    let given_atoms = state
                         .atoms()
                         .take_while(|atom| atom.predicate.index() < self.space.predicates.len());
                     for (family, variable, value) in
-                        own.filter_map(|atom| self.space.assignment(atom))
+                        given_atoms.filter_map(|atom| self.space.assignment(atom))
                     {
                         label.key = mix(
                             label.key,

@@ -107,7 +107,7 @@ impl Prior {
     pub fn sensor_links(&self, space: &Space<'_>, additions: &[Statement]) -> Set {
         let among_sensors = |&family: &usize| {
             let Predicate { types: [type_id, to], rows, .. } = *space.shape(family);
-            let adds_objects = |statement: &Statement| matches!(statement, Statement::Objects(own, 1..) if own.0 == type_id.into());
+            let adds_objects = |statement: &Statement| matches!(statement, Statement::Objects(added_to, 1..) if added_to.0 == type_id.into());
             space.families[family].is_unique()
                 && type_id == to
                 && LINKED_SENSORS.contains(&rows)
@@ -152,7 +152,7 @@ impl Prior {
             _ => None,
         };
         let links = self.sensor_links(space, additions);
-        for starts in additions.chunk_by(|a, b| episode(a) == episode(b)) {
+        for starts in additions.chunk_by(|left, right| episode(left) == episode(right)) {
             let atoms = starts.iter().filter_map(|statement| match statement {
                 Statement::Initially(_, atom) => Some(atom),
                 _ => None,
@@ -176,7 +176,7 @@ impl Prior {
             };
             let sensors = space.sensed.filter(is_lone);
             price += self.dependence
-                * sensors.map(|own| dependences(space, additions, own)).sum::<usize>() as i64;
+                * sensors.map(|sensor| dependences(space, additions, sensor)).sum::<usize>() as i64;
         }
         price + self.miss.unwrap_or(0) * i64::from(misses)
     }
@@ -186,22 +186,25 @@ impl Prior {
 /// unless some rule fires in every case.
 fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> usize {
     let family = |id: PredicateId| space.predicate(id.0).family();
-    let own = rules(additions).filter(|rule| family(rule.head.predicate) == Some(sensor));
-    let read: Set = own
+    let its_rules = rules(additions).filter(|rule| family(rule.head.predicate) == Some(sensor));
+    let read: Set = its_rules
         .clone()
         .flat_map(|rule| rule.body())
         .filter_map(|atom| family(atom.predicate))
         .collect();
     let cases = read
         .into_iter()
-        .try_fold(1, |cases: usize, own| cases.checked_mul(space.families[own].values()));
+        .try_fold(1, |cases: usize, source| cases.checked_mul(space.families[source].values()));
     let holds = |id: PredicateId, case: usize| {
         let Some(tested) = family(id) else { return true };
-        let stride: usize =
-            read.take_while(|&own| own < tested).map(|own| space.families[own].values()).product();
+        let stride: usize = read
+            .take_while(|&source| source < tested)
+            .map(|source| space.families[source].values())
+            .product();
         case / stride % space.families[tested].values() == space.predicate(id.0).value.into()
     };
-    let fires = |case| own.clone().any(|rule| rule.body().all(|atom| holds(atom.predicate, case)));
+    let fires =
+        |case| its_rules.clone().any(|rule| rule.body().all(|atom| holds(atom.predicate, case)));
     let is_total = cases.is_some_and(|cases| cases <= MOST_CASES && (0..cases).all(fires));
     (if is_total { read } else { read | Set::of(sensor) }).len()
 }

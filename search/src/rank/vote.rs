@@ -95,13 +95,13 @@ impl Vote {
         let mut voters: Vec<(&Vec<Claim>, f32)> = Vec::new();
         for (ballot, found) in ballots.iter().zip(theories) {
             let weight = weight_at(found.price);
-            match voters.iter_mut().find(|voter| voter.0 == ballot) {
-                Some(voter) => voter.1 = voter.1.max(weight),
+            match voters.iter_mut().find(|(cast, _)| *cast == ballot) {
+                Some((_, held)) => *held = held.max(weight),
                 None => voters.push((ballot, weight)),
             }
         }
         let (total, mut shares) = (
-            voters.iter().map(|voter| voter.1).sum::<f32>() + weight_at(storing_price),
+            voters.iter().map(|(_, weight)| weight).sum::<f32>() + weight_at(storing_price),
             HashMap::new(),
         );
         let by_chance = 0.5 * weight_at(storing_price) / total;

@@ -56,26 +56,26 @@ impl Scorer<'_> {
         (0..self.space.families[place.family].values()).find(holds)
     }
 
-    /// The objects that a relation pairs with `own` in a lane, `own` being its argument `side`.
+    /// The objects that a relation pairs with `object` in a lane, `object` being its argument `side`.
     #[inline]
     pub fn partners(
         &self,
         predicate: u16,
         side: usize,
-        own: usize,
+        object: usize,
         lane: usize,
     ) -> impl Iterator<Item = usize> + Clone {
         let relation = &self.layout.relations[usize::from(predicate)];
         let words = usize::from(relation.partner_words[side]);
         let first =
-            lane / 64 * self.layout.block_words + relation.partners[side] as usize + own * words;
+            lane / 64 * self.layout.block_words + relation.partners[side] as usize + object * words;
         let columns = usize::from(self.space.predicate(predicate).columns);
         let candidates = self.memory.words[first..][..words].iter().enumerate();
         candidates.flat_map(|(word, &bits)| ones(bits).map(move |bit| word * 64 + bit)).filter(
             move |&partner| {
                 self.holds(
                     predicate,
-                    if side == 0 { own * columns + partner } else { partner * columns + own },
+                    if side == 0 { object * columns + partner } else { partner * columns + object },
                     lane,
                 )
             },
@@ -96,7 +96,10 @@ impl Scorer<'_> {
         let pivot = rng.member(families)?;
         let blocks = self.timeline.blocks.len();
         let first_block = rng.below(blocks);
-        for family in families.filter(|&f| f >= pivot).chain(families.filter(|&f| f < pivot)) {
+        for family in families
+            .filter(|&family| family >= pivot)
+            .chain(families.filter(|&family| family < pivot))
+        {
             let variables = self.space.families[family].variables();
             let first_variable = rng.below(variables);
             for block in (first_block..blocks).chain(0..first_block) {
@@ -157,11 +160,9 @@ impl Scorer<'_> {
         for block in 0..self.timeline.blocks.len() {
             let lanes = self.timeline.blocks[block];
             let mut changes = lanes.start | 1;
-            for family in self
-                .connections
-                .deciding
-                .filter(|&f| !self.rulebook.writers[f].is_empty() || !self.space.latent.has(f))
-            {
+            for family in self.connections.deciding.filter(|&family| {
+                !self.rulebook.writers[family].is_empty() || !self.space.latent.has(family)
+            }) {
                 let first =
                     block * self.layout.block_words + self.layout.regions[family].state as usize;
                 let words = &self.memory.words[first..][..self.space.shape(family).atoms()];
@@ -185,8 +186,8 @@ impl Scorer<'_> {
                 self.space.shape(family).types.map(|type_id| self.connections.first(type_id));
             for subject in 0..relation.variables() {
                 let value = self.partners(relation.predicate, 0, subject, lane).next();
-                pieces -= usize::from(value.is_some_and(|v| {
-                    merge(&mut self.scratch.pieces, subjects + subject, values + v)
+                pieces -= usize::from(value.is_some_and(|value| {
+                    merge(&mut self.scratch.pieces, subjects + subject, values + value)
                 }));
             }
         }
@@ -194,19 +195,27 @@ impl Scorer<'_> {
     }
 
     /// Whether two families of the same shape have the same trace.
-    pub fn have_equal_traces(&self, a: usize, b: usize) -> bool {
+    pub fn have_equal_traces(&self, left: usize, right: usize) -> bool {
         let shape = |family: usize| {
-            let (own, predicate) = (&self.space.families[family], self.space.shape(family));
-            (own.variables, own.values, own.is_unique(), predicate.types, predicate.columns)
+            let (family, predicate) = (&self.space.families[family], self.space.shape(family));
+            (
+                family.variables,
+                family.values,
+                family.is_unique(),
+                predicate.types,
+                predicate.columns,
+            )
         };
-        let atoms = self.space.families[a].variables() * self.space.families[a].values();
-        shape(a) == shape(b)
+        let atoms = self.space.families[left].variables() * self.space.families[left].values();
+        shape(left) == shape(right)
             && self.timeline.blocks.iter().enumerate().all(|(block, lanes)| {
-                let [a, b] = [a, b].map(|family| {
+                let [left, right] = [left, right].map(|family| {
                     &self.memory.words[block * self.layout.block_words
                         + self.layout.regions[family].state as usize..][..atoms]
                 });
-                a.iter().zip(b).all(|(a, b)| (a ^ b) & lanes.live & !lanes.start == 0)
+                left.iter()
+                    .zip(right)
+                    .all(|(left, right)| (left ^ right) & lanes.live & !lanes.start == 0)
             })
     }
 }

@@ -128,17 +128,18 @@ impl Scorer<'_> {
                 let set_by_theory = decided | initial;
                 for (value, offset) in offsets.enumerate() {
                     let read = if has_readings { self.memory.words[sensed + offset] } else { 0 };
-                    let (own, carried) = (
+                    let (concluded, carried) = (
                         self.scratch.forced[offset] & set_by_theory,
                         self.carried(block, state + offset),
                     );
                     let old = self.memory.words[state + offset];
-                    if read | own | carried | old == 0 {
+                    if read | concluded | carried | old == 0 {
                         continue;
                     }
-                    let lanes = persist((read & trusted) | (own & !trusted), carried, holding);
+                    let lanes =
+                        persist((read & trusted) | (concluded & !trusted), carried, holding);
                     let kept = ((lanes << 1 | carried) & !start) | (start & trusted);
-                    missed |= read & !(own | (kept & !set_by_theory));
+                    missed |= read & !(concluded | (kept & !set_by_theory));
                     let lanes = (lanes & free) | (old & !free);
                     if lanes != old {
                         changed |= self.write_state(base, family, variable, value, lanes);

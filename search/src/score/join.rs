@@ -167,15 +167,15 @@ fn follow(
     (partners, words): (&[u64], usize),
     atoms: &[u64],
 ) -> Result<usize, Full> {
-    let (own_stride, stride, shift) =
+    let (object_stride, stride, shift) =
         (address.strides[side], address.strides[1 - side], address.shifts[1 - side]);
     let mut count = 0;
     // The words are the outer loop because there is seldom more than one.
     for word in 0..words {
         for &[lanes, objects] in matches {
-            let own = address.object(side, objects);
-            for partner in ones(partners[own * words + word]).map(|bit| word * 64 + bit) {
-                let lanes = lanes & atoms[own * own_stride + partner * stride];
+            let object = address.object(side, objects);
+            for partner in ones(partners[object * words + word]).map(|bit| word * 64 + bit) {
+                let lanes = lanes & atoms[object * object_stride + partner * stride];
                 *extended.get_mut(count).ok_or(Full)? =
                     [lanes, objects | (partner as u64) << shift];
                 count += usize::from(lanes != 0);

@@ -159,8 +159,9 @@ impl Scorer<'_> {
                 known.any(|known| lanes.live & !known != 0)
             })
         };
-        self.scope.open =
-            Set::below(self.space.families.len()).filter(|&f| !self.trusts(f) || gaps(f)).collect();
+        self.scope.open = Set::below(self.space.families.len())
+            .filter(|&family| !self.trusts(family) || gaps(family))
+            .collect();
     }
 
     /// Whether a family's readings overwrite its state.

@@ -108,7 +108,7 @@ impl<'a> Layout<'a> {
         }
         self.heads = take(0)? as usize;
         self.head_words =
-            space.changeable().map(|f| space.shape(f).atoms()).max().unwrap_or(0).max(1);
+            space.changeable().map(|family| space.shape(family).atoms()).max().unwrap_or(0).max(1);
         self.rule_slots = most_rules.min(Set::CAPACITY).min((room - self.heads) / self.head_words);
         self.block_words = self.heads + self.rule_slots * self.head_words;
         Ok(())
@@ -155,9 +155,9 @@ impl<'a> Memory<'a> {
         let changed = self.write(at, lanes);
         if changed != 0 && (lanes == 0 || changed == lanes) {
             for side in 0..2 {
-                let (own, partner) = (pair[side], pair[1 - side]);
+                let (object, partner) = (pair[side], pair[1 - side]);
                 let set = relation.partners[side] as usize
-                    + own * usize::from(relation.partner_words[side]);
+                    + object * usize::from(relation.partner_words[side]);
                 let word = block + set + partner / 64;
                 self.write(word, self.words[word] ^ 1 << (partner % 64));
             }

@@ -139,7 +139,7 @@ impl<'a> Scorer<'a> {
         let kind = |rule: Option<Rule>| rule.map(|rule| (rule.head.predicate, rule.is_causal()));
         if kind(old) != kind(rule) {
             self.pending.families |=
-                [old, rule].iter().flatten().map(|r| r.head_family(&self.space)).collect();
+                [old, rule].iter().flatten().map(|rule| rule.head_family(&self.space)).collect();
         }
         let Some(rule) = rule else { return Some(()) };
         self.pending.rules |= Set::of(slot);
@@ -223,12 +223,18 @@ impl<'a> Scorer<'a> {
             for block in blocks.clone() {
                 let from = u64::MAX << lanes.start.saturating_sub(block * 64);
                 let until = u64::MAX >> ((block + 1) * 64).saturating_sub(lanes.end);
-                let (own, base) =
+                let (episode_lanes, base) =
                     (from & until & self.checked(block), block * self.layout.block_words);
-                for (value, added) in [(old, 0), (value, own)] {
+                for (value, added) in [(old, 0), (value, episode_lanes)] {
                     let held = self.memory.words
                         [base + region.state as usize + region.offset(variable, value)];
-                    self.write_state(base, family, variable, value, (held & !own) | added);
+                    self.write_state(
+                        base,
+                        family,
+                        variable,
+                        value,
+                        (held & !episode_lanes) | added,
+                    );
                 }
             }
             self.pending.rules |= self.rulebook.readers[family];
@@ -298,14 +304,17 @@ impl<'a> Scorer<'a> {
         while !waiting.is_empty() {
             // Fully sensed families feed nothing back, so they are scored once, at the end.
             for family in if (waiting & open).is_empty() { waiting } else { waiting & open } {
-                let own = Set::of(family);
+                let this_family = Set::of(family);
                 let (mut variables, mut changed) =
                     (if stale.has(family) { u64::MAX } else { 0 }, 0);
                 for slot in rules & self.rulebook.writers[family] {
                     changed |= self.refire(block, slot, &mut variables).map_err(|Full| slot)?;
                 }
-                (waiting, stale, rules) =
-                    (waiting - own, stale - own, rules - self.rulebook.writers[family]);
+                (waiting, stale, rules) = (
+                    waiting - this_family,
+                    stale - this_family,
+                    rules - self.rulebook.writers[family],
+                );
                 if variables == 0 {
                     continue;
                 }
@@ -313,10 +322,10 @@ impl<'a> Scorer<'a> {
                 if moved != 0 {
                     rules |= self.rulebook.readers[family];
                     waiting |= self.heads(self.rulebook.readers[family]);
-                    self.pending.moved |= own;
+                    self.pending.moved |= this_family;
                 }
                 if (changed | moved) >> 63 != 0 {
-                    carried |= own;
+                    carried |= this_family;
                 }
             }
         }

@@ -72,20 +72,20 @@ impl<'a> Rulebook<'a> {
     }
 
     pub fn replace(&mut self, space: &Space<'_>, slot: usize, rule: Option<Rule>) {
-        let own = Set::of(slot);
+        let this_slot = Set::of(slot);
         if self.active.has(slot) {
             let old = &self.rules[slot];
             old.families_read(space)
-                .for_each(|family| self.readers[family] = self.readers[family] - own);
+                .for_each(|family| self.readers[family] = self.readers[family] - this_slot);
             let head = old.head_family(space);
-            self.writers[head] = self.writers[head] - own;
-            (self.active, self.statics) = (self.active - own, self.statics - own);
+            self.writers[head] = self.writers[head] - this_slot;
+            (self.active, self.statics) = (self.active - this_slot, self.statics - this_slot);
         }
         if let Some(rule) = rule {
-            rule.families_read(space).for_each(|family| self.readers[family] |= own);
-            self.writers[rule.head_family(space)] |= own;
-            self.active |= own;
-            self.statics |= if rule.is_causal() { Set::EMPTY } else { own };
+            rule.families_read(space).for_each(|family| self.readers[family] |= this_slot);
+            self.writers[rule.head_family(space)] |= this_slot;
+            self.active |= this_slot;
+            self.statics |= if rule.is_causal() { Set::EMPTY } else { this_slot };
             self.rules[slot] = rule;
         }
     }

@@ -40,9 +40,9 @@ impl<'a> Timeline<'a> {
         self.bounds.assign(&[0])?;
         // An input that is the rival of a sensor can clash with a rule, so its steps are scored too.
         let explained = |atom: &Atom| {
-            let own = space.predicate(atom.predicate.0);
-            !own.is(Predicate::INPUT)
-                || own.family().is_some_and(|family| space.partly_input.has(family))
+            let predicate = space.predicate(atom.predicate.0);
+            !predicate.is(Predicate::INPUT)
+                || predicate.family().is_some_and(|family| space.partly_input.has(family))
         };
         let mut first = 0;
         for episode in 0..task.episodes() {

@@ -87,7 +87,7 @@ impl Counts {
         };
         let declared = |id| {
             let mut declarations = declarations.clone();
-            let declares = |s: &Statement| matches!(*s, Statement::Unary(p, _) | Statement::Binary(p, ..) if p == id);
+            let declares = |statement: &Statement| matches!(*statement, Statement::Unary(declared_id, _) | Statement::Binary(declared_id, ..) if declared_id == id);
             declarations
                 .find(declares)
                 .and_then(shape)
@@ -137,14 +137,15 @@ impl Capacity {
         let additions = options.template.map_or(&[][..], |template| template.additions);
         let given_words = check_storage_needed(signature)?;
         let counts = Counts::of(signature.iter().chain(additions).copied());
-        let [own, added] = [signature, additions].map(Extent::of);
+        let [in_task, added] = [signature, additions].map(Extent::of);
         let given = Extent {
-            types: own.types.max(added.types),
-            predicates: own.predicates + added.predicates,
+            types: in_task.types.max(added.types),
+            predicates: in_task.predicates + added.predicates,
         };
         let ample = options.footprint == Footprint::Ample;
         let pick = |if_ample: usize, if_compact: usize| if ample { if_ample } else { if_compact };
-        let capped = |a: usize, b: usize, cap: usize| a.saturating_mul(b).min(cap);
+        let capped =
+            |count: usize, factor: usize, cap: usize| count.saturating_mul(factor).min(cap);
 
         let unseen = pick(64, 8);
         let wide = (counts.largest_type + pick(unseen, 2)).min(1024);

@@ -46,7 +46,7 @@ impl Rng {
     /// One of `choices`, in proportion to its weight.
     #[inline]
     pub fn weighted<T: Copy>(&mut self, choices: &[(T, usize)]) -> Option<T> {
-        let mut left = self.below(choices.iter().map(|choice| choice.1).sum());
+        let mut left = self.below(choices.iter().map(|&(_, weight)| weight).sum());
         for &(choice, weight) in choices {
             let Some(rest) = left.checked_sub(weight) else { return Some(choice) };
             left = rest;

@@ -14,10 +14,10 @@ pub(crate) fn root(parents: &mut [u32], mut member: usize) -> usize {
 }
 
 /// Returns whether they were apart.
-pub(crate) fn merge(parents: &mut [u32], a: usize, b: usize) -> bool {
-    let (a, b) = (root(parents, a), root(parents, b));
-    parents[a.max(b)] = a.min(b) as u32;
-    a != b
+pub(crate) fn merge(parents: &mut [u32], first: usize, second: usize) -> bool {
+    let (first, second) = (root(parents, first), root(parents, second));
+    parents[first.max(second)] = first.min(second) as u32;
+    first != second
 }
 
 pub(crate) struct Connections<'a> {
@@ -64,13 +64,14 @@ impl<'a> Connections<'a> {
             }
         }
         let families = Set::below(space.families.len());
-        self.deciding = families.filter(|&f| space.shape(f).is(Predicate::BINARY)).collect();
+        self.deciding =
+            families.filter(|&family| space.shape(family).is(Predicate::BINARY)).collect();
         self.close(space);
         Ok(())
     }
 
-    fn join(&mut self, a: usize, b: usize) {
-        self.pieces -= usize::from(merge(&mut self.parents, a, b));
+    fn join(&mut self, first: usize, second: usize) {
+        self.pieces -= usize::from(merge(&mut self.parents, first, second));
     }
 
     fn gather(&mut self, space: &Space<'_>, type_id: u8, hub: usize) {
@@ -83,7 +84,8 @@ impl<'a> Connections<'a> {
         let first = self.first(type_id);
         let mut objects = first..first + space.objects(type_id);
         !objects.is_empty()
-            && objects.all(|o| root(&mut self.parents, o) == root(&mut self.parents, first))
+            && objects
+                .all(|object| root(&mut self.parents, object) == root(&mut self.parents, first))
     }
 
     /// A binary `xor` relates every pair, and a `unique` relation into a type that is in one piece

@@ -62,7 +62,7 @@ pub(crate) fn idle_families(draft: &[Statement], space: &Space<'_>) -> Set {
     let mut idle = space.latent;
     loop {
         let feeding = apperception_core::rules(draft)
-            .filter(|rule| family(rule.head).is_some_and(|f| !idle.has(f)));
+            .filter(|rule| family(rule.head).is_some_and(|head| !idle.has(head)));
         let read: Set = feeding.flat_map(|rule| rule.body().filter_map(family)).collect();
         if (idle & read).is_empty() {
             return idle;
@@ -103,7 +103,10 @@ pub(crate) fn drop_families(
             && !kept.any(|predicate| predicate.types.contains(&(map_type as u8)))
     };
     let predicate = |id: PredicateId| {
-        PredicateId(space.predicates[..id.index()].iter().filter(|p| !is_dropped(p)).count() as u16)
+        PredicateId(
+            space.predicates[..id.index()].iter().filter(|earlier| !is_dropped(earlier)).count()
+                as u16,
+        )
     };
     let map_type =
         |id: TypeId| TypeId((0..id.index()).filter(|&earlier| !is_bare(earlier)).count() as u16);
@@ -134,8 +137,9 @@ pub(crate) fn drop_object(
             && atom.second == object
         {
             let onward = draft[given..].iter().find_map(|statement| match *statement {
-                Initially(e, next)
-                    if (e, next.predicate, next.first) == (episode, atom.predicate, object) =>
+                Initially(other_episode, next)
+                    if (other_episode, next.predicate, next.first)
+                        == (episode, atom.predicate, object) =>
                 {
                     Some(next.second)
                 }
@@ -206,12 +210,13 @@ pub(crate) fn append(
     base: &[Statement],
     other: &[Statement],
 ) -> Result<(), Full> {
-    let (shared, own) = (Extent::of(base), Extent::of(draft));
-    let shifted = |id: u16, shared: usize, own: usize| {
-        if usize::from(id) < shared { id } else { id + (own - shared) as u16 }
+    let (shared, present) = (Extent::of(base), Extent::of(draft));
+    let shifted = |id: u16, shared: usize, present: usize| {
+        if usize::from(id) < shared { id } else { id + (present - shared) as u16 }
     };
-    let predicate = |id: PredicateId| PredicateId(shifted(id.0, shared.predicates, own.predicates));
-    let map_type = |id: TypeId| TypeId(shifted(id.0, shared.types, own.types));
+    let predicate =
+        |id: PredicateId| PredicateId(shifted(id.0, shared.predicates, present.predicates));
+    let map_type = |id: TypeId| TypeId(shifted(id.0, shared.types, present.types));
     draft.extend(
         other[base.len()..].iter().map(|&statement| renumbered(statement, predicate, map_type)),
     )

@@ -101,7 +101,10 @@ impl Rule {
 
     pub fn fresh_variable(&self) -> Option<u8> {
         let unused = !(self.body_variables() | self.head.variables());
-        ones(unused).next().filter(|&variable| variable < VARIABLE_NAMES).map(|v| v as u8)
+        ones(unused)
+            .next()
+            .filter(|&variable| variable < VARIABLE_NAMES)
+            .map(|variable| variable as u8)
     }
 
     /// The type of each variable, and `u8::MAX` for names not in use.
@@ -219,8 +222,11 @@ impl Rule {
     /// 1 if it says that an input acts within its own step. A command that is only ever given when it is
     /// allowed would otherwise seem to bring its own precondition about.
     fn is_instant_effect(&self, space: &Space<'_>) -> u8 {
-        let reads_input =
-            || self.body().iter().any(|own| space.predicate(own.predicate).is(Predicate::INPUT));
+        let reads_input = || {
+            self.body()
+                .iter()
+                .any(|literal| space.predicate(literal.predicate).is(Predicate::INPUT))
+        };
         u8::from(!self.is_causal() && reads_input())
     }
 

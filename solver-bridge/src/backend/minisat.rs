@@ -35,10 +35,10 @@ impl Backend for Minisat {
                 while self.lits.len() <= lit.variable() as usize {
                     self.lits.push(sys::minisat_newLit(self.solver));
                 }
-                let own = self.lits[lit.variable() as usize];
+                let positive = self.lits[lit.variable() as usize];
                 sys::minisat_addClause_addLit(
                     self.solver,
-                    if lit.is_positive() { own } else { sys::minisat_negate(own) },
+                    if lit.is_positive() { positive } else { sys::minisat_negate(positive) },
                 );
             }
             sys::minisat_addClause_commit(self.solver);

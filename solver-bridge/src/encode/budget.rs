@@ -67,8 +67,11 @@ impl Formula {
             }
             self.paid.push(paid);
         }
-        let kept_starts =
-            question.kept.iter().filter(|s| matches!(s, Statement::Initially(..))).count();
+        let kept_starts = question
+            .kept
+            .iter()
+            .filter(|statement| matches!(statement, Statement::Initially(..)))
+            .count();
         self.budget.fixed_cost += cost(question.kept) as usize - kept_starts;
     }
 

@@ -65,7 +65,7 @@ impl Formula {
         let in_force = signature
             .constraints
             .iter()
-            .map(|c| if c.optional { cnf.fresh() } else { TRUE })
+            .map(|constraint| if constraint.optional { cnf.fresh() } else { TRUE })
             .collect();
         let (episodes, paid, slots, budget) = Default::default();
         let mut formula =
@@ -153,21 +153,21 @@ impl Formula {
             .collect();
         let cut = self.episodes.iter().flatten().find_map(|step| {
             let holding: Vec<_> =
-                edges.iter().filter(|edge| self.is_true(step.before[edge.0])).collect();
+                edges.iter().filter(|&&(atom, ..)| self.is_true(step.before[atom])).collect();
             let mut reached = vec![false; self.signature.objects.iter().sum()];
             *reached.first_mut()? = true;
             let mut grown = true;
             while std::mem::take(&mut grown) {
-                for &&(_, a, b) in &holding {
-                    if reached[a] != reached[b] {
-                        (reached[a], reached[b], grown) = (true, true, true);
+                for &&(_, from, to) in &holding {
+                    if reached[from] != reached[to] {
+                        (reached[from], reached[to], grown) = (true, true, true);
                     }
                 }
             }
-            let across = edges.iter().filter(|&&(_, a, b)| reached[a] != reached[b]);
+            let across = edges.iter().filter(|&&(_, from, to)| reached[from] != reached[to]);
             reached
                 .contains(&false)
-                .then(|| across.map(|edge| step.before[edge.0]).collect::<Vec<_>>())
+                .then(|| across.map(|&(atom, ..)| step.before[atom]).collect::<Vec<_>>())
         });
         cut.map(|cut| self.cnf.clause(cut)).is_some()
     }

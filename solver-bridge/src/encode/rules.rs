@@ -16,25 +16,33 @@ use apperception_core::{
 /// Past this many ground conditions, the paths of a link are encoded in place of the whole template.
 const MOST_BEFORE_PATHS: usize = 200_000;
 
+/// An atom that a rule may have, and the literal that says whether it does.
+#[derive(Clone, Copy)]
+struct Choice {
+    pattern: Pattern,
+    selected: Lit,
+}
+
+/// Room for one rule.
 pub(super) struct Slot {
     causal: bool,
     /// The type of each variable that ranges freely.
     variables: Vec<usize>,
     /// In a path, a variable's number is its distance from the first.
     path: Option<PredicateId>,
-    body: Vec<(Pattern, Lit)>,
-    heads: Vec<(Pattern, Lit)>,
+    body: Vec<Choice>,
+    heads: Vec<Choice>,
     /// Whether it holds a rule.
     pub used: Lit,
 }
 
 impl Slot {
     pub fn selectors(&self) -> impl Iterator<Item = Lit> {
-        self.heads.iter().chain(&self.body).map(|choice| choice.1)
+        self.heads.iter().chain(&self.body).map(|choice| choice.selected)
     }
 
     pub fn conditions(&self) -> Vec<Lit> {
-        self.body.iter().map(|choice| choice.1).collect()
+        self.body.iter().map(|choice| choice.selected).collect()
     }
 
     pub fn is_static(&self) -> bool {
@@ -42,12 +50,14 @@ impl Slot {
     }
 
     pub fn decode(&self, is_true: &dyn Fn(Lit) -> bool, theory: &mut Vec<Statement>) {
-        if let Some(&(head, _)) = self.heads.iter().find(|choice| is_true(choice.1)) {
+        if let Some(&Choice { pattern: head, .. }) =
+            self.heads.iter().find(|choice| is_true(choice.selected))
+        {
             theory.extend(
                 self.body
                     .iter()
-                    .filter(|choice| is_true(choice.1))
-                    .map(|choice| Statement::If(choice.0)),
+                    .filter(|choice| is_true(choice.selected))
+                    .map(|choice| Statement::If(choice.pattern)),
             );
             theory.push(if self.causal { Statement::Next(head) } else { Statement::Then(head) });
         }
@@ -69,15 +79,19 @@ fn variables_of(signature: &Signature, pattern: Pattern) -> impl Iterator<Item =
 /// Every atom over variables of the given types.
 fn patterns(signature: &Signature, types: &[usize]) -> Vec<Pattern> {
     let of_type = |type_id: usize| {
-        (0..types.len()).filter(move |&v| types[v] == type_id).map(|v| Variable(v as u8))
+        (0..types.len())
+            .filter(move |&variable| types[variable] == type_id)
+            .map(|variable| Variable(variable as u8))
     };
     signature
         .ids()
         .flat_map(|id| match signature.predicate(id).types[..] {
             [first, second] => of_type(first)
-                .flat_map(|a| of_type(second).map(move |b| id.between(a, b)))
+                .flat_map(|from| of_type(second).map(move |to| id.between(from, to)))
                 .collect::<Vec<_>>(),
-            _ => of_type(signature.predicate(id).types[0]).map(|a| id.of(a)).collect(),
+            _ => {
+                of_type(signature.predicate(id).types[0]).map(|variable| id.of(variable)).collect()
+            }
         })
         .collect()
 }
@@ -87,11 +101,11 @@ fn path_link(signature: &Signature, template: &Template<'_>) -> Option<Predicate
     let headed = || signature.predicates.iter().filter(|predicate| predicate.can_head);
     let type_id = headed().next()?.types[0];
     let is_function = |id: PredicateId| match signature.predicate(id).is_background {
-        true => (0..signature.objects[type_id]).all(|x| {
+        true => (0..signature.objects[type_id]).all(|object| {
             signature
                 .background
                 .iter()
-                .filter(|a| a.predicate == id && a.first.index() == x)
+                .filter(|atom| atom.predicate == id && atom.first.index() == object)
                 .count()
                 == 1
         }),
@@ -126,7 +140,7 @@ impl Formula {
                 }
                 *end = Variable(names.iter().take_while(|&&other| other != name).count() as u8);
             }
-            (pattern.predicate.between(ends[0], ends[1]), TRUE)
+            Choice { pattern: pattern.predicate.between(ends[0], ends[1]), selected: TRUE }
         };
         let (body, heads) = (rule.body().map(&mut rename).collect(), vec![rename(rule.head)]);
         Slot { causal: rule.causal, variables, path: None, body, heads, used: TRUE }
@@ -147,38 +161,40 @@ impl Formula {
         let mut choices = |allowed: &dyn Fn(PredicateId) -> bool| -> Vec<_> {
             all.iter()
                 .filter(|pattern| allowed(pattern.predicate))
-                .map(|&pattern| (pattern, cnf.fresh()))
+                .map(|&pattern| Choice { pattern, selected: cnf.fresh() })
                 .collect()
         };
         let heads = choices(&|id| signature.predicate(id).can_head);
         let body = choices(&|id| !template.unused.contains(&id));
-        let head_lits: Vec<_> = heads.iter().map(|choice| choice.1).collect();
+        let head_lits: Vec<_> = heads.iter().map(|choice| choice.selected).collect();
         let used = cnf.or(head_lits.iter().copied());
         cnf.at_most_one(TRUE, &head_lits);
         let mentions = |pattern: Pattern, variable: usize| {
-            variables_of(signature, pattern).any(|(own, _)| own == variable)
+            variables_of(signature, pattern).any(|(mentioned, _)| mentioned == variable)
         };
-        for &(head, selected) in &heads {
+        for &Choice { pattern: head, selected } in &heads {
             for (variable, _) in variables_of(signature, head) {
                 cnf.clause(
                     body.iter()
-                        .filter(|choice| mentions(choice.0, variable))
-                        .map(|choice| choice.1)
+                        .filter(|choice| mentions(choice.pattern, variable))
+                        .map(|choice| choice.selected)
                         .chain([!selected]),
                 );
             }
             // A rule that concludes its own condition can be dropped from any valid theory.
             body.iter()
-                .filter(|choice| !causal && choice.0 == head)
-                .for_each(|choice| cnf.clause([!selected, !choice.1]));
+                .filter(|choice| !causal && choice.pattern == head)
+                .for_each(|choice| cnf.clause([!selected, !choice.selected]));
         }
-        body.iter().for_each(|choice| cnf.clause([!choice.1, used]));
-        for &(hop, taken) in body.iter().filter(|choice| Some(choice.0.predicate) == path) {
+        body.iter().for_each(|choice| cnf.clause([!choice.selected, used]));
+        for &Choice { pattern: hop, selected: taken } in
+            body.iter().filter(|choice| Some(choice.pattern.predicate) == path)
+        {
             heads
                 .iter()
                 .chain(&body)
-                .filter(|choice| choice.0.first == hop.second)
-                .for_each(|choice| cnf.clause([!choice.1, taken]));
+                .filter(|choice| choice.pattern.first == hop.second)
+                .for_each(|choice| cnf.clause([!choice.selected, taken]));
         }
         let variables =
             pool.iter().copied().take(if path.is_some() { 1 } else { pool.len() }).collect();
@@ -230,9 +246,9 @@ impl Formula {
                 guard.check(self.cnf.clauses)?;
                 let slot = self.open_slot(template, &pool, causal);
                 if let Some(earlier) = self.slots.last().filter(|_| at > 0) {
-                    let [earlier, own] =
+                    let [earlier, later] =
                         [earlier, &slot].map(|slot| slot.selectors().collect::<Vec<_>>());
-                    self.cnf.descending(&earlier, &own);
+                    self.cnf.descending(&earlier, &later);
                 }
                 self.slots.push(slot);
             }
@@ -277,11 +293,11 @@ impl Formula {
         guard: &Guard<'_>,
     ) -> Result<(), EncodeError> {
         let tests: Vec<_> =
-            slot.body.iter().filter(|choice| Some(choice.0.predicate) != slot.path).collect();
+            slot.body.iter().filter(|choice| Some(choice.pattern.predicate) != slot.path).collect();
         let along: Vec<_> = slot
             .path
             .iter()
-            .flat_map(|&link| tests.iter().map(move |test| (link, test.0)))
+            .flat_map(|&link| tests.iter().map(move |test| (link, test.pattern)))
             .map(|(link, test)| self.along(source, link, test.predicate, test.first.index()))
             .collect();
         let mut matches: Vec<Vec<(usize, Lit)>> = vec![Vec::new(); slot.heads.len()];
@@ -304,7 +320,7 @@ impl Formula {
                 self.signature.index(Atom { predicate: pattern.predicate, first, second })
             };
             conditions.clear();
-            for (at, &&(pattern, selected)) in tests.iter().enumerate() {
+            for (at, &&Choice { pattern, selected }) in tests.iter().enumerate() {
                 let holds =
                     along.get(at).map_or_else(|| source[ground(pattern)], |values| values[number]);
                 conditions.push(match holds {
@@ -315,15 +331,18 @@ impl Formula {
             }
             let met = self.cnf.and(conditions.iter().copied());
             for (matches, head) in matches.iter_mut().zip(&slot.heads).filter(|_| met != FALSE) {
-                matches.push((ground(head.0), met));
+                matches.push((ground(head.pattern), met));
             }
         }
-        for (mut matches, &(head, selected)) in matches.into_iter().zip(&slot.heads) {
+        for (mut matches, &Choice { pattern: head, selected }) in
+            matches.into_iter().zip(&slot.heads)
+        {
             matches.sort_unstable();
-            for ways in matches.chunk_by(|a, b| a.0 == b.0) {
-                let met = self.cnf.or(ways.iter().map(|way| way.1));
+            for ways in matches.chunk_by(|(atom, _), (next_atom, _)| atom == next_atom) {
+                let met = self.cnf.or(ways.iter().map(|&(_, met)| met));
                 let layer = if slot.path.is_some() { head.first.index() } else { 0 };
-                reasons[layer][ways[0].0].push(self.cnf.and([selected, met]));
+                let (atom, _) = ways[0];
+                reasons[layer][atom].push(self.cnf.and([selected, met]));
             }
         }
         Ok(())
@@ -343,7 +362,7 @@ impl Formula {
         );
         let along_paths =
             slots.iter().filter(|slot| slot.path.is_some()).flat_map(|slot| &slot.heads);
-        let layers = 1 + along_paths.map(|head| head.0.first.index()).max().unwrap_or(0);
+        let layers = 1 + along_paths.map(|head| head.pattern.first.index()).max().unwrap_or(0);
         let mut reasons = vec![vec![Vec::new(); self.signature.atoms]; layers];
         for slot in &slots {
             if let Some(source) = if slot.causal { previous } else { Some(&now.before[..]) } {

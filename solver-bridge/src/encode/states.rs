@@ -53,7 +53,7 @@ impl GroundConstraints {
 
     fn fix(&self, state: &mut [Option<Lit>], atom: usize) {
         self.rivals(atom)
-            .filter(|rival| rival.1 == TRUE)
+            .filter(|&(_, in_force)| in_force == TRUE)
             .for_each(|(rival, _)| _ = state[rival].get_or_insert(FALSE));
         state[atom].get_or_insert(TRUE);
     }
@@ -88,7 +88,12 @@ impl Formula {
         guard.check(self.signature.atoms.saturating_mul(task.total_steps() + extra_steps) / 4)?;
         guard.check(
             self.signature.atoms
-                * (1 + self.signature.constraints.iter().filter(|c| c.optional).count()),
+                * (1 + self
+                    .signature
+                    .constraints
+                    .iter()
+                    .filter(|constraint| constraint.optional)
+                    .count()),
         )?;
         for id in self.signature.ids().filter(|&id| !self.signature.predicate(id).is_background) {
             let covering = self
@@ -96,7 +101,7 @@ impl Formula {
                 .constraints
                 .iter()
                 .zip(&self.in_force)
-                .filter(|(c, _)| c.members.contains(&id));
+                .filter(|(constraint, _)| constraint.members.contains(&id));
             self.cnf.clause(covering.map(|(_, &lit)| lit));
         }
         let ground_constraints = self.ground_constraints();
@@ -110,7 +115,7 @@ impl Formula {
                 && self
                     .signature
                     .constraints_on(atom.predicate)
-                    .any(|c| c.members.iter().any(|id| sensed.contains(id)))
+                    .any(|constraint| constraint.members.iter().any(|id| sensed.contains(id)))
         };
         let carried: Vec<bool> = atoms
             .iter()
@@ -178,10 +183,10 @@ impl Formula {
         constrained: &mut HashSet<(Lit, Vec<Lit>)>,
     ) -> Vec<Lit> {
         for group in &ground_constraints.groups {
-            if let ([a, b], TRUE) = (&group.atoms[..], group.in_force)
-                && state[*b].is_none()
+            if let ([first, second], TRUE) = (&group.atoms[..], group.in_force)
+                && state[*second].is_none()
             {
-                state[*b] = Some(!*state[*a].get_or_insert_with(|| self.cnf.fresh()));
+                state[*second] = Some(!*state[*first].get_or_insert_with(|| self.cnf.fresh()));
             }
         }
         let state: Vec<_> =

@@ -130,7 +130,7 @@ impl Machine {
         let stretch = (self.allowance / self.tick) as u64;
         let mut disturbed: Vec<_> = watch(&self.run(seed + 1000, self.seconds, None).csv)
             .iter()
-            .map(|own| own.0 / stretch)
+            .map(|(row, _)| row / stretch)
             .collect();
         disturbed.dedup();
         let stretches = (self.seconds / self.allowance) as usize;
@@ -139,11 +139,14 @@ impl Machine {
         for (&(fault, columns), seed) in self.faults.iter().zip(seed + 2000..) {
             // Long enough before the fault for every count to have started again.
             let run = self.run(seed, 4.0 * self.allowance, Some(fault));
-            let alarms: Vec<_> =
-                watch(&run.csv).into_iter().filter(|own| Some(own.0) >= run.fault_row).collect();
-            let mut first = alarms.iter().take_while(|own| own.0 == alarms[0].0);
+            let alarms: Vec<_> = watch(&run.csv)
+                .into_iter()
+                .filter(|&(row, _)| Some(row) >= run.fault_row)
+                .collect();
+            let first_row = alarms.first().map(|&(row, _)| row);
+            let mut first = alarms.iter().take_while(|&&(row, _)| Some(row) == first_row);
             judgement.blamed +=
-                usize::from(first.any(|own| columns.split(' ').any(|name| name == own.1)));
+                usize::from(first.any(|(_, blamed)| columns.split(' ').any(|name| name == blamed)));
             judgement.missed.extend(alarms.is_empty().then_some(fault));
         }
         judgement

@@ -98,9 +98,9 @@ impl<'a> Belief<'a> {
         for (rules, slot) in
             [(self.rules.causal, Slot::Before), (self.rules.statics, Slot::Expected)]
         {
-            firings(rules, self.slot(slot), |own| {
-                if own.head == atom {
-                    first = first.min(own.rule);
+            firings(rules, self.slot(slot), |firing| {
+                if firing.head == atom {
+                    first = first.min(firing.rule);
                 }
             });
         }
@@ -113,9 +113,11 @@ impl<'a> Belief<'a> {
         let (current, previous, forced) =
             (self.slot(Slot::Current), self.slot(Slot::Previous), self.slot(Slot::Forced));
         copy(current, previous);
-        for ((word, read), own) in forced.iter().zip(readings).zip(self.rules.words) {
+        for ((word, read), masks) in forced.iter().zip(readings).zip(self.rules.words) {
             word.set(
-                own.background | read.get() & own.inputs | if is_first { own.initial } else { 0 },
+                masks.background
+                    | read.get() & masks.inputs
+                    | if is_first { masks.initial } else { 0 },
             );
         }
         if !is_first {
@@ -179,8 +181,8 @@ impl<'a> Belief<'a> {
     /// Lists the atoms that could have held unnoticed `age` steps ago.
     fn open_atoms(&self, age: usize) {
         let (step, open) = (usize::from(self.now) - age, self.slot(Slot::Open));
-        for ((word, held), own) in open.iter().zip(self.after(step)).zip(self.rules.words) {
-            word.set(own.revisable & !held.get());
+        for ((word, held), masks) in open.iter().zip(self.after(step)).zip(self.rules.words) {
+            word.set(masks.revisable & !held.get());
         }
         if self.trusts_readings {
             self.rules.drop_rivals(self.readings(step), open);

@@ -120,7 +120,7 @@ impl<'a> StepMonitor<'a> {
     fn take_step(&mut self, is_first: bool, raise: &mut dyn FnMut(Alarm)) {
         if self.header.has(Header::ON_CHANGE)
             && !is_first
-            && self.states.iter().all(|own| own.value_at_last_step == own.value)
+            && self.states.iter().all(|state| state.value_at_last_step == state.value)
         {
             return;
         }
@@ -173,9 +173,10 @@ impl<'a> StepMonitor<'a> {
                 reading,
             );
         }
-        let expected =
-            self.values[column.value_range()].iter().find(|own| self.belief.expected(own.atom));
-        let law = expected.and_then(|own| self.belief.rule_behind(own.atom));
+        let expected = self.values[column.value_range()]
+            .iter()
+            .find(|listed| self.belief.expected(listed.atom));
+        let law = expected.and_then(|listed| self.belief.rule_behind(listed.atom));
         Alarm { law, ..Alarm::on(at as u16, AlarmKind::Unexpected, reading) }
     }
 }
@@ -185,8 +186,8 @@ fn value_of(column: &Column, values: &[Value], reading: f32) -> u16 {
         _ if reading.is_nan() => return MISSING,
         _ if reading == UNKNOWN => None,
         true if reading < column.low || reading > column.high => return OUT_OF_RANGE,
-        true => values.iter().rposition(|own| own.reading <= reading),
-        false => values.iter().position(|own| { own.reading } == reading),
+        true => values.iter().rposition(|value| value.reading <= reading),
+        false => values.iter().position(|value| { value.reading } == reading),
     };
     found.map_or(UNKNOWN_VALUE, |at| at as u16)
 }

@@ -74,9 +74,10 @@ impl Rules<'_> {
                 continue;
             }
             if count > 0 {
-                for own in &self.constraints[first..=at] {
-                    let kept = if count == 1 { blockers[usize::from(own.word)].get() } else { 0 };
-                    state[usize::from(own.word)].update(|word| word & (kept | !own.atoms));
+                for member in &self.constraints[first..=at] {
+                    let kept =
+                        if count == 1 { blockers[usize::from(member.word)].get() } else { 0 };
+                    state[usize::from(member.word)].update(|word| word & (kept | !member.atoms));
                 }
             }
             (first, count) = (at + 1, 0);

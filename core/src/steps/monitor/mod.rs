@@ -186,7 +186,8 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
 
     fn copy(&mut self, from: Slot, to: Slot) {
         let [from, to] = [from, to].map(|slot| slot.words(&self.evaluator.sizes));
-        self.evaluator.current_and_spare().1.copy_within(from, to.start);
+        let (_, spare) = self.evaluator.current_and_spare();
+        spare.copy_within(from, to.start);
     }
 
     fn save(&mut self, slot: Slot) {

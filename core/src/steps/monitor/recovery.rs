@@ -88,7 +88,8 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
     /// Unstages and returns the first staged atom from the cursor on, going round.
     fn next_open_atom(&mut self) -> Option<Bit> {
         let words = Slot::Staged.words(&self.evaluator.sizes);
-        let open = &mut self.evaluator.current_and_spare().1[words];
+        let (_, spare) = self.evaluator.current_and_spare();
+        let open = &mut spare[words];
         let from = Bit(self.cursor);
         let onward = (from.word()..open.len())
             .map(|at| (at, if at == from.word() { !(from.mask() - 1) } else { u32::MAX }));

@@ -35,18 +35,19 @@ fn follow() -> Option<bool> {
         .ok()?
         .monitor(&mut [Statement::default(); model::STATEMENTS], &mut storage)
         .ok()?;
-    let (mut caught, mut calm, mut worst) = (None, (0, 0), 0);
+    let (mut caught, mut worst) = (None, 0);
+let (mut calm_instructions, mut calm_steps) = (0, 0);
     for (row, step) in press::run().zip(1..) {
         let readings = readings(row);
         let (outcome, spent) = counted(|| monitor.step(&readings));
         worst = worst.max(spent);
         match outcome.ok()?.surprises {
-            0 => calm = (calm.0 + spent, calm.1 + 1),
+            0 => (calm_instructions, calm_steps) = (calm_instructions + spent, calm_steps + 1),
             _ => caught = caught.or(Some(step)),
         }
     }
     report("first surprise at step ", caught? as u32);
-    report("mean instructions with no surprise ", calm.0 / calm.1);
+    report("mean instructions with no surprise ", calm_instructions / calm_steps);
     report("worst instructions ", worst);
     Some((press::FAULT..=press::STEPS).contains(&caught?))
 }

@@ -32,7 +32,8 @@ fn main() -> ! {
     let mut worst = 0;
     let learn = |learner: &mut OnlineLearner<'_>| {
         for _ in 0..robot::BUDGET / SLICE {
-            worst = counted(|| learner.poll(SLICE)).1.max(worst);
+            let (_, instructions) = counted(|| learner.poll(SLICE));
+worst = instructions.max(worst);
         }
     };
     let Some(errand) = robot::errand(learner, 1, learn) else { finish(false) };

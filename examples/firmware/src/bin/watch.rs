@@ -32,7 +32,7 @@ fn replay(mut step: impl FnMut(&Row, &mut u32)) -> ! {
     };
     let mut alarms = 0;
     for (at, row) in rows.iter().enumerate() {
-        let spent = counted(|| step(row, &mut alarms)).1;
+        let ((), spent) = counted(|| step(row, &mut alarms));
         // SAFETY: that memory is the emulator's, and nothing else uses it.
         unsafe { INSTRUCTIONS.add(at).write_volatile(spent) };
     }

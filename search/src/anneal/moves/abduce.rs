@@ -17,6 +17,11 @@ struct Walk {
 }
 
 impl Walk {
+    fn type_of(&self, variable: usize) -> u8 {
+        let (type_id, _) = self.objects[variable];
+        type_id
+    }
+
     fn known(&self, type_id: u8, object: usize) -> Option<u8> {
         self.objects.iter().position(|&known| known == (type_id, object)).map(|at| at as u8)
     }
@@ -70,7 +75,7 @@ impl Proposer<'_, '_> {
         self.grow(&mut walk)?;
         if predicate.is(Predicate::BINARY) {
             let fitting =
-                (0..walk.objects.len()).filter(|&at| walk.objects[at].0 == predicate.types[1]);
+                (0..walk.objects.len()).filter(|&at| walk.type_of(at) == predicate.types[1]);
             let last = fitting.clone().next_back().filter(|_| self.rng.percent(LATEST_FIT_CHANCE));
             walk.rule.head.ends[1] = last.or_else(|| self.rng.among(fitting))? as u8;
         }
@@ -129,8 +134,9 @@ impl Proposer<'_, '_> {
         let argument = self.rng.pick(self.move_set.arguments(type_id))?;
         let (space, side) = (&self.scorer.space, usize::from(argument.side));
         let shape = space.predicate(argument.predicate);
-        let alternatives =
-            shape.family().map_or(core::slice::from_ref(&argument.predicate), |f| space.members(f));
+        let alternatives = shape
+            .family()
+            .map_or(core::slice::from_ref(&argument.predicate), |family| space.members(family));
         if !shape.is(Predicate::BINARY) {
             let holding =
                 alternatives.iter().find(|&&id| self.scorer.holds(id, object, walk.lane))?;

@@ -67,12 +67,13 @@ impl<'a> MoveSet<'a> {
         self.arguments.clear();
         self.argument_bounds.assign(&[0])?;
         for type_id in 0..space.types.len() as u8 {
-            for (own, predicate) in space.predicates.iter().zip(0..) {
-                let sides = if own.is(Predicate::BINARY) { 0..2 } else { 0..1 };
-                let usable = own
+            for (shape, predicate) in space.predicates.iter().zip(0..) {
+                let sides = if shape.is(Predicate::BINARY) { 0..2 } else { 0..1 };
+                let usable = shape
                     .family()
-                    .map_or(!own.is(Predicate::UNUSED) && own.spread > 0, |_| own.value == 0);
-                let sides = sides.filter(|&side| usable && own.types[usize::from(side)] == type_id);
+                    .map_or(!shape.is(Predicate::UNUSED) && shape.spread > 0, |_| shape.value == 0);
+                let sides =
+                    sides.filter(|&side| usable && shape.types[usize::from(side)] == type_id);
                 self.arguments.extend(sides.map(|side| Argument { predicate, side }))?;
             }
             self.argument_bounds.push(self.arguments.len() as u16)?;
@@ -80,7 +81,7 @@ impl<'a> MoveSet<'a> {
         self.changeable = space.changeable() & scorer.scope.scored;
         let has_unsettled_start = |&family: &usize| {
             let mut starts =
-                (0..scorer.timeline.episodes()).map(|e| scorer.timeline.lanes(e).start);
+                (0..scorer.timeline.episodes()).map(|episode| scorer.timeline.lanes(episode).start);
             let variables = 0..space.families[family].variables();
             space.families[family].values > 1
                 && (!scorer.trusts(family)

@@ -43,24 +43,25 @@ impl Proposer<'_, '_> {
         if properties.len() > 1 && self.rng.percent(WHOLE_SUBJECT_CHANCE) {
             return self.redraw_subject(&target, properties);
         }
-        let own = self.variable_to_change(&target)?;
+        let variable = self.variable_to_change(&target)?;
         let other = self.unsettled_variable(&target)?;
         let within_type = latent && shape.is_unique() && predicate.types[0] == predicate.types[1];
         match self.rng.below(if within_type { 10 } else { 4 }) {
             0..=2 => {
-                let value = (self.value(&target, own) + 1 + self.rng.below(shape.values() - 1))
-                    % shape.values();
-                self.assign(&target, &[(own, value)])
+                let value =
+                    (self.value(&target, variable) + 1 + self.rng.below(shape.values() - 1))
+                        % shape.values();
+                self.assign(&target, &[(variable, value)])
             }
             3 => self.assign(
                 &target,
-                &[(own, self.value(&target, other)), (other, self.value(&target, own))],
+                &[(variable, self.value(&target, other)), (other, self.value(&target, variable))],
             ),
-            4..=5 => self.exchange(&target, own, other),
-            6..=7 => self.rotate(&target, [own, other, self.subject_of(&target, own)?]),
+            4..=5 => self.exchange(&target, variable, other),
+            6..=7 => self.rotate(&target, [variable, other, self.subject_of(&target, variable)?]),
             _ => {
                 let third = self.rng.below(shape.variables());
-                self.rotate(&target, [own, other, third])
+                self.rotate(&target, [variable, other, third])
             }
         }
     }
@@ -108,7 +109,7 @@ impl Proposer<'_, '_> {
 
     fn subject_of(&self, target: &Target, value: usize) -> Option<usize> {
         (0..self.scorer.space.families[target.family].variables())
-            .find(|&v| self.value(target, v) == value)
+            .find(|&variable| self.value(target, variable) == value)
     }
 
     fn unsettled_variable(&mut self, target: &Target) -> Option<usize> {
@@ -154,21 +155,22 @@ impl Proposer<'_, '_> {
     }
 
     /// Passes three variables' values round. In a cycle, that moves a stretch of it elsewhere.
-    fn rotate(&mut self, target: &Target, [a, b, c]: [usize; 3]) -> Option<()> {
-        (a != b && b != c && a != c).then_some(())?;
+    fn rotate(&mut self, target: &Target, [first, second, third]: [usize; 3]) -> Option<()> {
+        (first != second && second != third && first != third).then_some(())?;
         self.assign(
             target,
-            &[(a, b), (b, c), (c, a)].map(|(own, next)| (own, self.value(target, next))),
+            &[(first, second), (second, third), (third, first)]
+                .map(|(variable, next)| (variable, self.value(target, next))),
         )
     }
 
     /// Makes two objects trade places in a link.
-    fn exchange(&mut self, target: &Target, a: usize, b: usize) -> Option<()> {
+    fn exchange(&mut self, target: &Target, first: usize, second: usize) -> Option<()> {
         let traded = |object: usize| {
-            if object == a {
-                b
-            } else if object == b {
-                a
+            if object == first {
+                second
+            } else if object == second {
+                first
             } else {
                 object
             }

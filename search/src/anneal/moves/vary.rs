@@ -98,17 +98,18 @@ impl Proposer<'_, '_> {
     /// The literal with a rival predicate or, failing that, another of the same types.
     fn alternative(&mut self, literal: Literal) -> Option<Literal> {
         let space = &self.scorer.space;
-        let own = space.predicate(literal.predicate);
-        let rivals = own.family().map_or(&[][..], |family| space.members(family));
+        let original = space.predicate(literal.predicate);
+        let rivals = original.family().map_or(&[][..], |family| space.members(family));
         let predicate = if rivals.len() > 1 && self.rng.percent(RIVAL_CHANCE) {
-            rivals[(usize::from(own.value) + 1 + self.rng.below(rivals.len() - 1)) % rivals.len()]
+            rivals[(usize::from(original.value) + 1 + self.rng.below(rivals.len() - 1))
+                % rivals.len()]
         } else {
-            let alike = self.move_set.arguments(own.types[0]).iter().filter(|argument| {
+            let alike = self.move_set.arguments(original.types[0]).iter().filter(|argument| {
                 let other = space.predicate(argument.predicate);
                 argument.side == 0
                     && argument.predicate != literal.predicate
                     && (other.types, other.is(Predicate::BINARY))
-                        == (own.types, own.is(Predicate::BINARY))
+                        == (original.types, original.is(Predicate::BINARY))
             });
             let argument = self.rng.among(alike)?;
             self.any_alternative(argument.predicate)
@@ -131,7 +132,8 @@ impl Proposer<'_, '_> {
     fn variable_of(&mut self, rule: &Rule, type_id: u8, except: u8) -> Option<u8> {
         let types = rule.types(&self.scorer.space);
         self.rng.among(
-            (0..types.len() as u8).filter(|&v| types[usize::from(v)] == type_id && v != except),
+            (0..types.len() as u8)
+                .filter(|&variable| types[usize::from(variable)] == type_id && variable != except),
         )
     }
 

@@ -207,20 +207,20 @@ impl<'a> Search<'a> {
             // If the system refuses a thread, the others do its work.
             let helpers: Vec<_> =
                 (1..search.threads).map_while(|index| spawn(index).ok()).collect();
-            let own = Worker::run(search, task, shared, 0, report);
+            let first = Worker::run(search, task, shared, 0, report);
             shared.stop(StopReason::Interrupted);
-            let (outcome, mut rivals) = own?;
+            let (outcome, mut rivals) = first?;
             for helper in helpers {
-                rivals.extend(
-                    helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?.1,
-                );
+                let (_, theories) =
+                    helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+                rivals.extend(theories);
             }
             Ok::<_, LearnError>((outcome, rivals))
         });
         let (mut outcome, mut rivals) = match searched {
             Err(LearnError::TooLarge) => {
                 return Some(search.run_directly(task)?)
-                    .filter(|own| own.theory.is_some())
+                    .filter(|outcome| outcome.theory.is_some())
                     .ok_or(LearnError::TooLarge);
             }
             other => other?,

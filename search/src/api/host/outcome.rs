@@ -118,8 +118,10 @@ impl Outcome {
         self.status = if self.theory.is_some() { Status::BestFound } else { Status::NoneFound };
         #[cfg(feature = "exact")]
         {
-            let additions =
-                self.theory.as_ref().map(|own| ProofSpace::around(task, &own.statements).additions);
+            let additions = self
+                .theory
+                .as_ref()
+                .map(|theory| ProofSpace::around(task, &theory.statements).additions);
             self.proof.take_if(|proof| {
                 !has_template && additions.as_ref() != Some(&proof.space.additions)
             });

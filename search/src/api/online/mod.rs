@@ -79,13 +79,9 @@ impl<'a> OnlineLearner<'a> {
         window: usize,
         options: &Options<'_>,
     ) -> Result<Needs, LearnError> {
-        Ok(OnlineLearner::lay_out(
-            signature,
-            window,
-            *options,
-            OnlineStorage::new(&mut [], &mut [], &mut []),
-        )?
-        .1)
+        let no_storage = OnlineStorage::new(&mut [], &mut [], &mut []);
+        let (_, needs, _) = OnlineLearner::lay_out(signature, window, *options, no_storage)?;
+        Ok(needs)
     }
 
     fn lay_out(
@@ -241,10 +237,12 @@ impl<'a> OnlineLearner<'a> {
                 return replaced;
             }
             match self.study {
-                study if study.is_none_or(|own| self.is_outdated(own)) && self.wants_study() => {
+                study
+                    if study.is_none_or(|study| self.is_outdated(study)) && self.wants_study() =>
+                {
                     self.begin_study();
                     // With no theory to resume, nothing has been run over the window yet.
-                    if self.study.is_some_and(|own| own.stage == Stage::Search) {
+                    if self.study.is_some_and(|study| study.stage == Stage::Search) {
                         continue;
                     }
                 }

@@ -85,7 +85,7 @@ impl OnlineLearner<'_> {
                 study.stage = Stage::Inherit { from: 0, misses: best.misses };
             }
         }
-        self.study = Some(study).filter(|own| engine.proposals - own.last_gain < PATIENCE);
+        self.study = Some(study).filter(|study| engine.proposals - study.last_gain < PATIENCE);
         spent
     }
 
@@ -135,7 +135,7 @@ impl OnlineLearner<'_> {
         let length = engine.work.len();
         let added = engine.work.extend(rule.iter().copied()).ok();
         let with_rule = added.and_then(|()| engine.judge.misses(&task, &engine.work).ok());
-        let kept = with_rule.filter(|&own| own <= misses);
+        let kept = with_rule.filter(|&new_misses| new_misses <= misses);
         if kept.is_none() {
             engine.work.truncate(length);
         }
@@ -182,13 +182,13 @@ impl OnlineLearner<'_> {
 }
 
 /// Whether two rules mention the same predicates, however their bodies are ordered.
-fn same_predicates(a: &[Statement], b: &[Statement]) -> bool {
+fn same_predicates(left: &[Statement], right: &[Statement]) -> bool {
     let tagged = |statement: &Statement| match *statement {
         Statement::If(pattern) => Some((0, pattern.predicate)),
         Statement::Then(pattern) => Some((1, pattern.predicate)),
         Statement::Next(pattern) => Some((2, pattern.predicate)),
         _ => None,
     };
-    a.last().map(tagged) == b.last().map(tagged)
-        && b.iter().all(|own| a.iter().any(|other| tagged(own) == tagged(other)))
+    left.last().map(tagged) == right.last().map(tagged)
+        && right.iter().all(|statement| left.iter().any(|other| tagged(statement) == tagged(other)))
 }

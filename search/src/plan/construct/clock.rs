@@ -32,8 +32,10 @@ impl Constructor<'_, '_> {
         if families.is_empty() {
             return Ok(Clock::default());
         }
-        let ticks =
-            (0..self.task.episodes()).map(|own| self.task.steps(own).len()).max().unwrap_or(1);
+        let ticks = (0..self.task.episodes())
+            .map(|episode| self.task.steps(episode).len())
+            .max()
+            .unwrap_or(1);
         let mut builder = Builder::new(draft);
         let moments = builder.new_type(ticks)?;
         let next = builder.relation(moments, moments)?;
@@ -47,8 +49,8 @@ impl Constructor<'_, '_> {
             }
             let members = self.space.members(family);
             let table = builder.alternatives(moments, Some(subject), members.len())?;
-            for (&member, own) in members.iter().zip(table.0..) {
-                let body = [pointer.between(x, now), PredicateId(own).between(now, x)];
+            for (&member, column) in members.iter().zip(table.0..) {
+                let body = [pointer.between(x, now), PredicateId(column).between(now, x)];
                 builder
                     .draft
                     .extend(body.map(If).into_iter().chain([Then(PredicateId(member).of(x))]))?;
@@ -85,9 +87,9 @@ impl Constructor<'_, '_> {
             tabulate(self.task, self.space, family, episode, tracks);
             for (subject, track) in tracks.chunks_exact(steps).enumerate() {
                 // A gap keeps the value before it or, at the start, takes the first.
-                let mut value = track.iter().copied().find(|&own| own != GAP).unwrap_or(0);
+                let mut value = track.iter().copied().find(|&read| read != GAP).unwrap_or(0);
                 for tick in 0..ticks {
-                    value = track.get(tick).copied().filter(|&own| own != GAP).unwrap_or(value);
+                    value = track.get(tick).copied().filter(|&read| read != GAP).unwrap_or(value);
                     push(id + value, tick, subject)?;
                 }
             }

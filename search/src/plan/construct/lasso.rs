@@ -77,7 +77,8 @@ impl Track<'_> {
         };
         let price = |&period: &usize| {
             let stride = period * self.width;
-            let misses: i64 = (0..stride).map(|phase| majority(self.values, phase, stride).1).sum();
+            let votes = (0..stride).map(|phase| majority(self.values, phase, stride));
+            let misses: i64 = votes.map(|(_, overruled)| overruled).sum();
             period as i64 * node_price + misses * miss_price
         };
         let stride = (1..=most.min(self.steps())).min_by_key(price).unwrap_or(1) * self.width;

@@ -50,21 +50,26 @@ impl Graph<'_> {
         })
     }
 
-    /// `own` is the node that must come first, if subjects are nodes themselves.
-    fn add(&mut self, track: &Track<'_>, own: Option<usize>, halts: bool) -> Result<(), Full> {
+    /// `subject_node` is the node that must come first, if subjects are nodes themselves.
+    fn add(
+        &mut self,
+        track: &Track<'_>,
+        subject_node: Option<usize>,
+        halts: bool,
+    ) -> Result<(), Full> {
         let standing = Some(Lasso { lead: track.steps() - 1, period: 1 }).filter(|_| halts);
         let lasso = standing.or_else(|| track.fit(self.next.capacity())).ok_or(Full)?;
         let (size, steps) = (lasso.lead + lasso.period, track.steps());
         // Trying every place to join is cubic, so only the early steps of a long track are tried.
-        let joined = (usize::from(own.is_some())..size.min(32)).find_map(|step| {
+        let joined = (usize::from(subject_node.is_some())..size.min(32)).find_map(|step| {
             let mut finished = (0..self.next.len()).filter(|&node| self.next[node] != GAP);
             finished.find(|&node| self.continues(node, track, step, steps)).map(|node| (step, node))
         });
         let first_new = self.next.len();
-        let node_at = |step: usize| match own {
-            Some(own) => {
+        let node_at = |step: usize| match subject_node {
+            Some(subject_node) => {
                 if step == 0 {
-                    own
+                    subject_node
                 } else {
                     first_new + step - 1
                 }
@@ -152,13 +157,13 @@ impl Constructor<'_, '_> {
             }
             // Where a track hardly repeats, a lasso that happens to fit says less about a gap than a guess.
             if track.fit(most.min(2 * track.steps() / 3)).is_none() {
-                let own = |guess: &&Guess| {
+                let is_about_track = |guess: &&Guess| {
                     (guess.episode, guess.family.into(), guess.variable.into())
                         == (episode, family, subject)
                 };
                 self.guesses
                     .iter()
-                    .filter(own)
+                    .filter(is_about_track)
                     .for_each(|guess| track.values[guess.step as usize] = guess.value);
             }
             graph.add(&track, relays.then_some(subject), self.method.halts)?;
@@ -243,12 +248,16 @@ fn write_starts(
 pub(crate) fn link_to_hub(draft: &mut Draft<'_>, type_id: u8, episodes: u16) -> Result<(), Full> {
     // A construction may have more families than a `Space` holds, so the objects are counted here.
     let declared = |statement: &Statement| match *statement {
-        Statement::Objects(own, count @ 1..) => Some((own.0 as u8, usize::from(count))),
+        Statement::Objects(id, count @ 1..) => Some((id.0 as u8, usize::from(count))),
         _ => None,
     };
-    let hub = draft.iter().filter_map(declared).map(|own| own.0).min().ok_or(Full)?;
-    let count: usize =
-        draft.iter().filter_map(declared).filter(|own| own.0 == type_id).map(|own| own.1).sum();
+    let hub = draft.iter().filter_map(declared).map(|(id, _)| id).min().ok_or(Full)?;
+    let count: usize = draft
+        .iter()
+        .filter_map(declared)
+        .filter(|&(id, _)| id == type_id)
+        .map(|(_, count)| count)
+        .sum();
     let starts = draft
         .iter()
         .position(|statement| matches!(statement, Initially(..)))

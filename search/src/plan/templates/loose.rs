@@ -50,19 +50,25 @@ pub(crate) fn constrain_by_readings(
     let ever_together = |rivals: &dyn Fn(&Atom, &Atom) -> bool| {
         let mut steps = (0..task.episodes()).flat_map(|episode| task.steps(episode));
         steps.any(|step| {
-            step.iter().any(|a| step.iter().any(|b| a != b && a.first == b.first && rivals(a, b)))
+            step.iter().any(|left| {
+                step.iter()
+                    .any(|right| left != right && left.first == right.first && rivals(left, right))
+            })
         })
     };
     for_each_group(space, |group, shape| {
-        let within = |a: &Atom, b: &Atom| {
-            a.second == b.second && [a, b].iter().all(|atom| group.contains(&atom.predicate))
+        let within = |left: &Atom, right: &Atom| {
+            left.second == right.second
+                && [left, right].iter().all(|atom| group.contains(&atom.predicate))
         };
         if group.len() > 1 && !shape.is(Predicate::BINARY) && !ever_together(&within) {
             return push_xor(draft, &group);
         }
         group.iter().try_for_each(|&id| {
             let binary = shape.is(Predicate::BINARY);
-            if binary && !ever_together(&|a, b| a.predicate == id && b.predicate == id) {
+            if binary
+                && !ever_together(&|left, right| left.predicate == id && right.predicate == id)
+            {
                 return draft.push(Unique(id));
             }
             let opposite =

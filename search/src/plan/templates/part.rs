@@ -75,13 +75,13 @@ pub(crate) type Fluents = heapless::Vec<PredicateId, 16>;
 /// The first background relation that could lead each value of a `unique` family to a next one.
 fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> {
     let values = space.shape(family).types[1];
-    let steps = |own: &Predicate| {
-        own.is(Predicate::BACKGROUND)
-            && own.is(Predicate::BINARY)
-            && own.types == [values; 2]
-            && own.spread <= own.rows
+    let is_order = |relation: &Predicate| {
+        relation.is(Predicate::BACKGROUND)
+            && relation.is(Predicate::BINARY)
+            && relation.types == [values; 2]
+            && relation.spread <= relation.rows
     };
-    let order = space.predicates.iter().position(steps)?;
+    let order = space.predicates.iter().position(is_order)?;
     space.families[family].is_unique().then_some(PredicateId(order as u16))
 }
 

@@ -137,6 +137,12 @@ mod tests {
     use crate::plan::templates::part::{Kind, Part};
     use std::{collections::HashMap, vec};
 
+    #[derive(Clone, Copy, Default)]
+    struct Tally {
+        runs: usize,
+        doublings: u32,
+    }
+
     fn recipe(parts: &[Part]) -> Recipe {
         let mut recipe = Recipe::default();
         parts.iter().for_each(|&part| recipe.push(part).unwrap());
@@ -145,10 +151,10 @@ mod tests {
 
     /// The runs that each recipe gets, and its longest, when only the empty recipe scores well,
     /// give or take `spread`.
-    fn run_with_one_favourite(runs: usize, spread: usize) -> HashMap<u64, (usize, u32)> {
+    fn run_with_one_favourite(runs: usize, spread: usize) -> HashMap<u64, Tally> {
         let mut words = vec![0; 1024];
         let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
-        let (mut rng, mut seen) = (Rng::new(1), HashMap::<_, (usize, u32)>::new());
+        let (mut rng, mut seen) = (Rng::new(1), HashMap::<_, Tally>::new());
         for _ in 0..runs {
             if let Choice::Start(recipe, doublings) = schedule.choose(None, &mut rng) {
                 schedule.record(
@@ -160,8 +166,9 @@ mod tests {
                         1 << 30
                     },
                 );
-                let entry = seen.entry(recipe.key()).or_default();
-                *entry = (entry.0 + 1, entry.1.max(doublings));
+                let tally = seen.entry(recipe.key()).or_default();
+                tally.runs += 1;
+                tally.doublings = tally.doublings.max(doublings);
             }
             schedule.count_run();
         }
@@ -174,7 +181,7 @@ mod tests {
         for kind in Kind::ALL {
             for (subject, detail) in [(0, 0), (0, 2), (1, 1), (0, 3), (2, 1)] {
                 let part = Part::new(kind, subject, detail);
-                let (runs, doublings) = seen[&recipe(&[part]).key()];
+                let Tally { runs, doublings } = seen[&recipe(&[part]).key()];
                 assert!(runs >= 2 && doublings >= 2, "{part:?}: {runs} runs");
                 assert!(seen.contains_key(&recipe(&[part, Part::new(Kind::Link, 0, 0)]).key()));
             }
@@ -184,14 +191,14 @@ mod tests {
     #[test]
     fn most_time_goes_to_the_promising_template() {
         let seen = run_with_one_favourite(10_000, 1 << 20);
-        let others: usize = seen.values().map(|entry| entry.0).sum::<usize>() - seen[&0].0;
-        assert!(seen[&0].0 > 3 * others);
+        let others: usize = seen.values().map(|tally| tally.runs).sum::<usize>() - seen[&0].runs;
+        assert!(seen[&0].runs > 3 * others);
     }
 
     #[test]
     fn a_template_that_keeps_ending_alike_is_run_less() {
         let [alike, varied] =
-            [0, 1 << 20].map(|spread| run_with_one_favourite(10_000, spread)[&0].0);
+            [0, 1 << 20].map(|spread| run_with_one_favourite(10_000, spread)[&0].runs);
         assert!(2 * alike < varied, "{alike} against {varied}");
     }
 }
