@@ -1,4 +1,5 @@
-//! What surrounds every binary model: a mark, a version, a length and a checksum.
+//! The envelope of every binary model: a magic number, a version, a length and a CRC. It lets firmware
+//! refuse damaged or foreign bytes before it decodes any.
 
 use crate::ModelError;
 

@@ -36,6 +36,10 @@ impl World {
     }
 
     /// The task. Most of its readings come from the theory's trace.
+    #[expect(
+        clippy::missing_panics_doc,
+        reason = "only `arbitrary` makes a world, and its lists agree"
+    )]
     pub fn task(&self) -> Task<'_> {
         Task::new(
             &self.theory[..self.signature],
@@ -72,7 +76,7 @@ struct Builder {
     groups: Vec<(Role, Vec<Atom>)>,
 }
 
-/// True about once in `times` times, and false once the bytes run out.
+/// True with a chance of about one in `times`, and false once the bytes run out.
 fn rarely(bytes: &mut Unstructured<'_>, times: u8) -> Result<bool> {
     Ok(bytes.int_in_range(1..=times)? == times)
 }

@@ -1,11 +1,15 @@
-//! The binary model: a theory for flash or the wire. `docs/model-format.md` gives the bytes.
+//! The binary model of format 1: step rules as bytes, for flash or the wire. `docs/model-format.md`
+//! gives the layout.
 
 use crate::{ModelError, Monitor, Statement, Tolerance, frame};
 use serde::Serialize;
 
 const VERSION: u8 = 1;
 
-/// Bytes that have the header and the checksum of a model.
+/// Step rules as bytes, whose header and checksum have been checked.
+///
+/// It holds the statements alone, for a [`Monitor`] that plans or an online learner that resumes. To raise
+/// alarms from raw readings use [`device::Model`](crate::device::Model), which replaces it for that job.
 ///
 /// ```
 /// use apperception_core::{Model, Statement, Tolerance, TypeId};
@@ -25,6 +29,10 @@ pub struct Model<'a> {
 
 impl<'a> Model<'a> {
     /// Checks the header and the checksum. Bytes after the model, such as erased flash, are ignored.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError`] if the bytes are not a model, are of another format, or are damaged.
     pub fn open(bytes: &'a [u8]) -> Result<Self, ModelError> {
         let (payload, _) = frame::open(bytes, VERSION)?;
         let ((tolerance, statements), encoded): ((Tolerance, u32), _) =
@@ -46,6 +54,11 @@ impl<'a> Model<'a> {
     }
 
     /// Decodes the theory into `buffer`. Whatever runs it then validates it.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::BufferFull`] if `buffer` is shorter than [`statements`](Self::statements), and
+    /// [`ModelError::Damaged`] if they do not decode.
     pub fn theory<'b>(&self, buffer: &'b mut [Statement]) -> Result<&'b [Statement], ModelError> {
         let needed = self.statements;
         let theory = buffer.get_mut(..needed).ok_or(ModelError::BufferFull { needed })?;
@@ -58,6 +71,11 @@ impl<'a> Model<'a> {
     }
 
     /// Decodes, validates and compiles the theory. `buffer` is free again afterwards.
+    ///
+    /// # Errors
+    ///
+    /// As for [`theory`](Self::theory), and [`ModelError::Theory`] if the theory is malformed or
+    /// `storage` is too short.
     pub fn monitor<S: AsRef<[u32]> + AsMut<[u32]>>(
         &self,
         buffer: &mut [Statement],
@@ -66,7 +84,7 @@ impl<'a> Model<'a> {
         Ok(Monitor::new(self.theory(buffer)?, self.tolerance, storage)?)
     }
 
-    /// The length of the model of `theory`.
+    /// The length of the model of `theory`, in bytes.
     pub fn bytes_needed(theory: &[Statement], tolerance: Tolerance) -> usize {
         fn size(value: &impl Serialize) -> usize {
             let counter = postcard::ser_flavors::Size::default();
@@ -76,6 +94,10 @@ impl<'a> Model<'a> {
     }
 
     /// Writes the model of `theory` to the front of `buffer`, and returns that part.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::BufferFull`] if `buffer` is shorter than [`bytes_needed`](Self::bytes_needed).
     pub fn write<'b>(
         theory: &[Statement],
         tolerance: Tolerance,

@@ -67,7 +67,7 @@ fn at(cell: u16) -> Atom {
     AT.between(BOT, ObjectId(cell))
 }
 
-/// What one turn of the control loop came to.
+/// The result of one turn of the control loop.
 #[derive(Clone, Copy)]
 pub struct Turn {
     /// Whether the command came from a plan, and not from chance.
@@ -104,6 +104,10 @@ impl Robot {
     }
 
     /// Senses, and acts: at random until the theory can be trusted, and then by its plan.
+    ///
+    /// # Errors
+    ///
+    /// The learner's reason, if it refuses the readings.
     pub fn turn(&mut self, learner: &mut OnlineLearner<'_>, goal: u16) -> Result<Turn, Violation> {
         let planned = if self.calm >= TRUST { self.plan(learner, goal) } else { None };
         let command = planned.unwrap_or_else(|| self.rng.random_range(0..4u8).into());

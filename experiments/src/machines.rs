@@ -1,4 +1,4 @@
-//! Alarms on the simulated machines, and how learning and watching scale.
+//! Measures faults caught and false alarms on the simulated machines, and times the monitor of laws.
 
 use anyhow::{Context, Result};
 use apperception_core::laws::Monitor;
@@ -31,6 +31,14 @@ fn alarms(theory: &Theory, log: &str) -> Result<Vec<(u64, String)>> {
 }
 
 /// Prints the faults caught and the false alarms, over the seeds from 1.
+///
+/// # Errors
+///
+/// If no theory can be learned from a machine's log.
+///
+/// # Panics
+///
+/// If a simulated log lacks a column of its own theory.
 pub fn print(seeds: u64, kind: Kind) -> Result<()> {
     println!(
         "| machine | faults caught | blamed rightly | healthy stretches with a false alarm | missed |\n|---|---|---|---|---|"
@@ -62,6 +70,10 @@ pub fn print(seeds: u64, kind: Kind) -> Result<()> {
 }
 
 /// Writes the README's two logs.
+///
+/// # Errors
+///
+/// If a file cannot be written.
 pub fn write_samples(folder: &Path) -> Result<()> {
     std::fs::write(folder.join("dosing.csv"), DOSING.run(1, DOSING.seconds, None).csv)?;
     Ok(std::fs::write(
@@ -71,6 +83,10 @@ pub fn write_samples(folder: &Path) -> Result<()> {
 }
 
 /// Prints the time of a monitor's step on a log, by whether a discrete column changes in the row.
+///
+/// # Errors
+///
+/// If the log cannot be read, or no laws can be learned from it.
 pub fn time_monitor(log: &Path) -> Result<()> {
     /// Each row's time is its least over this many passes, which leaves out interruptions.
     const PASSES: usize = 9;

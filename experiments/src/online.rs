@@ -1,4 +1,4 @@
-//! The online learner's latency, its speed of relearning, and its memory over a long run.
+//! Measures the online learner's latency, its speed of relearning, and its memory over a long run.
 
 use anyhow::Result;
 use apperception_core::Statement::{self, *};
@@ -140,6 +140,10 @@ fn resident_kilobytes() -> String {
 }
 
 /// Measures all three, and prints them.
+///
+/// # Errors
+///
+/// If the learner refuses the panel's signature or readings, or fails to learn it.
 pub fn print(steps: usize) -> Result<()> {
     let (mut pairs, mut searches) = (Vec::new(), Vec::new());
     for seed in 0..40 {

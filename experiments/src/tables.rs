@@ -162,6 +162,10 @@ fn is_right(
 }
 
 /// Prints the tables as Markdown, from `cases` fresh worlds for each domain and question.
+///
+/// # Errors
+///
+/// If a generated world is not a valid task.
 pub fn print(cases: usize, proposals: u64, seed: u64) -> Result<()> {
     use Contestant::*;
     let all = [Question::Predict, Question::Retrodict, Question::Impute];

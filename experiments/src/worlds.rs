@@ -1,4 +1,5 @@
-//! Generators. Each draws its own widths, starts, periods, speeds and letters.
+//! Generates worlds of the paper's five kinds. Each generator draws its own widths, starts, periods,
+//! speeds and letters, so that the engine is measured on cases that it was not tuned on.
 
 use apperception_formats::TaskFile;
 use rand::RngExt;
@@ -19,6 +20,10 @@ pub struct World {
 
 impl World {
     /// The task that shows all but `hidden`.
+    ///
+    /// # Errors
+    ///
+    /// If the signature and the atoms do not form a valid task.
     pub fn task(&self, hidden: &[(usize, usize)]) -> anyhow::Result<TaskFile> {
         let shown = |(step, atoms): (usize, &Vec<String>)| -> Vec<String> {
             atoms

@@ -1,4 +1,4 @@
-//! What a caller can choose about a search.
+//! The options of a search: its seed, ranking, template and footprint.
 
 use apperception_core::Template;
 

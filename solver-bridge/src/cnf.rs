@@ -1,5 +1,5 @@
-//! Clauses and gates. Constants are folded and equal gates are shared, which is what makes sensed
-//! atoms free.
+//! Builds a CNF formula from clauses and Tseitin gates. Constants are folded and equal gates are
+//! shared, so an atom whose value was sensed adds nothing to the formula.
 
 use crate::backend::Backend;
 pub(crate) use crate::lit::{FALSE, Lit, TRUE};

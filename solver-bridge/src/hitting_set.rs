@@ -1,9 +1,11 @@
-//! Small sets that meet each of some others.
+//! Finds hitting sets of bounded size with SAT. The search uses it to find the fewest sensors that
+//! determine another.
 
 use crate::Solver;
 use crate::cnf::{Cnf, Lit};
 
-/// An open question about sets of at most so many elements. It keeps what it learns between calls.
+/// An incremental search for a set of bounded size that shares an element with each of some given sets.
+/// It keeps its learned clauses between calls.
 pub struct HittingSet {
     cnf: Cnf,
     elements: Vec<Lit>,

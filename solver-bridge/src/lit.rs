@@ -1,4 +1,4 @@
-//! Literals.
+//! Propositional literals, in a form that no back end owns. Variable 0 is the constant true.
 
 use std::ops::Not;
 

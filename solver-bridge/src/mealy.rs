@@ -1,11 +1,12 @@
-//! Mealy machines with few states, as a colouring of the tree of their traces (Heule and Verwer).
+//! Finds a Mealy machine with few states that fits some traces, by having SAT colour their prefix tree
+//! (Heule and Verwer). As in automata theory, a *word* here is a sequence of input symbols.
 
 use crate::Solver;
 use crate::cnf::{Cnf, FALSE, Lit, TRUE};
 use hashbrown::HashMap;
 
-/// An open question about machines of at most so many states, which start in state 0 and answer each
-/// symbol with an output. It keeps what it learns between calls.
+/// An incremental search for a machine with a bounded number of states, which starts in state 0 and
+/// answers each symbol with an output. It keeps its learned clauses between calls.
 pub struct Mealy {
     cnf: Cnf,
     states: usize,
@@ -20,7 +21,8 @@ pub struct Mealy {
 }
 
 impl Mealy {
-    /// `None` if there are no states, or the solver is not in this build.
+    /// A search among machines of at most `states` states, whose input symbols are the numbers below
+    /// `symbols`. `None` if there are no states, or the solver is not in this build.
     pub fn new(states: usize, symbols: usize, solver: Solver) -> Option<Self> {
         let mut cnf = Cnf::new(solver.start().filter(|_| states > 0)?);
         let moves: Vec<_> = (0..states * symbols * states).map(|_| cnf.fresh()).collect();

@@ -1,4 +1,5 @@
-//! Solve, check, refine.
+//! The loop of counterexample-guided refinement. It solves the formula and gives each model to core's
+//! checker. A valid theory tightens the bound, and an invalid one adds clauses that exclude it.
 
 use crate::encode::Formula;
 use crate::signature::Signature;
@@ -14,7 +15,7 @@ const CHECK_WORK: u64 = 20_000_000;
 /// What a model that fails the checker counts as, so that a flood of them also uses up a budget.
 const CONFLICTS_PER_REFINEMENT: u64 = 4;
 
-/// What a call to [`Prover::ask`] came to.
+/// The result of a call to [`Prover::ask`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Answer {
@@ -76,6 +77,11 @@ pub struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     /// Builds the formula, giving up as soon as `stop` returns true.
+    ///
+    /// # Errors
+    ///
+    /// [`EncodeError`] if the task, the template or the kept statements are malformed, the formula
+    /// would be too large, `stop` returned true, or the solver is not in this build.
     pub fn new(
         task: Task<'a>,
         question: &Question<'_>,
@@ -114,7 +120,7 @@ impl<'a> Prover<'a> {
         self.formula.scope
     }
 
-    /// The size of the formula.
+    /// The number of clauses in the formula.
     pub fn clauses(&self) -> usize {
         self.formula.cnf.clauses
     }
@@ -130,7 +136,7 @@ impl<'a> Prover<'a> {
         self.effort
     }
 
-    /// The objective that answers must be under.
+    /// The objective that answers must be under, in thousandths of an atom.
     pub fn bound(&self) -> Option<u64> {
         self.asked.below
     }

@@ -1,4 +1,4 @@
-//! What is asked of the solver.
+//! The question that a `Prover` answers, and the reasons why it may not be encoded.
 
 use crate::Solver;
 use apperception_core::{PredicateId, Statement, Template, TheoryError};
@@ -42,7 +42,7 @@ pub struct Question<'a> {
     pub kept: &'a [Statement],
     /// Answers must have a lower [objective](apperception_core::Tolerance::objective) than this.
     pub below: Option<u64>,
-    /// The largest formula to build.
+    /// The most clauses that the formula may have.
     pub most_clauses: usize,
     /// The back end.
     pub solver: Solver,

@@ -1,7 +1,7 @@
-//! Picks one candidate from each group, at the least total cost and with no circle of needs.
+//! Picks one candidate from each group, at the least total cost and with no cycle of dependencies.
 //!
 //! A binary adder bounds the cost, and the bound falls with each answer until the formula is
-//! unsatisfiable. Circles are forbidden lazily, as answers show them.
+//! unsatisfiable. Cycles are forbidden lazily, as answers show them.
 
 use crate::Solver;
 use crate::cnf::{Cnf, FALSE, Lit};

@@ -1,4 +1,5 @@
-//! A task's signature with a template's additions, as tables.
+//! Indexes a task's signature and a template's additions, and numbers their ground atoms for the
+//! encoding.
 
 use crate::EncodeError;
 use apperception_core::{Atom, ObjectId, PredicateId, Statement, Template};

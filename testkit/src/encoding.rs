@@ -1,4 +1,4 @@
-//! On small templates, SAT and enumeration agree on the lowest objective.
+//! The properties that SAT, and the whole learner's claims, agree with enumeration on small templates.
 
 use crate::interpreter::verdict;
 use crate::plain::Plain;
@@ -153,7 +153,8 @@ fn on_small_template(
     test(task, template, expected, shape[5])
 }
 
-/// The property of the encoding.
+/// Makes a small task and template from `bytes`, and compares SAT's lowest objective with
+/// enumeration's.
 pub fn agrees(bytes: &[u8], solver: Solver) -> &'static str {
     on_small_template(bytes, |task, template, expected, choice| {
         let mut question = Question::new(template);

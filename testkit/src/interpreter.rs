@@ -1,4 +1,5 @@
-//! Core agrees with the plain evaluator on every state and verdict, and short storage is an error.
+//! The property that core agrees with the plain evaluator on every state and verdict, and that short
+//! storage is an error.
 
 use crate::plain::{Atoms, Fault, Plain};
 use apperception_core::fuzzing::World;
@@ -9,6 +10,10 @@ use apperception_core::{
 use arbitrary::{Arbitrary, Unstructured};
 
 /// Core's verdict, with ample storage and work.
+///
+/// # Errors
+///
+/// As for [`check`].
 pub fn verdict(task: &Task<'_>, theory: &[Statement]) -> Result<Verdict, CheckError> {
     check(task, theory, &mut vec![u32::MAX; check_storage_needed(theory)?], 50_000_000)
 }
@@ -80,7 +85,7 @@ fn compare_monitor(world: &World, plain: &Plain) {
     }
 }
 
-/// The property.
+/// Makes a world from `bytes`, and compares core with the plain evaluator on it.
 pub fn agrees(bytes: &[u8]) -> &'static str {
     let mut bytes = Unstructured::new(bytes);
     let Some(world) =

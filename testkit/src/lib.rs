@@ -1,6 +1,13 @@
-//! What the project's tests and fuzz targets share. Each property takes a fuzzer's bytes, panics if
-//! it is broken, and returns a word for the case that it met, so that a test can see that the deep
-//! cases were reached.
+//! What the project's tests and fuzz targets share: plain reference implementations, simulated
+//! machines, and properties.
+//!
+//! Each property takes a fuzzer's bytes, and panics if it is broken. It returns a label for the case
+//! that it met, so that a test can see that the deep cases were reached.
+
+#![allow(
+    clippy::missing_panics_doc,
+    reason = "a panic is how a property reports that it is broken"
+)]
 
 pub mod device;
 pub mod encoding;

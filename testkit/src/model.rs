@@ -1,4 +1,4 @@
-//! Any bytes are refused as a model, or give one that runs safely.
+//! The property that any bytes are either refused as a model of format 1, or give one that runs safely.
 
 use apperception_core::fuzzing::World;
 use apperception_core::{Atom, Model, Monitor, ObjectId, PredicateId, Statement};
@@ -63,7 +63,7 @@ fn run(model: &[u8], bytes: &mut Unstructured<'_>) -> &'static str {
     "ran"
 }
 
-/// The property.
+/// Opens and runs `raw` as it is, inside a valid frame, and as edits to a real model.
 pub fn is_safe(raw: &[u8]) -> &'static str {
     let mut bytes = Unstructured::new(raw);
     run(raw, &mut Unstructured::new(raw));

@@ -1,5 +1,6 @@
-//! The definitions, written as plainly as possible: sets of atoms, and every substitution tried. It
-//! shares core's data types and none of its code.
+//! A reference evaluator and checker of step rules, to test core against. It follows the definitions as
+//! plainly as possible, with sets of atoms and every substitution tried. It shares core's data types
+//! and none of its code.
 
 use apperception_core::{Atom, ObjectId, Pattern, PredicateId, Statement, Task, Tolerance};
 use std::collections::{BTreeMap, BTreeSet};
@@ -175,6 +176,10 @@ impl Plain {
     }
 
     /// The state after `previous`, or the first of `episode` if there is none.
+    ///
+    /// # Errors
+    ///
+    /// The condition that the new state breaks.
     pub fn step(
         &self,
         previous: Option<&Atoms>,
@@ -243,8 +248,11 @@ impl Plain {
             .collect()
     }
 
-    /// The cost and the misses, or the first fault with its episode and step. The trace is followed
-    /// for at most `overrun` steps past the readings.
+    /// The cost and the misses. The trace is followed for at most `overrun` steps past the readings.
+    ///
+    /// # Errors
+    ///
+    /// The first fault, with its episode and step.
     pub fn judge(&self, task: &Task<'_>, overrun: usize) -> Result<(u32, u32), (Fault, u16, u32)> {
         let constrained = |id: PredicateId| {
             self.constraints.concat().contains(&id)

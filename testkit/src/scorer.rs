@@ -1,5 +1,5 @@
-//! After any series of moves and undos the incremental score equals a fresh one, and a score of no
-//! faults agrees with core.
+//! The property that after any series of moves and undos the incremental score equals a fresh one, and
+//! that a score of no faults agrees with core.
 
 use crate::interpreter::verdict;
 use crate::plain::Plain;
@@ -38,7 +38,7 @@ fn lacks_first_inputs(task: &Task<'_>) -> bool {
         .any(|first| plain.overwritten(&inputs, first).iter().any(|atom| !first.contains(atom)))
 }
 
-/// The property.
+/// Makes a world from `bytes`, moves a chain about in it, and checks the score after every few moves.
 pub fn stays_true(bytes: &[u8]) -> &'static str {
     let mut bytes = Unstructured::new(bytes);
     let Ok((seed, times, compact, world)) = <(u8, u8, bool, World)>::arbitrary(&mut bytes) else {

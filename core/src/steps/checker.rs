@@ -1,4 +1,5 @@
-//! Whether a theory makes sense of a task. Nothing here depends on how the theory was found.
+//! Checks whether a theory makes sense of a task: its trace holds the readings, and meets the four
+//! unity conditions. Nothing here depends on how the theory was found, so it can judge any search.
 
 use crate::steps::compile::measure;
 use crate::steps::induction::stays_unified;
@@ -9,6 +10,7 @@ use crate::{
 
 /// Steps past the readings after which induction is tried, since most traces recur sooner.
 const STEPS_BEFORE_INDUCTION: u32 = 32;
+/// A few milliseconds' work, so that asking `halt` costs nothing and a deadline is still kept.
 const WORK_BETWEEN_HALTS: u64 = 1_000_000;
 
 /// The measures of a theory that makes sense of a task.
@@ -20,7 +22,7 @@ pub struct Verdict {
     pub cost: u32,
     /// Readings that the trace lacks. Zero unless the task has noise or surprise.
     pub misses: u32,
-    /// The units of work that the check took.
+    /// The work that the check took, in units of about one operation on a `u32`.
     pub work: u64,
 }
 
@@ -28,7 +30,11 @@ fn spare_words(sizes: &Sizes) -> usize {
     sizes.state + sizes.predicates
 }
 
-/// The words of storage that [`check`] needs for `theory`.
+/// The length of the storage, in `u32`s, that [`check`] needs for `theory`.
+///
+/// # Errors
+///
+/// [`TheoryError::TooLarge`] if the signature has too many types, objects or ground atoms.
 pub fn check_storage_needed(theory: &[Statement]) -> Result<usize, TheoryError> {
     let sizes = measure(theory)?;
     Ok(sizes.evaluator_words() + spare_words(&sizes))
@@ -38,6 +44,12 @@ pub fn check_storage_needed(theory: &[Statement]) -> Result<usize, TheoryError> 
 ///
 /// Past `work_limit` units of work (a desktop does some 200 million a second) the answer is an
 /// [undecided](Violation::is_undecided) step.
+///
+/// # Errors
+///
+/// The first reason found why the theory does not make sense of the task: it is malformed or `storage`
+/// is too short, it does not extend the task, a predicate is in no constraint, or a step fails or is
+/// undecided.
 pub fn check(
     task: &Task<'_>,
     theory: &[Statement],
@@ -49,6 +61,10 @@ pub fn check(
 
 /// [`check`], which also gives up as undecided once `halt` says so, as for a deadline. `halt` is asked
 /// between steps, after each million units of work.
+///
+/// # Errors
+///
+/// As for [`check`].
 pub fn check_until(
     task: &Task<'_>,
     theory: &[Statement],
@@ -83,6 +99,7 @@ pub fn check_until(
     Ok(Verdict { cost: crate::cost(theory), misses: run.misses, work: run.evaluator.work_done() })
 }
 
+/// One check in progress.
 struct Run<'a> {
     evaluator: Evaluator<&'a mut [u32]>,
     theory: &'a [Statement],
@@ -110,6 +127,7 @@ impl Run<'_> {
         left > 0
     }
 
+    /// Runs an episode, and compares each state with its readings.
     fn cover(&mut self, task: &Task<'_>, episode: u16) -> Result<(), Violation> {
         self.evaluator.start(episode);
         self.step = 0;

@@ -18,10 +18,11 @@ pub enum TheoryError {
     /// The caller's storage is too short.
     #[error("the storage is too short: the theory needs {needed} words")]
     StorageFull {
-        /// The words needed.
+        /// The length needed, in `u32`s.
         needed: usize,
     },
-    /// The states would not fit in 2²⁷ words.
+    /// The signature is past a limit: 2²⁷ `u32`s for a state, 1,024 types, 65,535 objects of one type,
+    /// or 2²⁴ objects in all.
     #[error("the signature has too many ground atoms")]
     TooLarge,
 }

@@ -1,4 +1,5 @@
-//! The trace of a theory, a step at a time.
+//! Computes the trace of a theory, one step at a time. The checker, the monitor and the planner are all
+//! built on it.
 
 use crate::steps::compile::{compile, measure, take};
 use crate::steps::join::{Search, fire, place};
@@ -48,7 +49,11 @@ impl Sizes {
 }
 
 impl Evaluator<()> {
-    /// The words of storage that `theory` needs.
+    /// The length of the storage, in `u32`s, that an evaluator of `theory` needs.
+    ///
+    /// # Errors
+    ///
+    /// [`TheoryError::TooLarge`] if the signature has too many types, objects or ground atoms.
     pub fn storage_needed(theory: &[Statement]) -> Result<usize, TheoryError> {
         Ok(measure(theory)?.evaluator_words())
     }
@@ -56,6 +61,10 @@ impl Evaluator<()> {
 
 impl<S: AsRef<[u32]> + AsMut<[u32]>> Evaluator<S> {
     /// Validates and compiles `theory`. The first step will start episode 0.
+    ///
+    /// # Errors
+    ///
+    /// [`TheoryError`] if the theory is malformed or too large, or `storage` is too short.
     pub fn new(theory: &[Statement], storage: S) -> Result<Self, TheoryError> {
         Self::with_spare(theory, storage, |_| 0)
     }
@@ -112,6 +121,11 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Evaluator<S> {
 
     /// Computes the next state and checks its static and spatial unity. The input atoms among
     /// `readings` are asserted and the others ignored.
+    ///
+    /// # Errors
+    ///
+    /// The [`Violation`] if a reading is not an atom of the signature, the step is ambiguous or passes
+    /// the limit of work, or the new state breaks unity.
     pub fn step(&mut self, readings: &[Atom]) -> Result<State<'_>, Violation> {
         let matrices = self.program().matrices;
         if let Some(&unknown) = readings.iter().find(|&&atom| locate(matrices, atom).is_none()) {
@@ -194,6 +208,10 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Evaluator<S> {
 
     /// Calls `found` with each head that rule number `rule` concludes from the current state, and
     /// body atoms that bear it out. A head may come more than once.
+    ///
+    /// # Errors
+    ///
+    /// [`Violation::JoinsTooLong`] if the rule's join passes the limit of work.
     pub fn firings(
         &self,
         rule: usize,

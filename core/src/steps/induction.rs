@@ -17,7 +17,7 @@ const FUNCTIONAL: u32 = 1;
 const INJECTIVE: u32 = 2;
 /// The bits from here up number the predicate's `xor`, from 1.
 const XOR_SHIFT: u32 = 2;
-/// The pairs of rules are quadratic, so a very large theory is left to the lasso.
+/// The pairs of rules are quadratic, so a very large theory is run until a state recurs.
 const MOST_RULES: usize = 10_000;
 
 /// `state` must be unified. `properties` has a word for each predicate.

@@ -17,9 +17,9 @@ pub struct Goal<'a> {
     pub wanted: &'a [Atom],
     /// The commands to choose from, one after another. Each is a value for some inputs.
     pub commands: &'a [Atom],
-    /// The atoms in each command.
+    /// The number of atoms in each command.
     pub atoms_a_command: usize,
-    /// The most evaluations of the rules.
+    /// The most evaluations of the rules that the search may make.
     pub budget: u32,
 }
 
@@ -114,7 +114,8 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         matrices.filter(|matrix| !matrix.is(BACKGROUND)).flat_map(|matrix| matrix.words())
     }
 
-    /// The words of storage in which [`plan`](Self::plan) can remember this many states.
+    /// The length of the storage, in `u32`s, in which [`plan`](Self::plan) can remember this many
+    /// states.
     pub fn plan_storage_needed(&self, states: usize) -> usize {
         let node = NODE_HEADER + self.changing_words().count();
         states.saturating_mul(node).saturating_add(self.belief().words().len())
@@ -122,6 +123,11 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
 
     /// The fewest commands to give at the coming steps, so that the goal holds at the step after the
     /// last of them. Each is an index among the goal's commands. The monitor is left as it was.
+    ///
+    /// # Errors
+    ///
+    /// [`PlanError`] says why there is no plan: the commands are malformed, the goal is unreachable, or
+    /// the budget, `storage` or `plan` ran out.
     pub fn plan<'p>(
         &mut self,
         goal: &Goal<'_>,

@@ -1,4 +1,4 @@
-//! A compiled theory: tables of plain words in the caller's storage.
+//! A compiled theory: flat tables in the caller's storage. Throughout `steps`, a *word* is a `u32`.
 //!
 //! A state is a bit matrix for each predicate. A binary predicate has a row for each subject and a
 //! unary one a single row, so that joins and constraints work on 32 objects at a time.

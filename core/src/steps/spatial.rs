@@ -1,4 +1,4 @@
-//! Spatial unity: the binary atoms of a state connect all objects.
+//! Checks spatial unity, by union-find: the binary atoms of a state must connect all objects.
 
 use crate::steps::program::{BINARY, Matrix, Program, ones};
 use crate::{ObjectId, TypeId, Violation};

@@ -31,7 +31,7 @@ impl<'a> State<'a> {
         })
     }
 
-    /// The state as plain words, to copy and later [`restore`](crate::Evaluator::restore) or pass to
+    /// The state as packed bits, to copy and later [`restore`](crate::Evaluator::restore) or pass to
     /// [`what_if`](crate::Monitor::what_if). They mean something to the same theory only.
     pub fn words(&self) -> &'a [u32] {
         self.words

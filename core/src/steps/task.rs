@@ -1,4 +1,5 @@
-//! Readings to make sense of.
+//! A task: the signature and the episodes of readings that a theory must make sense of, and how far it
+//! may miss them.
 
 use crate::{Atom, Statement, TaskError};
 
@@ -58,6 +59,11 @@ pub struct Task<'a> {
 impl<'a> Task<'a> {
     /// An exact task. `step_ends` cuts `readings` into steps and `episode_ends` cuts the steps
     /// into episodes: each entry is the index just past a part.
+    ///
+    /// # Errors
+    ///
+    /// [`TaskError`] if the signature holds a rule or an initial condition, the ends do not ascend to
+    /// the length of their list, or there is no episode, an empty one or too many.
     pub fn new(
         signature: &'a [Statement],
         readings: &'a [Atom],

@@ -1,4 +1,5 @@
-//! A finite space of theories.
+//! Templates. A template fixes a theory's signature and bounds its rules, which leaves a finite space
+//! to search or to prove things about.
 
 use crate::{PredicateId, Statement, TypeId};
 

@@ -1,4 +1,5 @@
-//! From one state to the next: the frame axiom, the well-founded model and static unity.
+//! Makes the next state from the last one and from what the rules force: the frame axiom, the
+//! well-founded model of the static rules, and the check of static unity.
 
 use crate::Violation;
 use crate::steps::join::fire;

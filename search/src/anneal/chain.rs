@@ -14,7 +14,7 @@ use crate::theory::rule::Rule;
 use crate::tuning::anneal::*;
 use apperception_core::{Statement, Template};
 
-/// How good a draft is at fixed weights, so that drafts from different runs compare.
+/// How good a draft is with every fault at its base weight, so that drafts from different runs compare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Merit {
     /// Lower is better.
@@ -65,7 +65,7 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// What a fault weighs before the chain has dwelt on it.
+    /// What a fault weighs before its weight has grown.
     pub fn base_weight(miss: Option<i64>) -> i64 {
         miss.unwrap_or(FAULT_WEIGHT)
     }

@@ -1,4 +1,4 @@
-//! Storage for callers that have an allocator.
+//! Allocates a learner's buffers on the heap, so that a caller with an allocator need not size them.
 
 use crate::{LearnError, Learner, Needs, OnlineLearner, OnlineStorage, Options};
 use alloc::{vec, vec::Vec};
@@ -21,6 +21,10 @@ impl HeapStorage {
     }
 
     /// Makes a [`Learner`] in this storage.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Learner::new`], except that the storage is never too short.
     pub fn learner<'a>(
         &'a mut self,
         task: Task<'a>,
@@ -31,6 +35,10 @@ impl HeapStorage {
     }
 
     /// Makes an [`OnlineLearner`] in this storage.
+    ///
+    /// # Errors
+    ///
+    /// As for [`OnlineLearner::new`], except that the storage is never too short.
     pub fn online_learner<'a>(
         &'a mut self,
         signature: &[Statement],

@@ -1,4 +1,5 @@
-//! The ways to drive the search.
+//! The public ways to drive the search: in one call on a host, online in a control loop, and with heap
+//! storage.
 
 #[cfg(feature = "alloc")]
 pub mod heap;

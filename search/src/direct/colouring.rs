@@ -1,4 +1,5 @@
-//! The fewest hidden states as an exact question: SAT colours the prefix tree with fewer than merging took.
+//! Looks for a machine with fewer hidden states than merging found, by having SAT colour the prefix
+//! tree.
 //!
 //! The solver is told of the tree only where its last machine went wrong, shallowest nodes first. A machine is
 //! returned only once it has been run over the whole tree.

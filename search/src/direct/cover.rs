@@ -1,4 +1,5 @@
-//! Rules from a table with gaps, by two-level minimisation as in Quine and McCluskey's method.
+//! Turns a truth table with gaps into rules, by two-level minimisation as in Quine and McCluskey's
+//! method.
 //!
 //! The gaps are filled in the way that takes fewest conditions to say. The rules then cover that whole
 //! table, so no two of them clash and no state is left to chance.

@@ -1,4 +1,5 @@
-//! A task about one object, as a table with a column for each constraint.
+//! Views a task about one object as a table, with a column for each constraint and a row for each step.
+//! The direct methods all work on this view.
 
 use apperception_core::{PredicateId, Statement, Task};
 use core::ops::Range;

@@ -1,4 +1,4 @@
-//! The fewest sensors of which one sensor's next value is a function.
+//! Finds the fewest sensors of which one sensor's next value is a function.
 //!
 //! Two steps after which the sensor differs must differ in one of those. So they form a hitting set of
 //! all such differences, which are found one at a time, as counterexamples to the sets that are tried.

@@ -1,4 +1,5 @@
-//! Hidden states, by evidence-driven state merging in the blue fringe (Lang, Pearlmutter and Price).
+//! Infers hidden states by evidence-driven state merging in the blue fringe (Lang, Pearlmutter and
+//! Price).
 //!
 //! Invariant: red states are those of the machine so far, and whatever else hangs off them is a tree.
 //! So folding a blue state into a red one ends, and sees each of its edges once.

@@ -1,4 +1,4 @@
-//! First drafts that are worked out rather than searched for, where a task is a plain table.
+//! Computes a first draft directly, with no local search, where a task is a plain table.
 //!
 //! With full readings each sensor is a small problem of its own: its next value is a function of a few
 //! others ([`inputs`]), and rules are a cover of that function ([`cover`]). Sensors that are a function

@@ -1,4 +1,4 @@
-//! When SAT is asked, and what its answer proves.
+//! The exact stage: when the search asks SAT for a cheaper theory, and what a refutation proves.
 
 pub mod proof;
 #[cfg(feature = "exact")]

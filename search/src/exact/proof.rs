@@ -1,4 +1,4 @@
-//! What a refutation is about.
+//! A proof that no cheaper theory exists, and the space of theories that it holds for.
 
 use apperception_core::{PredicateId, Statement, TypeId};
 use std::string::String;

@@ -1,4 +1,5 @@
-//! The space that a proof is about, from a template or from a theory.
+//! Builds the space that a proof is about, from a template or around a theory, and decides whether a
+//! proof covers a given theory.
 
 use super::proof::{Proof, ProofSpace};
 use crate::theory::space::Extent;

@@ -1,4 +1,4 @@
-//! SAT beside the chain.
+//! Shares the search's time between the Markov chain and the SAT solver.
 //!
 //! Once the chain has been quiet for a while, the solver is asked for a cheaper theory in the space
 //! of the best one: a model goes back to the chain, and a refutation is a proof. Between those
@@ -19,7 +19,7 @@ use apperception_solver_bridge::{Answer, EncodeError, Prover, Question, Scope, S
 use hashbrown::{HashMap, HashSet};
 use std::vec::Vec;
 
-/// How the stage works.
+/// The settings of the exact stage.
 pub struct StageOptions<'a> {
     pub solver: Solver,
     /// There is no chain beside it.

@@ -52,6 +52,7 @@ pub(crate) struct Engine<'a> {
     pub base: Draft<'a>,
     /// The sensed families of `base`.
     pub sensed: Set,
+    /// The working draft, in which each run is set up and each theory is handed to the judge.
     pub work: Draft<'a>,
     pub run: Option<Run>,
     constructions: u8,
@@ -195,7 +196,7 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    /// Has the working draft judged and, if it is valid, shelves it for further runs.
+    /// Has the working draft judged and, if it is valid, archives it for further runs.
     pub fn submit_work(&mut self, task: &Task<'_>) -> Result<i64, CheckError> {
         let score = self.judge.offer(task, &self.work)?;
         self.archive_work(task, Merit { score, faults: 0 });

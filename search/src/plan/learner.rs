@@ -1,4 +1,5 @@
-//! The anytime learner.
+//! The public face of the anytime search for step rules. It validates a task, lays the engine out in
+//! the caller's buffers, and works only while it is polled.
 
 use crate::options::Options;
 use crate::plan::engine::{Engine, Run};
@@ -51,11 +52,12 @@ pub enum LearnError {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Needs {
-    /// Entries of `u64`.
+    /// The length of the buffer of `u64`s.
     pub words: usize,
-    /// Entries of [`Statement`].
+    /// The length of the buffer of [`Statement`]s.
     pub statements: usize,
-    /// Entries of [`Atom`]. Only an [`OnlineLearner`](crate::OnlineLearner) needs any.
+    /// The length of the buffer of [`Atom`]s. Only an [`OnlineLearner`](crate::OnlineLearner) needs
+    /// one.
     pub readings: usize,
 }
 
@@ -75,7 +77,11 @@ pub struct Learner<'a> {
 }
 
 impl<'a> Learner<'a> {
-    /// The storage that a learner needs for `task`.
+    /// The lengths of the buffers that a learner needs for `task`.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError::Theory`] if the signature is too large to run.
     pub fn storage_needed(task: &Task<'_>, options: &Options<'_>) -> Result<Needs, LearnError> {
         let capacity =
             Capacity::new(task.signature(), task.total_steps(), task.episodes().into(), options)?;
@@ -83,6 +89,11 @@ impl<'a> Learner<'a> {
     }
 
     /// Validates the task and lays out the buffers, whose contents do not matter.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError::StorageFull`] if a buffer is too short, and another [`LearnError`] if the task or
+    /// the template is malformed or past the search's limits.
     pub fn new(
         task: Task<'a>,
         options: Options<'a>,
@@ -140,6 +151,10 @@ impl<'a> Learner<'a> {
 
     /// Checks a theory from elsewhere and, if it is valid, keeps it and builds on it. With a
     /// template, the caller vouches that the theory lies inside it.
+    ///
+    /// # Errors
+    ///
+    /// The checker's reason, if the theory does not make sense of the task or is too large to hold.
     pub fn offer(&mut self, theory: &[Statement]) -> Result<(), CheckError> {
         self.engine.work.assign(theory).map_err(|_| TheoryError::TooLarge)?;
         self.engine.submit_work(&self.task).map(drop)
@@ -147,6 +162,11 @@ impl<'a> Learner<'a> {
 
     /// Turns at once to a draft that need not be valid, such as a theory of other readings. It must
     /// start with the task's signature. Initial conditions that it lacks are searched for.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError`] if the draft is malformed, does not extend the task, or is longer than the
+    /// learner can hold.
     pub fn start_from(&mut self, draft: &[Statement]) -> Result<(), LearnError> {
         let full = LearnError::DraftFull { needed: draft.len(), room: self.engine.work.capacity() };
         self.engine.work.assign(draft).map_err(|_| full)?;

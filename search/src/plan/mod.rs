@@ -1,4 +1,5 @@
-//! Which run comes next: constructions, templates grown from parts, and the schedule.
+//! Directs the search: constructs a first answer, grows templates from parts, and chooses each run of
+//! the chain.
 
 pub mod construct;
 pub mod engine;

@@ -18,7 +18,7 @@ use crate::tuning::anneal::{FULL_HEAT, ROUND};
 use crate::tuning::plan::*;
 use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance, rules};
 
-/// How a run begins.
+/// The length of a run, in proposals, and how hot it starts.
 #[derive(Clone, Copy)]
 pub(crate) struct RunSettings {
     pub length: u32,
@@ -142,6 +142,7 @@ impl Engine<'_> {
         family.map(|family| family as u8)
     }
 
+    /// Puts in `work` the template that `recipe` describes.
     fn instantiate(
         &mut self,
         task: &Task<'_>,

@@ -1,4 +1,4 @@
-//! What the readings alone suggest for their gaps.
+//! Guesses the missing readings from the readings alone, so that the prior can charge for odd fillings.
 //!
 //! A gap is a free choice, and a theory can save atoms by filling it with something never seen, such
 //! as an odd first state. So the prior charges for departing from a guess: much, where all the

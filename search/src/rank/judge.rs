@@ -1,4 +1,5 @@
-//! The one door out of the search: a theory is kept only after core's checker has passed it.
+//! Checks each candidate theory with core's checker, prices it, and keeps the best. Every theory that
+//! the search returns has come through here, so a fault in the scorer cannot yield an invalid one.
 
 use crate::rank::guess::{Guess, guesses_at};
 use crate::rank::prior::Prior;
@@ -20,7 +21,7 @@ pub struct Found<'a> {
     pub theory: &'a [Statement],
     /// Initial atoms, plus each rule's body atoms and head.
     pub cost: u32,
-    /// The readings that its trace lacks.
+    /// The number of readings that its trace lacks.
     pub misses: u32,
     /// Its charge under the chosen [`Rank`](crate::Rank), in sixteenths of an atom. Lower is better.
     pub price: i64,
@@ -32,6 +33,7 @@ impl<'a> Found<'a> {
     }
 }
 
+/// The best theory so far by one measure.
 struct Incumbent<'a> {
     theory: List<'a, Statement>,
     label: Option<Label>,

@@ -1,4 +1,5 @@
-//! Which valid theory is best: the prior, the judge that applies it, and the vote among rivals.
+//! Ranks valid theories: the prior that prices them, the judge that checks and keeps them, and the vote
+//! among rivals.
 
 pub mod guess;
 pub mod judge;

@@ -1,4 +1,4 @@
-//! What a theory is charged, in sixteenths of an atom.
+//! The prior over theories, as a price in sixteenths of an atom. A lower price is more plausible.
 //!
 //! Counting atoms alone favours accidents: rules with many variables, rules that tie unrelated
 //! things together, and unseen objects that merely store the readings. The default prior charges

@@ -1,4 +1,4 @@
-//! Rival theories vote on the readings that nobody sensed.
+//! Estimates how sure each inferred reading is, by a weighted vote among rival theories.
 
 use super::judge::Found;
 use crate::tuning::vote::*;

@@ -1,4 +1,5 @@
-//! Questions about the scored trace: where it fails, what holds in it, and whether it is connected.
+//! Queries on the scored trace: where it fails, what holds in it, and whether it is connected. The
+//! moves use them to aim at faults, and the chain to reweigh those.
 
 use super::memory::{CLASHING, HEAVY, KNOWN, MARKS, MISSED};
 use super::{Scorer, WEIGHT_LANES};

@@ -1,4 +1,5 @@
-//! The frame axiom over one family and one block: from what rules force to states and faults.
+//! Applies the frame axiom to one family in 64 steps at once. From the atoms that rules force, it
+//! computes the family's states, misses and clashes.
 
 use super::memory::{CLASHING, DERIVED, HEAVY, KNOWN, MARKS, MISSED, Region};
 use super::{Scorer, WEIGHT_LANES};

@@ -1,4 +1,5 @@
-//! The scorer's words, where each lies, and the journal that undoes a proposal.
+//! The layout of the scorer's table of `u64`s, and the journal of writes that undoes a refused
+//! proposal.
 
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;

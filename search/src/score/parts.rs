@@ -1,4 +1,5 @@
-//! The scorer's state, by what it is for.
+//! The parts of the scorer's state: totals, pending work, rules, scope, fault weights and the undo
+//! record.
 
 use super::join::Match;
 use crate::storage::arena::{Arena, List};

@@ -1,4 +1,5 @@
-//! Steps as the bits (*lanes*) of words, 64 to a *block*, with episodes end to end.
+//! Packs the steps of all episodes end to end into `u64`s, so that one operation works on 64 steps. A
+//! step's bit is its *lane*, and 64 lanes are a *block*.
 
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::capacity::{TAIL, blocks_needed};

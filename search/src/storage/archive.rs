@@ -1,9 +1,11 @@
-//! The best few theories or drafts, at most one for each key.
+//! An elite archive in fixed storage: the best few theories or drafts, with at most one for each key,
+//! which keeps them diverse.
 
 use crate::storage::arena::{Arena, List};
 use apperception_core::Statement;
 use bytemuck::{Pod, Zeroable};
 
+/// What is known of an archived draft.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Label {

@@ -1,4 +1,4 @@
-//! Typed tables cut from the caller's buffers.
+//! Cuts typed tables and lists from the caller's buffers, so that the learner never allocates.
 
 use bytemuck::{Pod, cast_slice_mut};
 use core::ops::{Deref, DerefMut};

@@ -1,4 +1,4 @@
-//! Small sets, and the positions of bits.
+//! Sets of up to 128 members as bits, and integer helpers that give the same result on every target.
 
 use bytemuck::{Pod, Zeroable};
 use core::ops::{BitAnd, BitOr, BitOrAssign, Sub};

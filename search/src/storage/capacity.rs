@@ -8,7 +8,7 @@ use apperception_core::{Monitor, Statement, TheoryError, TypeId, check_storage_n
 /// The scorer's share is capped at 96 MB, and a theory at a million statements.
 const MOST_SCORER_WORDS: usize = 12 << 20;
 const MOST_STATEMENTS: usize = 1 << 20;
-/// The statements on one shelf, so that a huge task keeps fewer drafts rather than more memory.
+/// The statements in one archive, so that a huge task keeps fewer drafts rather than more memory.
 const MOST_ARCHIVED: usize = 2 << 20;
 
 /// The atoms in a relation that a compact search may invent: that of ten objects among themselves.

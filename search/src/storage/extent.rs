@@ -1,4 +1,4 @@
-//! The size of a signature.
+//! Counts a signature's types and predicates, which gives the next free id of each.
 
 use apperception_core::Statement;
 

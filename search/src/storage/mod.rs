@@ -1,4 +1,6 @@
-//! Tables in the caller's buffers, their sizes, sets of bits and the seeded random number generator.
+//! The search's building blocks without an allocator: tables in the caller's buffers and their sizes,
+//! bit sets, an archive of drafts, and the seeded random number generator. Throughout this crate, a
+//! *word* of storage is a `u64`.
 
 pub mod archive;
 pub mod arena;

@@ -1,4 +1,5 @@
-//! Random choices in integer arithmetic, so that a seed gives the same search on every target.
+//! The search's random number generator. It uses integer arithmetic alone, so that a seed gives the
+//! same search on every target.
 
 use crate::storage::bits::{Set, log2_sixteenths};
 use rand::rngs::Xoshiro128PlusPlus;
@@ -17,16 +18,19 @@ impl Rng {
         ((u64::from(self.0.next_u32()) * bound as u64) >> 32) as usize
     }
 
+    /// True with a probability of `chance` percent.
     #[inline]
     pub fn percent(&mut self, chance: usize) -> bool {
         self.below(100) < chance
     }
 
+    /// A uniform choice from a slice, or `None` if it is empty.
     #[inline]
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> Option<T> {
         choices.get(self.below(choices.len())).copied()
     }
 
+    /// A uniform choice from an iterator, or `None` if it is empty.
     pub fn among<T>(&mut self, mut choices: impl Iterator<Item = T> + Clone) -> Option<T> {
         choices.nth(self.below(choices.clone().count()))
     }

@@ -1,4 +1,6 @@
-//! Which objects a signature is bound to connect, whatever the rules and initial conditions.
+//! Finds which objects a signature is bound to connect, whatever the rules and initial conditions. The
+//! scorer then checks spatial unity only among the rest, and the planner of runs adds any link that is
+//! missing.
 
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;

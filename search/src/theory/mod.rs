@@ -1,4 +1,4 @@
-//! Drafts of theories, and the signatures that they are over.
+//! The search's forms of a theory. A *draft* is a theory that is being edited, and need not be valid.
 
 pub mod builder;
 pub mod connect;

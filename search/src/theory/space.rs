@@ -1,4 +1,4 @@
-//! A signature as the search sees it.
+//! Indexes a signature for the search, as finite-domain variables.
 //!
 //! Each constraint is a *family* of variables that take one value at a time: an `xor` has a
 //! variable for each subject, valued in its predicates, and a `unique` relation one valued in

@@ -1,4 +1,4 @@
-//! A family's readings as a table: a run of steps for each variable.
+//! Tabulates a family's readings as *tracks*: for each variable, its value at each step.
 
 use crate::theory::space::Space;
 use apperception_core::Task;

@@ -1,4 +1,4 @@
-//! One run of annealing, and the odds of its moves.
+//! The temperatures and fault weights of one run of annealing, and the probabilities within its moves.
 
 use super::ATOM;
 
@@ -36,7 +36,7 @@ pub const TOLERANT_RETENTION: u32 = 200;
 pub const INSISTING_UNTIL: i64 = 40;
 /// Of the steps that fit, the one nearest to the miss is the likeliest cause.
 pub const LATEST_FIT_CHANCE: usize = 60;
-/// The lengths of abduced bodies, with their odds. Most true rules have two or three atoms.
+/// The lengths of abduced bodies, with their weights. Most true rules have two or three atoms.
 pub const BODY_LENGTHS: [(usize, usize); 6] = [(1, 12), (2, 30), (3, 30), (4, 18), (5, 8), (6, 2)];
 /// A walk goes on from a loose variable this often, while the body is short and once it is not.
 pub const WALK_ON_CHANCE: [usize; 2] = [85, 60];

@@ -1,6 +1,8 @@
-//! Every weight, temperature and budget of the search, with its reason. Odds are in percent.
+//! The prices, temperatures and budgets of the search, each with its reason. A `_CHANCE` is a
+//! probability in percent.
 //!
-//! The odds of each move and of each kind of part stand beside it, in the one list that names them all.
+//! The weights of the moves and of the kinds of part are not here: each stands in the list that names
+//! them all. The sizes of tables are in `storage::capacity`.
 
 pub mod anneal;
 #[cfg(feature = "std")]

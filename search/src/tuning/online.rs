@@ -2,7 +2,7 @@
 
 /// Fewer steps than this fit almost any theory.
 pub const FEWEST_STEPS: usize = 6;
-/// Surprises mount when this many of the last so many steps have had one.
+/// A trusted theory is relearned once this many of the last [`RECENT_STEPS`] steps have had a surprise.
 pub const SURPRISES_TO_RELEARN: usize = 2;
 /// The steps over which surprises are counted.
 pub const RECENT_STEPS: usize = 24;

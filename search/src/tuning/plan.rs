@@ -1,4 +1,4 @@
-//! Which run comes next, and how long it is.
+//! The lengths of runs, and the probabilities with which the next one is chosen.
 
 use super::anneal::ROUND;
 
@@ -24,7 +24,7 @@ pub const COMPETITIVE_MARGIN: i64 = 6 * super::ATOM;
 pub const JOIN_CHANCE: usize = 60;
 /// Beyond this, a run's length would not fit its counter.
 pub const MOST_DOUBLINGS: u32 = 12;
-/// How many parts a fresh template gets, with the odds. Parts often pay only in pairs.
+/// How many parts a fresh template gets, with the weights. Parts often pay only in pairs.
 pub const NEW_PARTS: [(usize, usize); 3] = [(1, 5), (2, 4), (3, 1)];
 /// A run focuses on a family with no piece yet this often, then on one with faults, then on a dear one.
 pub const UNTRIED_CHANCE: usize = 95;
@@ -54,7 +54,7 @@ pub const MOST_VISIT_PENALTY: i64 = 16 * super::ATOM;
 pub const FIRST_SWEEP: u128 = 1024;
 /// A new relation most likely leads to something that is sensed.
 pub const SENSED_TARGET_CHANCE: usize = 70;
-/// The values of a new part, with their odds. A part that is too small is enlarged later.
+/// The values of a new part, with their weights. A part that is too small is enlarged later.
 pub const PART_VALUES: [(u8, usize); 5] = [(2, 10), (3, 6), (4, 2), (5, 1), (6, 1)];
 /// The same for its objects.
 pub const PART_OBJECTS: [(u8, usize); 7] = [(2, 8), (3, 8), (4, 4), (5, 2), (6, 2), (7, 1), (8, 1)];

@@ -1,4 +1,4 @@
-//! The vote among rival theories.
+//! The weights in the vote among rival theories.
 
 use super::ATOM;
 

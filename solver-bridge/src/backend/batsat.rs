@@ -1,4 +1,4 @@
-//! The default back end.
+//! The default back end: batsat, a port of MiniSat that needs no C++ compiler.
 
 use super::Backend;
 use crate::lit::Lit;

@@ -1,4 +1,5 @@
-//! Cost and misses as unary counts, so that a tighter bound is a few short clauses.
+//! Encodes the bound on cost and misses. Both are counted in unary, so that tightening the bound takes
+//! a few short clauses.
 
 use super::{Formula, Guard};
 use crate::cnf::{FALSE, Lit, TRUE};

@@ -1,4 +1,4 @@
-//! The formula for "this template holds a valid theory".
+//! Encodes "this template holds a valid theory" as a CNF formula.
 //!
 //! Invariant: every valid theory in scope has a model, namely its own trace. The formula says only
 //! that each state meets the constraints, holds what is forced, and holds nothing that is neither

@@ -1,4 +1,4 @@
-//! Rules as slots whose atoms the solver selects, and what they force on the states.
+//! Encodes the rules, as slots whose atoms the solver selects, and what they force on the states.
 //!
 //! A slot's variables are the template's whole pool. One that the selected atoms leave out ranges
 //! idly over its type, which changes nothing. Slots are kept in descending order, since the order of

@@ -1,4 +1,4 @@
-//! A literal for each atom at each step, and the constraints on them.
+//! Encodes the trace: a literal for each atom at each step, and the constraints on them.
 //!
 //! Background, readings that must hold and their rivals are constants. A predicate that nothing can
 //! change has one literal for a whole episode.

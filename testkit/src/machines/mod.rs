@@ -36,7 +36,7 @@ pub struct Machine {
     start: fn() -> Tick,
 }
 
-/// A machine's clock, its luck and its fault.
+/// A machine's clock, its random numbers and its fault.
 struct World {
     now: f64,
     tick: f64,
@@ -92,7 +92,7 @@ pub struct Run {
 }
 
 impl Machine {
-    /// Runs healthy for `seconds`, and then until the allowance after `fault` has bitten.
+    /// Runs healthy for `seconds`, and then until the allowance after `fault` has first acted.
     pub fn run(&self, seed: u64, seconds: f64, fault: Option<&'static str>) -> Run {
         let rng = Xoshiro128PlusPlus::seed_from_u64(seed);
         let mut world = World {
@@ -121,7 +121,7 @@ impl Machine {
                 (run.fault_row, end) = (Some(row + 1), world.now + self.allowance);
             }
         }
-        assert_eq!(run.fault_row.is_some(), fault.is_some(), "{fault:?} never bites");
+        assert_eq!(run.fault_row.is_some(), fault.is_some(), "{fault:?} never acts");
         run
     }
 

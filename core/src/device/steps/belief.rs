@@ -1,4 +1,4 @@
-//! What ground rules expect of each step, and the recovery of hidden state after a surprise.
+//! Tracks the state of ground rules: predicts each step, and revises hidden state after a surprise.
 //!
 //! Invariant: after the same steps it believes what [`crate::Monitor`] does with its default replay
 //! limit, which is what `watch` runs. A seeded test holds the two to each other.

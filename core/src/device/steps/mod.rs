@@ -1,4 +1,5 @@
-//! Step rules on a device: from raw rows to steps, and from their surprises to alarms.
+//! The monitor of step rules on a device. It turns raw rows into steps, has `belief` predict each step,
+//! and raises an alarm for each surprise that is not excused.
 
 mod belief;
 mod rules;
@@ -12,7 +13,7 @@ use bytemuck::{Pod, Zeroable};
 use core::cell::Cell;
 use rules::Rules;
 
-/// In place of the index of a value.
+/// These stand in place of the index of a value.
 const MISSING: u16 = u16::MAX;
 const UNKNOWN_VALUE: u16 = u16::MAX - 1;
 const OUT_OF_RANGE: u16 = u16::MAX - 2;
@@ -25,12 +26,14 @@ struct ColumnState {
     value: u16,
     /// Its value at the last step.
     value_at_last_step: u16,
+    /// The steps for which its surprises may still be excused.
     doubt: u8,
     padding: [u8; 3],
 }
 
 const COLUMN_CELLS: usize = size_of::<ColumnState>() / size_of::<u32>();
 
+/// The length of the monitor's storage, in `u64`s.
 pub fn words_needed(tables: &Tables<'_>) -> usize {
     (COLUMN_CELLS * tables.columns.len() + SLOTS * tables.words.len()).div_ceil(2)
 }

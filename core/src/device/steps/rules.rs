@@ -1,4 +1,5 @@
-//! Step rules with their objects filled in, so that each is a test of a few masks.
+//! Evaluates ground rules. Their variables were replaced by objects on export, so each is a test of a
+//! few masks.
 //!
 //! It computes what [`Evaluator`](crate::Evaluator) does for the theory that the rules came from.
 

@@ -1,4 +1,6 @@
-//! Follows a live stream with a theory.
+//! Follows a live stream with step rules. Each step is predicted and then compared with its readings,
+//! and a reading that was not predicted is a *surprise*. The last few steps are kept, so that
+//! `recovery` can revise hidden state.
 
 mod recovery;
 
@@ -12,6 +14,7 @@ use crate::{Atom, Evaluator, State, Statement, TheoryError, Tolerance, Violation
 pub(crate) const HISTORY: usize = 8;
 /// How many steps back a revision may start.
 pub(crate) const AGES: [usize; 3] = [HISTORY - 1, 3, 1];
+/// The evaluations of the rules that recovery may spend on one surprise.
 pub(crate) const DEFAULT_REPLAY_LIMIT: u32 = 512;
 
 /// The monitor's states, after the evaluator's storage.
@@ -42,12 +45,12 @@ fn spare_words(sizes: &Sizes) -> usize {
     Slot::COUNT * sizes.state
 }
 
-/// What one step of a [`Monitor`] came to.
+/// The result of one step of a [`Monitor`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Report {
-    /// The readings that the theory did not expect.
+    /// The number of readings that the theory did not expect.
     pub surprises: u32,
     /// Whether unsensed state was revised to account for them.
     pub revised: bool,
@@ -59,6 +62,9 @@ pub struct Report {
 ///
 /// A step without surprises evaluates the rules once. One with surprises evaluates them at most
 /// [`set_replay_limit`](Self::set_replay_limit) more times. Nothing allocates or panics.
+///
+/// It works on atoms. To raise alarms from raw readings, use `device::Monitor`, which replaces it for
+/// that job. The [crate's first page](crate) compares the monitors.
 #[derive(Clone, Debug)]
 pub struct Monitor<S> {
     evaluator: Evaluator<S>,
@@ -72,7 +78,11 @@ pub struct Monitor<S> {
 }
 
 impl Monitor<()> {
-    /// The words of storage that `theory` needs.
+    /// The length of the storage, in `u32`s, that a monitor of `theory` needs.
+    ///
+    /// # Errors
+    ///
+    /// [`TheoryError::TooLarge`] if the signature has too many types, objects or ground atoms.
     pub fn storage_needed(theory: &[Statement]) -> Result<usize, TheoryError> {
         let sizes = measure(theory)?;
         Ok(sizes.evaluator_words() + spare_words(&sizes))
@@ -82,6 +92,10 @@ impl Monitor<()> {
 impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
     /// A monitor that starts from the initial conditions of episode 0. Under
     /// [`Tolerance::Noise`] a lone odd reading is disbelieved; otherwise readings always win.
+    ///
+    /// # Errors
+    ///
+    /// [`TheoryError`] if the theory is malformed or too large, or `storage` is too short.
     pub fn new(
         theory: &[Statement],
         tolerance: Tolerance,
@@ -119,8 +133,12 @@ impl<S: AsRef<[u32]> + AsMut<[u32]>> Monitor<S> {
         self.remembered = 0;
     }
 
-    /// Takes one step's inputs and readings, in any order. Sensors may be left out. An atom outside
-    /// the signature or two rival readings are an error, and the step is then not taken.
+    /// Takes one step's inputs and readings, in any order. Sensors may be left out.
+    ///
+    /// # Errors
+    ///
+    /// [`Violation::UnknownAtom`] for an atom outside the signature, and [`Violation::Clash`] for two
+    /// rival readings. The step is then not taken.
     pub fn step(&mut self, readings: &[Atom]) -> Result<Report, Violation> {
         self.stage(readings)?;
         self.now = HISTORY + (self.now + 1) % HISTORY;

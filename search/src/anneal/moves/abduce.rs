@@ -1,6 +1,6 @@
-//! New rules from the trace itself: take a head that should hold, walk outward through the atoms
-//! that held just before it, and put variables for the objects. Such a rule is sure to fire, and to
-//! be right at least once, which a random one seldom is.
+//! Proposes new rules by abduction from the trace. It takes a head that should hold, walks outward
+//! through the atoms that held just before it, and puts variables for the objects. Such a rule is sure
+//! to fire and to be right at least once, which a random one seldom is.
 
 use super::Proposer;
 use crate::score::Place;

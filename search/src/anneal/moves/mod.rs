@@ -1,4 +1,6 @@
-//! The chain's proposals. Each makes a few edits in the scorer, or gives up with `None`.
+//! The moves of the Markov chain. Each proposes a neighbouring draft by making a few edits in the
+//! scorer, or returns `None` if it does not apply. The chain then scores the edits, and keeps or undoes
+//! them.
 
 mod abduce;
 mod starts;
@@ -15,8 +17,8 @@ use crate::tuning::anneal::*;
 use apperception_core::Template;
 use bytemuck::{Pod, Zeroable};
 
-/// A way to say something about an object: a predicate, or any of its `xor`, with the object as
-/// argument `side`.
+/// An argument position that an object of some type can fill: argument `side` of a predicate, or of any
+/// predicate in its `xor`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Argument {
@@ -36,7 +38,7 @@ enum Move {
     ChangeStart,
 }
 
-/// What the moves need to know of the loaded signature.
+/// The moves that apply to the loaded signature, with their weights and the tables that they draw from.
 pub(crate) struct MoveSet<'a> {
     /// Grouped by type, with `argument_bounds` as the start of each group and the end of the last.
     arguments: List<'a, Argument>,
@@ -113,6 +115,7 @@ impl<'a> MoveSet<'a> {
     }
 }
 
+/// Draws one move and makes its edits.
 pub(crate) struct Proposer<'p, 'a> {
     pub scorer: &'p mut Scorer<'a>,
     pub move_set: &'p MoveSet<'a>,

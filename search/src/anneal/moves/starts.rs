@@ -1,5 +1,5 @@
-//! Changes to initial conditions. A link within one type is often a cycle, which any single change
-//! would break, so links also have moves that keep cycles whole.
+//! Moves that change initial conditions. A link within one type is often a cycle, which any single
+//! change would break, so links also have moves that keep cycles whole.
 
 use super::Proposer;
 use crate::score::Place;

@@ -1,4 +1,4 @@
-//! Small changes to one rule. Each keeps it well typed.
+//! Moves that make a small change to one rule, and keep it well typed.
 
 use super::Proposer;
 use crate::storage::bits::ones;
@@ -21,7 +21,7 @@ enum Edit {
     FlipTiming,
 }
 
-/// Every edit, with its odds. Conditions come and go most, since that is how a rule is made to fit.
+/// Every edit, with its weight. Conditions come and go most, since that is how a rule is made to fit.
 const EDITS: [(Edit, usize); 11] = [
     (Edit::DropCondition, 6),
     (Edit::DropVariable, 3),

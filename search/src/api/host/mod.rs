@@ -155,6 +155,10 @@ impl<'a> Search<'a> {
 
     /// Works a theory out without the chain, if the task is a plain table: one object, with an `xor` of
     /// unary predicates for each sensor. It is quick, and holds any number of sensors, rules and steps.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError::Theory`] if the signature or the resulting theory is too large to check.
     pub fn run_directly(&self, task: &Task<'_>) -> Result<Outcome, LearnError> {
         let started = Instant::now();
         check_storage_needed(task.signature())?;
@@ -176,11 +180,20 @@ impl<'a> Search<'a> {
     }
 
     /// Runs the search.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError`] if the task, the template or the draft to start from is malformed or too large,
+    /// or the solver is not in this build. Finding no theory is not an error: see [`Outcome::status`].
     pub fn run(&self, task: &Task<'_>) -> Result<Outcome, LearnError> {
         self.run_with_progress(task, &mut |_| {})
     }
 
     /// Runs the search, and calls `report` on this thread every few milliseconds.
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run).
     pub fn run_with_progress(
         &self,
         task: &Task<'_>,

@@ -1,4 +1,4 @@
-//! What a search came to.
+//! The result of a search on a host, and the rule for when it may be called optimal.
 
 #[cfg(feature = "exact")]
 use crate::ProofSpace;
@@ -15,7 +15,7 @@ pub struct Theory {
     pub statements: Vec<Statement>,
     /// Initial atoms, plus each rule's body atoms and head.
     pub cost: u32,
-    /// The readings that its trace lacks.
+    /// The number of readings that its trace lacks.
     pub misses: u32,
     /// Its charge under the chosen rank, in sixteenths of an atom.
     pub price: i64,

@@ -1,4 +1,5 @@
-//! One thread of a search, and the board on which threads share what they find.
+//! One thread of a search. Each thread runs a learner with its own seed, and passes its best theories
+//! to the others through `Shared`. The first thread also runs the exact stage.
 
 use super::{Outcome, Progress, Search, StopReason, Theory};
 #[cfg(feature = "exact")]
@@ -13,6 +14,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
+/// What the threads share: the clock, the reason to stop, and their best theories.
 pub(super) struct Shared {
     pub started: Instant,
     reason: OnceLock<StopReason>,
@@ -203,6 +205,8 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// Publishes this thread's gains, takes in those of the others, and stops the search if it has met
+    /// its target or stalled.
     fn exchange_theories(&mut self) {
         let improved = self.learner.engine.judge.improvements != self.improvements;
         if self.search.threads > 1 {

@@ -1,4 +1,5 @@
-//! The exact stage for an online learner, on a thread of its own.
+//! Runs SAT for an online learner on a thread of its own, so that the control loop never waits for the
+//! solver.
 
 use super::{OnlineLearner, TOLERANCE};
 use crate::ProofSpace;
@@ -50,6 +51,10 @@ pub struct ExactHelper {
 
 impl ExactHelper {
     /// Starts the thread.
+    ///
+    /// # Errors
+    ///
+    /// The system's error, if it refuses to start a thread.
     pub fn spawn() -> std::io::Result<Self> {
         let ((jobs, inbox), (outbox, results)) = (channel::<Job>(), channel());
         let wanted = Arc::new(AtomicU64::new(0));
@@ -63,8 +68,8 @@ impl ExactHelper {
         Ok(Self { jobs, results, wanted })
     }
 
-    /// Trades news with the learner, without waiting for the solver. Call it between polls. Returns
-    /// how many of the solver's theories passed the learner's checker.
+    /// Gives the learner the solver's theories, and the solver the learner's best, without waiting. Call it
+    /// between polls. Returns how many of the solver's theories passed the learner's checker.
     pub fn exchange(&mut self, learner: &mut OnlineLearner<'_>) -> usize {
         if learner.study.is_some_and(|study| study.stage != super::Stage::Search) {
             return 0;

@@ -1,11 +1,11 @@
-//! Learning inside a control loop.
+//! Learns inside a control loop, while the *serving* theory goes on predicting the stream.
 //!
-//! A *study* is one search on a frozen copy of the window, from the serving theory. It begins when
-//! there is no theory or when surprises mount, begins again if newer readings surprise its result,
-//! and ends when it stops improving.
+//! A *study* is one search on a frozen copy of the window of recent steps, starting from the serving
+//! theory. One begins when there is no theory or surprises are frequent. It begins again if newer
+//! readings surprise its result, and ends when it stops improving.
 //!
 //! If a theory that had long been right starts failing, the world has changed, and the steps before
-//! that are forgotten. So that its sound rules are not lost for want of recent evidence, any of them
+//! that are forgotten. Its sound rules might then be lost for want of recent evidence, so each of them
 //! that does no harm is put back into each new theory.
 
 #[cfg(feature = "exact")]
@@ -38,6 +38,11 @@ pub struct OnlineStorage<'a> {
 
 impl<'a> OnlineStorage<'a> {
     /// Each buffer must be as long as [`OnlineLearner::storage_needed`] says.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError::StorageFull`] if a buffer is too short, and another [`LearnError`] if the
+    /// signature or the template is malformed or past the search's limits.
     pub fn new(
         words: &'a mut [u64],
         statements: &'a mut [Statement],
@@ -73,7 +78,11 @@ pub struct OnlineLearner<'a> {
 }
 
 impl<'a> OnlineLearner<'a> {
-    /// The storage for a window of this many steps.
+    /// The lengths of the buffers for a learner whose window holds `window` steps.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError::Theory`] if the signature is too large to run.
     pub fn storage_needed(
         signature: &[Statement],
         window: usize,
@@ -149,6 +158,11 @@ impl<'a> OnlineLearner<'a> {
     }
 
     /// Serves a saved model, whose theory must start with the signature, until a better one is learned.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError`] if the model does not decode, or its theory is malformed, does not extend the
+    /// signature or does not fit.
     pub fn resume(&mut self, model: &Model<'_>) -> Result<(), LearnError> {
         self.engine
             .work
@@ -188,7 +202,11 @@ impl<'a> OnlineLearner<'a> {
     }
 
     /// Takes one step's readings, and a value for every input. The report is `None` until there is a
-    /// theory. Readings that [`Monitor::step`] refuses are refused here too, and change nothing.
+    /// theory.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Monitor::step`]. Readings that are refused change nothing.
     pub fn observe(&mut self, readings: &[Atom]) -> Result<Option<Report>, Violation> {
         let Some(monitor) = &mut self.monitor else { return Ok(None) };
         let report = monitor.step(readings)?;

@@ -1,8 +1,9 @@
-//! One search on a frozen window, in stages.
+//! One search of the online learner on a frozen window, split into stages so that each call stays
+//! short.
 //!
-//! Invariant: each stage but the search has one theory run over the window, and is charged to the budget.
-//! So a call with a small budget takes one stage at most, and the result does not depend on how a budget
-//! is split among calls.
+//! Invariant: each stage but the search runs one theory over the window, and is charged to the budget.
+//! So a call with a small budget takes one stage at most, and the result does not depend on how a
+//! budget is split among calls.
 
 use super::{OnlineLearner, TOLERANCE};
 use crate::tuning::ATOM;
@@ -26,7 +27,7 @@ pub(super) enum Stage {
     /// Starts the chain from it.
     Load,
     Search,
-    /// Tries the heritage's next rule, from statement `from` on, in the best theory.
+    /// Tries the last trusted theory's next rule, from statement `from` on, in the best theory.
     Inherit {
         from: usize,
         misses: u32,
@@ -118,8 +119,8 @@ impl OnlineLearner<'_> {
         replaced
     }
 
-    /// Keeps the heritage's next rule that the working draft lacks, if it does no harm. `None` if there
-    /// is no such rule.
+    /// Adds the last trusted theory's next rule that the working draft lacks, and keeps it if it does
+    /// no harm. `None` if there is no such rule.
     fn inherit(&mut self, mut from: usize, misses: u32) -> Option<Stage> {
         let (task, engine) = (self.frozen.task(&self.signature, TOLERANCE)?, &mut self.engine);
         let declarations = |statement: &&Statement| !statement.has_cost();

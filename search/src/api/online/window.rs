@@ -1,4 +1,4 @@
-//! The last few steps of a stream.
+//! A sliding window over a stream, in fixed storage, which the online learner views as a task.
 
 use crate::storage::arena::{Arena, Full, List};
 use apperception_core::{Atom, Statement, Task, Tolerance};

@@ -1,4 +1,6 @@
-//! The construction of last resort: one clock that stops, and a table of every reading by its time.
+//! Constructs a theory when no other construction is valid. It invents one clock that stops at the last
+//! step, and a table that gives every reading by that clock. It predicts nothing, but its trace is
+//! quick to check.
 
 use super::Constructor;
 use crate::storage::arena::{Arena, Full};

@@ -1,4 +1,5 @@
-//! The shortest lead-in and period that fit one subject's readings.
+//! Fits a *lasso* to one subject's readings: the shortest lead-in, followed by a cycle that repeats for
+//! ever.
 
 use crate::theory::tracks::GAP;
 

@@ -1,4 +1,5 @@
-//! Constraints for predicates that a task or a template leaves without one.
+//! Chooses constraints for *loose* predicates, which a task or a template leaves without one.
+//! Conceptual unity requires each predicate to be in some constraint.
 
 use crate::storage::arena::Full;
 use crate::storage::rng::Rng;

@@ -1,5 +1,5 @@
-//! The general parts that templates are grown from. Some come with the rules that make them what
-//! they are, as a starting point: in time the chain is free to change or drop those.
+//! The general parts that templates are grown from, such as counters, rings and registers. Some come
+//! with their defining rules as a starting point, which the chain may later change or drop.
 
 use crate::score::Focus;
 use crate::storage::arena::Full;
@@ -69,7 +69,7 @@ pub(crate) struct Part {
     detail: u8,
 }
 
-/// The latent predicates that may head rules though none does yet.
+/// The latent predicates that may change, and so may head rules, though none heads one yet.
 pub(crate) type Fluents = heapless::Vec<PredicateId, 16>;
 
 /// The first background relation that could lead each value of a `unique` family to a next one.

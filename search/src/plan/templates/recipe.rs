@@ -1,4 +1,5 @@
-//! A template as a list of parts, and a numbering that reaches every such list.
+//! A *recipe* is a template written as a list of parts. Recipes are numbered, so that the schedule can
+//! sweep through them all.
 
 use super::part::{Kind, Part};
 use crate::storage::bits::mix;

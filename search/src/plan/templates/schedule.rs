@@ -1,4 +1,4 @@
-//! Which run comes next.
+//! Chooses the template of the next run, as a bandit whose arms are recipes.
 //!
 //! Most runs go to the recipes and drafts that have scored best, discounted by the runs that they
 //! have had. Every [`FAIR_SHARE`]th walks through the numbering of all recipes, in sweeps that each
@@ -45,7 +45,7 @@ pub(crate) struct Schedule<'a> {
     numbered: u128,
 }
 
-/// A score, made worse by the attention that it has had and shaken by chance.
+/// A score plus a penalty for the runs that it has had, less some random noise. The lowest is run next.
 pub(crate) fn discounted_score(score: i64, best: i64, visits: u32, rng: &mut Rng) -> i64 {
     // Scores spread in proportion to their size, so the discount does too.
     let unit = (best / VISIT_PENALTY_SHARE).clamp(ATOM, MOST_VISIT_PENALTY);
