@@ -129,8 +129,3 @@ pub fn agrees(bytes: &[u8]) -> &'static str {
         Err(_) => "cover",
     }
 }
-
-#[test]
-fn constraints_that_share_a_predicate_bring_no_rival_readings() {
-    assert_ne!(agrees(include_bytes!("../findings/world-with-rival-readings")), "skipped");
-}

@@ -28,6 +28,11 @@ use std::collections::BTreeMap;
 
 /// Runs a property on seeded random bytes, and requires each of `reached` to have come up.
 pub fn on_random_bytes(cases: u32, reached: &[&str], property: impl Fn(&[u8]) -> &'static str) {
+    run_seeded(cases, reached, &property);
+}
+
+/// Not generic, so that proptest's generators are compiled once and optimised, here, and not in each test.
+fn run_seeded(cases: u32, reached: &[&str], property: &dyn Fn(&[u8]) -> &'static str) {
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(1),

@@ -104,15 +104,3 @@ pub fn stays_true(bytes: &[u8]) -> &'static str {
     }
     case
 }
-
-#[test]
-fn what_fuzzing_found_stays_mended() {
-    let findings: [(&[u8], _); 3] = [
-        (include_bytes!("../findings/scorer-join-too-wide-on-load"), "no room"),
-        (include_bytes!("../findings/scorer-block-past-the-readings"), "valid and long"),
-        (include_bytes!("../findings/scorer-saving-after-an-early-stop"), "valid"),
-    ];
-    for (bytes, case) in findings {
-        assert_eq!(stays_true(bytes), case);
-    }
-}

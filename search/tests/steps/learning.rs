@@ -280,3 +280,18 @@ fn every_claim_agrees_with_enumeration() {
         apperception_testkit::encoding::claims_are_true,
     );
 }
+
+#[test]
+fn what_fuzzing_found_stays_mended() {
+    let findings: [(&[u8], _); 3] = [
+        (include_bytes!("../../../testkit/findings/scorer-join-too-wide-on-load"), "no room"),
+        (
+            include_bytes!("../../../testkit/findings/scorer-block-past-the-readings"),
+            "valid and long",
+        ),
+        (include_bytes!("../../../testkit/findings/scorer-saving-after-an-early-stop"), "valid"),
+    ];
+    for (bytes, case) in findings {
+        assert_eq!(scorer::stays_true(bytes), case);
+    }
+}

@@ -19,3 +19,11 @@ fn the_monitor_of_laws_agrees_with_the_plain_one() {
     let reached = ["unexpected", "early", "late", "range", "rate", "unknown", "silent"];
     on_random_bytes(20_000, &reached, laws::monitors_agree);
 }
+
+#[test]
+fn constraints_that_share_a_predicate_bring_no_rival_readings() {
+    assert_ne!(
+        interpreter::agrees(include_bytes!("../../../testkit/findings/world-with-rival-readings")),
+        "skipped"
+    );
+}
