@@ -1,35 +1,74 @@
 //! Plots of a stretch of a log: numbers with their bands and thresholds, and lanes of states.
 
+use super::COLOURS;
+use super::html::{Html, html};
 use apperception_core::laws::{Condition, Limits, Micros};
 use apperception_formats::laws::LawsFile;
-use serde_json::{Value, json};
-use std::fmt::Write;
 use std::ops::Range;
 
-/// A plot's own units. The page stretches it, and keeps every label outside it.
+/// A plot's size in SVG units. The page stretches it, and so keeps every label outside it.
 const WIDTH: f64 = 1000.0;
 const HEIGHT: f32 = 100.0;
-const COLOURS: usize = 8;
 
-/// The rows of a log, as they were followed.
+/// The rows of a log, as the monitor followed them.
 #[derive(Default)]
 pub struct Trace {
-    /// They never fall, even where the clock does.
+    /// Each row's time. They never fall, even where the log's clock does.
     pub times: Vec<Micros>,
+    /// For each column, its reading at each row.
     pub readings: Vec<Vec<f32>>,
-    /// For each law, the rows in which it was a band that applied.
+    /// For each law, the stretches of rows in which its limits applied.
     pub settled: Vec<Vec<Range<usize>>>,
-    /// The row and the column of each alarm.
-    pub alarms: Vec<(usize, Option<usize>)>,
+    pub alarms: Vec<AlarmMark>,
 }
 
+pub struct AlarmMark {
+    pub row: usize,
+    pub column: Option<usize>,
+}
+
+/// Some rows of a trace, to be plotted side by side.
 pub struct View<'a> {
     pub theory: &'a LawsFile,
     pub trace: &'a Trace,
     pub rows: Range<usize>,
 }
 
+/// One column's plot, before it is framed.
+struct Plot {
+    /// Its class in the style sheet.
+    class: &'static str,
+    legend: Html,
+    shapes: Html,
+}
+
+/// Limits on a column's level, and a stretch of rows in which they applied.
+struct Shade {
+    limits: Limits,
+    rows: Range<usize>,
+}
+
+/// The least and the greatest of the readings that are known.
+fn extremes(readings: &[f32]) -> Option<Limits> {
+    let known = readings.iter().copied().filter(|reading| reading.is_finite());
+    Some(Limits { low: known.clone().reduce(f32::min)?, high: known.reduce(f32::max)? })
+}
+
 impl View<'_> {
+    /// A plot for each column, over an axis whose ends have these labels.
+    pub fn draw(&self, columns: &[usize], from: &str, to: &str) -> Html {
+        let slices = self.slices();
+        html!(
+            r#"<div class="plots">
+{plots}<div class="ends quiet"><span>{from}</span><span>{to}</span></div>
+</div>
+"#,
+            plots = columns.iter().map(|&column| self.plot(column, &slices)).collect::<Html>(),
+            from,
+            to,
+        )
+    }
+
     fn x(&self, row: usize) -> f64 {
         let time = |row: usize| self.trace.times[row.clamp(self.rows.start, self.rows.end - 1)];
         let (start, end) = (time(self.rows.start), time(self.rows.end));
@@ -40,143 +79,169 @@ impl View<'_> {
     fn slices(&self) -> Vec<Range<usize>> {
         let mut slices: Vec<Range<usize>> = Vec::new();
         for row in self.rows.clone() {
-            match slices
-                .last_mut()
-                .filter(|last| self.x(last.start) as usize == self.x(row) as usize)
-            {
-                Some(last) => last.end = row + 1,
-                None => slices.push(row..row + 1),
+            match slices.last_mut() {
+                Some(last) if self.x(last.start) as usize == self.x(row) as usize => {
+                    last.end = row + 1;
+                }
+                _ => slices.push(row..row + 1),
             }
         }
         slices
     }
 
-    pub fn plots(&self, columns: &[usize]) -> Vec<Value> {
-        let slices = self.slices();
-        let plot = |&column: &usize| {
-            let channel = &self.theory.channels()[column];
-            let mut plot = if channel.is_numeric() {
-                self.numbers(column, &slices)
-            } else {
-                self.states(column, &slices)
-            };
-            let is_own =
-                |own: &&(usize, Option<usize>)| own.1 == Some(column) && self.rows.contains(&own.0);
-            let mut marks: Vec<_> =
-                self.trace.alarms.iter().filter(is_own).map(|own| self.x(own.0) as usize).collect();
-            marks.dedup();
-            (plot["name"], plot["alarms"]) = (json!(channel.name()), json!(marks));
-            plot
+    fn plot(&self, column: usize, slices: &[Range<usize>]) -> Html {
+        let channel = &self.theory.channels()[column];
+        let plot = if channel.is_numeric() {
+            self.numbers(column, slices)
+        } else {
+            Some(self.states(column, slices))
         };
-        columns.iter().map(plot).collect()
+        let Plot { class, legend, shapes } =
+            plot.unwrap_or(Plot { class: "states", legend: html!(""), shapes: html!("") });
+        let is_in_view =
+            |alarm: &&AlarmMark| alarm.column == Some(column) && self.rows.contains(&alarm.row);
+        let alarms = self.trace.alarms.iter().filter(is_in_view);
+        let mut places: Vec<_> = alarms.map(|alarm| self.x(alarm.row) as usize).collect();
+        places.dedup();
+        let marks = places.iter().map(|x| html!(r#"<path class="mark" d="M{x} 0V100"/>"#, x));
+        html!(
+            r#"<div class="label"><b>{name}</b>{legend}</div>
+<svg class="{class}" viewBox="0 0 1000 100" preserveAspectRatio="none" role="img" aria-label="{name} over time">{shapes}{marks}</svg>
+"#,
+            name = channel.name(),
+            legend,
+            class,
+            shapes,
+            marks = marks.collect::<Html>(),
+        )
     }
 
-    fn states(&self, column: usize, slices: &[Range<usize>]) -> Value {
+    /// A discrete column as a lane, with a colour for each value.
+    fn states(&self, column: usize, slices: &[Range<usize>]) -> Plot {
         let (channel, readings) = (&self.theory.channels()[column], &self.trace.readings[column]);
-        let code = |row: usize| channel.values().position(|own| own.1 == readings[row]);
-        let mut starts: Vec<_> =
-            slices.iter().map(|slice| (slice.end - 1, code(slice.end - 1))).collect();
-        starts.dedup_by_key(|own| own.1);
-        let ends = starts.iter().skip(1).map(|own| own.0).chain([self.rows.end]);
-        let mut paths = vec![String::new(); channel.values().len()];
-        for (&(start, code), end) in starts.iter().zip(ends) {
-            let (from, to) = (self.x(start), self.x(end));
-            if let Some(code) = code {
-                let _ = write!(paths[code], "M{from:.1} 0H{to:.1}V{HEIGHT}H{from:.1}z");
+        let value_at = |row: usize| channel.values().position(|(_, code)| code == readings[row]);
+        let mut starts: Vec<_> = slices.iter().map(|slice| slice.end - 1).collect();
+        starts.dedup_by_key(|&mut row| value_at(row));
+        let ends = starts.iter().skip(1).copied().chain([self.rows.end]);
+        let mut paths = vec![Html::default(); channel.values().len()];
+        for (&start, end) in starts.iter().zip(ends) {
+            if let Some(value) = value_at(start) {
+                let (from, to) = (self.x(start), self.x(end));
+                paths[value].push(html!("M{from:.1} 0H{to:.1}V100H{from:.1}z", from, to));
             }
         }
-        let value = |(at, (own, path)): (usize, ((&str, f32), String))| json!({"text": own.0, "colour": at % COLOURS, "path": path});
-        json!({"values": channel.values().zip(paths).enumerate().map(value).collect::<Vec<_>>()})
+        let chips = channel.values().enumerate().map(|(value, (text, _))| {
+            html!(r#" <span class="chip c{colour}">{text}</span>"#, colour = value % COLOURS, text)
+        });
+        let shapes = paths.iter().enumerate().map(|(value, path)| {
+            html!(r#"<path class="c{colour}" d="{path}"/>"#, colour = value % COLOURS, path)
+        });
+        Plot { class: "states", legend: chips.collect(), shapes: shapes.collect() }
     }
 
-    fn numbers(&self, column: usize, slices: &[Range<usize>]) -> Value {
-        let (laws, readings) = (self.theory.laws(), &self.trace.readings[column]);
-        let extremes = |rows: Range<usize>| {
-            let known = readings[rows].iter().copied().filter(|own| own.is_finite());
-            known.clone().reduce(f32::min).zip(known.reduce(f32::max))
-        };
-        let Some((least, most)) = extremes(self.rows.clone()) else { return json!({"values": []}) };
-        let bands = self.bands(column);
-        let ends =
-            bands.iter().flat_map(|own| [own.0.low, own.0.high]).filter(|own| own.is_finite());
-        let (low, high) = (ends.clone().fold(least, f32::min), ends.fold(most, f32::max));
+    /// A numeric column as a line over its bands, or `None` if it has no reading in view.
+    fn numbers(&self, column: usize, slices: &[Range<usize>]) -> Option<Plot> {
+        let seen = extremes(&self.trace.readings[column][self.rows.clone()])?;
+        let shades = self.shades(column);
+        let limits = shades.iter().flat_map(|shade| [shade.limits.low, shade.limits.high]);
+        let Limits { low, high } =
+            extremes(&limits.chain([seen.low, seen.high]).collect::<Vec<_>>())?;
         let margin = ((high - low) / 12.0).max(high.abs() * 1e-4).max(f32::MIN_POSITIVE);
         let y = |value: f32| {
             ((high + margin - value) / (high - low + 2.0 * margin) * HEIGHT).clamp(0.0, HEIGHT)
         };
 
-        let (mut line, mut pen) = (String::new(), 'M');
+        let shaded = shades.iter().map(|Shade { limits, rows }| {
+            html!(
+                "M{from:.1} {top:.1}H{to:.1}V{bottom:.1}H{from:.1}z",
+                from = self.x(rows.start),
+                to = self.x(rows.end),
+                top = y(limits.high),
+                bottom = y(limits.low),
+            )
+        });
+        let mut thresholds = self.thresholds(column);
+        thresholds.retain(|threshold| (low - margin..=high + margin).contains(threshold));
+        let dashes = thresholds.iter().map(|&threshold| {
+            html!(r#"<path class="threshold" d="M0 {y:.1}H1000"/>"#, y = y(threshold))
+        });
+        let shapes = html!(
+            r#"<path class="band" d="{shaded}"/>{dashes}<path class="line" d="{line}"/>"#,
+            shaded = shaded.collect::<Html>(),
+            dashes = dashes.collect::<Html>(),
+            line = self.line(column, slices, y),
+        );
+
+        let range = self.theory.laws().columns[column].range.filter(|&range| range != Limits::ANY);
+        let dashed: Vec<_> = thresholds.iter().map(f32::to_string).collect();
+        let legend = html!(
+            r#" <span class="quiet">{low} to {high} shown{allowed}{dashed}</span>"#,
+            low,
+            high,
+            allowed = range.map(|Limits { low, high }| format!("; {low} to {high} allowed")),
+            dashed = (!dashed.is_empty()).then(|| format!("; dashed at {}", dashed.join(", "))),
+        );
+        Some(Plot { class: "number", legend, shapes })
+    }
+
+    /// The readings as SVG path data, with a stroke from the least to the greatest of each slice.
+    fn line(&self, column: usize, slices: &[Range<usize>], y: impl Fn(f32) -> f32) -> Html {
+        let mut line = Html::default();
+        let mut is_pen_down = false;
         for slice in slices {
-            let Some((least, most)) = extremes(slice.clone()) else {
-                pen = 'M';
-                continue;
-            };
-            let _ = write!(
-                line,
-                "{}{:.1} {:.1}",
-                std::mem::replace(&mut pen, 'L'),
-                self.x(slice.start),
-                y(least)
-            );
-            if most > least {
-                let _ = write!(line, "V{:.1}", y(most));
+            let readings = extremes(&self.trace.readings[column][slice.clone()]);
+            if let Some(Limits { low, high }) = readings {
+                let command = if is_pen_down { "L" } else { "M" };
+                line.push(html!(
+                    "{command}{x:.1} {y:.1}",
+                    command,
+                    x = self.x(slice.start),
+                    y = y(low)
+                ));
+                if high > low {
+                    line.push(html!("V{y:.1}", y = y(high)));
+                }
             }
+            is_pen_down = readings.is_some();
         }
-        let mut shade = String::new();
-        for (limits, rows) in &bands {
-            let (from, to) = (self.x(rows.start), self.x(rows.end));
-            let _ = write!(
-                shade,
-                "M{from:.1} {:.1}H{to:.1}V{:.1}H{from:.1}z",
-                y(limits.high),
-                y(limits.low)
-            );
-        }
+        line
+    }
+
+    /// The numbers that laws' conditions compare a column with, in order.
+    fn thresholds(&self, column: usize) -> Vec<f32> {
+        let conditions = self.theory.laws().laws.iter().flat_map(|law| law.conditions.iter());
         let threshold = |condition: &Condition| match *condition {
-            Condition::Under(own, at) | Condition::AtLeast(own, at)
-                if usize::from(own) == column =>
-            {
-                Some(at)
+            Condition::Under(compared, threshold) | Condition::AtLeast(compared, threshold) => {
+                (usize::from(compared) == column).then_some(threshold)
             }
             _ => None,
         };
-        let mut thresholds: Vec<_> =
-            laws.laws.iter().flat_map(|law| law.conditions.iter()).filter_map(threshold).collect();
-        thresholds.retain(|&own| (low - margin..=high + margin).contains(&own));
+        let mut thresholds: Vec<_> = conditions.filter_map(threshold).collect();
         thresholds.sort_by(f32::total_cmp);
         thresholds.dedup();
-        let range = laws.columns[column].range.filter(|&own| own != Limits::ANY);
-        json!({
-            "line": line,
-            "shade": shade,
-            "low": low.to_string(),
-            "high": high.to_string(),
-            "range": range.map(|own| format!("{} to {}", own.low, own.high)),
-            "thresholds": thresholds.iter().map(|&own| json!({"text": own.to_string(), "y": format!("{:.1}", y(own))})).collect::<Vec<_>>(),
-        })
+        thresholds
     }
 
-    /// The limits on a column's level, each with some rows in view in which they applied.
-    fn bands(&self, column: usize) -> Vec<(Limits, Range<usize>)> {
-        let mut bands: Vec<(Limits, Range<usize>)> = Vec::new();
+    /// Where a column's level was limited. Stretches that would touch on the page are joined.
+    fn shades(&self, column: usize) -> Vec<Shade> {
+        let mut shades: Vec<Shade> = Vec::new();
+        let is_in_view =
+            |rows: &&Range<usize>| rows.start < self.rows.end && rows.end > self.rows.start;
         for (law, settled) in self.theory.laws().laws.iter().zip(&self.trace.settled) {
-            let Some(band) =
-                law.band().filter(|own| usize::from(own.column) == column && own.span.is_none())
-            else {
+            let level = law.band().filter(|band| band.span.is_none()).map(|band| band.limits);
+            let Some(limits) = level.filter(|_| usize::from(law.column()) == column) else {
                 continue;
             };
-            for rows in
-                settled.iter().filter(|own| own.start < self.rows.end && own.end > self.rows.start)
-            {
-                let touches = |last: &&mut (Limits, Range<usize>)| {
-                    last.0 == band.limits && self.x(rows.start) - self.x(last.1.end) < 0.5
+            for rows in settled.iter().filter(is_in_view) {
+                let touches = |last: &&mut Shade| {
+                    last.limits == limits && self.x(rows.start) - self.x(last.rows.end) < 0.5
                 };
-                match bands.last_mut().filter(touches) {
-                    Some(last) => last.1.end = rows.end,
-                    None => bands.push((band.limits, rows.clone())),
+                match shades.last_mut().filter(touches) {
+                    Some(last) => last.rows.end = rows.end,
+                    None => shades.push(Shade { limits, rows: rows.clone() }),
                 }
             }
         }
-        bands
+        shades
     }
 }
