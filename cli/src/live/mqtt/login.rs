@@ -72,9 +72,10 @@ impl BrokerFlags {
             Some(path) => certificates(path)?,
             None => rustls_native_certs::load_native_certs().certs,
         });
-        let builder = rustls::ClientConfig::builder_with_provider(
-            rustls::crypto::aws_lc_rs::default_provider().into(),
-        );
+        // Ring lacks post-quantum key exchange, but the back end that has it takes a minute to build.
+        #[allow(deprecated)]
+        let provider = rustls::crypto::ring::default_provider();
+        let builder = rustls::ClientConfig::builder_with_provider(provider.into());
         let builder = builder.with_safe_default_protocol_versions()?.with_root_certificates(roots);
         let Some((certificate, key)) = self.cert_file.as_ref().zip(self.key_file.as_ref()) else {
             return Ok(builder.with_no_client_auth());
