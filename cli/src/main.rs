@@ -1,4 +1,5 @@
-//! The `apperceive` program: arguments in, text out.
+//! The `apperceive` program. It parses arguments, opens files and live sources, and prints results.
+//! What to learn and when to raise an alarm are decided in `apperception-pipeline`.
 
 mod commands;
 mod files;
@@ -50,7 +51,7 @@ enum Command {
     },
 }
 
-/// How a command that ran to its end came out.
+/// The result of a command that ran to its end: exit status 0 or 1.
 #[derive(Clone, Copy, PartialEq)]
 enum Answer {
     Yes,

@@ -1,4 +1,4 @@
-//! Ending on request, with the work so far kept.
+//! Turns Ctrl-C, SIGTERM and a hang-up into a flag, so that a command can stop and keep its work.
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -27,8 +27,8 @@ pub fn catch() {
     let (ignored, mut signals) = (ignored(), vec![SIGINT, SIGTERM]);
     #[cfg(unix)]
     signals.extend(ignored.map(|_| signal_hook::consts::SIGHUP));
-    for signal in signals.into_iter().filter(|signal| ignored.unwrap_or(0) >> (signal - 1) & 1 == 0)
-    {
+    signals.retain(|signal| ignored.unwrap_or(0) & (1 << (signal - 1)) == 0);
+    for signal in signals {
         // If it cannot be caught, it ends the program as it would have.
         let _ = signal_hook::flag::register(signal, Arc::clone(&ASKED_TO_STOP));
     }

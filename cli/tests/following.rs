@@ -1,4 +1,4 @@
-//! Following a log as it is really written, without going deaf or crying wolf.
+//! Watching untidy logs with step rules: no fault is missed, and no false alarm is raised.
 
 mod common;
 
@@ -35,8 +35,8 @@ fn watched(folder: &Folder, log: &str) -> (Vec<u64>, usize) {
     (
         steps
             .iter()
-            .filter(|own| own["surprises"] != json!([]))
-            .map(|own| own["step"].as_u64().unwrap())
+            .filter(|step| step["surprises"] != json!([]))
+            .map(|step| step["step"].as_u64().unwrap())
             .collect(),
         steps.len(),
     )
@@ -85,8 +85,8 @@ fn a_theory_remembers_how_its_log_was_read() {
         (format!("level\tmode\n{commas}"), "--decimal comma", 40),
         ("red,go\ngreen,stop\n".repeat(20), "--no-header", 40),
     ] {
-        folder.write("own.txt", &log);
-        folder.run(&format!("learn own.txt {flag} {LEARN}"), 0);
+        folder.write("odd.txt", &log);
+        folder.run(&format!("learn odd.txt {flag} {LEARN}"), 0);
         assert_eq!(watched(&folder, &log), (vec![], steps));
     }
 }
@@ -137,7 +137,7 @@ fn a_followed_name_outlasts_rotation_and_truncation() {
 fn a_few_measurements_are_numbers_a_rare_level_is_kept_and_a_wild_reading_is_flagged() {
     let folder = Folder::new();
     let log = |readings: &mut dyn Iterator<Item = f64>| {
-        format!("heat\n{}", readings.map(|own| format!("{own:.2}\n")).collect::<String>())
+        format!("heat\n{}", readings.map(|heat| format!("{heat:.2}\n")).collect::<String>())
     };
     folder.write("few.csv", &log(&mut (0..24).map(|at| 19.31 + 0.06 * f64::from(at / 4 % 4))));
     folder.run(&format!("learn few.csv {LEARN}"), 0);

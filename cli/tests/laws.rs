@@ -26,7 +26,7 @@ fn a_raw_log_gives_laws_that_are_silent_on_it_and_catch_a_fault() {
         &["Alarm 1", "flow (range)", "law 7: From 0.6 s after valve is open"],
     );
     let learned = &folder.lines("learn dosing.csv --proposals 1000000 --json")[0]["laws"];
-    let belt = learned.as_array().unwrap().iter().find(|own| own["value"] == "run").unwrap();
+    let belt = learned.as_array().unwrap().iter().find(|law| law["value"] == "run").unwrap();
     assert_eq!((&belt["column"], &belt["conditions"]), (&json!("belt"), &json!(["valve"])));
 }
 
@@ -59,7 +59,7 @@ fn laws_explain_predict_fill_check_trace_and_report() {
             .lines()
             .skip(1)
             .zip(log.lines().skip(2))
-            .position(|(a, b)| a.contains(",open,") && b.contains(",shut,"))
+            .position(|(row, next)| row.contains(",open,") && next.contains(",shut,"))
             .unwrap()
         + 1;
     folder.write(
@@ -114,7 +114,7 @@ fn names_in_any_alphabet_become_distinct_identifiers_and_stay_in_their_comments(
     assert!(
         ["MODEL_AT_TUR 0", "MODEL_AT_TUR_2 1", "MODEL_IS_KLAPAN_OTKRYT ", "MODEL_AT_FA_MEN 3"]
             .iter()
-            .all(|own| header.contains(own)),
+            .all(|name| header.contains(name)),
         "{header:.2500}"
     );
     let program = "#include <stdio.h>\nint main(void) { for (int at = 0; at < MODEL_COLUMNS; at++) puts(model_column_name(at)); }\n";

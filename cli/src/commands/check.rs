@@ -1,3 +1,5 @@
+//! `check`: whether a theory makes sense of a task, or timed laws of a log.
+
 use super::dialect::DialectFlags;
 use crate::show::{counted, failure, paragraph};
 use crate::{Answer, files};

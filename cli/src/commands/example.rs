@@ -1,3 +1,5 @@
+//! `example`: prints one of the logs and tasks that are built into the program.
+
 use crate::{Answer, files};
 use anyhow::Result;
 use clap::ValueEnum;

@@ -1,3 +1,5 @@
+//! `fill`: writes a table again, with the missing readings that a theory can infer.
+
 use super::dialect::DialectFlags;
 use super::replay::Sources;
 use crate::files::{self, Destination};

@@ -1,4 +1,4 @@
-//! A theory following a log: what `watch`, `predict`, `explain` and `report` start from.
+//! Replays a log through a theory, a step at a time, for `predict`, `explain` and `report`.
 
 use super::dialect::DialectFlags;
 use crate::files;
@@ -21,6 +21,7 @@ pub struct Sources {
     pub log: PathBuf,
 }
 
+/// Step rules part of the way through a log.
 pub struct Replay<'a> {
     pub stream: Stream<'a, Box<dyn Read>>,
     pub tracker: Tracker<'a>,
@@ -100,12 +101,12 @@ pub struct Firing {
 /// What the rules conclude from the evaluator's state, once for each rule and head.
 pub fn firings(theory: &TheoryFile, evaluator: &Evaluator<Vec<u32>>) -> Result<Vec<Firing>> {
     let mut all = Vec::new();
-    for (rule, own) in rules(theory.statements()).enumerate() {
+    for (index, rule) in rules(theory.statements()).enumerate() {
         let mut heads = std::collections::HashSet::new();
-        evaluator.firings(rule, &mut |head, body| {
+        evaluator.firings(index, &mut |head, body| {
             all.extend(heads.insert(head).then(|| Firing {
-                rule,
-                causal: own.causal,
+                rule: index,
+                causal: rule.causal,
                 head,
                 body: body.to_vec(),
             }))

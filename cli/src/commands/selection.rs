@@ -59,11 +59,11 @@ impl SelectionFlags {
 
     /// The flags, over the choices that an earlier theory remembers.
     pub fn over(&self, mut selection: Selection) -> Selection {
-        for (own, given) in
+        for (remembered, given) in
             [(&mut selection.columns, &self.columns), (&mut selection.inputs, &self.inputs)]
         {
             if !given.is_empty() {
-                own.clone_from(given);
+                remembered.clone_from(given);
             }
         }
         (selection.time, selection.episode) =

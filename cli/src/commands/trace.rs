@@ -1,3 +1,5 @@
+//! `trace`: prints the states that a theory goes through by itself, with no log.
+
 use crate::show::{failure, inert, remark};
 use crate::{Answer, files};
 use anyhow::{Result, bail};
@@ -24,6 +26,19 @@ pub struct Arguments {
     json: bool,
 }
 
+impl Arguments {
+    /// Prints one state: a line of text, or an element of the JSON list.
+    fn print_state(&self, step: u64, facts: &[String], out: &mut dyn Write) -> Result<()> {
+        if self.json {
+            let comma = if step > 1 { "," } else { "" };
+            write!(out, "{comma}\n{}", serde_json::to_string(facts)?)?;
+        } else {
+            writeln!(out, "{step} {}", inert(&facts.join(" ")))?;
+        }
+        Ok(())
+    }
+}
+
 /// The first readings of the theory's log, and the state after each change that the laws then demand.
 fn trace_laws(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Result<Answer> {
     let mut forecast = Forecast::from_start(theory)?;
@@ -36,19 +51,10 @@ fn trace_laws(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> 
             break;
         }
         let columns = theory.channels().iter().zip(forecast.readings());
-        let state = columns.filter_map(|(own, &reading)| {
-            Some(format!("{}={}", own.name(), own.spelling(reading)?))
+        let state = columns.filter_map(|(channel, &reading)| {
+            Some(format!("{}={}", channel.name(), channel.spelling(reading)?))
         });
-        let state: Vec<_> = state.collect();
-        match arguments.json {
-            true => write!(
-                out,
-                "{}\n{}",
-                if step > 1 { "," } else { "" },
-                serde_json::to_string(&state)?
-            )?,
-            false => writeln!(out, "{step} {}", inert(&state.join(" ")))?,
-        }
+        arguments.print_state(step, &state.collect::<Vec<_>>(), out)?;
     }
     write!(out, "{}", if arguments.json { "\n]\n" } else { "" })?;
     Ok(Answer::Yes)
@@ -63,31 +69,28 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     if arguments.episode >= theory.episodes() {
         bail!("{name}: there are no initial conditions for episode {}", arguments.episode);
     }
-    let has = |test: fn(&Statement) -> bool| theory.statements().iter().any(test);
-    let background: std::collections::HashSet<_> =
-        theory.statements().iter().filter(|s| matches!(s, Statement::Background(_))).collect();
+    let background: std::collections::HashSet<_> = theory
+        .statements()
+        .iter()
+        .filter(|statement| matches!(statement, Statement::Background(_)))
+        .collect();
     let mut evaluator = failure::evaluator(theory.statements())?;
     evaluator.start(arguments.episode);
     write!(out, "{}", if arguments.json { "[" } else { "" })?;
     let mut fault = None;
     for step in 1..=arguments.steps {
-        let Ok(state) = evaluator.step(&[]).map_err(|violation| fault = Some((step, violation)))
-        else {
-            break;
+        let state = match evaluator.step(&[]) {
+            Ok(state) => state,
+            Err(violation) => {
+                fault = Some((step, violation));
+                break;
+            }
         };
         let shown = state
             .atoms()
             .filter(|&atom| arguments.json || !background.contains(&Statement::Background(atom)));
         let atoms: Vec<_> = shown.map(|atom| theory.names().atom(atom)).collect();
-        match arguments.json {
-            true => write!(
-                out,
-                "{}\n{}",
-                if step > 1 { "," } else { "" },
-                serde_json::to_string(&atoms)?
-            )?,
-            false => writeln!(out, "{step} {}", atoms.join(" "))?,
-        }
+        arguments.print_state(step, &atoms, out)?;
     }
     write!(out, "{}", if arguments.json { "\n]\n" } else { "" })?;
     out.flush()?;
@@ -97,7 +100,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
         bail!(message);
     }
     remark(&message);
-    if has(|statement| matches!(statement, Statement::Input(_))) {
+    if theory.statements().iter().any(|statement| matches!(statement, Statement::Input(_))) {
         remark("This theory has inputs, and trace gives them no values.");
     }
     Ok(Answer::No)

@@ -1,4 +1,4 @@
-//! Replacing users' files safely.
+//! Writes an output file in one step, so that a failed run leaves the old file whole.
 
 use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
@@ -12,8 +12,8 @@ fn is_descriptor(path: &Path) -> bool {
     let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
     std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).any(|link| {
         let folder = link.parent().and_then(|folder| fs::canonicalize(folder).ok());
-        folder.is_some_and(|own| {
-            own.ends_with("fd") && (own.starts_with("/proc") || own.starts_with("/dev"))
+        folder.is_some_and(|folder| {
+            folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
         })
     })
 }
@@ -21,8 +21,8 @@ fn is_descriptor(path: &Path) -> bool {
 /// A place to write to, known to be writable.
 pub struct Destination {
     path: PathBuf,
-    /// Streams, devices and pipes, which are written in place.
-    special: bool,
+    /// Whether it is a stream, device or pipe, which is written in place.
+    is_stream: bool,
 }
 
 impl Destination {
@@ -39,9 +39,10 @@ impl Destination {
         {
             bail!("will not write {}: it is also an input", path.display());
         }
-        let special = is_descriptor(path) || fs::metadata(path).is_ok_and(|own| !own.is_file());
-        let destination = Self { path: if special { path.to_owned() } else { real }, special };
-        if !special {
+        let is_stream =
+            is_descriptor(path) || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
+        let destination = Self { path: if is_stream { path.to_owned() } else { real }, is_stream };
+        if !is_stream {
             destination.stage().with_context(|| format!("cannot write {}", path.display()))?;
         }
         Ok(destination)
@@ -79,7 +80,7 @@ impl Destination {
             Ok(())
         };
         let append = || File::options().append(true).open(&self.path)?.write_all(contents);
-        let written = if self.special { append() } else { replace() };
+        let written = if self.is_stream { append() } else { replace() };
         written.with_context(|| format!("cannot write {}", self.path.display()))
     }
 }

@@ -1,4 +1,4 @@
-//! Reading users' files.
+//! Opens and parses users' files, with the file's name in every error.
 
 mod destination;
 
@@ -28,7 +28,8 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>> {
     if path == Path::new("-") {
         return Ok(Box::new(io::stdin().lock()));
     }
-    if path.to_str().is_some_and(|own| own.starts_with("mqtt://") || own.starts_with("mqtts://")) {
+    if path.to_str().is_some_and(|text| text.starts_with("mqtt://") || text.starts_with("mqtts://"))
+    {
         anyhow::bail!(
             "only read, learn and watch listen to a broker: record a log with read --output"
         );

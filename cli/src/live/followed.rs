@@ -33,7 +33,7 @@ impl Followed {
     fn successor(&self) -> Option<File> {
         let named = File::open(&self.path)
             .ok()
-            .filter(|file| file.metadata().is_ok_and(|own| own.len() > 0))?;
+            .filter(|file| file.metadata().is_ok_and(|metadata| metadata.len() > 0))?;
         let handle = |file: &File| same_file::Handle::from_file(file.try_clone().ok()?).ok();
         (handle(&named)? != handle(&self.file)?).then_some(named)
     }

@@ -1,8 +1,9 @@
-//! Which condition a theory fails, where and why.
+//! Puts into words why a theory of step rules does not make sense of a task.
 
 use apperception_core::{Atom, CheckError, Evaluator, Statement, Task, Tolerance, Violation};
 use apperception_formats::{Names, TheoryFile};
 
+/// An evaluator with its storage on the heap.
 pub fn evaluator(theory: &[Statement]) -> anyhow::Result<Evaluator<Vec<u32>>> {
     Ok(Evaluator::new(theory, vec![0; Evaluator::storage_needed(theory)?])?)
 }
@@ -14,10 +15,10 @@ pub fn violation(theory: &TheoryFile, violation: Violation) -> String {
             "the step is ambiguous: the rules and the frame axiom leave it open whether {} holds",
             names.atom(atom)
         ),
-        Violation::Clash(a, b) => format!(
+        Violation::Clash(atom, rival) => format!(
             "static unity fails: the rivals {} and {} both hold",
-            names.atom(a),
-            names.atom(b)
+            names.atom(atom),
+            names.atom(rival)
         ),
         Violation::NoValue(atom) => {
             format!("static unity fails: neither {} nor any of its rivals holds", names.atom(atom))

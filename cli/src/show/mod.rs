@@ -1,4 +1,4 @@
-//! Text for a person at a terminal.
+//! Text for a terminal: wrapping, styles, and keeping users' text from acting as control codes.
 
 pub mod failure;
 pub mod laws;
@@ -11,6 +11,7 @@ use anstyle::{AnsiColor, Style};
 use apperception_formats::table::spreadsheet_cell;
 use std::io::{self, IsTerminal, Write};
 use std::sync::LazyLock;
+use terminal_size::Width;
 
 pub const HEADING: Style = Style::new().bold();
 pub const INFERRED: Style = AnsiColor::Cyan.on_default();
@@ -20,7 +21,9 @@ pub const WRONG: Style = AnsiColor::Red.on_default().bold();
 pub fn width() -> usize {
     let declared = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
     declared
-        .or_else(|| terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into()))
+        .or_else(|| {
+            terminal_size::terminal_size_of(io::stdout()).map(|(Width(columns), _)| columns.into())
+        })
         .unwrap_or(100)
         .max(24)
 }
@@ -30,13 +33,15 @@ pub fn inert(text: &str) -> String {
     let steers = |letter: char| {
         letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
-    text.chars()
-        .map(
-            |letter| {
-                if steers(letter) { letter.escape_default().to_string() } else { letter.into() }
-            },
-        )
-        .collect()
+    let mut shown = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if steers(letter) {
+            shown.extend(letter.escape_default());
+        } else {
+            shown.push(letter);
+        }
+    }
+    shown
 }
 
 /// Writes a line to standard error, where a failure to write has nowhere to be reported.
@@ -72,6 +77,7 @@ pub fn abridged(items: &[String], most: usize, separator: &str) -> String {
     if items.len() > most { format!("{shown} and {} more", items.len() - most) } else { shown }
 }
 
+/// A count with its noun: "1 law", "2 laws".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

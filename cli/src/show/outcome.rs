@@ -68,6 +68,7 @@ pub fn proved(outcome: &Outcome, names: &Names, has_template: bool) -> String {
     }
 }
 
+/// Why a search stopped: the value in JSON, and the words that follow "The search stopped".
 pub fn stop_reason(reason: StopReason) -> (&'static str, &'static str) {
     match reason {
         StopReason::Proved => ("proved", "with a proof"),
@@ -83,11 +84,8 @@ pub fn stop_reason(reason: StopReason) -> (&'static str, &'static str) {
 }
 
 pub fn effort(outcome: &Outcome) -> String {
-    format!(
-        "The search stopped {}, after {:.1} s.",
-        stop_reason(outcome.stop_reason).1,
-        outcome.elapsed.as_secs_f32()
-    )
+    let (_, why) = stop_reason(outcome.stop_reason);
+    format!("The search stopped {why}, after {:.1} s.", outcome.elapsed.as_secs_f32())
 }
 
 pub fn print_inferences(
@@ -105,12 +103,12 @@ pub fn print_inferences(
         .into_iter()
         .filter(|(_, group)| !group.is_empty())
         .map(|(word, group)| {
-            let described = group.iter().map(|i| {
+            let described = group.iter().map(|inference| {
                 format!(
                     "{} at {} ({:.0}%)",
-                    names.atom(i.atom),
-                    place(task, i.episode, i.step),
-                    100.0 * i.agreement
+                    names.atom(inference.atom),
+                    place(task, inference.episode, inference.step),
+                    100.0 * inference.agreement
                 )
             });
             format!("{word}: {}", abridged(&described.collect::<Vec<_>>(), 12, ", "))
@@ -169,6 +167,7 @@ pub fn to_json(
         Status::Unsatisfiable => "unsatisfiable",
         _ => "none_found",
     };
+    let (stopped, _) = stop_reason(outcome.stop_reason);
     let inferred = outcome.inferences.iter().map(|inference| {
         let agreement = (f64::from(inference.agreement) * 1000.0).round() / 1000.0;
         json!({"episode": inference.episode, "step": inference.step, "atom": names.atom(inference.atom), "agreement": agreement})
@@ -181,7 +180,7 @@ pub fn to_json(
         "space": outcome.proof.as_ref().map(|proof| space(proof, names, has_template)),
         "formula_too_large": outcome.formula_too_large,
         "inferred": inferred.collect::<Vec<_>>(),
-        "stopped": stop_reason(outcome.stop_reason).0,
+        "stopped": stopped,
         "proposals": outcome.proposals,
         "seconds": outcome.elapsed.as_secs_f64(),
     })

@@ -1,4 +1,4 @@
-//! A theory's inventions, initial conditions and rules.
+//! Prints a theory's inventions, initial conditions and rules.
 
 use super::{abridged, section};
 use apperception_core::{PredicateId, Statement, Task, rules};
@@ -12,14 +12,9 @@ pub fn inventions(task: &Task<'_>, theory: &TheoryFile) -> Vec<String> {
     for of in names.type_ids() {
         let added = additions
             .iter()
-            .map(|statement| {
-                if let Statement::Objects(to, count) = *statement
-                    && to == of
-                {
-                    count.into()
-                } else {
-                    0
-                }
+            .map(|statement| match *statement {
+                Statement::Objects(added_to, count) if added_to == of => count.into(),
+                _ => 0,
             })
             .sum::<usize>();
         if added > 0 {
@@ -31,7 +26,7 @@ pub fn inventions(task: &Task<'_>, theory: &TheoryFile) -> Vec<String> {
             ));
         }
     }
-    for run in additions.chunk_by(|_, next| matches!(next, Statement::Or(_))) {
+    for constraint in additions.chunk_by(|_, next| matches!(next, Statement::Or(_))) {
         let member = |statement: &Statement| {
             if let Statement::Either(id) | Statement::Or(id) | Statement::Unique(id) = *statement {
                 Some(id)
@@ -39,7 +34,8 @@ pub fn inventions(task: &Task<'_>, theory: &TheoryFile) -> Vec<String> {
                 None
             }
         };
-        let Some(members) = run.iter().map(member).collect::<Option<Vec<PredicateId>>>() else {
+        let Some(members) = constraint.iter().map(member).collect::<Option<Vec<PredicateId>>>()
+        else {
             continue;
         };
         let changes = rules(additions).any(|rule| members.contains(&rule.head.predicate));

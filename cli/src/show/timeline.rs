@@ -11,9 +11,14 @@ const MOST_ROWS: usize = 24;
 const MOST_STEPS: usize = 48;
 const MOST_EPISODES: usize = 2;
 
+struct Cell {
+    text: String,
+    style: Style,
+}
+
 struct Row {
     label: String,
-    cells: Vec<(String, Style)>,
+    cells: Vec<Cell>,
     /// Whether it is sensed or ever changes.
     matters: bool,
 }
@@ -41,14 +46,14 @@ fn rows(
                 value(&|atom| readings.contains(&atom)),
                 value(&|atom| evaluator.state().holds(atom)),
             );
-            let cell = match (sensed, held) {
+            let (text, style) = match (sensed, held) {
                 (Some(sensed), _) if Some(sensed) == held => (sensed.clone(), Style::new()),
                 (Some(sensed), _) => (format!("!{sensed}"), WRONG),
                 (None, held) => (format!("({})", held.map_or("?", String::as_str)), INFERRED),
             };
             row.matters |=
-                sensed.is_some() || row.cells.last().is_some_and(|last| last.0 != cell.0);
-            row.cells.push(cell);
+                sensed.is_some() || row.cells.last().is_some_and(|last| last.text != text);
+            row.cells.push(Cell { text, style });
         }
         if matches!(task.tolerance(), Tolerance::Surprise(_)) {
             evaluator.overwrite(readings);
@@ -60,12 +65,12 @@ fn rows(
     Ok(rows)
 }
 
-/// Writes the rows in as many bands as the terminal's width needs.
-fn print_bands(out: &mut dyn Write, rows: &[Row]) -> std::io::Result<()> {
+/// Writes the rows in as many blocks as the terminal's width needs.
+fn print_wrapped(out: &mut dyn Write, rows: &[Row]) -> std::io::Result<()> {
     let label_width =
         rows.iter().map(|row| row.label.len()).max().unwrap_or(0).min(width() / 2 - 2);
     let widths: Vec<_> = (0..rows[0].cells.len())
-        .map(|at| rows.iter().map(|row| row.cells[at].0.len()).max().unwrap_or(0))
+        .map(|at| rows.iter().map(|row| row.cells[at].text.len()).max().unwrap_or(0))
         .collect();
     let mut first = 0;
     while first < widths.len() {
@@ -73,18 +78,18 @@ fn print_bands(out: &mut dyn Write, rows: &[Row]) -> std::io::Result<()> {
             *used += cell + 1;
             Some(*used)
         });
-        let band = first..first + totals.take_while(|&used| used <= width()).count().max(1);
+        let block = first..first + totals.take_while(|&used| used <= width()).count().max(1);
         for row in rows {
             write!(out, "  {:label_width$.label_width$} ", row.label)?;
-            for at in band.clone() {
-                let ((text, style), padded) =
-                    (&row.cells[at], if at + 1 < band.end { widths[at] } else { 0 });
+            for at in block.clone() {
+                let (Cell { text, style }, padded) =
+                    (&row.cells[at], if at + 1 < block.end { widths[at] } else { 0 });
                 write!(out, " {style}{text:padded$}{style:#}")?;
             }
             writeln!(out)?;
         }
         writeln!(out)?;
-        first = band.end;
+        first = block.end;
     }
     Ok(())
 }
@@ -107,11 +112,13 @@ pub fn print(out: &mut dyn Write, task: &Task<'_>, theory: &TheoryFile) -> anyho
             0,
             Row {
                 label,
-                cells: (skipped + 1..=steps).map(|step| (step.to_string(), HEADING)).collect(),
+                cells: (skipped + 1..=steps)
+                    .map(|step| Cell { text: step.to_string(), style: HEADING })
+                    .collect(),
                 matters: true,
             },
         );
-        print_bands(out, &rows)?;
+        print_wrapped(out, &rows)?;
         if hidden > 0 {
             paragraph(out, 2, "More rows are left out. `apperceive trace` prints every atom.")?;
         }

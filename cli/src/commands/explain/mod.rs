@@ -1,3 +1,6 @@
+//! `explain`: why an atom holds at a step, as the chain of step rules and facts behind it. Timed laws
+//! are explained in `timed`.
+
 mod timed;
 
 use super::dialect::DialectFlags;
@@ -14,7 +17,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 /// The steps that are kept to explain from.
-const MEMORY: usize = 1000;
+const REMEMBERED_STEPS: usize = 1000;
 
 /// Say why one reading holds at one step, as the chain of rules and facts behind it
 #[derive(clap::Args)]
@@ -57,18 +60,20 @@ struct Moment {
 }
 
 #[derive(Default)]
-struct History(VecDeque<Moment>);
+struct History {
+    moments: VecDeque<Moment>,
+}
 
 impl History {
     fn push(&mut self, moment: Moment) {
-        self.0.push_back(moment);
-        self.0.drain(..self.0.len().saturating_sub(MEMORY));
+        self.moments.push_back(moment);
+        self.moments.drain(..self.moments.len().saturating_sub(REMEMBERED_STEPS));
     }
 }
 
 impl Arguments {
     fn is_remembered(&self, number: u64) -> bool {
-        number + MEMORY as u64 > self.step.into()
+        number + REMEMBERED_STEPS as u64 > self.step.into()
     }
 
     fn follow_table(
@@ -141,7 +146,8 @@ struct Explainer<'a> {
     theory: &'a TheoryFile,
     phrases: Phrasebook<'a>,
     history: VecDeque<Moment>,
-    told: HashSet<(usize, Atom)>,
+    /// Each atom that has been explained, with its place in `history`.
+    explained: HashSet<(usize, Atom)>,
     out: &'a mut dyn Write,
 }
 
@@ -159,6 +165,7 @@ impl Explainer<'_> {
         })
     }
 
+    /// Prints why `atom` holds at `history[at]`, and then why the rule's conditions did, down to `depth`.
     fn tell(&mut self, atom: Atom, at: usize, level: usize, depth: usize) -> Result<()> {
         let words = if self.theory.schema().is_some() {
             self.phrases.atom(atom)
@@ -187,7 +194,7 @@ impl Explainer<'_> {
         let reason = match &cause {
             _ if self.phrases.is_background(atom) => format!("{words}: background"),
             _ if level > 0 && self.history[at].sensed.contains(&atom) => format!("{claim}: sensed"),
-            _ if !self.told.insert((at, atom)) => format!("{claim}: as above"),
+            _ if !self.explained.insert((at, atom)) => format!("{claim}: as above"),
             Some((firing, source)) => {
                 let rule =
                     rules(self.theory.statements()).nth(firing.rule).context("no such rule")?;
@@ -218,6 +225,20 @@ impl Explainer<'_> {
     }
 }
 
+/// The atoms of which exactly one holds, and of which `atom` is one.
+fn with_its_rivals(theory: &TheoryFile, atom: Atom) -> Vec<Atom> {
+    let choices = theory.names().choices(theory.statements());
+    choices
+        .map(|choice| choice.alternatives.iter().map(|(rival, _)| *rival).collect::<Vec<_>>())
+        .find(|rivals| rivals.contains(&atom))
+        .unwrap_or(vec![atom])
+}
+
+fn atoms_of_column(theory: &TheoryFile, name: &str) -> Result<Vec<Atom>> {
+    let column = theory.schema().and_then(|schema| Some(&schema.columns()[schema.find(name)?]));
+    Ok(column.with_context(|| format!("the theory has no column {name:?}"))?.atoms().collect())
+}
+
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     let mut theory = match files::theory(&arguments.theory)? {
         Theory::Timed(theory) => return timed::run(arguments, &theory, out),
@@ -238,34 +259,16 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
         }
     };
     let (phrases, last) =
-        (Phrasebook::new(&theory), history.0.back().context("there is no such step")?);
+        (Phrasebook::new(&theory), history.moments.back().context("there is no such step")?);
     let asked = arguments
         .atom
         .as_ref()
         .map(|text| theory.names().parse_atom(text))
         .transpose()
         .context("--atom")?;
-    let alternatives: Vec<Atom> = match (asked, &arguments.column) {
-        (Some(atom), _) => {
-            let choice = theory
-                .names()
-                .choices(theory.statements())
-                .find(|choice| choice.alternatives.iter().any(|(own, _)| *own == atom));
-            choice.map_or(vec![atom], |choice| {
-                choice.alternatives.iter().map(|(own, _)| *own).collect()
-            })
-        }
-        (None, name) => {
-            let column = theory
-                .schema()
-                .and_then(|schema| Some(&schema.columns()[schema.find(name.as_ref()?)?]));
-            column
-                .with_context(|| {
-                    format!("the theory has no column {:?}", name.as_deref().unwrap_or(""))
-                })?
-                .atoms()
-                .collect()
-        }
+    let alternatives = match asked {
+        Some(atom) => with_its_rivals(&theory, atom),
+        None => atoms_of_column(&theory, arguments.column.as_deref().unwrap_or(""))?,
     };
     let Some(&expected) = alternatives.iter().find(|atom| last.expected.contains(atom)) else {
         bail!("that does not hold at step {}", arguments.step)
@@ -284,12 +287,14 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     } else if let Some(asked) = asked.filter(|&asked| asked != expected) {
         paragraph(out, 0, &format!("{} does not hold then. Instead:", theory.names().atom(asked)))?;
     }
-    let at = history.0.len() - 1;
-    Explainer { theory: &theory, phrases, history: history.0, told: HashSet::new(), out }.tell(
-        expected,
-        at,
-        0,
-        arguments.depth.into(),
-    )?;
+    let at = history.moments.len() - 1;
+    Explainer {
+        theory: &theory,
+        phrases,
+        history: history.moments,
+        explained: HashSet::new(),
+        out,
+    }
+    .tell(expected, at, 0, arguments.depth.into())?;
     Ok(Answer::Yes)
 }

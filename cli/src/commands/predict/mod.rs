@@ -1,3 +1,5 @@
+//! `predict`: what should follow a log. Step rules are here, and timed laws in `timed`.
+
 mod timed;
 
 use super::dialect::DialectFlags;

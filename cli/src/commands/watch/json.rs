@@ -1,4 +1,4 @@
-//! A line of JSON for each step.
+//! `watch --json`: a line for each step. It is written by hand, since a log may have millions.
 
 use super::Watcher;
 use apperception_pipeline::{Alert, Theory};

@@ -1,3 +1,5 @@
+//! `watch`: follows a log or a live source with a theory, and prints and publishes its alarms.
+
 mod json;
 mod reload;
 mod text;
@@ -52,7 +54,7 @@ impl Arguments {
         let Some(target) = &self.publish else { return Ok((open(None)?, None)) };
         if let Some(address) = live::address(Path::new(target))? {
             let publisher = mqtt::publisher(&address.path)?;
-            let is_same = |own: Address| own.broker() == address.broker();
+            let is_same = |log: Address| log.broker() == address.broker();
             if live::address(&self.sources.log)?.is_some_and(is_same) {
                 return Ok((open(Some(&publisher))?, Some(publisher)));
             }
@@ -82,8 +84,8 @@ struct Watch<'a> {
 impl Watch<'_> {
     /// Follows the log to its end, or until there is a new theory to return.
     fn follow<'t>(&mut self, watcher: &mut Watcher<'t>, theory: &Theory) -> Result<Option<Theory>> {
-        let (mut lines, mut account) =
-            (json::Lines::new(watcher, theory), text::Account::new(watcher, theory));
+        let (mut lines, mut printer) =
+            (json::Lines::new(watcher, theory), text::Printer::new(watcher, theory));
         loop {
             let next =
                 watcher.advance().with_context(|| files::name(&self.arguments.sources.log))?;
@@ -96,8 +98,8 @@ impl Watch<'_> {
                     .for_each(|alert| publisher.publish(lines.message(watcher, alert)));
             }
             if !self.arguments.json {
-                account.count(watcher);
-                account.print(watcher, self.out)?;
+                printer.count(watcher);
+                printer.print(watcher, self.out)?;
             } else if next == Next::Row || !watcher.alerts().is_empty() {
                 self.outbox.post(|buffer| lines.write(watcher, buffer))?;
             }
@@ -105,10 +107,10 @@ impl Watch<'_> {
                 .reloader
                 .as_mut()
                 .filter(|_| next != Next::End)
-                .and_then(|own| own.successor(watcher));
+                .and_then(|reloader| reloader.successor(watcher));
             if next == Next::End || successor.is_some() {
                 if !self.arguments.json {
-                    account.summarise(watcher);
+                    printer.summarise(watcher);
                 }
                 return Ok(successor);
             }

@@ -1,4 +1,4 @@
-//! Alarms for a person, and the summary at the end.
+//! Prints `watch`'s alarms as text, and a summary at the end.
 
 use super::Watcher;
 use crate::show::{WRONG, abridged, counted, inert, paragraph, remark};
@@ -7,22 +7,29 @@ use apperception_pipeline::{Alert, Theory};
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-pub struct Account<'a> {
+pub struct Printer<'a> {
     names: Vec<&'a str>,
     has_laws: bool,
-    /// Each law's paragraph, once it has been needed.
-    worded: HashMap<Option<usize>, Vec<u8>>,
+    /// Each law as it is printed under an alarm. Wrapping it anew each time would be slow.
+    law_paragraphs: HashMap<Option<usize>, Vec<u8>>,
     alarms: usize,
     /// For each column, and then for the source, the incidents that began there.
     incidents: Vec<usize>,
     last_incident: u64,
 }
 
-impl<'a> Account<'a> {
+impl<'a> Printer<'a> {
     pub fn new(watcher: &Watcher<'a>, theory: &Theory) -> Self {
         let (names, has_laws) = (watcher.columns(), matches!(theory, Theory::Timed(_)));
         let incidents = vec![0; names.len() + 1];
-        Self { names, has_laws, worded: HashMap::new(), alarms: 0, incidents, last_incident: 0 }
+        Self {
+            names,
+            has_laws,
+            law_paragraphs: HashMap::new(),
+            alarms: 0,
+            incidents,
+            last_incident: 0,
+        }
     }
 
     fn name(&self, column: Option<usize>) -> &'a str {
@@ -75,17 +82,21 @@ impl<'a> Account<'a> {
         if alert.law.is_none() && alert.kind != AlarmKind::Unexpected {
             return Ok(());
         }
-        let worded = self.worded.entry(alert.law).or_default();
+        let law_paragraph = self.law_paragraphs.entry(alert.law).or_default();
         match alert.law {
-            _ if !worded.is_empty() => {}
+            _ if !law_paragraph.is_empty() => {}
             Some(at) => {
                 let noun = if self.has_laws { "law" } else { "rule" };
-                paragraph(worded, 4, &format!("{noun} {}: {}", at + 1, watcher.sentence(at)))?;
+                paragraph(
+                    law_paragraph,
+                    4,
+                    &format!("{noun} {}: {}", at + 1, watcher.sentence(at)),
+                )?;
             }
-            None if !self.has_laws => paragraph(worded, 4, "no rule changes it here")?,
+            None if !self.has_laws => paragraph(law_paragraph, 4, "no rule changes it here")?,
             None => {}
         }
-        out.write_all(worded)
+        out.write_all(law_paragraph)
     }
 
     pub fn summarise(&self, watcher: &mut Watcher<'_>) {
@@ -100,7 +111,7 @@ impl<'a> Account<'a> {
                 counted(steps, "step")
             ));
         }
-        let places = self.incidents.iter().enumerate().filter(|own| *own.1 > 0);
+        let places = self.incidents.iter().enumerate().filter(|&(_, &count)| count > 0);
         let places: Vec<_> =
             places.map(|(at, count)| format!("{} ({count})", self.name(Some(at)))).collect();
         let alarms = match (incidents, self.alarms - incidents) {
