@@ -1,6 +1,8 @@
 //! The C functions, called as a careless program might.
 #![allow(unsafe_code)]
 
+#[cfg(target_os = "linux")]
+mod released;
 mod session;
 
 use apperception::*;

@@ -19,11 +19,6 @@ fn free_port() -> u16 {
     TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }
 
-fn shell(folder: &Folder, script: &str) {
-    let output = Command::new("sh").args(["-ec", script]).current_dir(&folder.0).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-}
-
 fn broker(folder: &Folder, port: u16, settings: &str) -> Running {
     // As root it would otherwise become a user who cannot read the folder.
     folder.write("broker.conf", &format!("user root\nlistener {port} 127.0.0.1\n{settings}\n"));
@@ -237,8 +232,7 @@ fn alarms_of_a_file_wait_for_a_broker_that_is_away() {
 #[ignore = "needs mosquitto and openssl"]
 fn a_password_and_certificates_are_checked_and_never_shown() {
     let (folder, port) = (Folder::new(), free_port());
-    shell(
-        &folder,
+    folder.shell(
         "new='-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -x509'
         for ca in ca other; do openssl req $new -keyout $ca.key -out $ca.pem -subj /CN=$ca; done
         for own in server client; do

@@ -1,6 +1,7 @@
 //! The program as a user runs it. Searches are bounded by proposals, with the default seed.
 
 mod common;
+mod released;
 
 use common::Folder;
 use serde_json::{Value, json};
@@ -44,14 +45,6 @@ fn files_of_format_1_open() {
         "watch table-theory-1.json press.csv",
         0,
         &["(step 581)  ram: expected down, got lowering"],
-    );
-    let (bytes, mut buffer) =
-        (folder.read("theory-1.model"), [apperception_core::Statement::default(); 64]);
-    let theory =
-        apperception_formats::TheoryFile::from_json(&folder.read("theory-1.json")).unwrap();
-    assert_eq!(
-        apperception_core::Model::open(&bytes).unwrap().theory(&mut buffer),
-        Ok(theory.statements())
     );
 }
 

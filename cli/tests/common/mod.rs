@@ -35,6 +35,14 @@ impl Folder {
         std::fs::read(self.0.path().join(name)).unwrap()
     }
 
+    /// Runs a shell script in the folder, which must succeed.
+    #[track_caller]
+    pub fn shell(&self, script: &str) {
+        let output =
+            Command::new("sh").args(["-ec", script]).current_dir(&self.0).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+
     pub fn spawn(&self, line: &str) -> Child {
         self.command(line).spawn().unwrap()
     }
