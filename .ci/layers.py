@@ -8,7 +8,7 @@ import re
 import sys
 from pathlib import Path
 
-CRATES = ["core", "search", "solver-bridge", "formats", "pipeline", "capi"]
+CRATES = ["core", "search", "solver-bridge", "logs", "formats", "pipeline", "capi"]
 Module = tuple[str, ...]
 
 

@@ -14,9 +14,6 @@
 //! # Ok::<(), apperception_formats::Error>(())
 //! ```
 
-mod cell;
-mod decode;
-mod dialect;
 mod error;
 mod export;
 mod invent;
@@ -26,13 +23,13 @@ mod levels;
 pub mod limits;
 mod moves;
 mod names;
-mod origin;
 pub mod read;
 mod schema;
 mod selection;
 mod syntax;
 pub mod table;
-mod time;
+
+use apperception_logs::{cell, time};
 
 pub use error::{Error, ErrorKind};
 pub use export::{DeviceModel, Export};

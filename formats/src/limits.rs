@@ -1,5 +1,7 @@
 //! The most that the readers accept. Past a limit, the error names it.
 
+pub use apperception_logs::limits::*;
+
 /// Bytes in a JSON file.
 pub const JSON_BYTES: usize = 64 << 20;
 /// Types in a signature.
@@ -18,15 +20,3 @@ pub const RULES: usize = 10_000;
 pub const VALUES: usize = 250;
 /// Steps in a JSON task.
 pub const STEPS: usize = 1_000_000;
-/// Bytes in one row of a table.
-pub const ROW_BYTES: usize = 1 << 20;
-/// The bytes that one byte of gzip may unpack to, on average. Logs reach about 50, and bombs 1,000.
-pub const UNPACKING_RATIO: u64 = 500;
-/// Bytes in a workbook, which is read whole, and in one record or chunk of a bag.
-pub const PACKED_BYTES: usize = 256 << 20;
-/// Elements in an array whose elements become columns. A longer one is a scan or an image.
-pub const ARRAY_LENGTH: usize = 64;
-/// Columns in a table.
-pub const COLUMNS: usize = 4096;
-/// Cells in a table that is read whole. Following a table has no such limit.
-pub const CELLS: usize = 100_000_000;

@@ -3,12 +3,12 @@
 use crate::cell;
 use crate::error::quoted;
 use crate::levels;
-use crate::origin::Origin;
 use crate::read::Period;
 use crate::selection::Selection;
 use crate::{Error, Names};
 use apperception_core::Atom;
 use apperception_core::laws::Limits;
+use apperception_logs::internal::Origin;
 use serde::{Deserialize, Serialize};
 
 /// How columns map to objects.
@@ -224,7 +224,7 @@ impl Schema {
     }
 
     /// What the user settled about how its log is written.
-    pub fn dialect(&self) -> &crate::dialect::Dialect {
+    pub fn dialect(&self) -> &apperception_logs::Dialect {
         &self.origin.dialect
     }
 

@@ -27,13 +27,11 @@ pub struct Selection {
 impl Selection {
     /// What it says of a log's columns.
     pub fn hints(&self) -> Hints {
-        let sensors = [&self.columns[..], &self.inputs].concat();
-        Hints {
-            sensors,
-            time: self.time.clone(),
-            episode: self.episode.clone(),
-            ..Hints::default()
-        }
+        let mut hints = Hints::default();
+        hints.sensors = [&self.columns[..], &self.inputs].concat();
+        hints.time.clone_from(&self.time);
+        hints.episode.clone_from(&self.episode);
+        hints
     }
 
     /// The time between steps, if the rows are resampled.

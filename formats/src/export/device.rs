@@ -160,7 +160,8 @@ impl DeviceModel {
             | flag(is_noisy, Header::NOISE);
         model.header.period =
             schema.period_seconds.or(schema.period).map_or(0, |seconds| micros(seconds).max(1));
-        model.header.slack = (model.header.period as f64 * crate::read::ticks::SLACK) as Micros;
+        model.header.slack =
+            (model.header.period as f64 * apperception_logs::internal::SLACK) as Micros;
         model.header.outage = schema.outage_seconds.map_or(NEVER, micros);
         let bases = basis::bases(theory.statements(), theory.tolerance(), schema);
         for (at, (source, basis)) in schema.columns.iter().zip(bases).enumerate() {

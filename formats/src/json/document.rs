@@ -1,9 +1,9 @@
 //! What the three kinds of JSON file share.
 
-use crate::decode::Decoded;
 use crate::error::{Error, quoted};
 use crate::limits;
 use apperception_core::{Tolerance, Weight};
+use apperception_logs::internal::Decoded;
 use serde::de::{DeserializeOwned, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;

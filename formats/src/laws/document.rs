@@ -4,9 +4,9 @@ use super::parser::Parser;
 use super::{Channel, LawsFile};
 use crate::error::{Error, quoted};
 use crate::json::document::{self, LAWS_FORMAT};
-use crate::origin::Origin;
 use crate::{cell, limits};
 use apperception_core::laws::{Change, Column, LawError, LawSet, Limits, Micros, Value};
+use apperception_logs::internal::Origin;
 use serde::{Deserialize, Serialize};
 
 /// A key that is misspelled would quietly change what is watched, so none may be unknown.

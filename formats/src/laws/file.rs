@@ -5,9 +5,9 @@ use super::wording::Wording;
 use super::{Channel, Recording};
 use crate::cell;
 use crate::error::Error;
-use crate::origin::Origin;
 use crate::table::{Dialect, Selection};
 use apperception_core::laws::{Alarm, Change, Condition, Law, LawSet, Laws, Micros};
+use apperception_logs::internal::Origin;
 
 /// Timed laws, and how they read a log. Its JSON is format 2.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,8 +2,8 @@
 
 use super::Channel;
 use crate::moves::Moves;
-use crate::origin::Origin;
 use apperception_core::laws::{Column, Micros, SECOND};
+use apperception_logs::internal::Origin;
 
 /// Every row of a table, with each column as the readings that core's monitor takes.
 #[non_exhaustive]

@@ -3,11 +3,11 @@
 use super::LawsFile;
 use super::recording::micros;
 use crate::error::{Error, quoted};
-use crate::read::binding::Binding;
 use crate::read::{Next, Reader, Row};
 use crate::table::fill::Patches;
 use crate::table::{Dialect, Filled};
 use apperception_core::laws::{Micros, SECOND};
+use apperception_logs::internal::Binding;
 use std::io::Read;
 
 /// Reads a log for core's monitor of laws, a row at a time.
@@ -127,7 +127,7 @@ impl<R> Rows<'_, R> {
 
     /// Whether the log is of events, each of which may tell of a few columns only.
     pub fn are_events(&self) -> bool {
-        self.reader.plan().is_some_and(|plan| plan.holds)
+        self.reader.holds_values()
     }
 
     /// Gives the reader back.

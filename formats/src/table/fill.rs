@@ -1,11 +1,11 @@
 //! The same table, with its gaps filled.
 
 use super::{Dialect, Reading, Stream, Tracker};
-use crate::read::lines::Lines;
-use crate::read::syntax::splitter::Splitter;
-use crate::read::ticks::Ticks;
-use crate::read::{Next, Period, Reader};
+use crate::read::{Next, Reader};
 use crate::{Error, TheoryFile, cell};
+use apperception_logs::internal::Lines;
+use apperception_logs::internal::Splitter;
+use apperception_logs::internal::Ticks;
 use hashbrown::HashMap;
 use std::borrow::Cow;
 use std::io::Read;
@@ -35,9 +35,8 @@ pub(crate) struct Patches<'a> {
 
 impl<'a> Patches<'a> {
     pub fn new<R>(reader: &Reader<R>, mark: &'a str) -> Result<Self, Error> {
-        let is_wide = reader.plan().is_none_or(|plan| !plan.is_events);
-        let source = reader.source().filter(|source| source.is_plain_text && is_wide);
-        let delimiter = source.and_then(|source| source.delimiter).ok_or_else(|| {
+        let is_plain_table = reader.is_plain_text() && !reader.is_events();
+        let delimiter = reader.delimiter().filter(|_| is_plain_table).ok_or_else(|| {
             Error::invalid("only a table of text with a column for each sensor has cells to fill: `read --output` writes one")
         })?;
         Ok(Self { mark, delimiter, by_line: HashMap::new() })
@@ -102,13 +101,10 @@ pub fn fill(
     let mut tracker = Tracker::new(theory)?;
     let (schema, mut bytes) = (tracker.schema(), Vec::new());
     source.read_to_end(&mut bytes)?;
-    let dialect = Dialect { complete: true, ..dialect.or(&schema.origin.dialect) };
+    let dialect = dialect.or(&schema.origin.dialect).with_complete(true);
     let mut stream = Stream::with_period(&bytes[..], schema, &dialect, None)?;
     let mut patches = Patches::new(stream.reader(), mark)?;
-    let mut ticks = schema.step_period().map(|period| match period {
-        Period::Units(units) => Ticks::new(units * stream.reader().unit_seconds()),
-        Period::Seconds(seconds) => Ticks::new(seconds),
-    });
+    let mut ticks = schema.step_period().map(|period| Ticks::new(period.seconds(stream.reader())));
     let (mut last, mut last_seconds) = (Vec::new(), 0.0);
     while stream.next_row()? == Next::Row {
         let (row, readings) = (stream.steps.row(), &stream.row.readings);

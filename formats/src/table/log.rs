@@ -3,9 +3,9 @@
 use super::{Column, Layout, Schema, encode};
 use crate::cell::{self, listed};
 use crate::error::quoted;
-use crate::read::ticks::Ticks;
 use crate::{Error, TaskFile, limits};
 use apperception_core::Tolerance;
+use apperception_logs::internal::Ticks;
 use std::ops::Range;
 
 pub(super) const GAP: u8 = u8::MAX;

@@ -19,10 +19,10 @@ mod tracker;
 mod values;
 mod whole;
 
-pub use crate::dialect::{Arrangement, DateOrder, Dialect, Syntax, TimeUnit};
-pub use crate::read::syntax::is_json_document;
 pub use crate::schema::{Column, Layout, Reading, Schema};
 pub use crate::selection::Selection;
+pub use apperception_logs::is_json_document;
+pub use apperception_logs::{Arrangement, DateOrder, Dialect, Syntax, TimeUnit};
 pub use fill::{Filled, fill, spreadsheet_cell};
 pub use log::{Encoded, Log};
 pub use phrases::Phrasebook;

@@ -15,7 +15,7 @@ pub(crate) struct Roles {
     pub episode_starts: Vec<usize>,
     /// Each row's time since its episode began.
     pub seconds: Option<Vec<f64>>,
-    pub origin: crate::origin::Origin,
+    pub origin: apperception_logs::internal::Origin,
     pub notes: Vec<String>,
 }
 

@@ -5,10 +5,10 @@ use super::roles::Roles;
 use super::values::MOST_WORDS;
 use super::{Schema, Selection, Table};
 use crate::error::{Error, quoted};
-use crate::read::OUTAGE_GAPS;
-use crate::read::steps::no_clock;
 use crate::schema::Column;
 use crate::time;
+use apperception_logs::internal::OUTAGE_GAPS;
+use apperception_logs::internal::no_clock;
 
 /// Columns of two values then fill the limit on predicates, less room for hidden ones.
 const MOST_COLUMNS: usize = 2000;

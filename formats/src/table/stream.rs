@@ -2,9 +2,9 @@
 
 use super::{Dialect, Reading, Schema};
 use crate::error::Error;
-use crate::read::binding::Binding;
 use crate::read::{Next, Reader, Steps};
 use crate::schema::Kind;
+use apperception_logs::internal::Binding;
 use std::io::Read;
 
 /// One step of a table.

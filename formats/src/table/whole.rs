@@ -3,9 +3,9 @@
 use super::column::RawColumn;
 use super::{Dialect, Selection};
 use crate::error::Error;
-use crate::origin::Origin;
 use crate::read::{Hints, Next, Reader};
 use crate::{cell, limits};
+use apperception_logs::internal::Origin;
 use std::io::Read;
 
 /// The cells of one or more files. Each file is an episode, and columns are matched by name.
@@ -47,7 +47,7 @@ impl Table {
     /// A table whose files will be ordered by the selection's own time and episode columns.
     pub fn for_selection(dialect: Dialect, selection: &Selection) -> Self {
         Self {
-            origin: Origin { dialect: Dialect { complete: false, ..dialect }, ..Origin::default() },
+            origin: Origin { dialect: dialect.with_complete(false), ..Origin::default() },
             hints: selection.hints(),
             columns: Vec::new(),
             rows: 0,
@@ -64,7 +64,7 @@ impl Table {
 
     /// Appends a file.
     pub fn read(&mut self, source: impl Read) -> Result<(), Error> {
-        let dialect = Dialect { complete: true, ..self.origin.dialect.clone() };
+        let dialect = self.origin.dialect.clone().with_complete(true);
         let mut reader = Reader::open(source, &dialect, &self.hints)?;
         let (first, mut targets) = (self.rows, Vec::new());
         loop {
@@ -95,9 +95,7 @@ impl Table {
         while targets.len() < row.cells.len() {
             targets.push(self.column(reader, targets)?);
         }
-        let event_time = row
-            .seconds
-            .filter(|_| reader.plan().is_some_and(|plan| plan.holds) && reader.tells_time());
+        let event_time = row.seconds.filter(|_| reader.holds_values() && reader.tells_time());
         for ((text, &is_fresh), &target) in row.cells.iter().zip(&row.fresh).zip(&*targets) {
             let Some(column) = target.map(|at| &mut self.columns[at]) else { continue };
             if column.len() < self.rows {
@@ -142,16 +140,16 @@ impl Table {
     }
 
     fn take_facts(&mut self, reader: &mut Reader<impl Read>, is_first: bool) {
-        self.semicolons |= reader.source().is_some_and(|source| source.delimiter == Some(b';'));
+        self.semicolons |= reader.delimiter() == Some(b';');
         self.clock.is_order_guessed |= reader.is_date_order_guessed();
         self.clock.tells_time = reader.tells_time() && (is_first || self.clock.tells_time);
-        self.holds |= reader.plan().is_some_and(|plan| plan.holds);
+        self.holds |= reader.holds_values();
         if is_first {
             self.clock.unit_seconds = reader.unit_seconds();
             self.origin.time = reader.clock_name().map(str::to_owned);
             self.origin.episode = reader.episode_name().map(str::to_owned);
             self.origin.dates = reader.date_order();
-            self.origin.sparse = reader.plan().is_some_and(|plan| plan.holds && !plan.is_events);
+            self.origin.sparse = reader.holds_values() && !reader.is_events();
             self.summary = vec![format!("It is {}.", reader.format()), reader.describe_clock()];
         }
         for note in reader.notes() {

@@ -3,15 +3,15 @@
 use crate::error::{Error, quoted};
 use unicode_normalization::UnicodeNormalization;
 
-pub(crate) const SPREADSHEET_ERRORS: [&str; 6] =
+pub const SPREADSHEET_ERRORS: [&str; 6] =
     ["#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"];
-pub(crate) const MISSING: [&str; 14] = [
+pub const MISSING: [&str; 14] = [
     "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "(null)", "nil", "\\n", "-", "--",
     "?",
 ];
 /// What home automation writes while a device is out of reach.
-pub(crate) const OUT_OF_REACH: [&str; 2] = ["unavailable", "unknown"];
-pub(crate) const TRUE: [&str; 13] = [
+pub const OUT_OF_REACH: [&str; 2] = ["unavailable", "unknown"];
+pub const TRUE: [&str; 13] = [
     "true",
     "t",
     "yes",
@@ -26,14 +26,14 @@ pub(crate) const TRUE: [&str; 13] = [
     "waar",
     "истина",
 ];
-pub(crate) const FALSE: [&str; 13] = [
+pub const FALSE: [&str; 13] = [
     "false", "f", "no", "n", "off", "falsch", "nein", "faux", "non", "falso", "nee", "onwaar",
     "ложь",
 ];
 
 /// Without padding, which includes no-break spaces and stray byte-order marks.
 #[inline]
-pub(crate) fn trimmed(text: &str) -> &str {
+pub fn trimmed(text: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
     if is_plain(text.as_bytes().first()) && is_plain(text.as_bytes().last()) {
         return text;
@@ -47,7 +47,7 @@ pub(crate) fn trimmed(text: &str) -> &str {
     unquoted.map_or(inner, str::trim)
 }
 
-pub(crate) fn is_missing(text: &str) -> bool {
+pub fn is_missing(text: &str) -> bool {
     text.is_empty()
         || (!text.starts_with(|letter: char| letter.is_ascii_digit())
             && MISSING
@@ -58,26 +58,23 @@ pub(crate) fn is_missing(text: &str) -> bool {
 }
 
 /// A word for no value among numbers and truths, but a value like any other among words.
-pub(crate) fn is_none(text: &str) -> bool {
+pub fn is_none(text: &str) -> bool {
     let unsigned = text.trim_start_matches(['-', '+']);
     ["none", "inf", "infinity"].iter().any(|word| unsigned.eq_ignore_ascii_case(word))
 }
 
 /// Equal for names and words that differ only in case, spacing or Unicode form.
-pub(crate) fn key(text: &str) -> String {
+pub fn key(text: &str) -> String {
     text.nfkc().collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// Equal for column names that also differ in what stands between their words.
-pub(crate) fn loose_key(text: &str) -> String {
+pub fn loose_key(text: &str) -> String {
     text.nfkc().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// The column called `name`: spelled exactly so, or else the only one that is spelled nearly so.
-pub(crate) fn find<'a>(
-    columns: impl Iterator<Item = &'a str> + Clone,
-    name: &str,
-) -> Option<usize> {
+pub fn find<'a>(columns: impl Iterator<Item = &'a str> + Clone, name: &str) -> Option<usize> {
     let by = |fold: fn(&str) -> String| {
         let wanted = fold(name);
         let mut matches = columns
@@ -89,7 +86,7 @@ pub(crate) fn find<'a>(
     columns.clone().position(|column| column == name).or_else(|| by(key)).or_else(|| by(loose_key))
 }
 
-pub(crate) fn truth(text: &str) -> Option<bool> {
+pub fn truth(text: &str) -> Option<bool> {
     let word = text.to_lowercase();
     let numeric =
         number(text, false).filter(|&value| value == 0.0 || value == 1.0).map(|value| value == 1.0);
@@ -104,7 +101,7 @@ fn groups_thousands(digits: &str, mark: char) -> bool {
 }
 
 /// Whether a number's own spelling shows a decimal comma or a decimal point. `1,234` shows neither.
-pub(crate) fn shows_decimal_comma(text: &str) -> Option<bool> {
+pub fn shows_decimal_comma(text: &str) -> Option<bool> {
     let digits = text
         .trim_start_matches(['-', '+', '−', '('])
         .trim_end_matches(|letter: char| !letter.is_ascii_digit());
@@ -120,7 +117,7 @@ pub(crate) fn shows_decimal_comma(text: &str) -> Option<bool> {
 }
 
 /// A finite number. `decimal_comma` decides the spellings that could be read either way.
-pub(crate) fn number(text: &str, decimal_comma: bool) -> Option<f64> {
+pub fn number(text: &str, decimal_comma: bool) -> Option<f64> {
     if !decimal_comma && let Ok(plain) = text.parse::<f64>() {
         return plain.is_finite().then_some(plain);
     }
@@ -152,7 +149,7 @@ pub(crate) fn number(text: &str, decimal_comma: bool) -> Option<f64> {
 }
 
 /// A number and the unit that follows it, if any: `20.5 °C`.
-pub(crate) fn quantity(text: &str, decimal_comma: bool) -> Option<(f64, &str)> {
+pub fn quantity(text: &str, decimal_comma: bool) -> Option<(f64, &str)> {
     /// Longer than any unit symbol, such as `mm/s^2`, and shorter than most remarks.
     const LONGEST_UNIT: usize = 7;
     if let Some(plain) = number(text, decimal_comma) {
@@ -165,12 +162,12 @@ pub(crate) fn quantity(text: &str, decimal_comma: bool) -> Option<(f64, &str)> {
     number(digits.trim_end(), decimal_comma).filter(|_| is_symbol).map(|value| (value, unit))
 }
 
-pub(crate) fn no_column<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> Error {
+pub fn no_column<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> Error {
     Error::invalid(format!("no column is called {}; there are {}", quoted(name), listed(names)))
 }
 
 /// Names for a message.
-pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     /// More would bury the rest of the message.
     const MOST: usize = 24;
     let names: Vec<_> =

@@ -6,9 +6,9 @@ use crate::error::ErrorKind;
 /// The most steps that one gap in the times may become.
 const LONGEST_GAP: f64 = 1e6;
 /// Times are decimals, so a row that is meant to lie on a tick may miss it by this many periods.
-pub(crate) const SLACK: f64 = 1e-4;
+pub const SLACK: f64 = 1e-4;
 
-pub(crate) struct Ticks {
+pub struct Ticks {
     period: f64,
     /// The time from the episode's first row to the row in hand, if there is one.
     elapsed: Option<f64>,

@@ -3,7 +3,7 @@
 use super::{Line, LineSyntax, asides};
 use crate::error::Error;
 use crate::limits;
-use crate::read::record::Draft;
+use crate::record::Draft;
 use serde_json::{Map, Value};
 
 /// What Python and others write for a reading that JSON has no number for.

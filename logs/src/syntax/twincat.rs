@@ -3,7 +3,7 @@
 use super::{Line, LineSyntax};
 use crate::cell;
 use crate::error::Error;
-use crate::read::record::{Draft, TIME};
+use crate::record::{Draft, TIME};
 
 /// The cells of a line whose first cell is `key`, which also shows the delimiter.
 fn property<'a>(line: &'a str, key: &str) -> Option<(char, Vec<&'a str>)> {

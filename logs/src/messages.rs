@@ -1,8 +1,8 @@
 //! How a client of a message broker feeds a [`Reader`](super::Reader): it writes each event as a line.
 //!
 //! ```
-//! use apperception_formats::read::messages::{Event, Message};
-//! use apperception_formats::read::{Hints, Next, Reader};
+//! use apperception_logs::messages::{Event, Message};
+//! use apperception_logs::{Hints, Next, Reader};
 //!
 //! let messages = vec![Message::new("plant/#", "plant/tank", r#"{"level": 2.5}"#)];
 //! let mut bytes = Vec::new();
@@ -12,13 +12,13 @@
 //! let mut reader = Reader::open(&bytes[..], &Default::default(), &Hints::default())?;
 //! assert_eq!(reader.advance()?, Next::Row);
 //! assert_eq!((reader.names()[1].as_str(), reader.row().reading(1)), ("tank.level", Some("2.5")));
-//! # Ok::<(), apperception_formats::Error>(())
+//! # Ok::<(), apperception_logs::Error>(())
 //! ```
 
 use serde::{Deserialize, Serialize};
 
 /// The line of [`Event::Opening`].
-pub(super) const OPENING: &str = "\"apperception messages\"";
+pub(crate) const OPENING: &str = "\"apperception messages\"";
 
 /// One topic's payload: plain text or JSON.
 #[derive(Clone, Debug, Deserialize, Serialize)]

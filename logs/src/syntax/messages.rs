@@ -1,9 +1,9 @@
-//! A broker's messages, as [`crate::read::messages`] writes them.
+//! A broker's messages, as [`crate::messages`] writes them.
 
 use super::{Line, LineSyntax, topics};
 use crate::error::Error;
-use crate::read::messages::{Event, Message};
-use crate::read::record::{Draft, TIME};
+use crate::messages::{Event, Message};
+use crate::record::{Draft, TIME};
 use crate::{cell, time};
 
 #[derive(Default)]

@@ -4,7 +4,7 @@ use super::header::Layout;
 use super::splitter::Splitter;
 use super::{Line, LineSyntax, asides};
 use crate::error::Error;
-use crate::read::record::Draft;
+use crate::record::Draft;
 use crate::{cell, limits, time};
 
 /// The words of a column that are remembered, to tell one that is cut short.

@@ -4,7 +4,7 @@ use super::asides;
 use super::splitter::split_all;
 use crate::dialect::Dialect;
 use crate::error::Error;
-use crate::read::notes::Notes;
+use crate::notes::Notes;
 use crate::{cell, time};
 
 /// In order of precedence, since a file with semicolons may have commas in its numbers.

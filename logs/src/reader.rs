@@ -17,7 +17,7 @@ const SAMPLE_RECORDS: usize = 2000;
 /// A log is periodic once this many gaps have been within half of the usual one.
 const LEAST_STEADY_GAPS: u32 = 8;
 /// In a periodic log, a gap this many times the usual one means that the logger was off.
-pub(crate) const OUTAGE_GAPS: f64 = 20.0;
+pub const OUTAGE_GAPS: f64 = 20.0;
 
 /// Reads any log a row at a time. A table in order of time takes constant memory.
 pub struct Reader<R> {
@@ -217,7 +217,8 @@ impl<R> Reader<R> {
     }
 
     /// A sensor's name without its device, where an event log gives both.
-    pub(crate) fn short_name(&self, column: usize) -> &str {
+    #[doc(hidden)]
+    pub fn short_name(&self, column: usize) -> &str {
         match self.plan().and_then(|plan| plan.pivot.as_ref()) {
             Some(pivot) => &pivot.short_names[column],
             None => &self.names()[column],
@@ -258,6 +259,30 @@ impl<R> Reader<R> {
             || self.source().is_some_and(|own| own.traits.is_open)
     }
 
+    /// Whether a column keeps its value until it is next reported.
+    #[doc(hidden)]
+    pub fn holds_values(&self) -> bool {
+        self.plan().is_some_and(|plan| plan.holds)
+    }
+
+    /// Whether each record is an event, which tells of some sensors only.
+    #[doc(hidden)]
+    pub fn is_events(&self) -> bool {
+        self.plan().is_some_and(|plan| plan.is_events)
+    }
+
+    /// The byte between the cells of a table.
+    #[doc(hidden)]
+    pub fn delimiter(&self) -> Option<u8> {
+        self.source()?.delimiter
+    }
+
+    /// Whether the rows are lines of the file itself, so that cells can be written back.
+    #[doc(hidden)]
+    pub fn is_plain_text(&self) -> bool {
+        self.source().is_some_and(|source| source.is_plain_text)
+    }
+
     /// Whether a live source has lost its connection, so that nothing is known of the machine.
     pub fn is_cut_off(&self) -> bool {
         self.source().is_some_and(|source| source.notes.is_cut_off)
@@ -269,11 +294,13 @@ impl<R> Reader<R> {
     }
 
     /// The name of the time column. Of several, it is the last, which moves fastest.
-    pub(crate) fn clock_name(&self) -> Option<&str> {
+    #[doc(hidden)]
+    pub fn clock_name(&self) -> Option<&str> {
         Some(&self.source()?.fields.names[*self.plan()?.clock.as_ref()?.fields.last()?])
     }
 
-    pub(crate) fn episode_name(&self) -> Option<&str> {
+    #[doc(hidden)]
+    pub fn episode_name(&self) -> Option<&str> {
         Some(&self.source()?.fields.names[self.plan()?.episode?])
     }
 
@@ -287,7 +314,8 @@ impl<R> Reader<R> {
     }
 
     /// The seconds in one unit of a time column that holds plain numbers, and otherwise 1.
-    pub(crate) fn unit_seconds(&self) -> f64 {
+    #[doc(hidden)]
+    pub fn unit_seconds(&self) -> f64 {
         if let Some(Spelling::Number(unit)) = self.spelling() {
             1.0 / unit.per_second()
         } else {
@@ -295,16 +323,19 @@ impl<R> Reader<R> {
         }
     }
 
-    pub(crate) fn date_order(&self) -> Option<DateOrder> {
+    #[doc(hidden)]
+    pub fn date_order(&self) -> Option<DateOrder> {
         self.plan()?.timeline.order
     }
 
-    pub(crate) fn is_date_order_guessed(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_date_order_guessed(&self) -> bool {
         self.plan().is_some_and(|plan| plan.timeline.is_order_guessed)
     }
 
     /// Whether `1,234` in this text has a decimal comma.
-    pub(crate) fn decimal_comma(&self, text: &str) -> bool {
+    #[doc(hidden)]
+    pub fn decimal_comma(&self, text: &str) -> bool {
         let is_usual =
             || self.source().is_some_and(|own| own.delimiter == Some(b';')) && text.contains(',');
         self.plan().and_then(|plan| plan.decimal_comma).unwrap_or_else(is_usual)
@@ -344,7 +375,8 @@ impl<R> Reader<R> {
         }
     }
 
-    pub(crate) fn warn(&mut self, text: String) {
+    #[doc(hidden)]
+    pub fn warn(&mut self, text: String) {
         self.source_mut().into_iter().for_each(|source| source.notes.warn(text.clone()));
     }
 

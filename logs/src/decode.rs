@@ -10,7 +10,7 @@ use std::io::{self, Read};
 
 const CHUNK: usize = 1 << 16;
 
-pub(crate) struct Decoded<R> {
+pub struct Decoded<R> {
     source: R,
     /// `None` while all has been ASCII.
     decoder: Option<Decoder>,

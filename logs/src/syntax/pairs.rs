@@ -2,7 +2,7 @@
 
 use super::{Line, LineSyntax, asides};
 use crate::error::Error;
-use crate::read::record::Draft;
+use crate::record::Draft;
 use crate::time;
 
 const SEPARATORS: [char; 5] = [',', ';', '\t', '|', ' '];

@@ -1,6 +1,6 @@
 //! One line of a table as cells, with or without quotes.
 
-use crate::read::record::Record;
+use crate::record::Record;
 use crate::time;
 
 /// The cells of each line.

@@ -1,14 +1,14 @@
 //! How a theory's log was read, so that later logs are read in the same way.
 
+use crate::binding::Binding;
 use crate::dialect::{DateOrder, Dialect};
 use crate::error::Error;
-use crate::read::binding::Binding;
-use crate::read::{Hints, Reader};
+use crate::{Hints, Reader};
 use serde::{Deserialize, Serialize};
 use std::io::Read;
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
-pub(crate) struct Origin {
+pub struct Origin {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -16,6 +16,16 @@ pub enum Period {
     Units(f64),
 }
 
+impl Period {
+    /// Its length in seconds, for a log that `reader` is reading.
+    pub fn seconds<R>(self, reader: &Reader<R>) -> f64 {
+        match self {
+            Self::Seconds(seconds) => seconds,
+            Self::Units(units) => units * reader.unit_seconds(),
+        }
+    }
+}
+
 /// Reads a log a step at a time.
 pub struct Steps<R> {
     reader: Reader<R>,
@@ -33,7 +43,7 @@ pub struct Steps<R> {
     episodes: u32,
 }
 
-pub(crate) fn no_clock() -> Error {
+pub fn no_clock() -> Error {
     Error::invalid("it must be positive, and needs a time column: name one with --time")
         .at("--period")
 }
@@ -58,7 +68,8 @@ impl<R: Read> Steps<R> {
     }
 
     /// Only a gap of more than this many seconds is an outage.
-    pub(crate) fn with_outage(self, seconds: f64) -> Self {
+    #[doc(hidden)]
+    pub fn with_outage(self, seconds: f64) -> Self {
         Self { outage: Some(seconds), ..self }
     }
 
@@ -112,7 +123,7 @@ impl<R: Read> Steps<R> {
             if self.reader.is_date_order_guessed() {
                 return Err(time::unclear_order());
             }
-            let (row, period) = (self.reader.row(), self.seconds(period));
+            let (row, period) = (self.reader.row(), period.seconds(&self.reader));
             self.row_waits = next == Next::Row;
             if self.row_waits && (row.seconds.is_none() || period.is_nan() || period <= 0.0) {
                 return Err(no_clock());
@@ -131,15 +142,8 @@ impl<R: Read> Steps<R> {
         self.held.starts_episode = std::mem::take(&mut self.begins);
         self.episodes += u32::from(self.held.starts_episode);
         (self.held.episode, self.held.seconds) = (self.episodes - 1, Some(self.next_tick));
-        self.next_tick += self.seconds(period);
+        self.next_tick += period.seconds(&self.reader);
         Ok(Next::Row)
-    }
-
-    fn seconds(&self, period: Period) -> f64 {
-        match period {
-            Period::Seconds(seconds) => seconds,
-            Period::Units(units) => units * self.reader.unit_seconds(),
-        }
     }
 
     fn hold_row(&mut self) {

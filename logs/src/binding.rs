@@ -9,7 +9,7 @@ const ROWS_TO_WAIT: u64 = 100;
 /// By this many, a column that has not turned up is worth a warning.
 const ROWS_TO_WARN: u64 = 10_000;
 
-pub(crate) struct Binding {
+pub struct Binding {
     wanted: Vec<String>,
     /// Where the log keeps each wanted column.
     pub places: Vec<Option<usize>>,

@@ -2,7 +2,7 @@
 
 use super::{Line, LineSyntax, json_lines};
 use crate::error::{Error, ErrorKind};
-use crate::read::record::{Draft, TIME};
+use crate::record::{Draft, TIME};
 use crate::time;
 use serde_json::Value;
 

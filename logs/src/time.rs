@@ -19,11 +19,11 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-pub(crate) const DAY: f64 = 86_400.0;
+pub const DAY: f64 = 86_400.0;
 
 /// A date whose day and month may be either way round has two readings.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Moment {
+pub struct Moment {
     pub day_first: Option<f64>,
     pub month_first: Option<f64>,
 }
@@ -47,7 +47,7 @@ impl Moment {
     }
 }
 
-pub(crate) fn unclear_order() -> Error {
+pub fn unclear_order() -> Error {
     Error::new(
         ErrorKind::Ambiguous,
         "the dates could be day first or month first: pass --dates day-first or --dates month-first",
@@ -55,7 +55,7 @@ pub(crate) fn unclear_order() -> Error {
 }
 
 /// The words of a name in lower case. `timeMs` and `time_ms` both have two.
-pub(crate) fn words(name: &str) -> Vec<String> {
+pub fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut after_lower = false;
     for letter in name.chars() {
@@ -71,7 +71,7 @@ fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|own| own == word)
 }
 
-pub(crate) fn is_time_name(name: &str) -> bool {
+pub fn is_time_name(name: &str) -> bool {
     const FIRST: &str = "time timestamp datetime date t ts tst epoch elapsed seconds secs ms millis \
         micros nanos uptime unixtime zeit uhrzeit zeitstempel datum temps heure fecha hora время 时间 時間 時刻";
     const LAST: &str = "stamp timestamp";
@@ -84,7 +84,7 @@ pub(crate) fn is_time_name(name: &str) -> bool {
 }
 
 /// The unit that a column's name, or the text under it, gives.
-pub(crate) fn unit_in(name: &str) -> Option<TimeUnit> {
+pub fn unit_in(name: &str) -> Option<TimeUnit> {
     let units = [
         ("ns nsec nanos nanosec nanoseconds", TimeUnit::Nanoseconds),
         ("us µs μs usec micros microseconds", TimeUnit::Microseconds),
@@ -99,24 +99,24 @@ pub(crate) fn unit_in(name: &str) -> Option<TimeUnit> {
 }
 
 /// The unit in which a number is a moment between 2001 and 2100, counted from 1970.
-pub(crate) fn epoch_unit(number: f64) -> Option<TimeUnit> {
+pub fn epoch_unit(number: f64) -> Option<TimeUnit> {
     use TimeUnit::{Microseconds, Milliseconds, Nanoseconds, Seconds};
     let fits = |unit: &TimeUnit| (1e9..4.1e9).contains(&(number / unit.per_second()));
     [Seconds, Milliseconds, Microseconds, Nanoseconds].into_iter().find(fits)
 }
 
 /// A number or a date, which no header has.
-pub(crate) fn is_datum(text: &str) -> bool {
+pub fn is_datum(text: &str) -> bool {
     cell::number(text, false).is_some() || calendar(text).is_some()
 }
 
 /// A number, or a date or time.
-pub(crate) fn moment(text: &str, decimal_comma: bool) -> Option<Moment> {
+pub fn moment(text: &str, decimal_comma: bool) -> Option<Moment> {
     cell::number(text, decimal_comma).map(Moment::certain).or_else(|| calendar(text))
 }
 
 /// A date and time with no separators: `20260314080000` or `20260314T080000Z`.
-pub(crate) fn compact(text: &str) -> Option<Moment> {
+pub fn compact(text: &str) -> Option<Moment> {
     let (day, rest) = text.split_at_checked(8)?;
     let (time, rest) = rest.trim_start_matches(['T', '_', '-', ' ']).split_at_checked(6)?;
     let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
@@ -132,7 +132,7 @@ pub(crate) fn compact(text: &str) -> Option<Moment> {
 }
 
 /// A date, a time of day, or both.
-pub(crate) fn calendar(text: &str) -> Option<Moment> {
+pub fn calendar(text: &str) -> Option<Moment> {
     let (day, seconds) = match text.find(':') {
         Some(colon) => {
             let start = text[..colon].trim_end_matches(|own: char| own.is_ascii_digit()).len();
@@ -169,7 +169,7 @@ fn yearless(text: &str) -> Option<Moment> {
 
 /// Reads `2026-03-14 08:00:00.250`, the commonest spelling, working out each day only once.
 #[derive(Default)]
-pub(crate) struct IsoReader {
+pub struct IsoReader {
     day: [u8; 10],
     midnight: f64,
 }

@@ -3,7 +3,7 @@
 use super::{Line, LineSyntax};
 use crate::error::Error;
 use crate::limits;
-use crate::read::record::{Draft, TIME};
+use crate::record::{Draft, TIME};
 use hashbrown::HashMap;
 use vcd::{Command, IdCode, Parser, Value};
 

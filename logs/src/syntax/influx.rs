@@ -2,7 +2,7 @@
 
 use super::{Line, LineSyntax};
 use crate::error::Error;
-use crate::read::record::{Draft, TIME};
+use crate::record::{Draft, TIME};
 use influxdb_line_protocol::{FieldValue, parse_lines};
 
 pub fn is_line(line: &str) -> bool {

@@ -3,7 +3,7 @@
 use super::splitter::Splitter;
 use super::{Line, LineSyntax};
 use crate::error::Error;
-use crate::read::record::Draft;
+use crate::record::Draft;
 
 fn after_keyword<'a>(line: &'a str, keyword: &str) -> Option<&'a str> {
     let (head, rest) = line.trim().split_at_checked(keyword.len())?;

@@ -3,7 +3,7 @@
 use super::definitions::{Definitions, Kind, Repeat};
 use crate::error::Error;
 use crate::limits;
-use crate::read::record::Draft;
+use crate::record::Draft;
 
 /// Deeper than any real message. A definition that holds itself would otherwise never end.
 const DEEPEST: usize = 16;

@@ -143,6 +143,12 @@ impl Dialect {
         }
     }
 
+    /// The same dialect, for a source that is or is not [`complete`](Self::complete).
+    #[must_use]
+    pub fn with_complete(self, complete: bool) -> Self {
+        Self { complete, ..self }
+    }
+
     pub(crate) fn is_default(&self) -> bool {
         *self == Self { complete: self.complete, ..Self::default() }
     }

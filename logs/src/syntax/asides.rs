@@ -1,6 +1,6 @@
 //! Lines and rows that stand in a table but hold no readings.
 
-use crate::read::names;
+use crate::names;
 use crate::{cell, time};
 
 const TIME_UNITS: [&str; 11] = ["ts", "s", "sec", "ms", "us", "µs", "ns", "min", "h", "utc", "-"];

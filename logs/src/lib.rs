@@ -1,0 +1,90 @@
+//! Reads a machine's log, in whatever format it comes, as rows of named readings in order of time.
+//!
+//! Open a [`Reader`] on any source of bytes and call [`Reader::advance`] for each [`Row`]. The format, the
+//! clock and the layout are worked out from the log itself. A [`Dialect`] and [`Hints`] overrule those
+//! guesses, and [`Steps`] resamples the rows at a fixed period.
+//!
+//! ```
+//! use apperception_logs::{Dialect, Hints, Next, Reader};
+//!
+//! let log = "millis:0 pump:off\nmillis:250 pump:on\n";
+//! let mut reader = Reader::open(log.as_bytes(), &Dialect::default(), &Hints::default())?;
+//! while reader.advance()? == Next::Row {}
+//! assert_eq!((reader.row().seconds, reader.row().reading(1)), (Some(0.25), Some("on")));
+//! # Ok::<(), apperception_logs::Error>(())
+//! ```
+//!
+//! Inside, the data passes through these stages:
+//!
+//! | stage | job |
+//! |---|---|
+//! | `container`, `lines` | unpack and decode the bytes |
+//! | `syntax`, `workbook`, `bag` | one file for each format, which yields records of named cells |
+//! | `plan` | find the clock, the episodes and any sensor and value columns from the first records |
+//! | `entries` | give each record its time and episode, and put them in order |
+//! | `reader` | make rows of them |
+
+mod bag;
+mod binding;
+#[doc(hidden)]
+pub mod cell;
+mod clock;
+mod container;
+mod decode;
+mod dialect;
+mod entries;
+mod error;
+mod events;
+mod hints;
+pub mod limits;
+mod lines;
+pub mod messages;
+mod names;
+mod notes;
+mod origin;
+mod plan;
+mod reader;
+mod record;
+mod row;
+mod source;
+mod spool;
+mod steps;
+mod syntax;
+mod ticks;
+#[doc(hidden)]
+pub mod time;
+mod timeline;
+mod workbook;
+
+pub use dialect::{Arrangement, DateOrder, Dialect, Syntax, TimeUnit};
+pub use error::{Error, ErrorKind};
+pub use hints::Hints;
+pub use reader::Reader;
+pub use record::Next;
+pub use row::Row;
+pub use steps::{Period, Steps};
+pub use syntax::is_json_document;
+
+/// What `apperception-formats` shares with this crate. Like every hidden item, it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::binding::Binding;
+    pub use crate::decode::Decoded;
+    pub use crate::error::quoted;
+    pub use crate::lines::Lines;
+    pub use crate::origin::Origin;
+    pub use crate::reader::OUTAGE_GAPS;
+    pub use crate::steps::no_clock;
+    pub use crate::syntax::splitter::Splitter;
+    pub use crate::ticks::{SLACK, Ticks};
+}
+
+impl<R> Reader<R> {
+    /// Checks that the log so far has at least one of the `wanted` columns.
+    ///
+    /// # Errors
+    /// If it plainly lacks them. The message lists the columns that it has.
+    pub fn check_columns(&mut self, wanted: &[&str]) -> Result<(), Error> {
+        binding::Binding::check_fit(wanted.iter().map(|&name| name.into()).collect(), self)
+    }
+}

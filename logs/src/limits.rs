@@ -1,0 +1,14 @@
+//! The most that the readers of logs accept. Past a limit, the error names it.
+
+/// Bytes in one row of a table.
+pub const ROW_BYTES: usize = 1 << 20;
+/// The bytes that one byte of gzip may unpack to, on average. Logs reach about 50, and bombs 1,000.
+pub const UNPACKING_RATIO: u64 = 500;
+/// Bytes in a workbook, which is read whole, and in one record or chunk of a bag.
+pub const PACKED_BYTES: usize = 256 << 20;
+/// Elements in an array whose elements become columns. A longer one is a scan or an image.
+pub const ARRAY_LENGTH: usize = 64;
+/// Columns in a table.
+pub const COLUMNS: usize = 4096;
+/// Cells in a table that is read whole. Following a table has no such limit.
+pub const CELLS: usize = 100_000_000;
