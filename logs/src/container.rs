@@ -1,9 +1,8 @@
-//! What a file is wrapped in, told from its first bytes.
+//! Tells from a file's first bytes what it holds, and unpacks it if it is compressed.
 
-use crate::error::{Error, ErrorKind};
-use crate::limits;
-use flate2::read::MultiGzDecoder;
-use std::io::{self, Chain, Cursor, Read};
+use crate::error::Error;
+use crate::gzip::Gunzip;
+use std::io::{self, Cursor, Read};
 
 /// The longest of the marks below.
 const MARK_BYTES: usize = 8;
@@ -34,17 +33,62 @@ pub enum Content {
     Mcap,
 }
 
-type Peeked<R> = Chain<Cursor<Vec<u8>>, R>;
-
-/// A file's bytes, out of their packing.
-pub enum Unpacked<R> {
-    Plain(Peeked<R>),
-    Gzip(Box<Peeked<Gunzip<Peeked<R>>>>),
-    Memory(Cursor<Vec<u8>>),
+/// Serves a file's bytes, unpacked. It is lent the source for each read, and never owns it.
+pub struct Unpacker {
+    /// Unpacked bytes that were read to tell the content, and are served first.
+    head: Cursor<Vec<u8>>,
+    rest: Rest,
 }
 
-/// Reads the first bytes, and puts them back. A live source is not waited on beyond its first line.
-fn peek<R: Read>(mut source: R) -> Result<Peeked<R>, Error> {
+/// Where the bytes after the head come from.
+enum Rest {
+    Source,
+    Gzip(Box<Gunzip>),
+    Nothing,
+}
+
+/// Makes a reader of a function.
+struct ReadWith<F>(F);
+
+impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for ReadWith<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0(buffer)
+    }
+}
+
+impl Unpacker {
+    pub fn open(source: &mut dyn Read) -> Result<(Content, Self), Error> {
+        let (mut head, mut rest) = (read_head(source)?, Rest::Source);
+        if head.starts_with(b"\x1f\x8b") {
+            let mut gunzip = Box::new(Gunzip::new(head));
+            head = read_head(&mut ReadWith(|buffer: &mut [u8]| gunzip.read(source, buffer)))?;
+            rest = Rest::Gzip(gunzip);
+        }
+        Ok((content(&head)?, Self { head: Cursor::new(head), rest }))
+    }
+
+    /// Serves these bytes in place of the source's.
+    pub fn of_bytes(bytes: Vec<u8>) -> Self {
+        Self { head: Cursor::new(bytes), rest: Rest::Nothing }
+    }
+
+    /// Whether it serves the source's bytes just as they are.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.rest, Rest::Source)
+    }
+
+    /// The unpacked bytes of `source`.
+    pub fn over<'a>(&'a mut self, source: &'a mut dyn Read) -> impl Read + 'a {
+        ReadWith(move |buffer: &mut [u8]| match (self.head.read(buffer)?, &mut self.rest) {
+            (0, Rest::Source) => source.read(buffer),
+            (0, Rest::Gzip(gunzip)) => gunzip.read(source, buffer),
+            (count, _) => Ok(count),
+        })
+    }
+}
+
+/// Reads enough to hold a mark. A live source is not waited on beyond its first line.
+fn read_head(source: &mut dyn Read) -> Result<Vec<u8>, Error> {
     let mut head = Vec::new();
     while head.len() < MARK_BYTES && (!head.contains(&b'\n') || !head.is_ascii()) {
         // As much as comes at once, since the encoding is told from the first piece.
@@ -56,15 +100,12 @@ fn peek<R: Read>(mut source: R) -> Result<Peeked<R>, Error> {
             Err(error) => return Err(error.into()),
         }
     }
-    Ok(Cursor::new(head).chain(source))
+    Ok(head)
 }
 
+/// Whether a read may succeed if it is tried again.
 pub fn is_transient(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted)
-}
-
-fn head<R>(peeked: &Peeked<R>) -> &[u8] {
-    peeked.get_ref().0.get_ref()
 }
 
 fn content(head: &[u8]) -> Result<Content, Error> {
@@ -76,58 +117,4 @@ fn content(head: &[u8]) -> Result<Content, Error> {
         _ if head.starts_with(mcap::MAGIC) => Content::Mcap,
         _ => Content::Text,
     })
-}
-
-pub fn unpack<R: Read>(source: R) -> Result<(Content, Unpacked<R>), Error> {
-    let source = peek(source)?;
-    if !head(&source).starts_with(b"\x1f\x8b") {
-        return Ok((content(head(&source))?, Unpacked::Plain(source)));
-    }
-    let decoder = MultiGzDecoder::new(Counted { source, bytes: 0 });
-    let source = peek(Gunzip { decoder, bytes: 0 })?;
-    Ok((content(head(&source))?, Unpacked::Gzip(Box::new(source))))
-}
-
-impl<R: Read> Read for Unpacked<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self {
-            Self::Plain(source) => source.read(buffer),
-            Self::Gzip(source) => source.read(buffer),
-            Self::Memory(source) => source.read(buffer),
-        }
-    }
-}
-
-struct Counted<R> {
-    source: R,
-    bytes: u64,
-}
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.source.read(buffer).inspect(|&count| self.bytes += count as u64)
-    }
-}
-
-pub struct Gunzip<R> {
-    decoder: MultiGzDecoder<Counted<R>>,
-    bytes: u64,
-}
-
-impl<R: Read> Read for Gunzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.decoder.read(buffer).map_err(|error| match is_transient(&error) {
-            true => error,
-            false => io::Error::new(error.kind(), format!("the gzip data is damaged: {error}")),
-        })?;
-        self.bytes += count as u64;
-        let packed = self.decoder.get_ref().bytes;
-        // A small file may be as repetitive as it likes.
-        if self.bytes > (limits::UNPACKING_RATIO * packed).max(limits::PACKED_BYTES as u64) {
-            let ratio = limits::UNPACKING_RATIO;
-            let cause = format!("past the limit of {ratio} bytes from each packed byte");
-            return Err(io::Error::other(Error::new(ErrorKind::TooLarge, cause)));
-        }
-        Ok(count)
-    }
 }

@@ -10,8 +10,7 @@ use std::io::{self, Read};
 
 const CHUNK: usize = 1 << 16;
 
-pub struct Decoded<R> {
-    source: R,
+pub struct Decoded {
     /// `None` while all has been ASCII.
     decoder: Option<Decoder>,
     /// The code page, if it was a guess.
@@ -37,12 +36,11 @@ fn is_utf8(bytes: &[u8], ended: bool) -> bool {
     (error.error_len().is_none() && !ended) || good.count() >= 8 * bad.count()
 }
 
-impl<R: Read> Decoded<R> {
+impl Decoded {
     /// `declared` is used unless the bytes start with a byte-order mark.
-    pub fn new(source: R, declared: Option<&'static Encoding>) -> Self {
+    pub fn new(declared: Option<&'static Encoding>) -> Self {
         let decoder = declared.map(Encoding::new_decoder);
         Self {
-            source,
             decoder,
             guessed: None,
             raw: Vec::new(),
@@ -55,10 +53,10 @@ impl<R: Read> Decoded<R> {
         }
     }
 
-    fn read_more(&mut self) -> io::Result<()> {
+    fn read_more(&mut self, source: &mut dyn Read) -> io::Result<()> {
         let length = self.raw.len();
         self.raw.resize(length + CHUNK, 0);
-        let read = self.source.read(&mut self.raw[length..]);
+        let read = source.read(&mut self.raw[length..]);
         self.raw.truncate(length + *read.as_ref().unwrap_or(&0));
         self.ended = read? == 0;
         Ok(())
@@ -83,10 +81,10 @@ impl<R: Read> Decoded<R> {
         Ok(())
     }
 
-    fn refill(&mut self) -> io::Result<()> {
-        self.read_more()?;
+    fn refill(&mut self, source: &mut dyn Read) -> io::Result<()> {
+        self.read_more(source)?;
         while !self.started && !self.ended && self.raw.len() < 4 {
-            self.read_more()?;
+            self.read_more(source)?;
         }
         if !std::mem::replace(&mut self.started, true) {
             self.sniff().map_err(io::Error::other)?;
@@ -129,10 +127,9 @@ impl<R: Read> Decoded<R> {
         }
         Ok(())
     }
-}
 
-impl<R: Read> Read for Decoded<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+    /// Reads decoded bytes, as [`Read::read`] does.
+    pub fn read(&mut self, source: &mut dyn Read, buffer: &mut [u8]) -> io::Result<usize> {
         while self.served == self.text.len() {
             // The good text before a fault is served first, so that the fault gets its line number.
             if let Some(failure) = self.failure.clone() {
@@ -141,10 +138,20 @@ impl<R: Read> Read for Decoded<R> {
             if self.ended {
                 return Ok(0);
             }
-            self.refill()?;
+            self.refill(source)?;
         }
         let count = (&self.text[self.served..]).read(buffer)?;
         self.served += count;
         Ok(count)
     }
+}
+
+/// Appends the text of a whole file. On an error, `text` has all that came before the fault.
+pub fn decode_into(mut bytes: &[u8], text: &mut String) -> Result<(), Error> {
+    let mut decoded = Decoded::new(None);
+    while !decoded.ended && decoded.failure.is_none() {
+        decoded.refill(&mut bytes)?;
+        text.push_str(&String::from_utf8_lossy(&decoded.text));
+    }
+    decoded.failure.map_or(Ok(()), Err)
 }

@@ -16,8 +16,8 @@ const NEAR_CELLS: usize = 1 << 17;
 /// A record that is before this many others is no late one: the clock has been set back.
 const MOST_OVERTAKEN: usize = 8;
 
-pub struct Entries<R> {
-    pub source: Source<R>,
+pub struct Entries {
+    pub source: Source,
     pub plan: Plan,
     sample: VecDeque<Record>,
     raw: Record,
@@ -40,8 +40,8 @@ struct Episodes {
     last_seconds: f64,
 }
 
-impl<R: Read> Entries<R> {
-    pub fn new(source: Source<R>, plan: Plan, sample: Vec<Record>) -> Self {
+impl Entries {
+    pub fn new(source: Source, plan: Plan, sample: Vec<Record>) -> Self {
         let (raw, spool, episodes) = Default::default();
         Self { source, plan, sample: sample.into(), raw, spool, has_ended: false, episodes }
     }
@@ -52,16 +52,16 @@ impl<R: Read> Entries<R> {
     }
 
     #[inline]
-    pub fn advance(&mut self, entry: &mut Entry) -> Result<Next, Error> {
+    pub fn advance(&mut self, bytes: &mut dyn Read, entry: &mut Entry) -> Result<Next, Error> {
         if self.plan.order == Order::Forward {
-            return self.read(entry);
+            return self.read(bytes, entry);
         }
         let most = if self.plan.order == Order::Nearly { NEAR_CELLS } else { limits::CELLS / 5 };
         while !self.spool.pop(entry) {
             if self.has_ended {
                 return Ok(Next::End);
             }
-            match self.read(entry)? {
+            match self.read(bytes, entry)? {
                 Next::Row => self.spool.push(entry),
                 Next::End => self.has_ended = true,
                 idle => return Ok(idle),
@@ -83,11 +83,11 @@ impl<R: Read> Entries<R> {
 
     /// The next sound record, in the order of the file.
     #[inline]
-    fn read(&mut self, entry: &mut Entry) -> Result<Next, Error> {
+    fn read(&mut self, bytes: &mut dyn Read, entry: &mut Entry) -> Result<Next, Error> {
         loop {
             match self.sample.pop_front() {
                 Some(record) => self.raw = record,
-                None => match self.source.advance(&mut self.raw, true)? {
+                None => match self.source.advance(bytes, &mut self.raw, true)? {
                     Next::Row => {}
                     other => return Ok(other),
                 },

@@ -22,7 +22,7 @@
 //! | `syntax`, `workbook`, `bag` | one file for each format, which yields records of named cells |
 //! | `plan` | find the clock, the episodes and any sensor and value columns from the first records |
 //! | `entries` | give each record its time and episode, and put them in order |
-//! | `reader` | make rows of them |
+//! | `rows` | make rows of them |
 
 mod bag;
 mod binding;
@@ -35,6 +35,7 @@ mod dialect;
 mod entries;
 mod error;
 mod events;
+mod gzip;
 mod hints;
 pub mod limits;
 mod lines;
@@ -46,6 +47,7 @@ mod plan;
 mod reader;
 mod record;
 mod row;
+mod rows;
 mod source;
 mod spool;
 mod steps;
@@ -69,11 +71,11 @@ pub use syntax::is_json_document;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::binding::Binding;
-    pub use crate::decode::Decoded;
+    pub use crate::decode::decode_into;
     pub use crate::error::quoted;
     pub use crate::lines::Lines;
     pub use crate::origin::Origin;
-    pub use crate::reader::OUTAGE_GAPS;
+    pub use crate::rows::OUTAGE_GAPS;
     pub use crate::steps::no_clock;
     pub use crate::syntax::splitter::Splitter;
     pub use crate::ticks::{SLACK, Ticks};

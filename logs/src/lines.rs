@@ -9,8 +9,8 @@ use std::io::{self, Read};
 
 const CHUNK: usize = 1 << 17;
 
-pub struct Lines<R> {
-    decoded: Decoded<R>,
+pub struct Lines {
+    decoded: Decoded,
     /// Whole lines from `start` on, and then perhaps the beginning of another.
     text: String,
     start: usize,
@@ -35,13 +35,13 @@ pub struct Line {
     pub is_overlong: bool,
 }
 
-impl<R: Read> Lines<R> {
-    pub fn new(source: R, encoding: Option<&str>) -> Result<Self, Error> {
+impl Lines {
+    pub fn new(encoding: Option<&str>) -> Result<Self, Error> {
         let by_label = |label: &str| {
             encoding_rs::Encoding::for_label(label.as_bytes())
                 .ok_or_else(|| Error::invalid(format!("unknown encoding {}", quoted(label))))
         };
-        let mut decoded = Decoded::new(source, encoding.map(by_label).transpose()?);
+        let mut decoded = Decoded::new(encoding.map(by_label).transpose()?);
         decoded.is_lossy = true;
         Ok(Self {
             decoded,
@@ -78,7 +78,7 @@ impl<R: Read> Lines<R> {
     }
 
     /// Goes to the next [`line`](Self::line).
-    pub fn advance(&mut self) -> Result<Next, Error> {
+    pub fn advance(&mut self, source: &mut dyn Read) -> Result<Next, Error> {
         if let Some(line) = self.held.pop_front() {
             self.line = line;
             return Ok(Next::Row);
@@ -104,7 +104,7 @@ impl<R: Read> Lines<R> {
             if rest > limits::ROW_BYTES {
                 (self.start, self.is_overlong) = (self.text.len(), true);
             }
-            match self.refill() {
+            match self.refill(source) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(Next::Idle),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 other => other?,
@@ -121,11 +121,11 @@ impl<R: Read> Lines<R> {
             (is_ended, std::mem::take(&mut self.is_overlong));
     }
 
-    fn refill(&mut self) -> io::Result<()> {
+    fn refill(&mut self, source: &mut dyn Read) -> io::Result<()> {
         self.text.drain(..std::mem::take(&mut self.start));
         let kept = self.bytes.len();
         self.bytes.resize(kept + CHUNK, 0);
-        let read = self.decoded.read(&mut self.bytes[kept..]);
+        let read = self.decoded.read(source, &mut self.bytes[kept..]);
         self.bytes.truncate(kept + read.as_ref().map_or(0, |&count| count));
         self.has_ended = read? == 0;
         // The decoder's output is UTF-8, but a read may end inside a character.

@@ -41,8 +41,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new<R>(
-        source: &mut Source<R>,
+    pub fn new(
+        source: &mut Source,
         sample: &[Record],
         dialect: &Dialect,
         hints: &Hints,
@@ -127,7 +127,7 @@ impl Plan {
         };
     }
 
-    fn describe<R>(&self, source: &mut Source<R>, hints: &Hints) {
+    fn describe(&self, source: &mut Source, hints: &Hints) {
         let (names, notes) = (&source.fields.names, &mut source.notes);
         if let Some(pivot) = &self.pivot {
             notes.remark(pivot.describe(names));

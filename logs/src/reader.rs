@@ -1,211 +1,59 @@
-//! Rows from entries: events at one time make one row, and sensors keep their values.
+//! The public reader: its rows, and what it has found out about the log.
 
-use super::clock::Spelling;
-use super::entries::Entries;
-use super::plan::Plan;
-use super::record::{Next, Record};
-use super::source::Source;
-use super::spool::Entry;
-use super::{Hints, Row};
-use crate::cell;
+use crate::clock::Spelling;
 use crate::dialect::{DateOrder, Dialect};
 use crate::error::Error;
+use crate::plan::Plan;
+use crate::record::Next;
+use crate::rows::Rows;
+use crate::source::Source;
+use crate::{Hints, Row, cell};
 use std::io::Read;
-
-/// The records from which the roles of the columns and the order of the rows are worked out.
-const SAMPLE_RECORDS: usize = 2000;
-/// A log is periodic once this many gaps have been within half of the usual one.
-const LEAST_STEADY_GAPS: u32 = 8;
-/// In a periodic log, a gap this many times the usual one means that the logger was off.
-pub const OUTAGE_GAPS: f64 = 20.0;
 
 /// Reads any log a row at a time. A table in order of time takes constant memory.
 pub struct Reader<R> {
-    /// Until the first record has come, there is only a source.
-    waiting: Option<Source<R>>,
-    entries: Option<Entries<R>>,
-    dialect: Dialect,
-    hints: Hints,
-    entry: Entry,
-    /// Whether `entry` belongs to the next row.
-    entry_waits: bool,
-    row: Row,
-    /// Whether `row` has events, and more may join them.
-    is_gathering: bool,
-    /// The episode of the last row, the time at which it began, and the last row's time.
-    place: Option<(u32, f64, f64)>,
-    rhythm: Rhythm,
-}
-
-#[derive(Default)]
-struct Rhythm {
-    gap: f64,
-    steady: u32,
-    unsteady: u32,
-}
-
-impl Rhythm {
-    fn is_outage(&mut self, gap: f64) -> bool {
-        let is_periodic = self.steady >= LEAST_STEADY_GAPS.max(self.unsteady.saturating_mul(20));
-        if is_periodic && gap > OUTAGE_GAPS * self.gap {
-            return true;
-        }
-        if (gap - self.gap).abs() <= self.gap / 2.0 && gap > 0.0 {
-            self.steady = self.steady.saturating_add(1);
-        } else if self.gap > 0.0 {
-            self.unsteady = self.unsteady.saturating_add(1);
-        }
-        self.gap = if is_periodic { self.gap } else { gap };
-        false
-    }
+    bytes: R,
+    /// All the work is done here, in code that is compiled once and not for each `R`.
+    rows: Rows,
 }
 
 impl<R: Read> Reader<R> {
     /// Reads up to the header, and on a source that is not live up to the first rows.
-    pub fn open(source: R, dialect: &Dialect, hints: &Hints) -> Result<Self, Error> {
-        let expected: Vec<_> =
-            hints.sensors.iter().filter(|_| !hints.is_binding).map(String::as_str).collect();
-        let mut reader = Self {
-            waiting: Some(Source::open(source, dialect, &expected)?),
-            entries: None,
-            dialect: dialect.clone(),
-            hints: hints.clone(),
-            entry: Entry::default(),
-            entry_waits: false,
-            row: Row::default(),
-            is_gathering: false,
-            place: None,
-            rhythm: Rhythm::default(),
-        };
-        reader.make_plan(dialect.complete)?;
-        Ok(reader)
-    }
-
-    /// Plans from the records that have come, once there is one.
-    fn make_plan(&mut self, may_wait: bool) -> Result<(), Error> {
-        let Some(source) = &mut self.waiting else { return Ok(()) };
-        let (mut sample, mut next) = (Vec::new(), Next::Row);
-        while next == Next::Row && sample.len() < SAMPLE_RECORDS {
-            let mut record = Record::default();
-            next = source
-                .advance(&mut record, self.dialect.complete || (may_wait && sample.is_empty()))?;
-            sample.extend((next == Next::Row).then_some(record));
-        }
-        if !sample.is_empty() || next == Next::End {
-            let plan = Plan::new(source, &sample, &self.dialect, &self.hints)?;
-            self.entries = self.waiting.take().map(|source| Entries::new(source, plan, sample));
-        }
-        Ok(())
+    ///
+    /// # Errors
+    /// If the source cannot be read, its format is not understood, or it lacks a column that `dialect`
+    /// or `hints` name.
+    pub fn open(mut source: R, dialect: &Dialect, hints: &Hints) -> Result<Self, Error> {
+        let rows = Rows::open(&mut source, dialect, hints)?;
+        Ok(Self { bytes: source, rows })
     }
 
     /// Goes to the next row.
+    ///
+    /// # Errors
+    /// If the source cannot be read, is not understood, or passes one of the [`limits`](crate::limits). A
+    /// damaged line is no error: it is skipped, with a [warning](Self::take_warnings).
     pub fn advance(&mut self) -> Result<Next, Error> {
-        if self.entries.is_none() {
-            self.make_plan(true)?;
-        }
-        loop {
-            let Some(entries) = &mut self.entries else { return Ok(Next::Idle) };
-            let next = match std::mem::take(&mut self.entry_waits) {
-                true => Next::Row,
-                false => entries.advance(&mut self.entry)?,
-            };
-            let (is_events, has_clock) = (entries.plan.is_events, entries.plan.clock.is_some());
-            self.row.grow(entries.names().len());
-            if self.is_gathering && (next != Next::Row || !self.joins_row()) {
-                (self.is_gathering, self.entry_waits) = (false, next == Next::Row);
-                return Ok(Next::Row);
-            }
-            if next != Next::Row {
-                return Ok(next);
-            }
-            if self.is_gathering || self.begin_row() {
-                self.take_cells();
-                self.is_gathering = is_events && has_clock;
-                if !self.is_gathering {
-                    return Ok(Next::Row);
-                }
-            }
-        }
-    }
-
-    /// Whether the entry is at the row's time, and undoes nothing in it.
-    fn joins_row(&self) -> bool {
-        let Entry { record, episode, seconds, .. } = &self.entry;
-        let undoes = |(column, text): (usize, &str)| {
-            self.row.fresh[column] && self.row.cells[column] != text && self.is_sensor(column)
-        };
-        self.place.is_some_and(|place| place.0 == *episode && place.2 >= *seconds)
-            && !record.cells().any(undoes)
-    }
-
-    /// Returns `false` if the entry has come too late to be a row.
-    fn begin_row(&mut self) -> bool {
-        let Self { entries: Some(entries), entry, row, .. } = self else { return false };
-        let (plan, notes) = (&entries.plan, &mut entries.source.notes);
-        let same_episode = self.place.filter(|place| place.0 == entry.episode);
-        let (_, start, last) = same_episode.unwrap_or((0, entry.seconds, entry.seconds));
-        if entry.seconds < last && !plan.is_events {
-            notes.skip(entry.record.line, "its time is before that of the row above".into());
-            return false;
-        }
-        let now = entry.seconds.max(last);
-        row.starts_episode = same_episode.is_none();
-        row.episode += u32::from(row.starts_episode && self.place.is_some());
-        row.follows_outage =
-            !row.starts_episode && !plan.holds && self.rhythm.is_outage(now - last);
-        if row.follows_outage {
-            notes.remark("The logger was off in places, and nothing is assumed of those times.");
-        }
-        row.is_copy = !row.starts_episode && now == last && plan.has_distinct_times && !plan.holds;
-        row.seconds = plan.clock.as_ref().map(|_| now - start);
-        row.line = entry.record.line;
-        std::mem::swap(&mut row.time, &mut entry.time);
-        row.fresh.fill(false);
-        if row.starts_episode {
-            row.cells.iter_mut().for_each(String::clear);
-        }
-        self.place = Some((entry.episode, start, now));
-        true
-    }
-
-    #[inline]
-    fn take_cells(&mut self) {
-        let Self { entries: Some(entries), entry, row, .. } = self else { return };
-        let plan = &entries.plan;
-        let keeps_empty = plan.holds && !plan.is_events;
-        for (column, text) in entry.record.cells().filter(|own| !(keeps_empty && own.1.is_empty()))
-        {
-            row.is_copy = row.is_copy && row.cells[column] == text;
-            row.cells[column].clear();
-            row.cells[column].push_str(text);
-            row.fresh[column] = true;
-        }
-        if !plan.holds && entry.record.len() < row.cells.len() {
-            let stale = row.cells.iter_mut().zip(&row.fresh).filter(|own| !own.1);
-            stale.for_each(|(text, _)| text.clear());
-        }
-        if row.is_copy {
-            entries.source.notes.remark("Some rows are written twice, and count once.");
-        }
+        self.rows.advance(&mut self.bytes)
     }
 }
 
 impl<R> Reader<R> {
     /// The row that [`advance`](Self::advance) last reached.
     pub fn row(&self) -> &Row {
-        &self.row
+        &self.rows.row
     }
 
-    pub(crate) fn source(&self) -> Option<&Source<R>> {
-        self.entries.as_ref().map(|own| &own.source).or(self.waiting.as_ref())
+    fn source(&self) -> Option<&Source> {
+        self.rows.source()
     }
 
-    fn source_mut(&mut self) -> Option<&mut Source<R>> {
-        self.entries.as_mut().map(|own| &mut own.source).or(self.waiting.as_mut())
+    fn source_mut(&mut self) -> Option<&mut Source> {
+        self.rows.source_mut()
     }
 
-    pub(crate) fn plan(&self) -> Option<&Plan> {
-        self.entries.as_ref().map(|own| &own.plan)
+    fn plan(&self) -> Option<&Plan> {
+        self.rows.plan()
     }
 
     /// The names of the columns so far. In some formats a later row brings more.
@@ -227,8 +75,7 @@ impl<R> Reader<R> {
 
     /// Whether a column holds readings, and not the time, row numbers or the episode.
     pub fn is_sensor(&self, column: usize) -> bool {
-        let plan = self.plan().filter(|plan| plan.pivot.is_none());
-        plan.is_none_or(|plan| !plan.clocks.contains(&column) && plan.episode != Some(column))
+        self.rows.is_sensor(column)
     }
 
     /// The `wanted` columns so far, or with none every sensor, and those in `also`. It fails on a name that the log lacks, once that is
@@ -280,7 +127,7 @@ impl<R> Reader<R> {
     /// Whether the rows are lines of the file itself, so that cells can be written back.
     #[doc(hidden)]
     pub fn is_plain_text(&self) -> bool {
-        self.source().is_some_and(|source| source.is_plain_text)
+        self.source().is_some_and(Source::is_plain_text)
     }
 
     /// Whether a live source has lost its connection, so that nothing is known of the machine.

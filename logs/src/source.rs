@@ -1,67 +1,57 @@
 //! Records from bytes, whatever their format.
 
-use super::bag::{self, Bag};
-use super::container::{self, Content, Unpacked};
-use super::lines::{self, Lines};
-use super::notes::Notes;
-use super::record::{Draft, Fields, Next, Record, Traits};
-use super::syntax::{self, Line, LineSyntax};
-use super::{names, workbook};
+use crate::bag::{self, Bag};
+use crate::container::{Content, Unpacker};
 use crate::dialect::Dialect;
 use crate::error::Error;
-use crate::{cell, limits};
-use std::io::{Cursor, Read};
+use crate::lines::{self, Lines};
+use crate::notes::Notes;
+use crate::record::{Draft, Fields, Next, Record, Traits};
+use crate::syntax::{self, Line, LineSyntax};
+use crate::{cell, limits, names, workbook};
+use std::io::Read;
 
 /// The lines from which the syntax and the header are worked out.
 const HEAD_LINES: usize = 200;
 
-enum Format<R> {
-    Text(Box<Lines<Unpacked<R>>>, Box<dyn LineSyntax>),
-    Bag(Box<Bag<Unpacked<R>>>),
+enum Format {
+    Text(Box<Lines>, Box<dyn LineSyntax>),
+    Bag(Box<Bag>),
 }
 
-pub struct Source<R> {
-    format: Format<R>,
+/// A file that is being read as records. It is lent the bytes for each call.
+pub struct Source {
+    unpacker: Unpacker,
+    format: Format,
     pub traits: Traits,
     pub fields: Fields,
     pub notes: Notes,
     /// For a table, the byte between its cells and the units under its header.
     pub delimiter: Option<u8>,
     pub units: Vec<String>,
-    /// Whether its lines are the file's own, and so can be written back.
-    pub is_plain_text: bool,
     line: u64,
 }
 
-impl<R: Read> Source<R> {
+impl Source {
     /// A live source is waited on only until a line has one of the `expected` names.
-    pub fn open(source: R, dialect: &Dialect, expected: &[&str]) -> Result<Self, Error> {
+    pub fn open(bytes: &mut dyn Read, dialect: &Dialect, expected: &[&str]) -> Result<Self, Error> {
         let (mut fields, mut notes, mut dialect) =
             (Fields::default(), Notes::default(), dialect.clone());
-        let (content, mut unpacked) = container::unpack(source)?;
-        let is_plain_text = content == Content::Text && matches!(unpacked, Unpacked::Plain(_));
+        let (content, mut unpacker) = Unpacker::open(bytes)?;
         if content == Content::Mcap {
             fields.add_apart("time")?;
-            let format = Format::Bag(Box::new(Bag::new(unpacked, &dialect.topics)));
+            let format = Format::Bag(Box::new(Bag::new(&dialect.topics)));
             let (traits, delimiter, units) = (bag::TRAITS, None, Vec::new());
-            return Ok(Self {
-                format,
-                traits,
-                fields,
-                notes,
-                delimiter,
-                units,
-                is_plain_text,
-                line: 0,
-            });
+            return Ok(Self { unpacker, format, traits, fields, notes, delimiter, units, line: 0 });
         }
         if content == Content::Workbook {
-            let text = workbook::to_csv(unpacked, dialect.sheet.as_deref(), &mut notes)?;
-            unpacked = Unpacked::Memory(Cursor::new(text));
+            let sheet = dialect.sheet.as_deref();
+            let text = workbook::to_csv(&mut unpacker.over(bytes), sheet, &mut notes)?;
+            unpacker = Unpacker::of_bytes(text);
             (dialect.delimiter, dialect.encoding) = (Some(b','), Some("utf-8".into()));
         }
-        let mut lines = Box::new(Lines::new(unpacked, dialect.encoding.as_deref())?);
-        let head = read_head(&mut lines, &dialect, expected)?;
+        let mut lines = Box::new(Lines::new(dialect.encoding.as_deref())?);
+        let head = read_head(&mut lines, &mut unpacker.over(bytes), &dialect, expected)?;
         let mut draft =
             Draft { record: &mut Record::default(), fields: &mut fields, notes: &mut notes };
         let mut chosen = syntax::choose(&head, &dialect, expected, &mut draft)?;
@@ -71,7 +61,12 @@ impl<R: Read> Source<R> {
         lines.hold(head);
         let syntax::Chosen { syntax, traits, delimiter, units } = chosen;
         let format = Format::Text(lines, syntax);
-        Ok(Self { format, traits, fields, notes, delimiter, units, is_plain_text, line: 0 })
+        Ok(Self { unpacker, format, traits, fields, notes, delimiter, units, line: 0 })
+    }
+
+    /// Whether its lines are the file's own, and so can be written back.
+    pub fn is_plain_text(&self) -> bool {
+        matches!(self.format, Format::Text(..)) && self.unpacker.is_plain()
     }
 
     /// Whether [`advance`](Self::advance) has a line to go on with, without waiting.
@@ -83,7 +78,12 @@ impl<R: Read> Source<R> {
     }
 
     /// Reads the next record. Unless it `may_wait`, it is idle rather than ask the source for more.
-    pub fn advance(&mut self, record: &mut Record, may_wait: bool) -> Result<Next, Error> {
+    pub fn advance(
+        &mut self,
+        bytes: &mut dyn Read,
+        record: &mut Record,
+        may_wait: bool,
+    ) -> Result<Next, Error> {
         loop {
             if !may_wait && !self.is_ready() {
                 return Ok(Next::Idle);
@@ -91,10 +91,13 @@ impl<R: Read> Source<R> {
             record.clear();
             record.line = self.line;
             let mut draft = Draft { record, fields: &mut self.fields, notes: &mut self.notes };
+            let bytes = &mut self.unpacker.over(bytes);
             let (next, line) = match &mut self.format {
-                Format::Bag(bag) => (bag.advance(&mut draft)?, Line::Record),
-                Format::Text(lines, syntax) => read_line(lines, &mut **syntax, &mut draft)
-                    .map_err(|error| error.at(format!("line {}", lines.line.number.max(1))))?,
+                Format::Bag(bag) => (bag.advance(bytes, &mut draft)?, Line::Record),
+                Format::Text(lines, syntax) => {
+                    read_line(lines, bytes, &mut **syntax, &mut draft)
+                        .map_err(|error| error.at(format!("line {}", lines.line.number.max(1))))?
+                }
             };
             self.line = record.line;
             self.notes.records += u64::from(next == Next::Row && !matches!(line, Line::Nothing));
@@ -120,12 +123,13 @@ impl<R: Read> Source<R> {
     }
 }
 
-fn read_line<R: Read>(
-    lines: &mut Lines<R>,
+fn read_line(
+    lines: &mut Lines,
+    bytes: &mut dyn Read,
     syntax: &mut dyn LineSyntax,
     draft: &mut Draft<'_>,
 ) -> Result<(Next, Line), Error> {
-    match lines.advance()? {
+    match lines.advance(bytes)? {
         Next::Row => {}
         Next::End => return Ok((Next::End, syntax.finish(draft))),
         idle => return Ok((idle, Line::Nothing)),
@@ -159,18 +163,19 @@ fn has_stray_bytes(text: &str) -> bool {
         && text.contains(|own: char| own == '\u{fffd}' || (own < ' ' && !"\t\u{1b}".contains(own)))
 }
 
-fn read_head<R: Read>(
-    lines: &mut Lines<R>,
+fn read_head(
+    lines: &mut Lines,
+    bytes: &mut dyn Read,
     dialect: &Dialect,
     expected: &[&str],
 ) -> Result<Vec<lines::Line>, Error> {
     let names = expected.iter().copied().chain(names::SENSOR.split(' '));
     let keys: Vec<_> = names.map(cell::loose_key).filter(|key| !key.is_empty()).collect();
     let is_live = !dialect.complete && !expected.is_empty();
-    let (mut head, mut bytes, mut is_telling) = (Vec::new(), 0, false);
-    while head.len() < HEAD_LINES && bytes <= limits::ROW_BYTES && (!is_telling || lines.is_ready())
+    let (mut head, mut size, mut is_telling) = (Vec::new(), 0, false);
+    while head.len() < HEAD_LINES && size <= limits::ROW_BYTES && (!is_telling || lines.is_ready())
     {
-        match lines.advance()? {
+        match lines.advance(bytes)? {
             Next::Row => {}
             Next::End => break,
             _ => continue,
@@ -184,7 +189,7 @@ fn read_head<R: Read>(
                 || text.starts_with('{')
                 || keys.iter().any(|key| own.contains(key));
         }
-        bytes += text.len();
+        size += text.len();
         head.push(lines.line.clone());
     }
     if 2 * head.iter().filter(|line| line.text.contains('\0')).count() > head.len() {

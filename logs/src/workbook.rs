@@ -27,7 +27,11 @@ fn text(cell: &Data) -> String {
 }
 
 /// The chosen sheet or, with none, the one with most cells.
-pub fn to_csv(source: impl Read, sheet: Option<&str>, notes: &mut Notes) -> Result<Vec<u8>, Error> {
+pub fn to_csv(
+    source: &mut dyn Read,
+    sheet: Option<&str>,
+    notes: &mut Notes,
+) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     source.take(limits::PACKED_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Error::check_limit(bytes.len(), limits::PACKED_BYTES, "bytes in a workbook")?;

@@ -3,11 +3,10 @@
 use crate::error::{Error, quoted};
 use crate::limits;
 use apperception_core::{Tolerance, Weight};
-use apperception_logs::internal::Decoded;
+use apperception_logs::internal::decode_into;
 use serde::de::{DeserializeOwned, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
-use std::io::Read;
 use std::marker::PhantomData;
 
 pub(crate) const FORMAT: u64 = 1;
@@ -81,7 +80,7 @@ pub(crate) fn open(bytes: &[u8]) -> Result<(u64, String), Error> {
 
     Error::check_limit(bytes.len(), limits::JSON_BYTES, "bytes in a JSON file")?;
     let mut text = String::new();
-    Decoded::new(bytes, None).read_to_string(&mut text)?;
+    decode_into(bytes, &mut text)?;
     if !text.trim_start().starts_with('{') {
         return Err(Error::invalid("expected a JSON object, which starts with {").at("line 1"));
     }

@@ -48,11 +48,11 @@ impl<'a> Patches<'a> {
     }
 
     /// The table again. A line with nothing to fill is copied as it is.
-    pub fn apply(self, bytes: &[u8], dialect: &Dialect) -> Result<Filled, Error> {
-        let mut lines = Lines::new(bytes, dialect.encoding.as_deref())?;
+    pub fn apply(self, mut bytes: &[u8], dialect: &Dialect) -> Result<Filled, Error> {
+        let mut lines = Lines::new(dialect.encoding.as_deref())?;
         let (mut splitter, mut record) = (Splitter::new(self.delimiter), Default::default());
         let (mut filled, mut row) = (Filled { text: Vec::new(), cells: 0 }, String::new());
-        while lines.advance()? == Next::Row {
+        while lines.advance(&mut bytes)? == Next::Row {
             // A quoted cell may run over several lines, and its row is patched on the last.
             let continues = !row.is_empty();
             row.extend([if continues { "\n" } else { "" }, &lines.line.text]);

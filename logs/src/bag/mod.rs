@@ -42,27 +42,26 @@ struct Topics {
     channels: HashMap<u16, (String, Option<Decoder>)>,
 }
 
-pub struct Bag<R> {
-    source: R,
+pub struct Bag {
     // Only ever used through `&mut`. The lock makes it `Sync`, as a stream of any other format is.
     reader: std::sync::Mutex<LinearReader>,
     topics: Topics,
 }
 
-impl<R: Read> Bag<R> {
-    pub fn new(source: R, wanted: &[String]) -> Self {
+impl Bag {
+    pub fn new(wanted: &[String]) -> Self {
         let options = LinearReaderOptions::default().with_record_length_limit(limits::PACKED_BYTES);
         let topics = Topics { wanted: wanted.to_vec(), ..Topics::default() };
-        Self { source, reader: LinearReader::new_with_options(options).into(), topics }
+        Self { reader: LinearReader::new_with_options(options).into(), topics }
     }
 
-    pub fn advance(&mut self, draft: &mut Draft<'_>) -> Result<Next, Error> {
+    pub fn advance(&mut self, source: &mut dyn Read, draft: &mut Draft<'_>) -> Result<Next, Error> {
         let reader = self.reader.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner);
         loop {
             let parsed = match reader.next_event() {
                 None => return self.topics.check_wanted().map(|()| Next::End),
                 Some(Ok(LinearReadEvent::ReadRequest(count))) => {
-                    match self.source.read(reader.insert(count.min(1 << 20))) {
+                    match source.read(reader.insert(count.min(1 << 20))) {
                         Err(error) if super::container::is_transient(&error) => {
                             return Ok(Next::Idle);
                         }

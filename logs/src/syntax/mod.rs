@@ -15,10 +15,9 @@ mod vcd;
 
 use super::lines;
 use super::record::{Draft, Traits};
-use crate::decode::Decoded;
+use crate::decode::decode_into;
 use crate::dialect::{Dialect, Syntax};
 use crate::error::Error;
-use std::io::Read;
 
 /// What a line came to.
 pub enum Line {
@@ -147,10 +146,9 @@ fn refuse_foreign(content: &[&str]) -> Result<(), Error> {
 
 /// Whether a file that starts with these bytes is one JSON document, rather than a table or JSON Lines.
 pub fn is_json_document(head: &[u8]) -> bool {
-    let mut text = Vec::new();
+    let mut text = String::new();
     // A fault in the encoding is for the proper reader to report.
-    let _ = Decoded::new(head, None).read_to_end(&mut text);
-    let text = String::from_utf8_lossy(&text);
+    let _ = decode_into(head, &mut text);
     let is_content = |line: &&str| !line.trim().is_empty() && !asides::is_remark(line);
     let mut lines = text.split(['\n', '\r']).filter(is_content).map(str::trim);
     let Some(first) = lines.next().filter(|line| line.starts_with('{')) else { return false };
