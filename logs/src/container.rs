@@ -4,6 +4,8 @@ use crate::error::Error;
 use crate::gzip::Gunzip;
 use std::io::{self, Cursor, Read};
 
+/// The bytes with which an MCAP file starts and ends.
+pub const MCAP_MARK: &[u8] = b"\x89MCAP0\r\n";
 /// The longest of the marks below.
 const MARK_BYTES: usize = 8;
 
@@ -114,7 +116,7 @@ fn content(head: &[u8]) -> Result<Content, Error> {
     }
     Ok(match head {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => Content::Workbook,
-        _ if head.starts_with(mcap::MAGIC) => Content::Mcap,
+        _ if head.starts_with(MCAP_MARK) => Content::Mcap,
         _ => Content::Text,
     })
 }

@@ -2,15 +2,15 @@
 
 mod cdr;
 mod definitions;
+mod mcap;
 
 use super::record::{Draft, Next, TIME, Traits};
 use super::syntax::json_lines;
+use crate::cell;
 use crate::error::Error;
-use crate::{cell, limits};
 use definitions::Definitions;
 use hashbrown::HashMap;
-use mcap::records::Record;
-use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
+use mcap::{Mcap, Record, Stop};
 use std::io::Read;
 
 pub const TRAITS: Traits =
@@ -43,56 +43,38 @@ struct Topics {
 }
 
 pub struct Bag {
-    // Only ever used through `&mut`. The lock makes it `Sync`, as a stream of any other format is.
-    reader: std::sync::Mutex<LinearReader>,
+    mcap: Mcap,
     topics: Topics,
+    has_ended: bool,
 }
 
 impl Bag {
     pub fn new(wanted: &[String]) -> Self {
-        let options = LinearReaderOptions::default().with_record_length_limit(limits::PACKED_BYTES);
         let topics = Topics { wanted: wanted.to_vec(), ..Topics::default() };
-        Self { reader: LinearReader::new_with_options(options).into(), topics }
+        Self { mcap: Mcap::default(), topics, has_ended: false }
     }
 
     pub fn advance(&mut self, source: &mut dyn Read, draft: &mut Draft<'_>) -> Result<Next, Error> {
-        let reader = self.reader.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner);
-        loop {
-            let parsed = match reader.next_event() {
-                None => return self.topics.check_wanted().map(|()| Next::End),
-                Some(Ok(LinearReadEvent::ReadRequest(count))) => {
-                    match source.read(reader.insert(count.min(1 << 20))) {
-                        Err(error) if super::container::is_transient(&error) => {
-                            return Ok(Next::Idle);
-                        }
-                        read => reader.notify_read(read?),
-                    }
-                    continue;
-                }
-                Some(Ok(LinearReadEvent::Record { opcode, data })) => {
-                    use mcap::records::op::{CHANNEL, MESSAGE, SCHEMA};
-                    if ![SCHEMA, CHANNEL, MESSAGE].contains(&opcode) {
-                        continue;
-                    }
-                    mcap::parse_record(opcode, data)
-                }
-                Some(Err(error)) => Err(error),
-            };
-            match parsed {
+        while !self.has_ended {
+            match self.mcap.next(source) {
                 Ok(record) if self.topics.take(&record, draft)? => return Ok(Next::Row),
                 Ok(_) => {}
+                Err(Stop::Idle) => return Ok(Next::Idle),
+                Err(Stop::Io(error)) => return Err(error.into()),
+                Err(Stop::End) => self.has_ended = true,
                 // A recorder that loses power leaves a bag with no end.
-                Err(error) if draft.record.line > 0 => {
+                Err(Stop::Damaged(why)) if draft.record.line > 0 => {
                     draft
                         .notes
-                        .warn(format!("The bag is read only up to where it is damaged: {error}."));
-                    return Ok(Next::End);
+                        .warn(format!("The bag is read only up to where it is damaged: {why}."));
+                    self.has_ended = true;
                 }
-                Err(error) => {
-                    return Err(Error::invalid(format!("the MCAP bag is damaged: {error}")));
+                Err(Stop::Damaged(why)) => {
+                    return Err(Error::invalid(format!("the MCAP bag is damaged: {why}")));
                 }
             }
         }
+        self.topics.check_wanted().map(|()| Next::End)
     }
 }
 
@@ -115,25 +97,26 @@ impl Topics {
 
     /// Says whether the record was a message with readings.
     fn take(&mut self, record: &Record<'_>, draft: &mut Draft<'_>) -> Result<bool, Error> {
-        match record {
-            Record::Schema { header, data } => {
-                let text = String::from_utf8_lossy(data).into_owned();
-                self.schemas.insert(header.id, (header.name.clone(), text));
+        match *record {
+            Record::Schema { id, name, encoding, text } => {
+                // Only a definition in this form can be used.
+                let text = if encoding == "ros2idl" { &[] } else { text };
+                self.schemas.insert(id, (name.into(), String::from_utf8_lossy(text).into_owned()));
             }
-            Record::Channel(channel) => {
-                let decoder = self.decoder(channel).map_err(|why| {
-                    why.map(|why| draft.notes.remark(format!("Left out {}: {why}.", channel.topic)))
+            Record::Channel { id, schema, topic, encoding } => {
+                let decoder = self.decoder(topic, schema, encoding).map_err(|why| {
+                    why.map(|why| draft.notes.remark(format!("Left out {topic}: {why}.")))
                 });
-                self.channels.insert(channel.id, (channel.topic.clone(), decoder.ok()));
+                self.channels.insert(id, (topic.into(), decoder.ok()));
             }
-            Record::Message { header, data } => {
-                let Some((topic, Some(decoder))) = self.channels.get(&header.channel_id) else {
+            Record::Message { channel, log_nanoseconds, data } => {
+                let Some((topic, Some(decoder))) = self.channels.get(&channel) else {
                     return Ok(false);
                 };
                 draft.record.clear();
                 draft.record.line += 1;
                 let (seconds, nanos) =
-                    (header.log_time / 1_000_000_000, header.log_time % 1_000_000_000);
+                    (log_nanoseconds / 1_000_000_000, log_nanoseconds % 1_000_000_000);
                 draft.record.push(TIME, &format!("{seconds}.{nanos:09}"));
                 let is_whole = match decoder {
                     Decoder::Cdr(definitions) => cdr::decode(topic, definitions, data, draft)?,
@@ -150,24 +133,21 @@ impl Topics {
                 }
                 return Ok(is_whole && draft.record.len() > 1);
             }
-            _ => {}
+            Record::Other => {}
         }
         Ok(false)
     }
 
     /// How to decode a channel, or why it is left out if that is worth saying.
-    fn decoder(&self, channel: &mcap::records::Channel) -> Result<Decoder, Option<String>> {
-        let (name, text) =
-            self.schemas.get(&channel.schema_id).map_or(("", ""), |own| (&own.0, &own.1));
+    fn decoder(&self, topic: &str, schema: u16, encoding: &str) -> Result<Decoder, Option<String>> {
+        let (name, text) = self.schemas.get(&schema).map_or(("", ""), |own| (&own.0, &own.1));
         if self.wanted.is_empty() && BULKY.contains(&name.rsplit('/').next().unwrap_or(name)) {
             return Err(Some(format!("its messages are of the type {name}")));
         }
-        if !self.wanted.is_empty()
-            && !self.wanted.iter().any(|own| is_same_topic(own, &channel.topic))
-        {
+        if !self.wanted.is_empty() && !self.wanted.iter().any(|own| is_same_topic(own, topic)) {
             return Err(None);
         }
-        match channel.message_encoding.as_str() {
+        match encoding {
             "json" => Ok(Decoder::Json),
             "cdr" => Definitions::parse(text)
                 .map(Decoder::Cdr)
