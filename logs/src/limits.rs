@@ -8,6 +8,8 @@ pub const UNPACKING_RATIO: u64 = 500;
 pub const PACKED_BYTES: usize = 256 << 20;
 /// Elements in an array whose elements become columns. A longer one is a scan or an image.
 pub const ARRAY_LENGTH: usize = 64;
+/// Bytes in a name that is put together from parts, as in a bag or a value change dump.
+pub const NAME_BYTES: usize = 4096;
 /// Columns in a table.
 pub const COLUMNS: usize = 4096;
 /// Cells in a table that is read whole. Following a table has no such limit.

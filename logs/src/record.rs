@@ -10,6 +10,8 @@ use hashbrown::HashMap;
 pub struct Fields {
     pub names: Vec<String>,
     ids: HashMap<String, usize>,
+    /// The names that a user or a theory asks for. Where a column could have several, it takes one of these.
+    pub wanted: Vec<String>,
 }
 
 impl Fields {
@@ -20,6 +22,23 @@ impl Fields {
         }
         self.ids.insert(name.to_owned(), self.names.len());
         self.add_apart(name)
+    }
+
+    /// Adds a column that is apart from all others. It takes the first of `names` that is free, unless
+    /// one of those or of its `aliases` is wanted.
+    pub fn add_distinct(&mut self, names: &[&str], aliases: &[&str]) -> Result<usize, Error> {
+        let is_free = |name: &&&str| !self.ids.contains_key(**name);
+        let is_wanted = |name: &&&str| self.wanted.iter().any(|wanted| wanted == **name);
+        let wanted = names.iter().chain(aliases).filter(is_free).find(is_wanted);
+        match wanted.or_else(|| names.iter().find(is_free)) {
+            Some(name) => self.id(name),
+            None => {
+                let last = names.last().unwrap_or(&"");
+                let mut numbered = (2..).map(|number| format!("{last} ({number})"));
+                let free = numbered.find(|name| !self.ids.contains_key(name));
+                self.id(&free.unwrap_or_default())
+            }
+        }
     }
 
     /// A column that no name in the file can refer to.

@@ -60,10 +60,8 @@ impl Rhythm {
 impl Rows {
     /// Reads up to the header, and on a source that is not live up to the first rows.
     pub fn open(bytes: &mut dyn Read, dialect: &Dialect, hints: &Hints) -> Result<Self, Error> {
-        let expected: Vec<_> =
-            hints.sensors.iter().filter(|_| !hints.is_binding).map(String::as_str).collect();
         let mut rows = Self {
-            waiting: Some(Source::open(bytes, dialect, &expected)?),
+            waiting: Some(Source::open(bytes, dialect, hints)?),
             entries: None,
             dialect: dialect.clone(),
             hints: hints.clone(),

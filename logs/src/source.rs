@@ -8,7 +8,7 @@ use crate::lines::{self, Lines};
 use crate::notes::Notes;
 use crate::record::{Draft, Fields, Next, Record, Traits};
 use crate::syntax::{self, Line, LineSyntax};
-use crate::{cell, limits, names, workbook};
+use crate::{Hints, cell, limits, names, workbook};
 use std::io::Read;
 
 /// The lines from which the syntax and the header are worked out.
@@ -33,10 +33,13 @@ pub struct Source {
 }
 
 impl Source {
-    /// A live source is waited on only until a line has one of the `expected` names.
-    pub fn open(bytes: &mut dyn Read, dialect: &Dialect, expected: &[&str]) -> Result<Self, Error> {
+    /// A live source is waited on only until a line has one of the names that a theory expects.
+    pub fn open(bytes: &mut dyn Read, dialect: &Dialect, hints: &Hints) -> Result<Self, Error> {
+        let expected = hints.sensors.iter().filter(|_| !hints.is_binding).map(String::as_str);
+        let expected = &expected.collect::<Vec<_>>();
         let (mut fields, mut notes, mut dialect) =
             (Fields::default(), Notes::default(), dialect.clone());
+        fields.wanted.clone_from(&hints.sensors);
         let (content, mut unpacker) = Unpacker::open(bytes)?;
         if content == Content::Mcap {
             fields.add_apart("time")?;
@@ -72,7 +75,7 @@ impl Source {
     /// Whether [`advance`](Self::advance) has a line to go on with, without waiting.
     pub fn is_ready(&self) -> bool {
         match &self.format {
-            Format::Text(lines, _) => lines.is_ready(),
+            Format::Text(lines, syntax) => syntax.has_more() || lines.is_ready(),
             Format::Bag(_) => true,
         }
     }
@@ -129,6 +132,9 @@ fn read_line(
     syntax: &mut dyn LineSyntax,
     draft: &mut Draft<'_>,
 ) -> Result<(Next, Line), Error> {
+    if syntax.has_more() {
+        return Ok((Next::Row, syntax.parse("", draft)?));
+    }
     match lines.advance(bytes)? {
         Next::Row => {}
         Next::End => return Ok((Next::End, syntax.finish(draft))),

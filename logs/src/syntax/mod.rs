@@ -32,6 +32,11 @@ pub enum Line {
 pub trait LineSyntax: Send + Sync {
     fn parse(&mut self, line: &str, draft: &mut Draft<'_>) -> Result<Line, Error>;
 
+    /// Whether the last line holds another record, which parsing an empty line will give.
+    fn has_more(&self) -> bool {
+        false
+    }
+
     /// Whether a record from a line with no end looks cut short.
     fn is_cut_short(&self, _draft: &Draft<'_>) -> bool {
         false
@@ -106,7 +111,9 @@ pub fn choose(
     };
     match syntax {
         Syntax::JsonLines => Ok(Chosen::new("JSON Lines", json_lines::JsonLines)),
-        Syntax::Influx => Chosen::new("InfluxDB line protocol", influx::Influx).of_events(draft),
+        Syntax::Influx => {
+            Chosen::new("InfluxDB line protocol", influx::Influx::new(&content)).of_events(draft)
+        }
         Syntax::Topics => Chosen::new("topics and payloads", topics::Topics).of_events(draft),
         Syntax::Pairs => Ok(Chosen::new("name:value pairs", pairs::Pairs)),
         Syntax::Table => {
