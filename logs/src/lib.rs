@@ -25,6 +25,7 @@
 //! | `rows` | make rows of them |
 
 mod bag;
+#[doc(hidden)]
 mod binding;
 #[doc(hidden)]
 pub mod cell;
@@ -42,16 +43,20 @@ mod lines;
 pub mod messages;
 mod names;
 mod notes;
+#[doc(hidden)]
 mod origin;
 mod plan;
 mod reader;
 mod record;
+#[doc(hidden)]
+mod rewrite;
 mod row;
 mod rows;
 mod source;
 mod spool;
 mod steps;
 mod syntax;
+#[doc(hidden)]
 mod ticks;
 #[doc(hidden)]
 pub mod time;
@@ -73,11 +78,10 @@ pub mod internal {
     pub use crate::binding::Binding;
     pub use crate::decode::decode_into;
     pub use crate::error::quoted;
-    pub use crate::lines::Lines;
     pub use crate::origin::Origin;
+    pub use crate::rewrite::NewCells;
     pub use crate::rows::OUTAGE_GAPS;
     pub use crate::steps::no_clock;
-    pub use crate::syntax::splitter::Splitter;
     pub use crate::ticks::{SLACK, Ticks};
 }
 

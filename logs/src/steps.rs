@@ -43,6 +43,7 @@ pub struct Steps<R> {
     episodes: u32,
 }
 
+/// The error for a period that cannot be used.
 pub fn no_clock() -> Error {
     Error::invalid("it must be positive, and needs a time column: name one with --time")
         .at("--period")

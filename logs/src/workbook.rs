@@ -2,6 +2,7 @@
 
 use super::notes::Notes;
 use crate::error::{Error, quoted};
+use crate::syntax::splitter::write_row;
 use crate::{cell, limits};
 use calamine::{Data, Reader, Sheets};
 use std::io::{Cursor, Read};
@@ -53,19 +54,19 @@ pub fn to_csv(
             best = Some((name, rows));
         }
     }
-    let (name, mut rows) =
+    let (name, rows) =
         best.ok_or_else(|| Error::invalid(format!("there is no such sheet; there are {listed}")))?;
     if names.len() > 1 {
         notes.remark(format!("Read the sheet {name}, of {listed}; --sheet chooses another."));
     }
     let width = rows.iter().map(Vec::len).max().unwrap_or(0);
     Error::check_limit(rows.len() * width, limits::CELLS, "cells in a sheet")?;
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in &mut rows {
+    let mut table = String::new();
+    for mut row in rows {
         row.resize(width, String::new());
-        writer.write_record(std::mem::take(row)).map_err(Error::invalid)?;
+        write_row(&mut table, row.iter().map(String::as_str), b',');
     }
-    writer.into_inner().map_err(Error::invalid)
+    Ok(table.into_bytes())
 }
 
 fn rows(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<Vec<String>>, Error> {

@@ -3,10 +3,7 @@
 use super::{Dialect, Reading, Stream, Tracker};
 use crate::read::{Next, Reader};
 use crate::{Error, TheoryFile, cell};
-use apperception_logs::internal::Lines;
-use apperception_logs::internal::Splitter;
-use apperception_logs::internal::Ticks;
-use hashbrown::HashMap;
+use apperception_logs::internal::{NewCells, Ticks};
 use std::borrow::Cow;
 use std::io::Read;
 
@@ -26,11 +23,10 @@ pub fn spreadsheet_cell(text: &str) -> Cow<'_, str> {
     if is_formula { format!("'{text}").into() } else { text.into() }
 }
 
-/// The cells to write into a table, by their line and their place in it.
+/// The cells to write into a table, each followed by a mark.
 pub(crate) struct Patches<'a> {
     mark: &'a str,
-    delimiter: u8,
-    by_line: HashMap<u64, Vec<(usize, String)>>,
+    cells: NewCells,
 }
 
 impl<'a> Patches<'a> {
@@ -39,56 +35,19 @@ impl<'a> Patches<'a> {
         let delimiter = reader.delimiter().filter(|_| is_plain_table).ok_or_else(|| {
             Error::invalid("only a table of text with a column for each sensor has cells to fill: `read --output` writes one")
         })?;
-        Ok(Self { mark, delimiter, by_line: HashMap::new() })
+        Ok(Self { mark, cells: NewCells::new(delimiter) })
     }
 
     pub fn add(&mut self, line: u64, place: usize, text: &str) {
         let text = spreadsheet_cell(&format!("{text}{}", self.mark)).into_owned();
-        self.by_line.entry(line).or_default().push((place, text));
+        self.cells.add(line, place, text);
     }
 
-    /// The table again. A line with nothing to fill is copied as it is.
-    pub fn apply(self, mut bytes: &[u8], dialect: &Dialect) -> Result<Filled, Error> {
-        let mut lines = Lines::new(dialect.encoding.as_deref())?;
-        let (mut splitter, mut record) = (Splitter::new(self.delimiter), Default::default());
-        let (mut filled, mut row) = (Filled { text: Vec::new(), cells: 0 }, String::new());
-        while lines.advance(&mut bytes)? == Next::Row {
-            // A quoted cell may run over several lines, and its row is patched on the last.
-            let continues = !row.is_empty();
-            row.extend([if continues { "\n" } else { "" }, &lines.line.text]);
-            let patches = self.by_line.get(&lines.line.number);
-            let is_closed = splitter.split(&row, &mut record);
-            if !is_closed && patches.is_none() && row.len() < MOST_CELL_BYTES {
-                continue;
-            }
-            if !is_closed && continues {
-                filled.text.extend(&row.as_bytes()[..row.len() - lines.line.text.len()]);
-                row.clone_from(&lines.line.text);
-                splitter.split(&row, &mut record);
-            }
-            let Some(patches) = patches else {
-                filled.text.extend(std::mem::take(&mut row).bytes().chain([b'\n']));
-                continue;
-            };
-            let mut cells: Vec<&str> = record.padded_cells().collect();
-            for (place, text) in patches {
-                cells.resize(cells.len().max(place + 1), "");
-                cells[*place] = text;
-            }
-            let mut writer =
-                csv::WriterBuilder::new().delimiter(self.delimiter).from_writer(&mut filled.text);
-            writer.write_record(cells).map_err(Error::invalid)?;
-            writer.flush()?;
-            filled.cells += patches.len();
-            row.clear();
-        }
-        filled.text.extend(row.bytes());
-        Ok(filled)
+    pub fn apply(self, table: &[u8], dialect: &Dialect) -> Result<Filled, Error> {
+        let (text, cells) = self.cells.write_into(table, dialect.encoding.as_deref())?;
+        Ok(Filled { text: text.into_bytes(), cells })
     }
 }
-
-/// A quote that is open for longer than this is damage.
-const MOST_CELL_BYTES: usize = 4096;
 
 /// Fills the missing readings of a table with what the theory believes at their steps, followed by
 /// `mark`. Every other cell keeps its text.

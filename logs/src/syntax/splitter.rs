@@ -13,6 +13,19 @@ pub fn split_all(lines: &[&str], delimiter: u8) -> Vec<Vec<String>> {
     lines.iter().map(split).collect()
 }
 
+/// Appends a row as a line, with quotes round the cells that need them.
+pub fn write_row<'a>(text: &mut String, cells: impl IntoIterator<Item = &'a str>, delimiter: u8) {
+    let delimiter = char::from(delimiter);
+    for (at, cell) in cells.into_iter().enumerate() {
+        text.extend((at > 0).then_some(delimiter));
+        match cell.contains([delimiter, '"', '\n', '\r']) {
+            true => text.extend(["\"", &cell.replace('"', "\"\""), "\""]),
+            false => text.push_str(cell),
+        }
+    }
+    text.push('\n');
+}
+
 pub struct Splitter {
     delimiter: u8,
     /// Built when a quote is first met, since that takes longer than splitting a line.
