@@ -1,11 +1,13 @@
 //! Tells from a file's first bytes what it holds, and unpacks it if it is compressed.
 
 use crate::error::Error;
+#[cfg(feature = "gzip")]
 use crate::gzip::Gunzip;
 use std::io::{self, Cursor, Read};
 
 /// The bytes with which an MCAP file starts and ends.
 pub const MCAP_MARK: &[u8] = b"\x89MCAP0\r\n";
+const GZIP_MARK: &[u8] = b"\x1f\x8b";
 /// The longest of the marks below.
 const MARK_BYTES: usize = 8;
 
@@ -45,6 +47,7 @@ pub struct Unpacker {
 /// Where the bytes after the head come from.
 enum Rest {
     Source,
+    #[cfg(feature = "gzip")]
     Gzip(Box<Gunzip>),
     Nothing,
 }
@@ -60,12 +63,20 @@ impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for ReadWith<F> {
 
 impl Unpacker {
     pub fn open(source: &mut dyn Read) -> Result<(Content, Self), Error> {
-        let (mut head, mut rest) = (read_head(source)?, Rest::Source);
-        if head.starts_with(b"\x1f\x8b") {
-            let mut gunzip = Box::new(Gunzip::new(head));
-            head = read_head(&mut ReadWith(|buffer: &mut [u8]| gunzip.read(source, buffer)))?;
-            rest = Rest::Gzip(gunzip);
-        }
+        let (head, rest) = match read_head(source)? {
+            #[cfg(feature = "gzip")]
+            packed if packed.starts_with(GZIP_MARK) => {
+                let mut gunzip = Box::new(Gunzip::new(packed));
+                let head =
+                    read_head(&mut ReadWith(|buffer: &mut [u8]| gunzip.read(source, buffer)))?;
+                (head, Rest::Gzip(gunzip))
+            }
+            #[cfg(not(feature = "gzip"))]
+            packed if packed.starts_with(GZIP_MARK) => {
+                return Err(Error::needs_feature("gzip", "gzip"));
+            }
+            head => (head, Rest::Source),
+        };
         Ok((content(&head)?, Self { head: Cursor::new(head), rest }))
     }
 
@@ -83,6 +94,7 @@ impl Unpacker {
     pub fn over<'a>(&'a mut self, source: &'a mut dyn Read) -> impl Read + 'a {
         ReadWith(move |buffer: &mut [u8]| match (self.head.read(buffer)?, &mut self.rest) {
             (0, Rest::Source) => source.read(buffer),
+            #[cfg(feature = "gzip")]
             (0, Rest::Gzip(gunzip)) => gunzip.read(source, buffer),
             (count, _) => Ok(count),
         })

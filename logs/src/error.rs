@@ -47,6 +47,17 @@ impl Error {
         }
     }
 
+    /// For input that needs a feature which is off. `what` names its format.
+    #[cfg(not(all(
+        feature = "bags",
+        feature = "encodings",
+        feature = "gzip",
+        feature = "workbooks"
+    )))]
+    pub(crate) fn needs_feature(what: &str, feature: &str) -> Self {
+        Self::invalid(format!("reading {what} needs a build with the feature `{feature}`"))
+    }
+
     /// Gives the error a place, unless it has one.
     #[doc(hidden)]
     pub fn at(self, place: impl Display) -> Self {

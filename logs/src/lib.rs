@@ -14,6 +14,21 @@
 //! # Ok::<(), apperception_logs::Error>(())
 //! ```
 //!
+//! # Features
+//!
+//! Tables, event logs, JSON Lines and the other formats of text are always read. These formats need
+//! further crates, and are features that are on by default. With one off, a file in that format gets an
+//! error that names the feature.
+//!
+//! | feature | reads |
+//! |---|---|
+//! | `bags` | MCAP bags, as ROS 2 records them |
+//! | `encodings` | text in UTF-16 or a legacy code page, as well as UTF-8 |
+//! | `gzip` | any format, packed with gzip |
+//! | `workbooks` | Excel and OpenDocument workbooks |
+//!
+//! # Stages
+//!
 //! Inside, the data passes through these stages:
 //!
 //! | stage | job |
@@ -24,6 +39,10 @@
 //! | `entries` | give each record its time and episode, and put them in order |
 //! | `rows` | make rows of them |
 
+// Some helpers serve only the formats that can be switched off.
+#![cfg_attr(not(all(feature = "bags", feature = "workbooks")), allow(dead_code))]
+
+#[cfg(feature = "bags")]
 mod bag;
 #[doc(hidden)]
 mod binding;
@@ -36,6 +55,7 @@ mod dialect;
 mod entries;
 mod error;
 mod events;
+#[cfg(feature = "gzip")]
 mod gzip;
 mod hints;
 pub mod limits;
@@ -61,6 +81,7 @@ mod ticks;
 #[doc(hidden)]
 pub mod time;
 mod timeline;
+#[cfg(feature = "workbooks")]
 mod workbook;
 
 pub use dialect::{Arrangement, DateOrder, Dialect, Syntax, TimeUnit};

@@ -2,7 +2,7 @@
 
 use super::record::Next;
 use crate::decode::Decoded;
-use crate::error::{Error, quoted};
+use crate::error::Error;
 use crate::limits;
 use std::collections::VecDeque;
 use std::io::{self, Read};
@@ -37,11 +37,7 @@ pub struct Line {
 
 impl Lines {
     pub fn new(encoding: Option<&str>) -> Result<Self, Error> {
-        let by_label = |label: &str| {
-            encoding_rs::Encoding::for_label(label.as_bytes())
-                .ok_or_else(|| Error::invalid(format!("unknown encoding {}", quoted(label))))
-        };
-        let mut decoded = Decoded::new(encoding.map(by_label).transpose()?);
+        let mut decoded = encoding.map(Decoded::with_label).transpose()?.unwrap_or_default();
         decoded.is_lossy = true;
         Ok(Self {
             decoded,
@@ -58,7 +54,7 @@ impl Lines {
 
     /// The code page, if it had to be guessed.
     pub fn guessed_encoding(&self) -> Option<&'static str> {
-        self.decoded.guessed.map(encoding_rs::Encoding::name)
+        self.decoded.guessed
     }
 
     fn line_end(&self) -> Option<usize> {

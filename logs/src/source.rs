@@ -1,5 +1,6 @@
 //! Records from bytes, whatever their format.
 
+#[cfg(feature = "bags")]
 use crate::bag::{self, Bag};
 use crate::container::{Content, Unpacker};
 use crate::dialect::Dialect;
@@ -8,7 +9,7 @@ use crate::lines::{self, Lines};
 use crate::notes::Notes;
 use crate::record::{Draft, Fields, Next, Record, Traits};
 use crate::syntax::{self, Line, LineSyntax};
-use crate::{Hints, cell, limits, names, workbook};
+use crate::{Hints, cell, limits, names};
 use std::io::Read;
 
 /// The lines from which the syntax and the header are worked out.
@@ -16,6 +17,7 @@ const HEAD_LINES: usize = 200;
 
 enum Format {
     Text(Box<Lines>, Box<dyn LineSyntax>),
+    #[cfg(feature = "bags")]
     Bag(Box<Bag>),
 }
 
@@ -37,22 +39,39 @@ impl Source {
     pub fn open(bytes: &mut dyn Read, dialect: &Dialect, hints: &Hints) -> Result<Self, Error> {
         let expected = hints.sensors.iter().filter(|_| !hints.is_binding).map(String::as_str);
         let expected = &expected.collect::<Vec<_>>();
-        let (mut fields, mut notes, mut dialect) =
-            (Fields::default(), Notes::default(), dialect.clone());
+        let (mut fields, mut notes) = (Fields::default(), Notes::default());
         fields.wanted.clone_from(&hints.sensors);
-        let (content, mut unpacker) = Unpacker::open(bytes)?;
-        if content == Content::Mcap {
-            fields.add_apart("time")?;
-            let format = Format::Bag(Box::new(Bag::new(&dialect.topics)));
-            let (traits, delimiter, units) = (bag::TRAITS, None, Vec::new());
-            return Ok(Self { unpacker, format, traits, fields, notes, delimiter, units, line: 0 });
-        }
-        if content == Content::Workbook {
-            let sheet = dialect.sheet.as_deref();
-            let text = workbook::to_csv(&mut unpacker.over(bytes), sheet, &mut notes)?;
-            unpacker = Unpacker::of_bytes(text);
-            (dialect.delimiter, dialect.encoding) = (Some(b','), Some("utf-8".into()));
-        }
+        let (content, unpacker) = Unpacker::open(bytes)?;
+        let (mut unpacker, dialect) = match content {
+            Content::Text => (unpacker, dialect.clone()),
+            #[cfg(feature = "bags")]
+            Content::Mcap => {
+                fields.add_apart("time")?;
+                let format = Format::Bag(Box::new(Bag::new(&dialect.topics)));
+                let (traits, delimiter, units) = (bag::TRAITS, None, Vec::new());
+                return Ok(Self {
+                    unpacker,
+                    format,
+                    traits,
+                    fields,
+                    notes,
+                    delimiter,
+                    units,
+                    line: 0,
+                });
+            }
+            #[cfg(feature = "workbooks")]
+            Content::Workbook => {
+                let (mut unpacker, sheet) = (unpacker, dialect.sheet.as_deref());
+                let table = crate::workbook::to_csv(&mut unpacker.over(bytes), sheet, &mut notes)?;
+                let (delimiter, encoding) = (Some(b','), Some("utf-8".into()));
+                (Unpacker::of_bytes(table), Dialect { delimiter, encoding, ..dialect.clone() })
+            }
+            #[cfg(not(feature = "bags"))]
+            Content::Mcap => return Err(Error::needs_feature("an MCAP bag", "bags")),
+            #[cfg(not(feature = "workbooks"))]
+            Content::Workbook => return Err(Error::needs_feature("a workbook", "workbooks")),
+        };
         let mut lines = Box::new(Lines::new(dialect.encoding.as_deref())?);
         let head = read_head(&mut lines, &mut unpacker.over(bytes), &dialect, expected)?;
         let mut draft =
@@ -76,6 +95,7 @@ impl Source {
     pub fn is_ready(&self) -> bool {
         match &self.format {
             Format::Text(lines, syntax) => syntax.has_more() || lines.is_ready(),
+            #[cfg(feature = "bags")]
             Format::Bag(_) => true,
         }
     }
@@ -96,6 +116,7 @@ impl Source {
             let mut draft = Draft { record, fields: &mut self.fields, notes: &mut self.notes };
             let bytes = &mut self.unpacker.over(bytes);
             let (next, line) = match &mut self.format {
+                #[cfg(feature = "bags")]
                 Format::Bag(bag) => (bag.advance(bytes, &mut draft)?, Line::Record),
                 Format::Text(lines, syntax) => {
                     read_line(lines, bytes, &mut **syntax, &mut draft)
@@ -116,9 +137,12 @@ impl Source {
     }
 
     pub fn note_encoding(&mut self) {
-        if let Format::Text(lines, _) = &self.format
-            && let Some(name) = lines.guessed_encoding()
-        {
+        let guessed = match &self.format {
+            Format::Text(lines, _) => lines.guessed_encoding(),
+            #[cfg(feature = "bags")]
+            Format::Bag(_) => None,
+        };
+        if let Some(name) = guessed {
             self.notes.remark(format!(
                 "The text is not UTF-8, and was taken as {name}; --encoding overrules that."
             ));

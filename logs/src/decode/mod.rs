@@ -3,18 +3,22 @@
 //! A byte-order mark or the zero bytes of UTF-16 settle the encoding. Otherwise text is UTF-8, unless
 //! its first non-ASCII bytes are not, and then a code page is guessed from them.
 
+#[cfg_attr(feature = "encodings", path = "any_encoding.rs")]
+#[cfg_attr(not(feature = "encodings"), path = "utf8_only.rs")]
+mod decoder;
+
 use crate::error::{Error, ErrorKind};
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use decoder::Decoder;
 use std::io::{self, Read};
 
 const CHUNK: usize = 1 << 16;
 
+#[derive(Default)]
 pub struct Decoded {
     /// `None` while all has been ASCII.
     decoder: Option<Decoder>,
     /// The code page, if it was a guess.
-    pub guessed: Option<&'static Encoding>,
+    pub guessed: Option<&'static str>,
     raw: Vec<u8>,
     text: Vec<u8>,
     served: usize,
@@ -37,20 +41,9 @@ fn is_utf8(bytes: &[u8], ended: bool) -> bool {
 }
 
 impl Decoded {
-    /// `declared` is used unless the bytes start with a byte-order mark.
-    pub fn new(declared: Option<&'static Encoding>) -> Self {
-        let decoder = declared.map(Encoding::new_decoder);
-        Self {
-            decoder,
-            guessed: None,
-            raw: Vec::new(),
-            text: Vec::new(),
-            served: 0,
-            started: false,
-            ended: false,
-            failure: None,
-            is_lossy: false,
-        }
+    /// The encoding with this `label` is used unless the bytes start with a byte-order mark.
+    pub fn with_label(label: &str) -> Result<Self, Error> {
+        Ok(Self { decoder: Some(Decoder::for_label(label)?), ..Self::default() })
     }
 
     fn read_more(&mut self, source: &mut dyn Read) -> io::Result<()> {
@@ -72,11 +65,18 @@ impl Decoded {
         }
         let zeros =
             |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-        let unmarked = [(UTF_16LE, 1), (UTF_16BE, 0)]
-            .into_iter()
-            .find(|&(_, side)| zeros(side) * 8 > head.len() && zeros(side) > 4 * zeros(1 - side));
-        if let Some((encoding, _)) = Encoding::for_bom(head).or(unmarked) {
-            self.decoder.get_or_insert_with(|| encoding.new_decoder());
+        let is_zero_at =
+            |parity: usize| zeros(parity) * 8 > head.len() && zeros(parity) > 4 * zeros(1 - parity);
+        let label = match head {
+            [0xef, 0xbb, 0xbf, ..] => "utf-8",
+            [0xff, 0xfe, ..] => "utf-16le",
+            [0xfe, 0xff, ..] => "utf-16be",
+            _ if is_zero_at(1) => "utf-16le",
+            _ if is_zero_at(0) => "utf-16be",
+            _ => return Ok(()),
+        };
+        if self.decoder.is_none() {
+            self.decoder = Some(Decoder::for_label(label)?);
         }
         Ok(())
     }
@@ -95,33 +95,21 @@ impl Decoded {
             std::mem::swap(&mut self.text, &mut self.raw);
             return Ok(());
         }
-        let decoder = self.decoder.get_or_insert_with(|| {
-            if is_utf8(&self.raw, self.ended) {
-                return UTF_8.new_decoder_without_bom_handling();
-            }
-            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            detector.feed(&self.raw, false);
-            self.guessed
-                .insert(detector.guess(None, Utf8Detection::Deny))
-                .new_decoder_without_bom_handling()
-        });
-        self.text.resize(3 * self.raw.len() + 32, 0);
-        let (result, _, written) = match self.is_lossy {
-            true => {
-                let (_, read, written, _) =
-                    decoder.decode_to_utf8(&self.raw, &mut self.text, self.ended);
-                (DecoderResult::InputEmpty, read, written)
-            }
-            false => {
-                decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text, self.ended)
+        let decoder = match &mut self.decoder {
+            Some(decoder) => decoder,
+            unset if is_utf8(&self.raw, self.ended) => unset.insert(Decoder::utf8()),
+            unset => {
+                let guess = Decoder::guess(&self.raw).map_err(io::Error::other)?;
+                self.guessed = Some(guess.name());
+                unset.insert(guess)
             }
         };
-        self.text.truncate(written);
+        let is_sound = decoder.decode(&self.raw, &mut self.text, self.ended, self.is_lossy);
         self.raw.clear();
-        if result != DecoderResult::InputEmpty {
+        if !is_sound {
             let cause = format!(
                 "the text stops being {}: name its encoding with --encoding",
-                decoder.encoding().name()
+                decoder.name()
             );
             self.failure = Some(Error::new(ErrorKind::Ambiguous, cause));
         }
@@ -148,7 +136,7 @@ impl Decoded {
 
 /// Appends the text of a whole file. On an error, `text` has all that came before the fault.
 pub fn decode_into(mut bytes: &[u8], text: &mut String) -> Result<(), Error> {
-    let mut decoded = Decoded::new(None);
+    let mut decoded = Decoded::default();
     while !decoded.ended && decoded.failure.is_none() {
         decoded.refill(&mut bytes)?;
         text.push_str(&String::from_utf8_lossy(&decoded.text));
