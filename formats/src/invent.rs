@@ -1,4 +1,4 @@
-//! Names for what a search has invented, chosen to say what each thing does.
+//! Names the types, objects and predicates that a search has invented, after what each one does.
 
 use crate::Error;
 use crate::names::{Names, constraints};
@@ -12,8 +12,8 @@ pub(crate) fn unused(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
 
 /// The predicate that `id` repeats one step later, if that is all that its rules say.
 pub(crate) fn echoed_by(theory: &[Statement], id: PredicateId) -> Option<PredicateId> {
-    let mut own = rules(theory).filter(|rule| rule.head.predicate == id);
-    let (rule, None) = (own.next()?, own.next()) else { return None };
+    let mut heading = rules(theory).filter(|rule| rule.head.predicate == id);
+    let (rule, None) = (heading.next()?, heading.next()) else { return None };
     let mut body = rule.body();
     let (source, None) = (body.next()?, body.next()) else { return None };
     (rule.causal && (source.first, source.second) == (rule.head.first, rule.head.second))

@@ -18,7 +18,7 @@ const LEAST_FOR_GAPS: usize = 100;
 
 /// The numbers outside which a reading is far from these readings and thresholds.
 pub(crate) fn range(numbers: &[f32], thresholds: &[f32]) -> Option<[f32; 2]> {
-    let known = numbers.iter().chain(thresholds).copied().filter(|own| own.is_finite());
+    let known = numbers.iter().chain(thresholds).copied().filter(|number| number.is_finite());
     let (low, high) = (known.clone().reduce(f32::min)?, known.reduce(f32::max)?);
     let margin = (SPAN_MARGIN * (high - low)).max(SIZE_MARGIN * low.abs().max(high.abs()));
     let ends = [low - margin, high + margin].map(|end| rounded(end, margin / 10.0));
@@ -42,19 +42,21 @@ fn with_rare_levels(sample: &[f32], mut cuts: Vec<f32>) -> Vec<f32> {
     if sample.len() < LEAST_FOR_GAPS {
         return cuts;
     }
-    let groups: Vec<_> =
-        sample.chunk_by(|a, b| b - a <= wide).filter(|own| own.len() >= LEAST_IN_LEVEL).collect();
+    let groups: Vec<_> = sample
+        .chunk_by(|a, b| b - a <= wide)
+        .filter(|group| group.len() >= LEAST_IN_LEVEL)
+        .collect();
     let ends = |group: &[f32]| (group[0], group[group.len() - 1]);
     if !(2..=2 * MOST_LEVELS).contains(&groups.len()) {
         return cuts;
     }
     cuts.retain(|&cut| {
-        groups.iter().map(|&own| ends(own)).all(|(low, high)| {
+        groups.iter().map(|&group| ends(group)).all(|(low, high)| {
             high - low > wide || cut < low - wide / 4.0 || cut > high + wide / 4.0
         })
     });
     for pair in groups.windows(2) {
-        let (below, above) = (ends(pair[0]).1, ends(pair[1]).0);
+        let (below, above) = (pair[0][pair[0].len() - 1], pair[1][0]);
         if !cuts.iter().any(|&cut| below < cut && cut <= above) {
             cuts.extend(between(&[below, above]));
         }

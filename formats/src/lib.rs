@@ -1,4 +1,14 @@
-//! Names, the text syntax, JSON files and tables: what lies between people and core's ids.
+//! The files that people exchange with the engine, and the names in them. Core itself knows only numbers.
+//!
+//! | to | use |
+//! |---|---|
+//! | read or write a task, a template or a theory of step rules | [`TaskFile`], [`TemplateFile`], [`TheoryFile`] |
+//! | read or write a theory of timed laws | [`laws`] |
+//! | make a log into something to learn from, or follow it with step rules | [`table`] |
+//! | read a log's rows | [`read`] |
+//! | put a theory on a device | [`DeviceModel`], [`Export`] |
+//!
+//! The features `bags`, `encodings`, `gzip` and `workbooks` are those of [`apperception_logs`].
 //!
 //! ```
 //! use apperception_formats::TaskFile;

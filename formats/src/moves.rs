@@ -1,4 +1,5 @@
-//! Tells a column of a few states from a column of measurements.
+//! Decides whether a column of numbers holds states, such as the steps of a sequence, or measurements.
+//! The evidence is how many values it has, and which follow which.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -49,7 +50,10 @@ impl Moves {
     }
 
     fn count(&self, test: impl Fn(usize, usize) -> bool) -> usize {
-        self.transitions.iter().filter(|own| test(own.0.0, own.0.1)).map(|own| own.1).sum()
+        self.transitions
+            .iter()
+            .filter_map(|(&(from, to), count)| test(from, to).then_some(count))
+            .sum()
     }
 
     fn seen_once(&self) -> usize {

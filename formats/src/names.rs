@@ -1,4 +1,5 @@
-//! The names of a signature's ids.
+//! The names of types, objects and predicates. Core knows these only by number, so all text goes through
+//! here.
 
 use crate::error::{Error, quoted};
 use crate::limits;
@@ -49,12 +50,12 @@ pub(crate) fn variable_name(variable: Variable) -> String {
 impl Names {
     /// The name of a type.
     pub fn type_name(&self, of: TypeId) -> &str {
-        self.types.get(of.index()).map_or("?", |entry| &entry.0)
+        self.types.get(of.index()).map_or("?", |(name, _)| name)
     }
 
     /// The names of a type's objects.
     pub fn objects(&self, of: TypeId) -> &[String] {
-        self.types.get(of.index()).map_or(&[], |entry| &entry.1)
+        self.types.get(of.index()).map_or(&[], |(_, objects)| objects)
     }
 
     /// The name of an object.
@@ -64,12 +65,12 @@ impl Names {
 
     /// The name of a predicate.
     pub fn predicate_name(&self, id: PredicateId) -> &str {
-        self.predicates.get(id.index()).map_or("?", |entry| &entry.0)
+        self.predicates.get(id.index()).map_or("?", |(name, _)| name)
     }
 
     /// The types of a predicate's one or two arguments.
     pub fn arguments(&self, id: PredicateId) -> &[TypeId] {
-        self.predicates.get(id.index()).map_or(&[], |entry| &entry.1)
+        self.predicates.get(id.index()).map_or(&[], |(_, arguments)| arguments)
     }
 
     /// Every type.
@@ -124,36 +125,42 @@ impl Names {
             let pairs = (0..rows)
                 .flat_map(move |row| (0..columns).map(move |column| [row, column].map(ObjectId)));
             let unique = members.len() == 1;
-            pairs.filter(move |pair| !unique || pair[1].0 == 0).map(move |[first, second]| {
-                let atom = members[0].between(first, second);
-                let objects = self.objects_of(atom);
-                if unique {
-                    let value = |second| Atom { second: ObjectId(second), ..atom };
-                    let alternatives = (0..columns)
-                        .map(value)
-                        .map(|atom| (atom, self.objects_of(atom)[1].into()))
+            pairs.filter(move |[_, second]| !unique || second.index() == 0).map(
+                move |[first, second]| {
+                    let atom = members[0].between(first, second);
+                    let objects = self.objects_of(atom);
+                    if unique {
+                        let value = |second| Atom { second: ObjectId(second), ..atom };
+                        let alternatives = (0..columns)
+                            .map(value)
+                            .map(|atom| (atom, self.objects_of(atom)[1].into()))
+                            .collect();
+                        return Choice {
+                            label: format!(
+                                "{}({})",
+                                self.predicate_name(atom.predicate),
+                                objects[0]
+                            ),
+                            alternatives,
+                        };
+                    }
+                    let words: Vec<_> = members.iter().map(|&id| self.predicate_name(id)).collect();
+                    // `mode1_a` and `mode1_b` are the values `a` and `b` of `mode1`.
+                    let stems = words[0].rmatch_indices('_').map(|(at, _)| &words[0][..=at]);
+                    let stem = stems.into_iter().find(|stem| {
+                        words.iter().all(|word| word.len() > stem.len() && word.starts_with(stem))
+                    });
+                    let title = stem
+                        .map_or_else(|| words.join("/"), |stem| stem.trim_end_matches('_').into());
+                    let values = words.iter().map(|word| word[stem.map_or(0, str::len)..].into());
+                    let alternatives = members
+                        .iter()
+                        .map(|&predicate| Atom { predicate, ..atom })
+                        .zip(values)
                         .collect();
-                    return Choice {
-                        label: format!("{}({})", self.predicate_name(atom.predicate), objects[0]),
-                        alternatives,
-                    };
-                }
-                let words: Vec<_> = members.iter().map(|&id| self.predicate_name(id)).collect();
-                // `mode1_a` and `mode1_b` are the values `a` and `b` of `mode1`.
-                let stems = words[0].rmatch_indices('_').map(|(at, _)| &words[0][..=at]);
-                let stem = stems.into_iter().find(|stem| {
-                    words.iter().all(|word| word.len() > stem.len() && word.starts_with(stem))
-                });
-                let title =
-                    stem.map_or_else(|| words.join("/"), |stem| stem.trim_end_matches('_').into());
-                let values = words.iter().map(|word| word[stem.map_or(0, str::len)..].into());
-                let alternatives = members
-                    .iter()
-                    .map(|&predicate| Atom { predicate, ..atom })
-                    .zip(values)
-                    .collect();
-                Choice { label: format!("{title}({})", objects.join(",")), alternatives }
-            })
+                    Choice { label: format!("{title}({})", objects.join(",")), alternatives }
+                },
+            )
         })
     }
 
@@ -192,7 +199,8 @@ impl Names {
         if self.object_ids.insert(name.into(), (of, id)).is_some() {
             return Err(Error::invalid(format!("the object {} is declared twice", quoted(name))));
         }
-        self.types[of.index()].1.push(name.into());
+        let (_, objects) = &mut self.types[of.index()];
+        objects.push(name.into());
         Ok(id)
     }
 

@@ -1,4 +1,5 @@
-//! How a theory reads a table: which columns, which steps, and the atom behind each value.
+//! The schema, which ties a theory of step rules to a table: the columns that it reads, how rows become
+//! steps, and the atom that stands for each value.
 
 use crate::cell;
 use crate::error::quoted;
@@ -128,15 +129,15 @@ impl Column {
     pub fn read(&self, text: &str, decimal_comma: bool) -> Reading {
         let text = cell::trimmed(text);
         let spelled = || self.values.iter().position(|value| value.text == text);
-        let number = || cell::quantity(text, decimal_comma).map(|own| own.0);
+        let number = || cell::quantity(text, decimal_comma).map(|(value, _)| value);
         let found = match self.kind {
             Kind::Text if spelled().is_some() => spelled(),
             _ if cell::is_missing(text) || (self.kind != Kind::Text && cell::is_none(text)) => {
                 return Reading::Missing;
             }
             Kind::Levels
-                if number().is_some_and(|own| {
-                    self.range().is_some_and(|range| !range.contain(own as f32))
+                if number().is_some_and(|number| {
+                    self.range().is_some_and(|range| !range.contain(number as f32))
                 }) =>
             {
                 return Reading::Outside;

@@ -1,4 +1,4 @@
-//! What a user can settle about learning from a table.
+//! The user's choices about learning from a table: which columns, which clock, and how rows become steps.
 
 use crate::read::{Hints, Period};
 

@@ -1,4 +1,4 @@
-//! Reads atoms and rules.
+//! Parses atoms and rules from text, such as `on(X), right(X,Y) >> on(Y)`.
 
 use crate::error::{Error, quoted};
 use crate::names::{Names, is_name};
@@ -34,6 +34,9 @@ impl Names {
     }
 
     /// Reads a ground atom, such as `right(a,b)`.
+    ///
+    /// # Errors
+    /// If the text is not an atom, or has a name that is unknown or of the wrong type.
     pub fn parse_atom(&self, text: &str) -> Result<Atom, Error> {
         let (predicate, arguments) = self.application(text)?;
         let mut atom = Atom { predicate, ..Atom::default() };
@@ -56,6 +59,9 @@ impl Names {
     }
 
     /// Reads a rule, such as `on(X), right(X,Y) >> on(Y)`.
+    ///
+    /// # Errors
+    /// If the text is not a rule, a predicate is unknown, or a variable is given two types.
     pub fn parse_rule(&self, text: &str) -> Result<Vec<Statement>, Error> {
         let (causal, (body, head)) = match (text.split_once(">>"), text.split_once("->")) {
             (Some(sides), None) => (true, sides),
@@ -105,13 +111,15 @@ impl Names {
                     quoted(name)
                 )));
             }
-            let at = variables.iter().position(|known| known.0 == name).unwrap_or(variables.len());
+            let at =
+                variables.iter().position(|&(known, _)| known == name).unwrap_or(variables.len());
             if at == variables.len() {
                 Error::check_limit(at + 1, MAX_VARIABLES, "variables in a rule")?;
                 variables.push((name, wanted));
             }
-            if variables[at].1 != wanted {
-                let [first, second] = [variables[at].1, wanted].map(|of| self.type_name(of));
+            let (_, first_type) = variables[at];
+            if first_type != wanted {
+                let [first, second] = [first_type, wanted].map(|of| self.type_name(of));
                 return Err(Error::invalid(format!(
                     "wrong type in {}: {name} is used as both {first} and {second}",
                     quoted(text.trim())

@@ -7,7 +7,7 @@ use apperception_testkit::logs::SAMPLES;
 use std::io::Write;
 
 fn sample(name: &str) -> &'static [u8] {
-    SAMPLES.iter().find(|own| own.0 == name).unwrap().1
+    SAMPLES.iter().find_map(|&(file, bytes)| (file == name).then_some(bytes)).unwrap()
 }
 
 /// A row's seconds, and its sensors' names and numbers.
@@ -35,7 +35,10 @@ fn one_log_reads_the_same_in_every_format() {
             rows(bytes, Dialect::default()).unwrap_or_else(|error| panic!("{name}: {error}"));
         let numbers = |(seconds, readings): &Row| {
             let named = |word| {
-                readings.iter().find(|own| own.0.contains(word)).map_or(f64::NAN, |own| own.1)
+                readings
+                    .iter()
+                    .find(|(name, _)| name.contains(word))
+                    .map_or(f64::NAN, |&(_, number)| number)
             };
             [(seconds * 1e3).round() / 1e3, named("pump"), named("level"), readings.len() as f64]
         };
@@ -100,7 +103,7 @@ fn only_a_sensor_that_reports_steadily_can_fall_silent() {
         .unwrap();
     let columns = table.recording(&Selection::default(), None).unwrap().columns;
     assert_eq!(
-        columns.iter().map(|own| own.patience).collect::<Vec<_>>(),
+        columns.iter().map(|column| column.patience).collect::<Vec<_>>(),
         [Some(10_000_000), None]
     );
 }
@@ -111,7 +114,7 @@ fn a_spreadsheets_serial_dates_are_days_and_its_total_is_no_event() {
         rows(log.as_bytes(), Dialect::default())
             .unwrap()
             .iter()
-            .map(|own| own.0.round())
+            .map(|(seconds, _)| seconds.round())
             .collect::<Vec<_>>()
     };
     assert_eq!(

@@ -169,11 +169,11 @@ fn numbers_become_ordered_levels_and_counters_are_not_learned_from() {
         log.notes()[0].contains("3 episodes")
             && encoded.task.to_json().contains("heat_next(heat_level0,heat_level1)")
     );
-    let own = read(table.as_bytes(), |_, selection| {
+    let cut = read(table.as_bytes(), |_, selection| {
         selection.thresholds = vec![("heat".into(), vec![10.5])]
     })
     .unwrap();
-    assert!(own.notes().contains(&"heat: under 10.5 | 10.5 or more".to_owned()));
+    assert!(cut.notes().contains(&"heat: under 10.5 | 10.5 or more".to_owned()));
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! Finds a theory's columns among those of a log.
+//! Finds the columns that a theory needs among those of a log. In some formats columns appear as the log
+//! goes on, so the search goes on too, and a column that never appears is reported.
 
 use super::{Next, Reader};
 use crate::cell;
@@ -56,15 +57,16 @@ impl Binding {
         self.known = names.len();
         let (full, short) =
             (names.iter().map(String::as_str), (0..names.len()).map(|at| reader.short_name(at)));
-        for (place, name) in self.places.iter_mut().zip(&self.wanted).filter(|own| own.0.is_none())
+        for (place, name) in
+            self.places.iter_mut().zip(&self.wanted).filter(|(place, _)| place.is_none())
         {
             *place = cell::find(full.clone(), name).or_else(|| cell::find(short.clone(), name));
         }
     }
 
     fn check<R>(&self, reader: &mut Reader<R>, is_end: bool) -> Result<(), Error> {
-        let lacking = self.wanted.iter().zip(&self.places).filter(|own| own.1.is_none());
-        let lacking: Vec<_> = lacking.map(|own| own.0.as_str()).collect();
+        let lacking = self.wanted.iter().zip(&self.places).filter(|(_, place)| place.is_none());
+        let lacking: Vec<_> = lacking.map(|(name, _)| name.as_str()).collect();
         if lacking.is_empty() {
             return Ok(());
         }

@@ -1,4 +1,5 @@
-//! What one cell's text means.
+//! Reads the text of one cell: as a number, a truth value, or a sign that the reading is missing. It also
+//! compares names in a way that ignores case, spacing and Unicode form.
 
 use crate::error::{Error, quoted};
 use unicode_normalization::UnicodeNormalization;
@@ -155,10 +156,11 @@ pub fn quantity(text: &str, decimal_comma: bool) -> Option<(f64, &str)> {
     if let Some(plain) = number(text, decimal_comma) {
         return Some((plain, ""));
     }
-    let (digits, unit) = text.split_at(text.find(|own: char| own.is_alphabetic() || own == '°')?);
+    let (digits, unit) =
+        text.split_at(text.find(|letter: char| letter.is_alphabetic() || letter == '°')?);
     let is_symbol = unit.chars().count() <= LONGEST_UNIT
         && !unit.contains([' ', ':'])
-        && unit.matches(|own: char| own.is_ascii_digit()).count() <= 1;
+        && unit.matches(|letter: char| letter.is_ascii_digit()).count() <= 1;
     number(digits.trim_end(), decimal_comma).filter(|_| is_symbol).map(|value| (value, unit))
 }
 

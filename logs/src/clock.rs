@@ -62,7 +62,7 @@ fn are_serial_dates(numbers: &[f64]) -> bool {
     const THIS_CENTURY: std::ops::Range<f64> = 36_526.0..73_051.0;
     let is_whole = |number: f64, slack: f64| (number - number.round()).abs() <= slack;
     let mut gaps = numbers.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-    numbers.iter().all(|own| THIS_CENTURY.contains(own))
+    numbers.iter().all(|number| THIS_CENTURY.contains(number))
         && gaps.clone().all(|gap| is_whole(gap * time::DAY, 0.1))
         && gaps.any(|gap| gap * time::DAY > 0.9 && !is_whole(gap * 1e4, 1e-3))
 }
@@ -81,7 +81,7 @@ impl Evidence<'_> {
         let most = |test: &dyn Fn(&str) -> bool| {
             2 * texts.clone().filter(|text| test(text)).count() > texts.clone().count()
         };
-        let number = |text: &str| cell::quantity(text, self.decimal_comma).map(|own| own.0);
+        let number = |text: &str| cell::quantity(text, self.decimal_comma).map(|(value, _)| value);
         if most(&|text| time::compact(text).is_some()) && self.dialect.time_unit.is_none() {
             return Some(Spelling::Compact);
         }
@@ -89,7 +89,9 @@ impl Evidence<'_> {
             return most(&|text| time::calendar(text).is_some()).then_some(Spelling::Calendar);
         }
         let name = &self.names[field];
-        let suffix = texts.clone().find_map(|text| time::unit_in(cell::quantity(text, false)?.1));
+        let suffix = texts
+            .clone()
+            .find_map(|text| time::unit_in(cell::quantity(text, false).map(|(_, unit)| unit)?));
         let unit = (self.dialect.time_unit.or(suffix))
             .or_else(|| time::unit_in(name))
             .or_else(|| time::unit_in(self.units.get(field)?))
@@ -121,10 +123,10 @@ impl Evidence<'_> {
         let moments: Vec<_> = self
             .texts(field)
             .filter_map(read)
-            .filter_map(|own| own.day_first.or(own.month_first))
+            .filter_map(|moment| moment.day_first.or(moment.month_first))
             .collect();
         let count =
-            |sign: f64| moments.windows(2).filter(|own| (own[1] - own[0]) * sign > 0.0).count();
+            |sign: f64| moments.windows(2).filter(|pair| (pair[1] - pair[0]) * sign > 0.0).count();
         let (rises, falls, steps) = (count(1.0), count(-1.0), moments.len().saturating_sub(1));
         let moves = rises.max(falls);
         let keeps_direction = moves > 0 && rises.min(falls) * ROWS_A_RESTART <= moves;
@@ -154,7 +156,7 @@ impl Evidence<'_> {
         let is_date = |text: &str| !text.contains(':') || text.ends_with(" 00:00:00");
         let is_time = |text: &str| {
             time::calendar(text)
-                .is_some_and(|own| own.day_first.is_some_and(|own| own <= time::DAY))
+                .is_some_and(|moment| moment.day_first.is_some_and(|seconds| seconds <= time::DAY))
         };
         let date = clocks.iter().find(|&&field| all(field, &is_date))?;
         let time = clocks.iter().find(|&&field| all(field, &is_time))?;
@@ -163,7 +165,7 @@ impl Evidence<'_> {
 
     fn calendar_parts(&self) -> Option<Vec<usize>> {
         let parts: Vec<_> =
-            CALENDAR_PARTS.iter().map_while(|own| names::find(self.names, own)).collect();
+            CALENDAR_PARTS.iter().map_while(|part| names::find(self.names, part)).collect();
         (parts.len() >= 3).then_some(parts)
     }
 
@@ -179,15 +181,15 @@ impl Evidence<'_> {
         }
         let fields = (0..self.names.len()).filter(|field| !sensors.contains(field));
         let ranked: Vec<_> = fields.filter_map(|field| Some((self.rank(field)?, field))).collect();
-        let mut all: Vec<_> = ranked.iter().map(|own| own.1).chain(named).collect();
-        let best = ranked.iter().rev().max_by_key(|own| own.0);
+        let mut all: Vec<_> = ranked.iter().map(|&(_, field)| field).chain(named).collect();
+        let best = ranked.iter().rev().max_by_key(|(rank, _)| rank);
         let pair =
-            self.date_and_time(&all).filter(|pair| named.is_none_or(|own| pair.contains(&own)));
+            self.date_and_time(&all).filter(|pair| named.is_none_or(|field| pair.contains(&field)));
         let parts = self.calendar_parts().filter(|parts| match named {
             Some(named) => parts.contains(&named),
-            None => best.is_none_or(|best| best.0 < Rank::Named),
+            None => best.is_none_or(|&(rank, _)| rank < Rank::Named),
         });
-        let clock = match (pair, parts, named.or(best.map(|own| own.1))) {
+        let clock = match (pair, parts, named.or(best.map(|&(_, field)| field))) {
             (Some(pair), ..) => Clock::new(pair, Spelling::Calendar),
             (_, Some(parts), _) => Clock::new(parts, Spelling::Parts),
             (.., Some(field)) => {
@@ -233,7 +235,7 @@ impl Clock {
                 text.extend([mark, if part.len() == 1 { "0" } else { "" }, part]);
             }
         } else if let Some((date, time)) =
-            parts.next().zip(parts.next()).filter(|own| !own.1.is_empty())
+            parts.next().zip(parts.next()).filter(|(_, time)| !time.is_empty())
         {
             text.extend([date.trim_end_matches(" 00:00:00"), " ", time]);
         }
@@ -241,11 +243,11 @@ impl Clock {
 
     #[inline]
     pub fn moment(&mut self, text: &str, decimal_comma: bool) -> Option<Moment> {
-        let number = || cell::quantity(text, decimal_comma).map(|own| own.0);
+        let number = || cell::quantity(text, decimal_comma).map(|(value, _)| value);
         let mut calendar =
             || self.iso.seconds(text).map(Moment::certain).or_else(|| time::calendar(text));
         let since_1970 =
-            || number().and_then(|own| Some(own / time::epoch_unit(own)?.per_second()));
+            || number().and_then(|count| Some(count / time::epoch_unit(count)?.per_second()));
         if self.is_lenient
             && let Some(moment) = since_1970().map(Moment::certain).or_else(&mut calendar)
         {
@@ -254,7 +256,9 @@ impl Clock {
         match self.spelling {
             Spelling::Calendar | Spelling::Parts => calendar(),
             Spelling::Compact => time::compact(text),
-            Spelling::Number(unit) => number().map(|own| Moment::certain(own / unit.per_second())),
+            Spelling::Number(unit) => {
+                number().map(|count| Moment::certain(count / unit.per_second()))
+            }
             Spelling::Count => number().map(Moment::certain),
         }
     }

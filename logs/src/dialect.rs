@@ -1,4 +1,4 @@
-//! What a user can settle about reading a log. Whatever is left unset is worked out from the file.
+//! The options that say how a log is written. Whatever is left unset is worked out from the file.
 
 use serde::{Deserialize, Serialize};
 
@@ -45,14 +45,20 @@ pub enum Syntax {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum TimeUnit {
+    /// 10⁻⁹ s.
     Nanoseconds,
+    /// 10⁻⁶ s.
     Microseconds,
+    /// 10⁻³ s.
     Milliseconds,
+    /// 1 s.
     Seconds,
+    /// 60 s.
     Minutes,
+    /// 3,600 s.
     Hours,
+    /// 86,400 s, as in a spreadsheet's serial dates.
     Days,
 }
 
@@ -124,7 +130,8 @@ impl Dialect {
     /// This, with whatever it leaves unset taken from `earlier`.
     #[must_use]
     pub fn or(&self, earlier: &Self) -> Self {
-        let list = |own: &[String], old: &[String]| if own.is_empty() { old } else { own }.to_vec();
+        let list =
+            |given: &[String], old: &[String]| if given.is_empty() { old } else { given }.to_vec();
         Self {
             encoding: self.encoding.clone().or(earlier.encoding.clone()),
             delimiter: self.delimiter.or(earlier.delimiter),

@@ -1,4 +1,5 @@
-//! Records in order of time, each with its episode.
+//! Gives each record its time and its episode, and serves the records in order of time. A record with
+//! those two is an [`Entry`].
 
 use super::plan::{Order, Plan};
 use super::record::{Next, Record};
@@ -109,10 +110,11 @@ impl Entries {
         if let Some(clock) = &mut plan.clock {
             clock.text(raw, &mut entry.time);
             let comma = plan.decimal_comma.unwrap_or(source.delimiter == Some(b';'));
-            match clock.moment(&entry.time, comma).and_then(|own| plan.timeline.seconds(own)) {
+            match clock.moment(&entry.time, comma).and_then(|moment| plan.timeline.seconds(moment))
+            {
                 Some(seconds) => (entry.seconds, is_timed) = (seconds, true),
                 None if plan.pivot.is_some()
-                    && raw.cells().any(|own| asides::is_total_word(own.1)) =>
+                    && raw.cells().any(|(_, text)| asides::is_total_word(text)) =>
                 {
                     return Ok(Err("it is a total, and no event".into()));
                 }

@@ -1,4 +1,4 @@
-//! Bad input, with its place and cause.
+//! The error for bad input, which names the place and the cause.
 
 use std::fmt::Display;
 

@@ -47,7 +47,7 @@ impl Pivot {
             .map(|name| named(name, "--sensor"))
             .collect::<Result<Vec<_>, _>>()?;
         let outer: Vec<_> =
-            names.iter().map(|own| own.split('.').next().unwrap_or("").to_owned()).collect();
+            names.iter().map(|name| name.split('.').next().unwrap_or("").to_owned()).collect();
         let mut value = match &dialect.value {
             Some(name) => Some(names[named(name, "--value")?].clone()),
             None => names::find(&outer, names::VALUE).map(|field| outer[field].clone()),
@@ -105,23 +105,26 @@ impl Pivot {
         notes: &mut Notes,
     ) -> Result<bool, Error> {
         let Some((&sensor, devices)) =
-            self.naming.split_last().filter(|own| !event.get(*own.0).is_empty())
+            self.naming.split_last().filter(|&(sensor, _)| !event.get(*sensor).is_empty())
         else {
             return Ok(false);
         };
         self.name.clear();
-        for device in devices.iter().map(|&field| event.get(field)).filter(|own| !own.is_empty()) {
+        for device in devices.iter().map(|&field| event.get(field)).filter(|text| !text.is_empty())
+        {
             self.name.extend([device, "."]);
         }
         let device_length = self.name.len();
         self.name.push_str(event.get(sensor));
         let sensor_length = self.name.len();
         let quality = self.quality.and_then(|field| event.get(field).get(..3));
-        let is_bad = quality.is_some_and(|own| own.eq_ignore_ascii_case("bad"));
+        let is_bad = quality.is_some_and(|text| text.eq_ignore_ascii_case("bad"));
         pivoted.clear();
         pivoted.line = event.line;
         let mut draft = Draft { record: pivoted, fields: &mut self.columns, notes };
-        for (field, text) in event.cells().filter(|own| is_inside(&names[own.0], &self.value)) {
+        for (field, text) in
+            event.cells().filter(|&(field, _)| is_inside(&names[field], &self.value))
+        {
             self.name.truncate(sensor_length);
             self.name.push_str(&names[field][self.value.len()..]);
             json_lines::add_payload(&self.name, if is_bad { "" } else { text }, &mut draft)?;
@@ -147,9 +150,9 @@ fn parts_events(sample: &[Record], clocks: &[usize], sensor: usize, field: usize
     let Some(&clock) = clocks.first() else { return false };
     let mut seen = HashMap::new();
     let parted = sample.iter().filter(|&record| {
-        let own = record.get(field);
-        let is_word = cell::number(own, false).is_none();
-        is_word && *seen.entry((record.get(clock), record.get(sensor))).or_insert(own) != own
+        let text = record.get(field);
+        let is_word = cell::number(text, false).is_none();
+        is_word && *seen.entry((record.get(clock), record.get(sensor))).or_insert(text) != text
     });
     4 * parted.count() > sample.len()
 }

@@ -1,4 +1,4 @@
-//! What is known of a log's columns before it is read.
+//! The roles that a user or a theory gives to a log's columns, before the log is read.
 
 use crate::dialect::DateOrder;
 

@@ -1,4 +1,4 @@
-//! Decoded lines, as they arrive. Any of `\n`, `\r\n` and `\r` ends one.
+//! Splits decoded text into lines as it arrives. Any of `\n`, `\r\n` and `\r` ends a line.
 
 use super::record::Next;
 use crate::decode::Decoded;
@@ -126,7 +126,7 @@ impl Lines {
         self.has_ended = read? == 0;
         // The decoder's output is UTF-8, but a read may end inside a character.
         let whole = str::from_utf8(&self.bytes)
-            .unwrap_or_else(|_| self.bytes.utf8_chunks().next().map_or("", |own| own.valid()));
+            .unwrap_or_else(|_| self.bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
         self.text.push_str(whole);
         self.bytes.drain(..whole.len());
         Ok(())

@@ -33,7 +33,8 @@ impl Message {
     /// A message that came under an MQTT filter, in which `+` is any level and `#` any that remain.
     pub fn new(filter: &str, topic: &str, payload: &str) -> Self {
         let mut patterns = filter.split('/');
-        let is_open = |_: &&str| patterns.next().is_none_or(|own| own == "+" || own == "#");
+        let is_open =
+            |_: &&str| patterns.next().is_none_or(|pattern| pattern == "+" || pattern == "#");
         let open: Vec<_> =
             topic.split('/').filter(is_open).filter(|level| !level.is_empty()).collect();
         let last_level = topic.rsplit('/').next().unwrap_or(topic).into();

@@ -16,12 +16,12 @@ const ROW_NUMBER: &str = " unnamed0 index idx row rowid id n no nr step tick seq
 
 pub fn is_among(name: &str, list: &str) -> bool {
     let key = loose_key(name);
-    list.split(' ').any(|own| own == key)
+    list.split(' ').any(|listed| listed == key)
 }
 
 /// The column that has the likeliest of the names in `list`.
 pub fn find(columns: &[String], list: &str) -> Option<usize> {
-    list.split(' ').find_map(|name| columns.iter().position(|own| loose_key(own) == name))
+    list.split(' ').find_map(|name| columns.iter().position(|column| loose_key(column) == name))
 }
 
 pub fn is_row_number_name(name: &str) -> bool {

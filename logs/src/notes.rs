@@ -1,4 +1,5 @@
-//! What a reader guessed, and what it left out.
+//! Collects what the reader guessed and what it skipped, to tell the user. The lists are bounded, since a
+//! stream may never end.
 
 use crate::error::{Error, ErrorKind};
 
@@ -27,7 +28,7 @@ impl Notes {
     pub fn remark(&mut self, text: impl AsRef<str>) -> bool {
         let text = text.as_ref();
         let is_new =
-            self.remarks.len() < MOST_REMARKS && !self.remarks.iter().any(|own| own == text);
+            self.remarks.len() < MOST_REMARKS && !self.remarks.iter().any(|known| known == text);
         self.remarks.extend(is_new.then(|| text.to_owned()));
         is_new
     }

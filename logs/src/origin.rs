@@ -1,4 +1,4 @@
-//! How a theory's log was read, so that later logs are read in the same way.
+//! The part of a theory that records how its log was read, so that later logs are read in the same way.
 
 use crate::binding::Binding;
 use crate::dialect::{DateOrder, Dialect};

@@ -68,7 +68,8 @@ impl Plan {
             || (!sensors.is_empty() && sensors.len() == hints.sensors.len() && !hints.is_binding);
         let pivot = if is_wide { None } else { Pivot::find(names, sample, &clocks, dialect)? };
         let episode = chosen(&hints.episode, "--episode")?.or_else(|| {
-            let field = names::find(names, names::EPISODE).filter(|own| !sensors.contains(own))?;
+            let field =
+                names::find(names, names::EPISODE).filter(|field| !sensors.contains(field))?;
             (hints.guesses_episode && labels_episodes(sample, field)).then_some(field)
         });
         let is_events = source.traits.is_events || pivot.is_some();
@@ -78,7 +79,7 @@ impl Plan {
         let date_order = dialect.date_order.or(shown_order).or(hints.date_order);
         let is_calendar = clock
             .as_ref()
-            .is_some_and(|own| !matches!(own.spelling, Spelling::Number(_) | Spelling::Count));
+            .is_some_and(|clock| !matches!(clock.spelling, Spelling::Number(_) | Spelling::Count));
         let mut plan = Self {
             clock,
             timeline: Timeline::new(date_order, is_calendar),
@@ -111,13 +112,13 @@ impl Plan {
         };
         let times: Vec<_> = sample.iter().filter_map(seconds).collect();
         let count = |test: fn(&f64, &f64) -> bool| {
-            times.windows(2).filter(|own| test(&own[1], &own[0])).count()
+            times.windows(2).filter(|pair| test(&pair[1], &pair[0])).count()
         };
         let (rises, falls, ties) = (count(f64::gt), count(f64::lt), count(f64::eq));
         self.has_distinct_times = 4 * ties < rises + falls;
         let is_dated = times.first().is_some_and(|&first| first > 1e8);
         // A clock that counts from its start falls back to it. A late record falls back only a little.
-        let is_late = |own: &[f64]| own[1] < own[0] && (is_dated || own[2] > own[0]);
+        let is_late = |three: &[f64]| three[1] < three[0] && (is_dated || three[2] > three[0]);
         self.order = match () {
             () if falls > 2 * rises => Order::NewestFirst,
             () if !is_complete => Order::Forward,
@@ -169,23 +170,25 @@ fn is_sparse(sample: &[Record], is_reading: impl Fn(usize) -> bool) -> bool {
     let mut patterns = HashMap::<Vec<usize>, usize>::new();
     for record in sample {
         let filled = record.cells().filter(|(field, text)| is_reading(*field) && !text.is_empty());
-        *patterns.entry(filled.map(|own| own.0).collect()).or_default() += 1;
+        *patterns.entry(filled.map(|(field, _)| field).collect()).or_default() += 1;
     }
     let columns: HashSet<_> = patterns.keys().flatten().collect();
     // Two groups may now and then report at the same moment.
-    let is_whole_group = |own: &Vec<usize>| {
+    let is_whole_group = |group: &Vec<usize>| {
         !patterns.keys().any(|other| {
             !other.is_empty()
-                && other.len() < own.len()
-                && other.iter().all(|field| own.contains(field))
+                && other.len() < group.len()
+                && other.iter().all(|field| group.contains(field))
         })
     };
     let apart: Vec<_> = patterns
         .iter()
-        .filter(|own| !own.0.is_empty() && own.0.len() < columns.len() && is_whole_group(own.0))
+        .filter(|(group, _)| {
+            !group.is_empty() && group.len() < columns.len() && is_whole_group(group)
+        })
         .collect();
-    let rows: usize = apart.iter().map(|own| own.1).sum();
-    let cells: usize = apart.iter().map(|own| own.0.len()).sum();
+    let rows: usize = apart.iter().map(|&(_, count)| count).sum();
+    let cells: usize = apart.iter().map(|(group, _)| group.len()).sum();
     sample.len() >= LEAST_ROWS
         && apart.len() > 1
         && cells <= columns.len()

@@ -78,8 +78,10 @@ impl<R> Reader<R> {
         self.rows.is_sensor(column)
     }
 
-    /// The `wanted` columns so far, or with none every sensor, and those in `also`. It fails on a name that the log lacks, once that is
-    /// sure: at once for a table, and for other formats when the log `has_ended`.
+    /// The numbers of the columns that are `wanted`, or of all sensors if none is, and of those in `also`.
+    ///
+    /// # Errors
+    /// If the log lacks one of the names. In a format whose columns can grow, only once it `has_ended`.
     pub fn chosen(
         &self,
         wanted: &[String],
@@ -103,7 +105,7 @@ impl<R> Reader<R> {
     /// Whether a later row may bring a new column.
     pub(crate) fn is_open(&self) -> bool {
         self.plan().is_none_or(|plan| plan.pivot.is_some())
-            || self.source().is_some_and(|own| own.traits.is_open)
+            || self.source().is_some_and(|source| source.traits.is_open)
     }
 
     /// Whether a column keeps its value until it is next reported.
@@ -157,7 +159,7 @@ impl<R> Reader<R> {
 
     /// Whether the rows' seconds are real ones, rather than a count of rows.
     pub fn tells_time(&self) -> bool {
-        self.spelling().is_some_and(|own| own != Spelling::Count)
+        self.spelling().is_some_and(|spelling| spelling != Spelling::Count)
     }
 
     /// The seconds in one unit of a time column that holds plain numbers, and otherwise 1.
@@ -183,20 +185,21 @@ impl<R> Reader<R> {
     /// Whether `1,234` in this text has a decimal comma.
     #[doc(hidden)]
     pub fn decimal_comma(&self, text: &str) -> bool {
-        let is_usual =
-            || self.source().is_some_and(|own| own.delimiter == Some(b';')) && text.contains(',');
+        let is_usual = || {
+            self.source().is_some_and(|source| source.delimiter == Some(b';')) && text.contains(',')
+        };
         self.plan().and_then(|plan| plan.decimal_comma).unwrap_or_else(is_usual)
     }
 
     /// A cell as a number, without any unit.
     pub fn number(&self, text: &str) -> Option<f64> {
-        cell::quantity(text, self.decimal_comma(text)).map(|own| own.0)
+        cell::quantity(text, self.decimal_comma(text)).map(|(value, _)| value)
     }
 
     /// The clock and its unit, in a sentence.
     pub fn describe_clock(&self) -> String {
         let Some((source, clock)) =
-            self.source().zip(self.plan().and_then(|own| own.clock.as_ref()))
+            self.source().zip(self.plan().and_then(|plan| plan.clock.as_ref()))
         else {
             return "No column tells the time, so time counts rows; --time names one.".into();
         };
@@ -229,7 +232,9 @@ impl<R> Reader<R> {
 
     /// What has gone wrong since the last call, such as lines that were skipped.
     pub fn take_warnings(&mut self) -> Vec<String> {
-        self.source_mut().map(|own| std::mem::take(&mut own.notes.warnings)).unwrap_or_default()
+        self.source_mut()
+            .map(|source| std::mem::take(&mut source.notes.warnings))
+            .unwrap_or_default()
     }
 
     /// The lines that were skipped as damaged.
@@ -237,7 +242,10 @@ impl<R> Reader<R> {
         self.source().map_or(0, |source| source.notes.damaged())
     }
 
-    /// Fails if so much was skipped that the log must have been misunderstood.
+    /// Checks that the log has been understood so far.
+    ///
+    /// # Errors
+    /// If more than a quarter of the lines were skipped. The message gives the reason for the first.
     pub fn check_damage(&self) -> Result<(), Error> {
         self.source().map_or(Ok(()), |source| source.notes.check_damage())
     }
@@ -246,7 +254,8 @@ impl<R> Reader<R> {
 impl<R: Read> Reader<R> {
     /// All that was guessed or left out so far, a sentence each.
     pub fn notes(&mut self) -> Vec<String> {
-        let has_met_summer_time = self.plan().is_some_and(|own| own.timeline.has_met_summer_time());
+        let has_met_summer_time =
+            self.plan().is_some_and(|plan| plan.timeline.has_met_summer_time());
         let Some(source) = self.source_mut() else { return Vec::new() };
         source.note_encoding();
         if has_met_summer_time {

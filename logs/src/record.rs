@@ -1,4 +1,4 @@
-//! What every format yields: some named cells that were written together.
+//! The record, which is what every format yields: some named cells that were written together.
 
 use super::notes::Notes;
 use crate::error::Error;
@@ -85,7 +85,7 @@ impl Record {
         debug_assert!(delimiter.is_ascii() && self.cells.is_empty());
         self.text.push_str(line);
         let mut start = 0;
-        for (end, _) in (0..).zip(line.bytes()).filter(|own| own.1 == delimiter) {
+        for (end, _) in (0..).zip(line.bytes()).filter(|&(_, byte)| byte == delimiter) {
             self.cells.push(Cell { field: self.cells.len() as u32, start, end });
             start = end + 1;
         }

@@ -1,4 +1,4 @@
-//! One moment of a log.
+//! The row, which is what the reader yields: the value of every column at one time.
 
 /// What every column of a log holds at one time.
 #[derive(Clone, Debug, Default)]
@@ -10,9 +10,9 @@ pub struct Row {
     pub fresh: Vec<bool>,
     /// The time as the log spells it.
     pub time: String,
-    /// The time since the episode began, if the log has a clock or numbers its rows.
+    /// The seconds since the episode began, if the log has a clock or numbers its rows.
     pub seconds: Option<f64>,
-    /// From 0.
+    /// The number of its episode, from 0.
     pub episode: u32,
     /// Whether it is the first of an episode.
     pub starts_episode: bool,

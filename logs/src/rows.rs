@@ -29,11 +29,20 @@ pub struct Rows {
     pub row: Row,
     /// Whether `row` has events, and more may join them.
     is_gathering: bool,
-    /// The episode of the last row, the time at which it began, and the last row's time.
-    place: Option<(u32, f64, f64)>,
+    /// Where the last row lies.
+    place: Option<Place>,
     rhythm: Rhythm,
 }
 
+#[derive(Clone, Copy)]
+struct Place {
+    episode: u32,
+    /// The seconds at which the episode began, and those of the row.
+    start: f64,
+    seconds: f64,
+}
+
+/// The usual gap between rows, and how many gaps have been like it and unlike it.
 #[derive(Default)]
 struct Rhythm {
     gap: f64,
@@ -132,7 +141,7 @@ impl Rows {
         let undoes = |(column, text): (usize, &str)| {
             self.row.fresh[column] && self.row.cells[column] != text && self.is_sensor(column)
         };
-        self.place.is_some_and(|place| place.0 == *episode && place.2 >= *seconds)
+        self.place.is_some_and(|place| place.episode == *episode && place.seconds >= *seconds)
             && !record.cells().any(undoes)
     }
 
@@ -140,8 +149,9 @@ impl Rows {
     fn begin_row(&mut self) -> bool {
         let Self { entries: Some(entries), entry, row, .. } = self else { return false };
         let (plan, notes) = (&entries.plan, &mut entries.source.notes);
-        let same_episode = self.place.filter(|place| place.0 == entry.episode);
-        let (_, start, last) = same_episode.unwrap_or((0, entry.seconds, entry.seconds));
+        let same_episode = self.place.filter(|place| place.episode == entry.episode);
+        let (start, last) = same_episode
+            .map_or((entry.seconds, entry.seconds), |place| (place.start, place.seconds));
         if entry.seconds < last && !plan.is_events {
             notes.skip(entry.record.line, "its time is before that of the row above".into());
             return false;
@@ -162,7 +172,7 @@ impl Rows {
         if row.starts_episode {
             row.cells.iter_mut().for_each(String::clear);
         }
-        self.place = Some((entry.episode, start, now));
+        self.place = Some(Place { episode: entry.episode, start, seconds: now });
         true
     }
 
@@ -171,7 +181,8 @@ impl Rows {
         let Self { entries: Some(entries), entry, row, .. } = self else { return };
         let plan = &entries.plan;
         let keeps_empty = plan.holds && !plan.is_events;
-        for (column, text) in entry.record.cells().filter(|own| !(keeps_empty && own.1.is_empty()))
+        for (column, text) in
+            entry.record.cells().filter(|(_, text)| !(keeps_empty && text.is_empty()))
         {
             row.is_copy = row.is_copy && row.cells[column] == text;
             row.cells[column].clear();
@@ -179,7 +190,7 @@ impl Rows {
             row.fresh[column] = true;
         }
         if !plan.holds && entry.record.len() < row.cells.len() {
-            let stale = row.cells.iter_mut().zip(&row.fresh).filter(|own| !own.1);
+            let stale = row.cells.iter_mut().zip(&row.fresh).filter(|(_, is_fresh)| !**is_fresh);
             stale.for_each(|(text, _)| text.clear());
         }
         if row.is_copy {

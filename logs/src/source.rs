@@ -1,4 +1,4 @@
-//! Records from bytes, whatever their format.
+//! Opens a file in any format, and reads its records one at a time. A damaged line is noted and skipped.
 
 #[cfg(feature = "bags")]
 use crate::bag::{self, Bag};
@@ -164,19 +164,19 @@ fn read_line(
         Next::End => return Ok((Next::End, syntax.finish(draft))),
         idle => return Ok((idle, Line::Nothing)),
     }
-    let own = &lines.line;
-    draft.record.line = own.number;
-    let line = if own.is_overlong {
+    let read = &lines.line;
+    draft.record.line = read.number;
+    let line = if read.is_overlong {
         Line::Damaged(format!("it is past the limit of {} bytes in a row", limits::ROW_BYTES))
-    } else if has_stray_bytes(&own.text) {
+    } else if has_stray_bytes(&read.text) {
         Line::Damaged(
             "it has bytes that are not text (if the whole file does, name its --encoding)".into(),
         )
-    } else if own.text.trim_start().is_empty() {
+    } else if read.text.trim_start().is_empty() {
         Line::Nothing
     } else {
-        match syntax.parse(&own.text, draft)? {
-            Line::Record if !own.is_ended && syntax.is_cut_short(draft) => {
+        match syntax.parse(&read.text, draft)? {
+            Line::Record if !read.is_ended && syntax.is_cut_short(draft) => {
                 Line::Damaged("it is cut short".into())
             }
             line => line,
@@ -190,7 +190,9 @@ fn has_stray_bytes(text: &str) -> bool {
     // This form is vectorised, and nearly every line passes it.
     let is_plain = text.bytes().fold(true, |all, byte| all & (b' '..0xef).contains(&byte));
     !is_plain
-        && text.contains(|own: char| own == '\u{fffd}' || (own < ' ' && !"\t\u{1b}".contains(own)))
+        && text.contains(|letter: char| {
+            letter == '\u{fffd}' || (letter < ' ' && !"\t\u{1b}".contains(letter))
+        })
 }
 
 fn read_head(
@@ -213,11 +215,11 @@ fn read_head(
         let text = &lines.line.text;
         is_telling |= text == super::messages::OPENING;
         if is_live && !is_telling && !text.trim().is_empty() {
-            let own = cell::loose_key(text);
+            let line_key = cell::loose_key(text);
             is_telling = dialect.headless
-                || dialect.syntax.is_some_and(|own| own != crate::dialect::Syntax::Table)
+                || dialect.syntax.is_some_and(|syntax| syntax != crate::dialect::Syntax::Table)
                 || text.starts_with('{')
-                || keys.iter().any(|key| own.contains(key));
+                || keys.iter().any(|key| line_key.contains(key));
         }
         size += text.len();
         head.push(lines.line.clone());

@@ -1,4 +1,5 @@
-//! Holds records back, packed closely, to hand them out in order of time.
+//! A buffer that sorts records by time, for logs that are not written in order. The records share one
+//! string, to keep it small.
 
 use super::record::Record;
 

@@ -1,4 +1,5 @@
-//! A log's rows as steps: one for each row or, with a period, one for each tick of a regular clock.
+//! Turns a log's rows into steps: one for each row or, with a period, one for each tick of a regular
+//! clock.
 
 use super::ticks::Ticks;
 use super::{Next, Reader, Row};
@@ -50,7 +51,7 @@ pub fn no_clock() -> Error {
 }
 
 impl<R: Read> Steps<R> {
-    /// With a period, an outage starts a new episode, since its steps are unknown.
+    /// Steps over `reader`. With a period, an outage starts a new episode, since its steps are unknown.
     pub fn new(reader: Reader<R>, period: Option<Period>) -> Self {
         let (held, held_seconds, next_tick) = Default::default();
         Self {
@@ -111,6 +112,9 @@ impl<R: Read> Steps<R> {
     }
 
     /// Goes to the next step.
+    ///
+    /// # Errors
+    /// As [`Reader::advance`]. With a period, also if the log has no usable clock, or a gap is too long.
     pub fn advance(&mut self) -> Result<Next, Error> {
         let Some(period) = self.period else { return self.next_row() };
         while self.due == 0 {

@@ -1,4 +1,5 @@
-//! Dates and times, as seconds.
+//! Parses dates and times of day into seconds, and tells from a column's name whether it is a clock and
+//! in what unit.
 
 use super::cell;
 use crate::dialect::{DateOrder, TimeUnit};
@@ -68,7 +69,7 @@ pub fn words(name: &str) -> Vec<String> {
 }
 
 fn is_among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|own| own == word)
+    list.split(' ').any(|listed| listed == word)
 }
 
 pub fn is_time_name(name: &str) -> bool {
@@ -94,7 +95,9 @@ pub fn unit_in(name: &str) -> Option<TimeUnit> {
         ("h hr hrs hours", TimeUnit::Hours),
         ("days", TimeUnit::Days),
     ];
-    let unit = |word: &String| units.iter().find(|own| is_among(word, own.0)).map(|own| own.1);
+    let unit = |word: &String| {
+        units.iter().find_map(|&(names, unit)| is_among(word, names).then_some(unit))
+    };
     words(name).iter().rev().find_map(unit)
 }
 
@@ -126,7 +129,7 @@ pub fn compact(text: &str) -> Option<Moment> {
     let point = if rest.len() == 3 && is_digits(rest) { "." } else { "" };
     let (year, month, day) = (&day[..4], &day[4..6], &day[6..]);
     let (hour, minute, second) = (&time[..2], &time[2..4], &time[4..]);
-    let is_ended = !point.is_empty() || !rest.starts_with(|own: char| own.is_ascii_digit());
+    let is_ended = !point.is_empty() || !rest.starts_with(|letter: char| letter.is_ascii_digit());
     calendar(&format!("{year}-{month}-{day} {hour}:{minute}:{second}{point}{rest}"))
         .filter(|_| is_ended)
 }
@@ -135,10 +138,11 @@ pub fn compact(text: &str) -> Option<Moment> {
 pub fn calendar(text: &str) -> Option<Moment> {
     let (day, seconds) = match text.find(':') {
         Some(colon) => {
-            let start = text[..colon].trim_end_matches(|own: char| own.is_ascii_digit()).len();
+            let start =
+                text[..colon].trim_end_matches(|letter: char| letter.is_ascii_digit()).len();
             let day = text[..start].trim_end_matches(['T', ' ', ',', '_', '-']);
             // `Sat Mar 14 08:00:00 2026` has its year last.
-            match text[start..].rsplit_once(' ').filter(|own| is_year(own.1)) {
+            match text[start..].rsplit_once(' ').filter(|(_, year)| is_year(year)) {
                 Some((time, year)) => (date(&format!("{day} {year}"))?, clock(time)?),
                 None if day.is_empty() => (Moment::certain(0.0), clock(text)?),
                 None => (date(day).or_else(|| yearless(day))?, clock(&text[start..])?),

@@ -1,4 +1,5 @@
-//! Makes the times of a log run on, through unclear dates, midnight, new year and summer time.
+//! Turns written times into seconds that keep rising. It settles the order of day and month, and allows
+//! for midnight in a log with no dates, for new year in a log with no years, and for summer time.
 
 use crate::dialect::DateOrder;
 use crate::time::{DAY, Moment};
@@ -28,7 +29,7 @@ pub struct Timeline {
 /// Whether clocks could change at this local time: early on a Sunday in spring or autumn.
 fn is_changeover(seconds: f64) -> bool {
     let moment = jiff::Timestamp::from_second(seconds as i64).ok();
-    moment.map(|own| jiff::tz::Offset::UTC.to_datetime(own)).is_some_and(|local| {
+    moment.map(|stamp| jiff::tz::Offset::UTC.to_datetime(stamp)).is_some_and(|local| {
         local.weekday() == jiff::civil::Weekday::Sunday
             && [3, 4, 9, 10, 11].contains(&local.month())
             && (1..=4).contains(&local.hour())
@@ -98,7 +99,8 @@ impl Timeline {
             && hour_end(last) == hour_end(now)
             && is_changeover(now)
         {
-            self.shift += if self.fold.is_some_and(|own| own.0 < now - DAY) { HOUR } else { 0.0 };
+            self.shift +=
+                if self.fold.is_some_and(|(end, _)| end < now - DAY) { HOUR } else { 0.0 };
             self.fold = Some((hour_end(now), true));
         } else if let Some((end, is_second)) = &mut self.fold {
             *is_second &= now >= *end - HOUR;

@@ -45,12 +45,12 @@ pub fn to_csv(
     let listed = cell::listed(names.iter().map(String::as_str));
     let mut best: Option<(&String, Vec<Vec<String>>)> = None;
     for name in
-        names.iter().filter(|name| sheet.is_none_or(|own| cell::key(own) == cell::key(name)))
+        names.iter().filter(|name| sheet.is_none_or(|wanted| cell::key(wanted) == cell::key(name)))
     {
         let rows =
             rows(&mut book, name).map_err(|error| error.at(format!("sheet {}", quoted(name))))?;
         let size = |rows: &[Vec<String>]| rows.iter().map(Vec::len).sum::<usize>();
-        if best.as_ref().is_none_or(|best| size(&rows) > size(&best.1)) {
+        if best.as_ref().is_none_or(|(_, largest)| size(&rows) > size(largest)) {
             best = Some((name, rows));
         }
     }
@@ -86,11 +86,11 @@ fn rows(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<Vec<String>>
         if last_row.replace(row) != Some(row) {
             rows.push(Vec::new());
         }
-        let Some(own) = rows.last_mut() else { continue };
-        count += (column as usize).saturating_sub(own.len()) + text.len();
+        let Some(cells_of_row) = rows.last_mut() else { continue };
+        count += (column as usize).saturating_sub(cells_of_row.len()) + text.len();
         Error::check_limit(count, limits::PACKED_BYTES, "bytes in a sheet")?;
-        own.resize(column as usize, String::new());
-        own.push(text);
+        cells_of_row.resize(column as usize, String::new());
+        cells_of_row.push(text);
     }
     Ok(rows)
 }

@@ -1,4 +1,4 @@
-//! What can go wrong between a log and its alarms.
+//! The errors of learning from a log and of watching one.
 
 /// Why a log could not be learned from or watched.
 #[derive(Debug, thiserror::Error)]

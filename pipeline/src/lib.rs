@@ -1,5 +1,9 @@
 //! From a log to a theory, and from a stream to alarms: what the `apperceive` program does, as a library.
 //!
+//! [`learn`] turns a table into a [`Theory`], and a [`Watcher`] follows a stream with one and raises
+//! [`Alert`]s. The features `bags`, `encodings`, `gzip` and `workbooks` are on by default, and each adds
+//! a format of log. Without them this crate reads UTF-8 text, and builds far fewer crates.
+//!
 //! ```
 //! use apperception_formats::read::Next;
 //! use apperception_formats::table::{Dialect, Selection, Table};

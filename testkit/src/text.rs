@@ -151,7 +151,8 @@ fn learn_and_follow(text: &[u8], flags: u8) -> Option<()> {
     let mut table = Table::new(dialect.clone());
     table.read(text).ok()?;
     if let Ok(recording) = table.recording(&Selection::default(), None) {
-        let names = recording.channels.iter().map(|own| serde_json::json!({"name": own.name()}));
+        let names =
+            recording.channels.iter().map(|channel| serde_json::json!({"name": channel.name()}));
         let document = serde_json::json!({"format": 2, "laws": [], "counts_rows": true, "columns": names.collect::<Vec<_>>()});
         let theory = LawsFile::from_json(document.to_string().as_bytes()).unwrap();
         let mut rows = Rows::open(text, &theory, &dialect).ok();

@@ -1,3 +1,5 @@
+//! The `read` command: shows how a log is understood, or writes it out as clean CSV or JSON Lines.
+
 use super::outbox::Outbox;
 use super::selection::SelectionFlags;
 use crate::files::{self, Destination};
@@ -37,7 +39,7 @@ fn describe(channel: &Channel, readings: &[f32]) -> String {
     let what = match known.clone().reduce(f32::min).zip(known.clone().reduce(f32::max)) {
         Some((low, high)) if channel.is_numeric() => format!("numbers from {low} to {high}"),
         _ => {
-            let values: Vec<_> = channel.values().map(|own| own.0.to_owned()).collect();
+            let values: Vec<_> = channel.values().map(|(text, _)| text.to_owned()).collect();
             format!(
                 "{}{}",
                 if values.len() == 1 { "always " } else { "" },
@@ -132,13 +134,14 @@ fn to_csv(steps: &mut Steps<Box<dyn Read>>, selection: &Selection) -> Result<Vec
     let (mut rows, mut names) = (Vec::new(), Vec::new());
     each_step(steps, selection, &mut |reader, row, columns| {
         names.extend(columns[names.len()..].iter().map(|&column| reader.names()[column].clone()));
-        let clean =
-            |text: &str| reader.number(text).map_or_else(|| text.to_owned(), |own| own.to_string());
+        let clean = |text: &str| {
+            reader.number(text).map_or_else(|| text.to_owned(), |number| number.to_string())
+        };
         let cells =
             columns.iter().map(|&column| row.reading(column).map(clean).unwrap_or_default());
         let place = [
             row.episode.to_string(),
-            seconds(reader, row).map(|own| own.to_string()).unwrap_or_default(),
+            seconds(reader, row).map(|seconds| seconds.to_string()).unwrap_or_default(),
         ];
         rows.push(place.into_iter().chain(cells).collect::<Vec<_>>());
         Ok(())

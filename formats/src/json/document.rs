@@ -1,4 +1,5 @@
-//! What the three kinds of JSON file share.
+//! Reading and writing that all JSON files share: the format number, errors with a place, and a layout
+//! that people can edit.
 
 use crate::error::{Error, quoted};
 use crate::limits;
@@ -142,7 +143,7 @@ pub(crate) fn print(document: &impl Serialize) -> String {
             Value::Object(fields) => fields.iter().map(|(key, item)| (Some(key), item)).collect(),
             _ => Vec::new(),
         };
-        let is_step = indent > 4 && entries.iter().all(|entry| entry.1.is_string());
+        let is_step = indent > 4 && entries.iter().all(|(_, value)| value.is_string());
         if entries.is_empty() || is_step || (indent > 0 && indent + flat.len() <= 72) {
             return out.push_str(&flat);
         }

@@ -1,4 +1,4 @@
-//! A signature between its JSON keys and core's statements.
+//! Converts a signature (types, objects, predicates and constraints) between JSON and core's statements.
 
 use super::document::{Constraint, Entries};
 use crate::error::{Error, quoted};
@@ -116,7 +116,7 @@ impl Named {
             if self
                 .names
                 .find_object(object)
-                .is_none_or(|(own, id)| own != of || id.index() >= before)
+                .is_none_or(|(known, id)| known != of || id.index() >= before)
             {
                 self.names.add_object(of, object)?;
             }

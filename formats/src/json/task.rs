@@ -1,4 +1,4 @@
-//! A task with its names.
+//! [`TaskFile`]: a task together with its names, read from JSON and written to it.
 
 use super::document::{self, Constraint, Entries, FORMAT};
 use super::signature::{Keys, Named};
@@ -39,6 +39,9 @@ pub struct TaskFile {
 
 impl TaskFile {
     /// Reads and validates a task.
+    ///
+    /// # Errors
+    /// If the bytes are not a valid task, or pass one of the [`limits`].
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
         let Document {
             objects,

@@ -1,4 +1,4 @@
-//! A template with its names.
+//! [`TemplateFile`]: a template together with its names, read from JSON.
 
 use super::TaskFile;
 use super::document::{self, Constraint, Entries};
@@ -41,6 +41,9 @@ pub struct TemplateFile {
 
 impl TemplateFile {
     /// Reads a template, and validates it against `task`.
+    ///
+    /// # Errors
+    /// If the bytes are not a valid template, or it does not fit the task.
     pub fn from_json(bytes: &[u8], task: &TaskFile) -> Result<Self, Error> {
         let read: Document = document::parse(bytes)?;
         let mut whole = task.signature.clone();

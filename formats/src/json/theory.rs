@@ -1,4 +1,4 @@
-//! A theory with its names.
+//! [`TheoryFile`]: a theory of step rules together with its names, read from JSON and written to it.
 
 use super::document::{self, Constraint, Entries, FORMAT};
 use super::signature::{Keys, Named};
@@ -89,6 +89,9 @@ impl Named {
 
 impl TheoryFile {
     /// Names a theory that a search found for `task`, within `template` if there was one.
+    ///
+    /// # Errors
+    /// If `statements` do not start with the task's signature, or are not a valid theory.
     pub fn new(
         task: &TaskFile,
         template: Option<&TemplateFile>,
@@ -119,6 +122,9 @@ impl TheoryFile {
     }
 
     /// Reads and validates a theory.
+    ///
+    /// # Errors
+    /// If the bytes are not a valid theory of step rules, or pass one of the [`limits`].
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
         let Document {
             objects,
@@ -171,6 +177,9 @@ impl TheoryFile {
     }
 
     /// Records how the theory reads a table.
+    ///
+    /// # Errors
+    /// If the schema is not sound, or names an atom that the theory lacks.
     pub fn with_schema(mut self, mut schema: Schema) -> Result<Self, Error> {
         schema.resolve(self.names()).map_err(|error| error.at("table"))?;
         self.schema = Some(schema);
@@ -221,14 +230,19 @@ impl TheoryFile {
     }
 
     /// The same theory in the ids of `task`, ready for core's checker.
+    ///
+    /// # Errors
+    /// With [`ErrorKind::NotAnExtension`], if the theory lacks something of the task's or contradicts it.
     pub fn over(&self, task: &TaskFile) -> Result<Self, Error> {
         let refuse = |cause: String| Error::new(ErrorKind::NotAnExtension, cause);
         // The task's signature must add nothing to the theory's, and the theory no givens to the task's.
-        let mut own = Named { names: self.names().clone(), statements: self.statements().to_vec() };
-        own.declare(&task.signature.keys())
+        let mut extended =
+            Named { names: self.names().clone(), statements: self.statements().to_vec() };
+        extended
+            .declare(&task.signature.keys())
             .map_err(|error| refuse(format!("it conflicts with the task's {}", error.place())))?;
-        if let Some(&lacking) = own.statements.get(self.statements().len()) {
-            return Err(refuse(format!("it lacks {}", own.describe(lacking))));
+        if let Some(&lacking) = extended.statements.get(self.statements().len()) {
+            return Err(refuse(format!("it lacks {}", extended.describe(lacking))));
         }
         let mut whole = task.signature.clone();
         whole.declare(&self.whole.keys())?;
@@ -252,13 +266,16 @@ impl TheoryFile {
 
     /// As much of the theory as carries over to another task, as a draft for a search to start from.
     /// Also returns the number of rules that had to be left out.
+    ///
+    /// # Errors
+    /// If the theory's additions cannot be declared beside the task's signature.
     pub fn adapted_to(&self, task: &TaskFile) -> Result<(Vec<Statement>, usize), Error> {
         let (mut keys, names) = (self.whole.keys(), task.names());
         // In another world, the old objects of a sensed type are not unseen ones: they are gone.
         keys.objects.0.retain(|(name, objects)| {
             names
                 .find_type(name)
-                .is_none_or(|of| names.objects(of).iter().all(|own| objects.contains(own)))
+                .is_none_or(|of| names.objects(of).iter().all(|object| objects.contains(object)))
         });
         let given = self.whole.given();
         let is_new = |name: &String| {

@@ -1,4 +1,5 @@
-//! What a theory's expectation of each column rests on.
+//! Finds, for each column, the columns and the hidden state from which a theory predicts it. The monitor
+//! withholds an alarm while any of those is unknown.
 
 use super::Schema;
 use crate::names::constraints;
@@ -26,11 +27,14 @@ impl Graph {
         let mut graph =
             Self { rivals: HashMap::new(), premises: HashMap::new(), shown_by: HashMap::new() };
         for members in constraints(theory) {
-            members.iter().for_each(|&own| graph.rivals.entry(own).or_default().extend(&members));
+            members
+                .iter()
+                .for_each(|&member| graph.rivals.entry(member).or_default().extend(&members));
         }
         for rule in rules(theory) {
-            let body =
-                rule.body().map(|own| Premise { predicate: own.predicate, is_causal: rule.causal });
+            let body = rule
+                .body()
+                .map(|atom| Premise { predicate: atom.predicate, is_causal: rule.causal });
             graph.premises.entry(rule.head.predicate).or_default().extend(body);
         }
         for (at, column) in schema.columns.iter().enumerate() {

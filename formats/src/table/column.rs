@@ -41,12 +41,18 @@ pub(crate) struct RawColumn {
     /// Whether it holds readings, and not the time, row numbers or the episode.
     pub is_sensor: bool,
     pub cells: Cells,
-    /// How many words stood among its numbers and count as missing, and the first.
-    strays: (usize, String),
+    strays: Strays,
     /// Whether to keep it as moments if it outgrows its dictionary.
     may_be_time: bool,
     /// Whether its numbers have decimal commas, once that has been settled.
     decimal_comma: bool,
+}
+
+/// The words that stand among a column's numbers, and count as missing.
+#[derive(Clone, Default)]
+struct Strays {
+    count: usize,
+    example: String,
 }
 
 const NO_MOMENT: Moment = Moment { day_first: None, month_first: None };
@@ -116,11 +122,12 @@ impl RawColumn {
                 }
             }
             Cells::Numbers(numbers) => {
-                let number = cell::quantity(text, self.decimal_comma).map(|own| own.0 as f32);
-                numbers.push(number.filter(|own| own.is_finite()).unwrap_or(f32::NAN));
+                let number =
+                    cell::quantity(text, self.decimal_comma).map(|(value, _)| value as f32);
+                numbers.push(number.filter(|value| value.is_finite()).unwrap_or(f32::NAN));
                 if number.is_none() && !is_gap() {
-                    self.strays = (self.strays.0 + 1, text.into());
-                    if self.strays.0 * CELLS_FOR_EACH_STRAY > numbers.len() {
+                    self.strays = Strays { count: self.strays.count + 1, example: text.into() };
+                    if self.strays.count * CELLS_FOR_EACH_STRAY > numbers.len() {
                         self.cells = Cells::Text(text.into());
                     }
                 }
@@ -177,7 +184,7 @@ impl RawColumn {
                 let quantities =
                     words.iter().filter_map(|word| cell::quantity(word, decimal_comma));
                 let mut units: Vec<_> =
-                    quantities.map(|own| own.1).filter(|own| !own.is_empty()).collect();
+                    quantities.map(|(_, unit)| unit).filter(|unit| !unit.is_empty()).collect();
                 let numbers =
                     words.iter().filter(|word| cell::quantity(word, decimal_comma).is_some());
                 // A word among a few codes is one more code, and `2A` beside `2B` is no quantity.
@@ -188,34 +195,36 @@ impl RawColumn {
                 };
                 units.dedup();
                 let number = |word: &str| {
-                    let number = cell::quantity(word, decimal_comma).map(|own| own.0 as f32);
-                    Some(number.filter(|own| own.is_finite()).unwrap_or(f32::NAN))
+                    let number = cell::quantity(word, decimal_comma).map(|(value, _)| value as f32);
+                    Some(number.filter(|value| value.is_finite()).unwrap_or(f32::NAN))
                 };
-                let is_numeric = units.len() <= 1 && self.count_strays().0 <= allowed;
+                let is_numeric = units.len() <= 1 && self.count_strays().count <= allowed;
                 self.decoded(f32::NAN, number).filter(|_| is_numeric)
             }
             _ => None,
         }
     }
 
-    /// How many cells hold words that are no numbers, and one of the words.
-    fn count_strays(&self) -> (usize, String) {
+    fn count_strays(&self) -> Strays {
         let Cells::Words { words, cells, .. } = &self.cells else { return self.strays.clone() };
         let is_stray =
             |word: &String| cell::quantity(word, false).is_none() && !cell::is_none(word);
         let strays: Vec<_> = words.iter().map(is_stray).collect();
         let count = cells.iter().filter(|&&code| strays.get(code as usize) == Some(&true)).count();
-        (count, words.iter().find(|word| is_stray(word)).cloned().unwrap_or_default())
+        Strays {
+            count,
+            example: words.iter().find(|word| is_stray(word)).cloned().unwrap_or_default(),
+        }
     }
 
     /// What to say if the column is numbers but for a few words.
     pub fn note_on_strays(&self) -> Option<String> {
-        let (count, word) = self.count_strays();
+        let Strays { count, example } = self.count_strays();
         (count > 0 && self.numbers(self.decimal_comma).is_some()).then(|| {
             format!(
                 "{count} cell(s) of {}, such as {}, are not numbers and count as missing.",
                 self.name,
-                quoted(&word)
+                quoted(&example)
             )
         })
     }

@@ -155,7 +155,7 @@ pub(super) fn signature(schema: &mut Schema) -> Result<Named, Error> {
             let known = scales
                 .iter()
                 .find(|(other, _)| same_values(&schema.columns[*other], &column))
-                .map(|scale| scale.1);
+                .map(|&(_, scale)| scale);
             let scale = known.map_or_else(
                 || {
                     let of = named.marked_type(

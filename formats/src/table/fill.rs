@@ -1,4 +1,5 @@
-//! The same table, with its gaps filled.
+//! Fills the missing readings of a table with a theory's predictions, and leaves the rest of its text as
+//! it is.
 
 use super::{Dialect, Reading, Stream, Tracker};
 use crate::read::{Next, Reader};
@@ -51,6 +52,9 @@ impl<'a> Patches<'a> {
 
 /// Fills the missing readings of a table with what the theory believes at their steps, followed by
 /// `mark`. Every other cell keeps its text.
+///
+/// # Errors
+/// If the theory was not learned from a table, or the source is not a plain table with its columns.
 pub fn fill(
     theory: &TheoryFile,
     mut source: impl Read,
@@ -89,11 +93,12 @@ pub fn fill(
         if starts || steps > 0 {
             tracker.step(readings, starts)?;
         }
-        for (column, own) in schema.columns.iter().enumerate() {
+        for (column, sensor) in schema.columns.iter().enumerate() {
             let place = stream.binding.places[column]
-                .filter(|_| !own.input && readings[column] == Reading::Missing);
+                .filter(|_| !sensor.input && readings[column] == Reading::Missing);
             let Some((place, value)) = place.zip(tracker.believed(column)) else { continue };
-            let has_comma = !own.thresholds.is_empty() && stream.steps.reader().decimal_comma("");
+            let has_comma =
+                !sensor.thresholds.is_empty() && stream.steps.reader().decimal_comma("");
             let spelling =
                 stream.spelling(column, value).replace('.', if has_comma { "," } else { "." });
             patches.add(row.line, place, &spelling);

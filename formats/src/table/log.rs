@@ -1,4 +1,4 @@
-//! A table as steps of discrete values, and the task that is made from them.
+//! [`Log`]: a table as steps of discrete values, from which tasks for the search are made.
 
 use super::{Column, Layout, Schema, encode};
 use crate::cell::{self, listed};
@@ -191,11 +191,17 @@ impl Log {
     }
 
     /// The task for the search.
+    ///
+    /// # Errors
+    /// If the task would pass one of the [`limits`].
     pub fn encode(&self, layout: Layout, tolerance: Tolerance) -> Result<Encoded, Error> {
         self.encode_stretches(layout, tolerance, MOST_STEPS)
     }
 
     /// A task of every step before the held-out part, up to eight million cells.
+    ///
+    /// # Errors
+    /// If the task would pass one of the [`limits`].
     pub fn encode_whole(&self, tolerance: Tolerance) -> Result<Encoded, Error> {
         self.encode_stretches(
             Layout::Separate,

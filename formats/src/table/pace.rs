@@ -1,4 +1,4 @@
-//! How regularly a column of an event log is reported.
+//! Measures how regularly a column of an event log is reported, to know how long a silence is a fault.
 
 /// Fewer reports show no rhythm.
 const LEAST_REPORTS: u32 = 30;

@@ -1,4 +1,4 @@
-//! Atoms and rules in plain words, and in the table's own names.
+//! Writes atoms and rules in plain words, with the table's names for columns and values.
 
 use super::Column;
 use crate::TheoryFile;

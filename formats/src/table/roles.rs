@@ -22,21 +22,23 @@ pub(crate) struct Roles {
 impl Table {
     /// A column's name. A device's name is left off where no two sensors need it.
     pub(crate) fn name(&self, at: usize) -> &str {
-        let device = |own: &super::column::RawColumn| own.name.len() - own.short_name.len();
-        let (own, first) = (&self.columns[at], &self.columns[0]);
+        let device =
+            |column: &super::column::RawColumn| column.name.len() - column.short_name.len();
+        let (column, first) = (&self.columns[at], &self.columns[0]);
         let is_shared = |other: &super::column::RawColumn| {
             other.name[..device(other)] == first.name[..device(first)]
         };
-        if device(own) > 0 && self.columns.iter().all(is_shared) {
-            &own.short_name
+        if device(column) > 0 && self.columns.iter().all(is_shared) {
+            &column.short_name
         } else {
-            &own.name
+            &column.name
         }
     }
 
     pub(crate) fn position(&self, name: &str) -> Option<usize> {
-        let short = || cell::find(self.columns.iter().map(|own| own.short_name.as_str()), name);
-        cell::find(self.columns.iter().map(|own| own.name.as_str()), name).or_else(short)
+        let short =
+            || cell::find(self.columns.iter().map(|column| column.short_name.as_str()), name);
+        cell::find(self.columns.iter().map(|column| column.name.as_str()), name).or_else(short)
     }
 
     pub(crate) fn find(&self, name: &str, flag: &str) -> Result<usize, Error> {
@@ -78,7 +80,7 @@ impl Table {
             sensors: (0..self.columns.len()).filter(is_sensor).collect(),
             inputs,
             episode_starts: self.episode_starts.clone(),
-            seconds: Some(self.seconds.clone()).filter(|own| !own.is_empty()),
+            seconds: Some(self.seconds.clone()).filter(|seconds| !seconds.is_empty()),
             origin: self.origin.clone(),
             notes: self.notes.clone(),
             named,
@@ -99,8 +101,8 @@ impl Table {
                 && roles.origin.episode.as_deref() != Some(self.name(*at))
         };
         let clocks = (0..self.columns.len()).filter(is_clock).map(|at| self.name(at));
-        let own = roles.origin.time.as_deref().filter(|name| self.position(name).is_none());
-        let clocks = listed(own.into_iter().chain(clocks));
+        let dated_clock = roles.origin.time.as_deref().filter(|name| self.position(name).is_none());
+        let clocks = listed(dated_clock.into_iter().chain(clocks));
         if !clocks.is_empty() {
             roles.notes.push(format!("Time or row numbers, not learned from: {clocks}."));
         }
@@ -121,8 +123,11 @@ impl Table {
         let (moments, _) = column.moments(self.decimal_comma(column)?).ok_or_else(|| {
             Error::invalid("it does not hold times").at(format!("column {}", quoted(&column.name)))
         })?;
-        let order =
-            self.origin.dialect.date_order.or_else(|| moments.iter().find_map(|own| own.order()));
+        let order = self
+            .origin
+            .dialect
+            .date_order
+            .or_else(|| moments.iter().find_map(|moment| moment.order()));
         let order = order.unwrap_or(DateOrder::DayFirst);
         Ok(moments.iter().map(|moment| moment.seconds(order).unwrap_or(f64::NAN)).collect())
     }

@@ -1,4 +1,5 @@
-//! How well a theory foresees the part of a log that the search did not see, beside two baselines.
+//! Measures how well a theory predicts the part of a log that the search did not see, and does the same
+//! for two baselines.
 
 use super::log::{GAP, Log};
 use super::{Reading, Tracker};
@@ -46,7 +47,7 @@ struct Tally {
 impl Tally {
     fn add(&mut self, pairs: impl Iterator<Item = (u8, u8)>) {
         let (right, all) =
-            pairs.filter(|pair| pair.0 != GAP).fold((0, 0), |(right, all), (read, guess)| {
+            pairs.filter(|&(read, _)| read != GAP).fold((0, 0), |(right, all), (read, guess)| {
                 (right + usize::from(read == guess), all + 1)
             });
         self.rows = [
@@ -63,9 +64,10 @@ impl Tally {
 
     /// Whether it has fewer errors than `other`, by two standard deviations of the difference.
     fn clearly_beats(&self, other: &Self) -> bool {
-        let [own, theirs] =
+        let [errors, other_errors] =
             [self, other].map(|tally| (tally.readings[1] - tally.readings[0]) as f64);
-        theirs - own > 2.0 * (own + theirs).min(self.readings[1] as f64 / 2.0).sqrt()
+        other_errors - errors
+            > 2.0 * (errors + other_errors).min(self.readings[1] as f64 / 2.0).sqrt()
     }
 }
 
@@ -87,6 +89,9 @@ impl Log {
     }
 
     /// The alarms that a theory raises on the steps before the held-out part, counted up to `enough`.
+    ///
+    /// # Errors
+    /// If the theory has no schema, or cannot be run.
     pub fn alarms(&self, theory: &TheoryFile, enough: usize) -> Result<usize, Error> {
         let (mut tracker, mut alarms) = (Tracker::new(theory)?, 0);
         for steps in &self.episodes {
@@ -102,6 +107,9 @@ impl Log {
     }
 
     /// Scores a theory of this log. `None` if the log is too short to hold anything out.
+    ///
+    /// # Errors
+    /// If the theory has no schema, or cannot be run.
     pub fn score(&self, theory: &TheoryFile) -> Result<Option<Scores>, Error> {
         let (from, columns) = (self.held_out_from(), &self.schema.columns);
         let sensors = |row: &[u8]| -> Vec<u8> {
@@ -130,7 +138,7 @@ impl Log {
             .map(|counts| (0..GAP).max_by_key(|&value| counts[usize::from(value)]).unwrap_or(0))
             .collect();
         let (mut tracker, mut last) = (Tracker::new(theory)?, commonest.clone());
-        let [mut own, mut unchanged, mut lookup, mut constant]: [Tally; 4] = Default::default();
+        let [mut learned, mut unchanged, mut lookup, mut constant]: [Tally; 4] = Default::default();
         for step in from.saturating_sub(WARM_UP_STEPS)..self.steps() {
             let (row, starts) = (self.row(step), self.contexts(step).next().is_none());
             tracker.step(&self.readings(step), starts)?;
@@ -144,7 +152,7 @@ impl Log {
                     .map(|column| tracker.expected(column).map_or(GAP, |value| value as u8))
                     .collect();
                 for (tally, guess) in [
-                    (&mut own, &expected),
+                    (&mut learned, &expected),
                     (&mut unchanged, &last),
                     (&mut lookup, looked_up),
                     (&mut constant, &commonest),
@@ -157,10 +165,10 @@ impl Log {
                 .filter(|(_, value)| **value != GAP)
                 .for_each(|(last, &value)| *last = value);
         }
-        let shows_structure = own.clearly_beats(&unchanged) && own.clearly_beats(&constant);
+        let shows_structure = learned.clearly_beats(&unchanged) && learned.clearly_beats(&constant);
         let scores = Scores {
-            steps: own.rows[1],
-            theory: own.accuracy(),
+            steps: learned.rows[1],
+            theory: learned.accuracy(),
             unchanged: unchanged.accuracy(),
             lookup: lookup.accuracy(),
             shows_structure,

@@ -15,11 +15,18 @@ const MOST_COLUMNS: usize = 2000;
 
 impl Table {
     /// Chooses the columns, turns their cells into values and the rows into steps.
+    ///
+    /// # Errors
+    /// If the selection names a column that is lacking or unusable, no column is left, or its period
+    /// cannot be used.
     pub fn into_log(self, selection: &Selection) -> Result<Log, Error> {
         self.to_log(selection)
     }
 
     /// As [`into_log`](Self::into_log), but keeps the table.
+    ///
+    /// # Errors
+    /// As [`into_log`](Self::into_log).
     pub fn to_log(&self, selection: &Selection) -> Result<Log, Error> {
         let mut roles = self.roles(selection)?;
         let mut schema = self.schema(selection, &roles)?;

@@ -1,4 +1,4 @@
-//! A table's steps through a theory's schema, as its rows arrive and in constant memory.
+//! [`Stream`]: reads a log as the steps and values that a theory's schema defines, in constant memory.
 
 use super::{Dialect, Reading, Schema};
 use crate::error::Error;
@@ -11,7 +11,7 @@ use std::io::Read;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Step {
-    /// From 1, across all episodes.
+    /// Its number, counted from 1 across all episodes.
     pub number: u64,
     /// Whether it is the first of an episode.
     pub starts_episode: bool,
@@ -37,6 +37,9 @@ pub struct Stream<'a, R> {
 
 impl<'a, R: Read> Stream<'a, R> {
     /// Reads up to the header, and checks that it has the schema's columns.
+    ///
+    /// # Errors
+    /// If the log cannot be read, or its header lacks one of the columns.
     pub fn open(source: R, schema: &'a Schema, dialect: &Dialect) -> Result<Self, Error> {
         Self::with_period(source, schema, dialect, schema.step_period())
     }
@@ -53,9 +56,14 @@ impl<'a, R: Read> Stream<'a, R> {
     }
 
     /// Goes on with a log of which `taken` steps have been read under another theory.
+    ///
+    /// # Errors
+    /// If the log's header lacks one of the schema's columns.
     pub fn resume(mut reader: Reader<R>, schema: &'a Schema, taken: u64) -> Result<Self, Error> {
-        let binding =
-            Binding::new(schema.columns.iter().map(|own| own.name.clone()).collect(), &mut reader)?;
+        let binding = Binding::new(
+            schema.columns.iter().map(|column| column.name.clone()).collect(),
+            &mut reader,
+        )?;
         let mut stream = Self::over(reader, binding, schema, schema.step_period());
         stream.step.number = taken;
         Ok(stream)
@@ -76,7 +84,7 @@ impl<'a, R: Read> Stream<'a, R> {
         let (readings, cells) = (vec![Reading::Missing; count], vec![String::new(); count]);
         let row = Step { readings, cells, ..Step::default() };
         let spellings =
-            |column: &super::Column| column.values.iter().map(|own| own.text.clone()).collect();
+            |column: &super::Column| column.values.iter().map(|value| value.text.clone()).collect();
         Self {
             schema,
             steps: Steps::new(reader, period)
@@ -107,7 +115,7 @@ impl<'a, R: Read> Stream<'a, R> {
     }
 
     fn take_cell(&mut self, column: usize) {
-        let (own, place) = (&self.schema.columns[column], self.binding.places[column]);
+        let (sensor, place) = (&self.schema.columns[column], self.binding.places[column]);
         let text =
             place.and_then(|place| self.steps.row().cells.get(place)).map_or("", String::as_str);
         if self.row.cells[column] == text {
@@ -116,13 +124,13 @@ impl<'a, R: Read> Stream<'a, R> {
         text.clone_into(&mut self.row.cells[column]);
         // Most cells spell a value just as it was spelled before, and need no parsing.
         let known = self.spellings[column].iter().position(|spelling| spelling == text);
-        if let Some(value) = known.filter(|_| matches!(own.kind, Kind::Text | Kind::Boolean)) {
+        if let Some(value) = known.filter(|_| matches!(sensor.kind, Kind::Text | Kind::Boolean)) {
             self.row.readings[column] = Reading::Value(value as u16);
             return;
         }
-        self.row.readings[column] = own.read(text, self.steps.reader().decimal_comma(text));
+        self.row.readings[column] = sensor.read(text, self.steps.reader().decimal_comma(text));
         if let Reading::Value(value) = self.row.readings[column]
-            && own.kind != Kind::Levels
+            && sensor.kind != Kind::Levels
         {
             text.clone_into(&mut self.spellings[column][usize::from(value)]);
         }
@@ -139,6 +147,9 @@ impl<'a, R: Read> Stream<'a, R> {
     }
 
     /// Goes to the next step, unless the source is idle or has ended.
+    ///
+    /// # Errors
+    /// If the log cannot be read, or turns out to have none of the schema's columns.
     pub fn poll(&mut self) -> Result<Next, Error> {
         loop {
             let next = self.next_row()?;
@@ -147,8 +158,8 @@ impl<'a, R: Read> Stream<'a, R> {
                 return Ok(next);
             }
             // One value that was never seen is like another, as it is on a device.
-            let differs = |pair: (&Reading, &Reading)| {
-                pair.0 != pair.1 && !matches!(pair, (Reading::Unknown(_), Reading::Unknown(_)))
+            let differs = |(last, new): (&Reading, &Reading)| {
+                last != new && !matches!((last, new), (Reading::Unknown(_), Reading::Unknown(_)))
             };
             if !self.schema.on_change
                 || row.starts_episode
@@ -165,6 +176,9 @@ impl<'a, R: Read> Stream<'a, R> {
     }
 
     /// Goes to the next step. Returns `false` at the end of the table.
+    ///
+    /// # Errors
+    /// As [`poll`](Self::poll).
     pub fn advance(&mut self) -> Result<bool, Error> {
         loop {
             match self.poll()? {

@@ -1,4 +1,4 @@
-//! Core's monitor, in a table's terms.
+//! [`Tracker`]: runs core's monitor of step rules on a table's readings, and gives its results by column.
 
 use super::{Reading, Schema, basis};
 use crate::{Error, TheoryFile};
@@ -21,7 +21,10 @@ pub struct Tracker<'a> {
 }
 
 impl<'a> Tracker<'a> {
-    /// Fails unless the theory has a schema.
+    /// A tracker that has seen no step yet.
+    ///
+    /// # Errors
+    /// If the theory was not learned from a table, or is not valid.
     pub fn new(theory: &'a TheoryFile) -> Result<Self, Error> {
         let schema = theory.schema().ok_or_else(|| {
             Error::invalid("this theory was not learned from a table, so it cannot read one")
@@ -55,6 +58,9 @@ impl<'a> Tracker<'a> {
     }
 
     /// Takes a step with a reading for each of the schema's columns.
+    ///
+    /// # Errors
+    /// If the step takes more work than the monitor allows.
     pub fn step(&mut self, readings: &[Reading], starts_episode: bool) -> Result<(), Error> {
         let starts = starts_episode || !std::mem::replace(&mut self.started, true);
         if starts {

@@ -76,10 +76,13 @@ impl Table {
             };
             if schema.values.len() <= most && !jitters() {
                 if let Some(numbers) =
-                    column.numbers(comma).filter(|own| is_measurement(&schema, own))
+                    column.numbers(comma).filter(|numbers| is_measurement(&schema, numbers))
                 {
-                    let seen: Vec<_> =
-                        schema.values.iter().filter_map(|own| Some(own.number? as f32)).collect();
+                    let seen: Vec<_> = schema
+                        .values
+                        .iter()
+                        .filter_map(|value| Some(value.number? as f32))
+                        .collect();
                     return Ok(Ok(in_levels(
                         &column.name,
                         &numbers,
@@ -134,9 +137,9 @@ fn in_levels(name: &str, numbers: &[f32], thresholds: Option<&[f32]>) -> (Column
 
 /// Whether a column of a few numbers will show others in time. Small whole numbers are codes or counts.
 fn is_measurement(schema: &Column, numbers: &[f32]) -> bool {
-    let seen = || schema.values.iter().filter_map(|own| own.number);
-    let could_be =
-        seen().any(|own| own.fract() != 0.0) || seen().all(|own| own.abs() >= MOST_CODES as f64);
+    let seen = || schema.values.iter().filter_map(|value| value.number);
+    let could_be = seen().any(|number| number.fract() != 0.0)
+        || seen().all(|number| number.abs() >= MOST_CODES as f64);
     schema.kind == Kind::Number
         && could_be
         && Moves::of(numbers)

@@ -1,4 +1,4 @@
-//! One or more files, read whole into columns.
+//! [`Table`]: one or more logs, read whole into columns, to learn from.
 
 use super::column::RawColumn;
 use super::{Dialect, Selection};
@@ -63,6 +63,9 @@ impl Table {
     }
 
     /// Appends a file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, has no rows, seems to have been misunderstood, or passes a limit.
     pub fn read(&mut self, source: impl Read) -> Result<(), Error> {
         let dialect = self.origin.dialect.clone().with_complete(true);
         let mut reader = Reader::open(source, &dialect, &self.hints)?;
@@ -124,10 +127,10 @@ impl Table {
         reader: &Reader<R>,
         taken: &[Option<usize>],
     ) -> Result<Option<usize>, Error> {
-        let (own, name) = (taken.len(), &reader.names()[taken.len()]);
-        let is_sensor = reader.is_sensor(own);
+        let (place, name) = (taken.len(), &reader.names()[taken.len()]);
+        let is_sensor = reader.is_sensor(place);
         // Dates are kept as seconds. A number that looks like a clock may yet be named as a sensor.
-        if !is_sensor && crate::time::calendar(&reader.row().cells[own]).is_some() {
+        if !is_sensor && crate::time::calendar(&reader.row().cells[place]).is_some() {
             return Ok(None);
         }
         let known = cell::find(self.columns.iter().map(|column| column.name.as_str()), name);
@@ -135,7 +138,7 @@ impl Table {
             return Ok(Some(at));
         }
         Error::check_limit(self.columns.len() + 1, limits::COLUMNS, "columns")?;
-        self.columns.push(RawColumn::new(name, reader.short_name(own), is_sensor, own < 2));
+        self.columns.push(RawColumn::new(name, reader.short_name(place), is_sensor, place < 2));
         Ok(Some(self.columns.len() - 1))
     }
 

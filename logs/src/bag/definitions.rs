@@ -49,19 +49,19 @@ impl Definitions {
                 let mut words = rest.split_whitespace();
                 let name = words.next()?;
                 let is_constant =
-                    name.contains('=') || words.next().is_some_and(|own| own.starts_with('='));
+                    name.contains('=') || words.next().is_some_and(|word| word.starts_with('='));
                 sections.last_mut()?.1.extend((!is_constant).then_some((kind, name)));
             }
         }
         let message = |name: &str| {
             let name = name.replace("/msg/", "/");
             let by_last_part =
-                || sections.iter().position(|own| last_part(&own.0) == last_part(&name));
-            sections.iter().position(|own| own.0 == name).or_else(by_last_part)
+                || sections.iter().position(|(section, _)| last_part(section) == last_part(&name));
+            sections.iter().position(|(section, _)| *section == name).or_else(by_last_part)
         };
         let field = |&(declared, name): &(&str, &str)| {
             let (base, repeat) =
-                match declared.strip_suffix(']').and_then(|own| own.split_once('[')) {
+                match declared.strip_suffix(']').and_then(|array| array.split_once('[')) {
                     Some((base, length)) => {
                         (base, length.parse().map_or(Repeat::Sequence, Repeat::Fixed))
                     }
@@ -73,7 +73,7 @@ impl Definitions {
         };
         sections
             .iter()
-            .map(|own| own.1.iter().map(field).collect())
+            .map(|(_, fields)| fields.iter().map(field).collect())
             .collect::<Option<_>>()
             .map(Self)
     }

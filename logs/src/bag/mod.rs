@@ -84,9 +84,13 @@ fn is_same_topic(a: &str, b: &str) -> bool {
 
 impl Topics {
     fn check_wanted(&self) -> Result<(), Error> {
-        let mut all: Vec<_> = self.channels.values().map(|own| own.0.as_str()).collect();
+        let mut all: Vec<_> = self.channels.values().map(|(topic, _)| topic.as_str()).collect();
         all.sort_unstable();
-        match self.wanted.iter().find(|own| !all.iter().any(|topic| is_same_topic(topic, own))) {
+        match self
+            .wanted
+            .iter()
+            .find(|wanted| !all.iter().any(|topic| is_same_topic(topic, wanted)))
+        {
             Some(lacking) => Err(Error::invalid(format!(
                 "there is no topic {lacking}; there are {}",
                 cell::listed(all)
@@ -140,11 +144,12 @@ impl Topics {
 
     /// How to decode a channel, or why it is left out if that is worth saying.
     fn decoder(&self, topic: &str, schema: u16, encoding: &str) -> Result<Decoder, Option<String>> {
-        let (name, text) = self.schemas.get(&schema).map_or(("", ""), |own| (&own.0, &own.1));
+        let (name, text) = self.schemas.get(&schema).map_or(("", ""), |(name, text)| (name, text));
         if self.wanted.is_empty() && BULKY.contains(&name.rsplit('/').next().unwrap_or(name)) {
             return Err(Some(format!("its messages are of the type {name}")));
         }
-        if !self.wanted.is_empty() && !self.wanted.iter().any(|own| is_same_topic(own, topic)) {
+        if !self.wanted.is_empty() && !self.wanted.iter().any(|wanted| is_same_topic(wanted, topic))
+        {
             return Err(None);
         }
         match encoding {

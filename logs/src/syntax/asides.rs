@@ -1,4 +1,4 @@
-//! Lines and rows that stand in a table but hold no readings.
+//! Recognises the lines of a table that hold no readings: comments, rows of units, and totals.
 
 use crate::names;
 use crate::{cell, time};

@@ -78,7 +78,7 @@ impl Delimited {
         if cells().eq(header) {
             self.places = None;
             return true;
-        } else if !first.starts_with(|own: char| own.is_ascii_digit())
+        } else if !first.starts_with(|letter: char| letter.is_ascii_digit())
             && !cells().any(time::is_datum)
             && 2 * cells().filter(|text| is_name(text)).count() > header.len().max(2)
             && header.iter().all(|name| cells().filter(|text| text == name).count() <= 1)
@@ -123,7 +123,7 @@ impl LineSyntax for Delimited {
         let is_stray = cells == 1
             && !time::is_datum(first)
             && !self.known_words[0].iter().any(|word| word == first)
-            && (first.contains(' ') || self.known_words[0].iter().all(|own| time::is_datum(own)));
+            && (first.contains(' ') || self.known_words[0].iter().all(|word| time::is_datum(word)));
         if draft.record.cells().skip(names.len()).any(|(_, text)| !text.is_empty()) {
             return Ok(Line::Damaged(format!(
                 "the row has {cells} cells and the header {} (if cells hold the delimiter, quote them or pass --delimiter)",
@@ -145,7 +145,7 @@ impl LineSyntax for Delimited {
     fn is_cut_short(&self, draft: &Draft<'_>) -> bool {
         let Some((column, last)) = draft.record.cells().last() else { return false };
         let known = &self.known_words[column];
-        let decimals = |text: &str| text.rsplit_once('.').map(|own| own.1.len());
+        let decimals = |text: &str| text.rsplit_once('.').map(|(_, digits)| digits.len());
         if last.is_empty() || known.iter().any(|word| word == last) {
             false
         } else if cell::number(last, false).is_some() {
@@ -153,7 +153,7 @@ impl LineSyntax for Delimited {
             let usual = known.first().and_then(|word| decimals(word));
             known.len() == KNOWN_WORDS
                 && decimals(last) < usual
-                && known.iter().all(|own| decimals(own) == usual)
+                && known.iter().all(|word| decimals(word) == usual)
         } else {
             known.iter().any(|word| word.starts_with(last))
         }

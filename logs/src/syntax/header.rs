@@ -46,10 +46,11 @@ fn delimiter(lines: &[&str]) -> u8 {
     if let Some(declared) = declared.and_then(|rest| rest.bytes().next()).filter(u8::is_ascii) {
         return declared;
     }
-    let shapes = DELIMITERS.map(|own| (own, usual_width(&split_all(lines, own))));
+    let shapes = DELIMITERS.map(|mark| (mark, usual_width(&split_all(lines, mark))));
     let splitting = shapes.iter().filter(|(_, (width, _))| *width > 1);
     let best = splitting.clone().map(|(_, (_, share))| *share).fold(0.0, f32::max);
-    let chosen = splitting.clone().find(|(_, (_, share))| *share >= 0.8 * best).map(|own| own.0);
+    let chosen =
+        splitting.clone().find(|(_, (_, share))| *share >= 0.8 * best).map(|&(mark, _)| mark);
     // One column of numbers with decimal commas has no comma in its header.
     let mut content = lines.iter().map(|line| line.trim()).filter(|line| !line.is_empty());
     let is_lone =
@@ -78,7 +79,7 @@ impl Layout {
     ) -> Result<Self, Error> {
         let named = named_header(lines, dialect, expected).filter(|_| !dialect.headless);
         let delimiter =
-            dialect.delimiter.or(named.map(|own| own.0)).unwrap_or_else(|| delimiter(lines));
+            dialect.delimiter.or(named.map(|(mark, _)| mark)).unwrap_or_else(|| delimiter(lines));
         let rows = split_all(lines, delimiter);
         let first = match named {
             Some((_, at)) => at,
@@ -138,8 +139,8 @@ impl Layout {
         };
         let mut group = "";
         if has_twins(&self.names) {
-            for (name, own) in self.names.iter_mut().zip(groups) {
-                group = if own.is_empty() { group } else { own };
+            for (name, above) in self.names.iter_mut().zip(groups) {
+                group = if above.is_empty() { group } else { above };
                 *name = format!("{group} {name}").trim().to_owned();
             }
         }
@@ -164,7 +165,8 @@ impl Layout {
             let count = seen.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1usize);
             if *count > 1 {
                 let mut numbered = (*count..).map(|number| format!("{name} ({number})"));
-                let new = numbered.find(|own| taken.insert(own.clone())).unwrap_or_default();
+                let new =
+                    numbered.find(|candidate| taken.insert(candidate.clone())).unwrap_or_default();
                 notes.remark(format!("Another column is also called {name}, so it is {new} here."));
                 *name = new;
             }
@@ -187,8 +189,8 @@ fn named_header(lines: &[&str], dialect: &Dialect, expected: &[&str]) -> Option<
     if keys.is_empty() {
         return None;
     }
-    let delimiters = dialect.delimiter.map_or([&DELIMITERS[..], b" "].concat(), |own| vec![own]);
-    let mut best = (0, None);
+    let delimiters = dialect.delimiter.map_or([&DELIMITERS[..], b" "].concat(), |mark| vec![mark]);
+    let (mut most_found, mut best) = (0, None);
     for delimiter in delimiters {
         // A sensor's name also stands in the rows of an event log, so only the first of a width counts.
         let mut widths = hashbrown::HashSet::new();
@@ -196,14 +198,14 @@ fn named_header(lines: &[&str], dialect: &Dialect, expected: &[&str]) -> Option<
             if asides::is_remark(lines[at]) || !widths.insert(cells.len()) {
                 continue;
             }
-            let own: Vec<_> = cells.iter().map(|text| cell::loose_key(text)).collect();
-            let count = keys.iter().filter(|key| own.contains(key)).count();
-            if count > best.0 && !cells.iter().any(|text| time::calendar(text).is_some()) {
-                best = (count, Some((delimiter, at)));
+            let cell_keys: Vec<_> = cells.iter().map(|text| cell::loose_key(text)).collect();
+            let count = keys.iter().filter(|key| cell_keys.contains(key)).count();
+            if count > most_found && !cells.iter().any(|text| time::calendar(text).is_some()) {
+                (most_found, best) = (count, Some((delimiter, at)));
             }
         }
     }
-    best.1
+    best
 }
 
 /// The header or, if there is none, the first row.
@@ -261,7 +263,7 @@ fn is_data(rows: &[Cells], at: usize) -> bool {
 fn commented_names(lines: &[&str], delimiter: u8, width: usize) -> Option<Cells> {
     lines.iter().rev().filter(|line| asides::is_remark(line)).find_map(|line| {
         let list = line.trim_start_matches(['#', '/', ';', '%', ' ']);
-        let list = list.rsplit_once(": ").map_or(list, |own| own.1);
+        let list = list.rsplit_once(": ").map_or(list, |(_, names)| names);
         split_all(&[list], delimiter).pop().filter(|names| names.len() == width && width > 1)
     })
 }

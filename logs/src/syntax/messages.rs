@@ -30,9 +30,10 @@ impl Messages {
         let counts = *self.counts_time.get_or_insert(given.iter().any(is_count));
         let usable = given
             .into_iter()
-            .filter_map(|own| if counts { Some(own).filter(is_count) } else { as_date(&own) });
-        let seconds =
-            |text: &String| time::moment(text, false).and_then(|own| own.day_first).unwrap_or(0.0);
+            .filter_map(|text| if counts { Some(text).filter(is_count) } else { as_date(&text) });
+        let seconds = |text: &String| {
+            time::moment(text, false).and_then(|moment| moment.day_first).unwrap_or(0.0)
+        };
         let latest = usable.max_by(|a, b| seconds(a).total_cmp(&seconds(b)));
         latest.unwrap_or_else(|| if counts { String::new() } else { arrival.into() })
     }

@@ -85,8 +85,9 @@ pub fn choose(
     let is_content = |text: &&str| !text.trim().is_empty() && !asides::is_remark(text);
     let content: Vec<_> = texts.iter().copied().filter(is_content).collect();
     // A banner or a damaged line must not hide what most lines are.
-    let most =
-        |test: fn(&str) -> bool| 2 * content.iter().filter(|own| test(own)).count() > content.len();
+    let most = |test: fn(&str) -> bool| {
+        2 * content.iter().filter(|line| test(line)).count() > content.len()
+    };
     let opening = content.first().map_or("", |line| line.trim_start());
     let is_free = dialect.syntax.is_none() && dialect.delimiter.is_none();
     if is_free {
@@ -162,7 +163,7 @@ pub fn is_json_document(head: &[u8]) -> bool {
     let is_row = |line: &str| {
         json_lines::object(line).is_ok_and(|row| {
             let is_structure =
-                |key| row.get(key).is_some_and(|own| own.is_object() || own.is_array());
+                |key| row.get(key).is_some_and(|value| value.is_object() || value.is_array());
             !["episodes", "objects", "predicates", "laws"].into_iter().any(is_structure)
         })
     };

@@ -22,7 +22,7 @@ fn pairs(line: &str) -> Option<(&str, Vec<(&str, &str)>)> {
     }
     let lead =
         line[..names.first()?.0].trim_matches([' ', '\t', ',', ';', '-', '>', '[', ']', '|']);
-    let ends = names.iter().skip(1).map(|own| own.0).chain([line.len()]);
+    let ends = names.iter().skip(1).map(|&(start, _, _)| start).chain([line.len()]);
     let pair = |(&(start, end, mark), next): (&(usize, usize, usize), usize)| {
         (&line[start..end], line[mark + 1..next].trim_matches(SEPARATORS).trim_matches('"'))
     };
@@ -31,13 +31,13 @@ fn pairs(line: &str) -> Option<(&str, Vec<(&str, &str)>)> {
         !text.is_empty() && text.split_whitespace().count() <= 2 && !text.contains([';', '\t'])
     };
     let is_sound =
-        (lead.is_empty() || time::is_datum(lead)) && pairs.iter().all(|own| is_value(own.1));
+        (lead.is_empty() || time::is_datum(lead)) && pairs.iter().all(|(_, value)| is_value(value));
     is_sound.then_some((lead, pairs))
 }
 
 pub fn is_line(line: &str) -> bool {
     pairs(line).is_some_and(|(_, pairs)| {
-        pairs.iter().all(|own| !own.1.contains(',') || time::is_datum(own.1))
+        pairs.iter().all(|(_, value)| !value.contains(',') || time::is_datum(value))
     })
 }
 

@@ -1,4 +1,4 @@
-//! One line of a table as cells, with or without quotes.
+//! Splits one line of a table into cells, with or without quotes, and joins cells into a line.
 
 use crate::record::Record;
 use crate::time;
@@ -75,8 +75,8 @@ impl Splitter {
             let was_bare = read <= 1;
             rest = &rest[read..];
             if !matches!(result, Field { .. }) {
-                let ending = reader.read_field(b"\n", &mut self.unquoted[written..]);
-                (result, written) = (ending.0, written + ending.2);
+                let (ended, _, more) = reader.read_field(b"\n", &mut self.unquoted[written..]);
+                (result, written) = (ended, written + more);
             }
             if self.delimiter != b' ' || !was_bare || written > 0 {
                 record.push(record.len(), &String::from_utf8_lossy(&self.unquoted[..written]));

@@ -33,7 +33,7 @@ pub fn add_payload(
     }
     let mut fields = json_lines::object(payload)?;
     let is_time =
-        |key: &&String| ["time", "timestamp"].iter().any(|own| key.eq_ignore_ascii_case(own));
+        |key: &&String| ["time", "timestamp"].iter().any(|name| key.eq_ignore_ascii_case(name));
     let time = match fields.keys().find(is_time).cloned().and_then(|key| fields.shift_remove(&key))
     {
         Some(Value::String(text)) => Some(text),

@@ -7,7 +7,7 @@ use crate::record::{Draft, TIME};
 
 /// The cells of a line whose first cell is `key`, which also shows the delimiter.
 fn property<'a>(line: &'a str, key: &str) -> Option<(char, Vec<&'a str>)> {
-    let delimiter = line.strip_prefix(key)?.chars().next().filter(|own| "\t;,".contains(*own))?;
+    let delimiter = line.strip_prefix(key)?.chars().next().filter(|mark| "\t;,".contains(*mark))?;
     Some((delimiter, line.split(delimiter).collect()))
 }
 

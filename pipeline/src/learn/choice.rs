@@ -1,4 +1,5 @@
-//! Whether a log is worth a trial of step rules, before timed laws are learned from it.
+//! Judges from a log's length and its rate of change whether step rules are worth a trial, or only timed
+//! laws.
 
 use apperception_formats::laws::Recording;
 
@@ -24,10 +25,12 @@ pub fn prospect(recording: &Recording) -> Prospect {
     // The rows for which a column had kept its value, at each change of a discrete column.
     let mut waits = Vec::new();
     for (column, readings) in recording.columns.iter().zip(&recording.readings) {
-        let mut known: Vec<_> = readings.iter().enumerate().filter(|own| !own.1.is_nan()).collect();
-        known.dedup_by_key(|own| own.1);
+        let mut known: Vec<_> =
+            readings.iter().enumerate().filter(|(_, reading)| !reading.is_nan()).collect();
+        known.dedup_by_key(|&mut (_, reading)| reading);
+        let change_rows: Vec<_> = known.into_iter().map(|(row, _)| row).collect();
         waits.extend(
-            known.windows(2).filter(|_| !column.is_numeric()).map(|own| own[1].0 - own[0].0),
+            change_rows.windows(2).filter(|_| !column.is_numeric()).map(|pair| pair[1] - pair[0]),
         );
     }
     let short = waits.iter().filter(|&&wait| wait <= LONGEST_COUNTED_WAIT).count();

@@ -1,4 +1,5 @@
-//! Step rules worked out column by column, for a log that is too long or too wide for the search to see whole.
+//! Derives step rules directly, a column at a time and with no search. This serves logs that are too long
+//! or too wide for the search to see whole.
 
 use super::settings::Share;
 use super::{LearnedSteps, Settings};
@@ -17,7 +18,9 @@ const FEW_COLUMNS: usize = 16;
 const PERCENT_BEFORE_A_SEARCH: u32 = 50;
 
 /// A theory that was worked out from the whole log.
-pub struct Direct(pub LearnedSteps);
+pub struct Direct {
+    pub learned: LearnedSteps,
+}
 
 fn is_too_wide(log: &Log) -> bool {
     log.width() > MOST_SEARCHED_COLUMNS
@@ -48,36 +51,44 @@ impl Direct {
         }
         let theory =
             Some(TheoryFile::new(&task, None, &found.statements)?.with_schema(encoded.schema)?);
-        Ok(Some(Self(LearnedSteps {
-            task,
-            template: None,
-            outcome,
-            theory,
-            left_out: 0,
-            log: None,
-            scores: None,
-        })))
+        Ok(Some(Self {
+            learned: LearnedSteps {
+                task,
+                template: None,
+                outcome,
+                theory,
+                left_out: 0,
+                log: None,
+                scores: None,
+            },
+        }))
     }
 
     /// Whether the search could not hold a theory as good.
     pub fn is_beyond_search(&self, log: &Log) -> bool {
-        let is_large = |own: &apperception_search::Theory| {
-            rules(&own.statements).count() > MOST_SEARCHED_RULES && own.misses < own.cost
+        let is_large = |found: &apperception_search::Theory| {
+            rules(&found.statements).count() > MOST_SEARCHED_RULES && found.misses < found.cost
         };
-        is_too_wide(log) || self.0.outcome.theory.as_ref().is_some_and(is_large)
+        is_too_wide(log) || self.learned.outcome.theory.as_ref().is_some_and(is_large)
     }
 
     /// This or the search's theory: whichever costs less with its alarms on the whole log.
     pub fn or_better(self, searched: LearnedSteps, log: &Log) -> Result<LearnedSteps, Error> {
-        let (Some(own), Some(found)) = (&self.0.theory, &self.0.outcome.theory) else {
+        let (Some(direct), Some(found)) = (&self.learned.theory, &self.learned.outcome.theory)
+        else {
             return Ok(searched);
         };
-        let Some(other) = &searched.theory else { return Ok(self.0) };
+        let Some(other) = &searched.theory else { return Ok(self.learned) };
         // One that fails often has nothing to add, and replaying a long log takes time.
         if found.misses > found.cost {
             return Ok(searched);
         }
-        let allowed = (rule_cost(own) + found.misses as usize + 1).saturating_sub(rule_cost(other));
-        Ok(if allowed > 0 && log.alarms(other, allowed)? < allowed { searched } else { self.0 })
+        let allowed =
+            (rule_cost(direct) + found.misses as usize + 1).saturating_sub(rule_cost(other));
+        Ok(if allowed > 0 && log.alarms(other, allowed)? < allowed {
+            searched
+        } else {
+            self.learned
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! From a table to a theory.
+//! Learns a theory from a table. This module chooses between step rules and timed laws, and runs the
+//! search for the kind that it chose.
 
 mod choice;
 mod direct;
@@ -48,7 +49,7 @@ impl Learned {
     /// The theory, unless none was found.
     pub fn theory(&self) -> Option<Theory> {
         match self {
-            Self::Steps(steps) => steps.theory.clone().map(|own| Theory::Steps(own.into())),
+            Self::Steps(steps) => steps.theory.clone().map(|theory| Theory::Steps(theory.into())),
             Self::Timed(laws) => Some(Theory::Timed(laws.theory.clone().into())),
         }
     }
@@ -77,6 +78,10 @@ fn step_setting(
 }
 
 /// Learns a theory from a table. An `earlier` one is the starting point, and settles the kind.
+///
+/// # Errors
+/// If the selection does not fit the table, a setting does not go with the kind of theory, or the
+/// log is too large to search. Finding no theory is not an error.
 pub fn learn(
     table: &Table,
     selection: &Selection,
@@ -111,9 +116,9 @@ pub fn learn(
             let direct = Direct::of(&log, settings)?;
             match direct {
                 Some(direct) if direct.is_beyond_search(&log) => {
-                    if foresees(&log, &direct.0)? {
+                    if foresees(&log, &direct.learned)? {
                         report(Event::Read(log.notes()));
-                        return scored(log, direct.0, settings);
+                        return scored(log, direct.learned, settings);
                     }
                 }
                 direct => {
@@ -137,7 +142,7 @@ fn learn_steps(
 ) -> Result<Learned, Error> {
     report(Event::Read(log.notes()));
     let learned = match Direct::of(&log, settings)? {
-        Some(direct) if direct.is_beyond_search(&log) => direct.0,
+        Some(direct) if direct.is_beyond_search(&log) => direct.learned,
         direct => better(
             direct.filter(|_| earlier.is_none()),
             StepSearch { settings, report }.run_log(&log, earlier)?,
@@ -169,7 +174,8 @@ fn foresees(log: &Log, learned: &LearnedSteps) -> Result<bool, Error> {
 
 fn scored(log: Log, mut learned: LearnedSteps, settings: &Settings<'_>) -> Result<Learned, Error> {
     learned.scores = learned.theory.as_ref().map(|theory| log.score(theory)).transpose()?.flatten();
-    learned.outcome.elapsed = settings.started.map_or(learned.outcome.elapsed, |own| own.elapsed());
+    learned.outcome.elapsed =
+        settings.started.map_or(learned.outcome.elapsed, |start| start.elapsed());
     learned.log = Some(log);
     Ok(Learned::Steps(learned.into()))
 }
@@ -184,7 +190,7 @@ fn try_steps(
 ) -> Result<Option<LearnedSteps>, Error> {
     let mut trial = settings.clone();
     if let Some(limit) = settings.limit() {
-        let spent = settings.started.map_or(Duration::ZERO, |own| own.elapsed());
+        let spent = settings.started.map_or(Duration::ZERO, |start| start.elapsed());
         let share = limit.saturating_sub(spent) * STEP_TRIAL_PERCENT / 100;
         trial.time_limit = Some(spent + share.min(LONGEST_STEP_TRIAL));
     }
@@ -192,8 +198,8 @@ fn try_steps(
         Err(Error::Steps(_)) => return Ok(None),
         other => other?,
     };
-    let is_promising =
-        foresees(log, &learned)? || direct.map_or(Ok(false), |own| foresees(log, &own.0))?;
+    let is_promising = foresees(log, &learned)?
+        || direct.map_or(Ok(false), |direct| foresees(log, &direct.learned))?;
     Ok(is_promising.then_some(learned))
 }
 

@@ -1,4 +1,4 @@
-//! What steers a search, and how its budget is shared out.
+//! The settings of a search, and how its budget of time or proposals is divided among its parts.
 
 use apperception_core::Tolerance;
 use apperception_formats::table::Layout;

@@ -35,6 +35,9 @@ pub struct LearnedSteps {
 }
 
 /// What core's checker says of a theory over a task's own names.
+///
+/// # Errors
+/// If the theory is not well formed. The inner error says why a sound one does not make sense of the task.
 pub fn verdict(task: &Task<'_>, theory: &TheoryFile) -> Result<Result<Verdict, CheckError>, Error> {
     let mut storage = vec![0; check_storage_needed(theory.statements())?];
     Ok(check(
@@ -46,6 +49,9 @@ pub fn verdict(task: &Task<'_>, theory: &TheoryFile) -> Result<Result<Verdict, C
 }
 
 /// Learns step rules from a task, perhaps starting from an earlier theory.
+///
+/// # Errors
+/// If the template or the earlier theory does not fit the task, or the task is too large to search.
 pub fn learn_task(
     mut task: TaskFile,
     settings: &Settings<'_>,
@@ -87,7 +93,8 @@ impl LearnedSteps {
         let stricter =
             if found.misses == 0 { Tolerance::Exact } else { Tolerance::Noise(Weight::ONE) };
         let task = self.task.task().with_tolerance(stricter);
-        if let Some(verdict) = verdict(&task, theory)?.ok().filter(|own| own.misses <= found.misses)
+        if let Some(verdict) =
+            verdict(&task, theory)?.ok().filter(|verdict| verdict.misses <= found.misses)
         {
             if std::mem::replace(&mut found.misses, verdict.misses) > 0 {
                 (self.outcome.status, self.outcome.proof) = (Status::BestFound, None);
@@ -112,16 +119,17 @@ impl StepSearch<'_> {
         let draft =
             earlier.map(|theory| theory.adapted_to(&task)).transpose().map_err(Error::Earlier)?;
         let options = Options::default();
-        let options = template.as_ref().map_or(options, |own| options.template(own.template()));
+        let options = template.as_ref().map_or(options, |file| options.template(file.template()));
         let search = self.settings.search(options, share);
         let search = draft.as_ref().map_or(search, |(draft, _)| search.start_from(draft));
-        let outcome = search
-            .run_with_progress(&task.task(), &mut |own| (self.report)(Event::Progress(own)))?;
+        let outcome = search.run_with_progress(&task.task(), &mut |progress| {
+            (self.report)(Event::Progress(progress))
+        })?;
         let name = |found: &apperception_search::Theory| {
             TheoryFile::new(&task, template.as_ref(), &found.statements)
         };
         let theory = outcome.theory.as_ref().map(name).transpose()?;
-        let left_out = draft.map_or(0, |own| own.1);
+        let left_out = draft.map_or(0, |(_, count)| count);
         Ok(LearnedSteps { task, template, outcome, theory, left_out, log: None, scores: None })
     }
 

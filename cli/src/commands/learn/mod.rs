@@ -1,3 +1,5 @@
+//! The `learn` command: reads a task or logs, runs the search, and saves and shows the theory.
+
 mod settings;
 mod steps;
 mod timed;
@@ -170,17 +172,18 @@ impl Arguments {
 
     fn show(&self, learned: &Learned, earlier: Option<&Theory>, out: &mut dyn Write) -> Result<()> {
         match learned {
-            Learned::Steps(own) if self.json => Ok(writeln!(out, "{}", steps::to_json(own))?),
-            Learned::Steps(own) => match &own.log {
-                Some(log) => steps::print_table(own, log, out),
-                None => steps::print_task(own, out),
+            Learned::Steps(found) if self.json => Ok(writeln!(out, "{}", steps::to_json(found))?),
+            Learned::Steps(found) => match &found.log {
+                Some(log) => steps::print_table(found, log, out),
+                None => steps::print_task(found, out),
             },
-            Learned::Timed(own) => {
-                let earlier = earlier
-                    .and_then(|own| if let Theory::Timed(own) = own { Some(&**own) } else { None });
+            Learned::Timed(found) => {
+                let earlier = earlier.and_then(|theory| {
+                    if let Theory::Timed(theory) = theory { Some(&**theory) } else { None }
+                });
                 match self.json {
-                    true => Ok(writeln!(out, "{}", timed::to_json(own, earlier))?),
-                    false => timed::print(own, earlier, out),
+                    true => Ok(writeln!(out, "{}", timed::to_json(found, earlier))?),
+                    false => timed::print(found, earlier, out),
                 }
             }
             _ => Ok(()),
@@ -232,11 +235,13 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     let theory = learned.theory();
     let mut saved = destination
         .zip(theory.as_ref())
-        .map_or(Ok(()), |(own, theory)| own.write(theory.to_json().as_bytes()));
+        .map_or(Ok(()), |(file, theory)| file.write(theory.to_json().as_bytes()));
     if let Learned::Steps(steps) = &learned {
-        saved = saved
-            .and(task_destination.map_or(Ok(()), |own| own.write(steps.task.to_json().as_bytes())));
-        saved = saved.and(proof_destination.map_or(Ok(()), |own| steps::write_proof(steps, &own)));
+        saved = saved.and(
+            task_destination.map_or(Ok(()), |file| file.write(steps.task.to_json().as_bytes())),
+        );
+        saved =
+            saved.and(proof_destination.map_or(Ok(()), |file| steps::write_proof(steps, &file)));
         if steps.left_out > 0 {
             let rules = counted(steps.left_out, "rule");
             remark(&format!(

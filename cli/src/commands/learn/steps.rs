@@ -1,4 +1,4 @@
-//! Shows what a search for step rules came to.
+//! Prints the result of a search for step rules, as text or JSON.
 
 use crate::files::Destination;
 use crate::show::{self, counted, section};
@@ -68,6 +68,7 @@ pub fn print_task(learned: &LearnedSteps, out: &mut dyn Write) -> Result<()> {
     Ok(show::outcome::print_inferences(out, &task, theory.names(), &learned.outcome)?)
 }
 
+/// A tolerance's name in JSON, and its meaning in a sentence.
 fn tolerance_words(tolerance: Tolerance) -> (&'static str, &'static str) {
     match tolerance {
         Tolerance::Noise(_) => (
@@ -133,11 +134,8 @@ pub fn print_table(learned: &LearnedSteps, log: &Log, out: &mut dyn Write) -> Re
         show::theory::or_else(lines.collect(), "none: nothing changes"),
     )?;
     print_result(learned, out)?;
-    section(
-        out,
-        "Misses (--exact, --noise or --surprise overrules this)",
-        [tolerance_words(task.tolerance()).1],
-    )?;
+    let (_, meaning) = tolerance_words(task.tolerance());
+    section(out, "Misses (--exact, --noise or --surprise overrules this)", [meaning])?;
     print_scores(out, learned.scores, log)
 }
 
@@ -147,7 +145,8 @@ pub fn to_json(learned: &LearnedSteps) -> serde_json::Value {
     let Some(log) = &learned.log else { return summary };
     let shares = |accuracy: Accuracy| json!({"rows": accuracy.rows, "readings": accuracy.readings});
     summary["table"] = json!(log.notes());
-    summary["tolerance"] = json!(tolerance_words(learned.task.task().tolerance()).0);
+    let (tolerance, _) = tolerance_words(learned.task.task().tolerance());
+    summary["tolerance"] = json!(tolerance);
     summary["held_out"] = json!(learned.scores.map(|scores| json!({
         "steps": scores.steps,
         "theory": shares(scores.theory),
