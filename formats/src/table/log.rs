@@ -9,10 +9,10 @@ use apperception_logs::internal::Ticks;
 use std::ops::Range;
 
 pub(super) const GAP: u8 = u8::MAX;
-/// The search sees at most this many steps, in this many stretches spread over a longer episode.
-const MOST_STEPS: usize = 2048;
+/// A sample of a long log is this many stretches, spread evenly over it.
 const STRETCHES: usize = 4;
-/// What is worked out without a search is shown this many cells, at six bytes each.
+/// The sizes that [`Log::encode`] and [`Log::encode_whole`] promise.
+const MOST_STEPS: usize = 2048;
 const MOST_WHOLE_CELLS: usize = 8_000_000;
 /// The final part that the search does not see: a share of the steps, from this many to that many.
 const HELD_OUT_SHARE: usize = 7;
@@ -150,8 +150,9 @@ impl Log {
         &self.values[step * self.schema.columns.len()..][..self.schema.columns.len()]
     }
 
-    /// The first step that the search does not see. A very short log holds nothing out.
-    pub(super) fn held_out_from(&self) -> usize {
+    /// The first step of the final part, which no task includes, so that a theory can be tested on it. A
+    /// very short log holds nothing out.
+    pub fn held_out_from(&self) -> usize {
         let held_out = (self.steps() / HELD_OUT_SHARE).min(HELD_OUT_STEPS.end);
         self.steps() - if held_out < HELD_OUT_STEPS.start { 0 } else { held_out }
     }
@@ -190,27 +191,27 @@ impl Log {
         self.held_out_from() > MOST_STEPS
     }
 
-    /// The task for the search.
+    /// As [`encode_sample`](Self::encode_sample), with at most 2,048 steps.
     ///
     /// # Errors
     /// If the task would pass one of the [`limits`].
     pub fn encode(&self, layout: Layout, tolerance: Tolerance) -> Result<Encoded, Error> {
-        self.encode_stretches(layout, tolerance, MOST_STEPS)
+        self.encode_sample(layout, tolerance, MOST_STEPS)
     }
 
-    /// A task of every step before the held-out part, up to eight million cells.
+    /// As [`encode_sample`](Self::encode_sample), with separate columns and at most eight million cells.
     ///
     /// # Errors
     /// If the task would pass one of the [`limits`].
     pub fn encode_whole(&self, tolerance: Tolerance) -> Result<Encoded, Error> {
-        self.encode_stretches(
-            Layout::Separate,
-            tolerance,
-            (MOST_WHOLE_CELLS / self.width()).min(limits::STEPS),
-        )
+        self.encode_sample(Layout::Separate, tolerance, MOST_WHOLE_CELLS / self.width())
     }
 
-    fn encode_stretches(
+    /// A task of the steps before the held-out part or, if there are more than `most_steps`, of a sample.
+    ///
+    /// # Errors
+    /// If the task would pass one of the [`limits`].
+    pub fn encode_sample(
         &self,
         layout: Layout,
         tolerance: Tolerance,
@@ -247,7 +248,7 @@ impl Log {
         };
         let task = TaskFile::new(
             signature,
-            self.stretches(most_steps).into_iter().map(episode).collect(),
+            self.stretches(most_steps.min(limits::STEPS)).into_iter().map(episode).collect(),
             tolerance,
         )?;
         Ok(Encoded { task, schema })

@@ -2,9 +2,10 @@
 //! or too wide for the search to see whole.
 
 use super::settings::Share;
+use super::steps::MOST_SEARCHED_STEPS;
 use super::{LearnedSteps, Settings};
 use crate::Error;
-use apperception_core::{Tolerance, Weight, rules};
+use apperception_core::{Tolerance, rules};
 use apperception_formats::TheoryFile;
 use apperception_formats::table::{Layout, Log};
 use apperception_search::Options;
@@ -14,6 +15,8 @@ const MOST_SEARCHED_COLUMNS: usize = 100;
 const MOST_SEARCHED_RULES: usize = 128;
 /// With more columns than this, two rules a value may be more than the search holds.
 const FEW_COLUMNS: usize = 16;
+/// Rules are derived from at most this many cells, which take six bytes each.
+const MOST_CELLS: usize = 8_000_000;
 /// The share of the budget that this may take, where the search is still to come.
 const PERCENT_BEFORE_A_SEARCH: u32 = 50;
 
@@ -36,11 +39,15 @@ impl Direct {
         let is_steered = settings.template.is_some()
             || settings.layout == Some(Layout::Shared)
             || settings.keeps_formula;
-        if is_steered || (!log.is_sampled() && log.width() <= FEW_COLUMNS) {
+        let search_sees_all = log.held_out_from() <= MOST_SEARCHED_STEPS;
+        if is_steered || (search_sees_all && log.width() <= FEW_COLUMNS) {
             return Ok(None);
         }
-        let encoded =
-            log.encode_whole(settings.tolerance.unwrap_or(Tolerance::Surprise(Weight::ONE)))?;
+        let encoded = log.encode_sample(
+            Layout::Separate,
+            settings.log_tolerance(),
+            MOST_CELLS / log.width(),
+        )?;
         let share = Share::rest(settings)
             .span(0, if is_too_wide(log) { 100 } else { PERCENT_BEFORE_A_SEARCH });
         let outcome =

@@ -1,6 +1,6 @@
 //! The settings of a search, and how its budget of time or proposals is divided among its parts.
 
-use apperception_core::Tolerance;
+use apperception_core::{Tolerance, Weight};
 use apperception_formats::table::Layout;
 use apperception_search::{Method, Options, Rank, Search, Solver};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -88,6 +88,11 @@ impl<'a> Settings<'a> {
     /// The time limit, unless only work bounds the search.
     pub(super) fn limit(&self) -> Option<Duration> {
         self.time_limit.or(self.proposals.is_none().then_some(DEFAULT_TIME_LIMIT))
+    }
+
+    /// The tolerance for a log. Unless told otherwise it allows surprises, which covers exact logs too.
+    pub(super) fn log_tolerance(&self) -> Tolerance {
+        self.tolerance.unwrap_or(Tolerance::Surprise(Weight::ONE))
     }
 
     pub(super) fn is_interrupted(&self) -> bool {

@@ -10,6 +10,8 @@ use apperception_formats::table::{Layout, Log, Scores};
 use apperception_formats::{TaskFile, TemplateFile, TheoryFile};
 use apperception_search::{Options, Outcome, Status, StopReason};
 
+/// The search is shown at most this many steps of a log, since each proposal is scored on them all.
+pub(super) const MOST_SEARCHED_STEPS: usize = 2048;
 /// The percentage of the budget that each layout gets before one is chosen.
 const LAYOUT_TRIAL: u32 = 12;
 /// The checker's work: a few seconds on a desktop.
@@ -133,7 +135,7 @@ impl StepSearch<'_> {
         Ok(LearnedSteps { task, template, outcome, theory, left_out, log: None, scores: None })
     }
 
-    /// Searches with one layout. Unless told otherwise it allows surprises, which covers exact logs too.
+    /// Searches with one layout.
     fn attempt(
         &mut self,
         log: &Log,
@@ -141,8 +143,8 @@ impl StepSearch<'_> {
         earlier: Option<&TheoryFile>,
         share: Share,
     ) -> Result<LearnedSteps, Error> {
-        let encoded = log
-            .encode(layout, self.settings.tolerance.unwrap_or(Tolerance::Surprise(Weight::ONE)))?;
+        let encoded =
+            log.encode_sample(layout, self.settings.log_tolerance(), MOST_SEARCHED_STEPS)?;
         let mut learned = self.run(encoded.task, earlier, share)?;
         if self.settings.tolerance.is_none() {
             learned.tighten_tolerance()?;
