@@ -25,7 +25,8 @@ pub enum Error {
     /// A theory of laws cannot be run.
     #[error(transparent)]
     Monitor(#[from] apperception_core::laws::LawError),
-    /// One kind of theory is asked for, with a setting or an earlier theory of the other kind.
+    /// A setting does not go with the kind of theory that is asked for. The first text is the
+    /// [description](crate::StepSetting::description) of the setting, and the second names the kind.
     #[error("{0} does not go with {1}")]
     Conflict(&'static str, &'static str),
 }

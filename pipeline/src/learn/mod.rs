@@ -4,10 +4,12 @@
 mod choice;
 mod direct;
 mod settings;
+mod step_setting;
 mod steps;
 mod timed;
 
 pub use settings::{Kind, Settings};
+pub use step_setting::StepSetting;
 pub use steps::{LearnedSteps, learn_task, verdict};
 pub use timed::{Edit, LearnedLaws};
 
@@ -55,28 +57,6 @@ impl Learned {
     }
 }
 
-/// The first setting that has a meaning only for steps.
-fn step_setting(
-    selection: &Selection,
-    settings: &Settings<'_>,
-    earlier: Option<&Theory>,
-) -> Option<&'static str> {
-    let all = [
-        (selection.on_change, "--on-change"),
-        (selection.period.is_some(), "--period"),
-        (!selection.thresholds.is_empty(), "--levels"),
-        (settings.template.is_some(), "--template"),
-        (settings.layout.is_some(), "--objects"),
-        (settings.tolerance.is_some(), "a tolerance of misses"),
-        (settings.target_cost.is_some(), "--target-cost"),
-        (settings.rank.is_some(), "--rank"),
-        (settings.keeps_formula, "--proof"),
-        (settings.kind == Kind::Steps, "a search for step rules"),
-        (matches!(earlier, Some(Theory::Steps(_))), "an earlier theory of step rules"),
-    ];
-    all.into_iter().find(|own| own.0).map(|own| own.1)
-}
-
 /// Learns a theory from a table. An `earlier` one is the starting point, and settles the kind.
 ///
 /// # Errors
@@ -99,9 +79,9 @@ pub fn learn(
         None => (None, None),
     };
     let wants_laws = settings.kind == Kind::Timed || old_laws.is_some();
-    if let Some(setting) = step_setting(selection, settings, earlier) {
+    if let Some(setting) = StepSetting::first_in(selection, settings, earlier) {
         if wants_laws {
-            return Err(Error::Conflict(setting, "timed laws"));
+            return Err(Error::Conflict(setting.description(), "timed laws"));
         }
         return learn_steps(table.to_log(selection)?, settings, old_steps, report);
     }

@@ -12,7 +12,9 @@ use crate::{Answer, live, signals};
 use anyhow::{Context, Result, bail};
 use apperception_formats::TaskFile;
 use apperception_formats::table::{Layout, Table};
-use apperception_pipeline::{self as pipeline, Event, Kind, Learned, Settings, Theory};
+use apperception_pipeline::{
+    self as pipeline, Event, Kind, Learned, Settings, StepSetting, Theory,
+};
 use clap::ValueEnum;
 use std::io::{Read, Write};
 use std::path::PathBuf;
@@ -87,12 +89,31 @@ fn levels(text: &str) -> Result<(String, Vec<f32>), &'static str> {
         .ok_or("expected a column and ascending thresholds, such as pressure=1.5,4")
 }
 
+/// The flag that makes a setting, or else the setting's description.
+fn flag_for(description: &'static str) -> &'static str {
+    let flags = [
+        (StepSetting::OnChange, "--on-change"),
+        (StepSetting::Period, "--period"),
+        (StepSetting::Thresholds, "--levels"),
+        (StepSetting::Template, "--template"),
+        (StepSetting::Layout, "--objects"),
+        (StepSetting::TargetCost, "--target-cost"),
+        (StepSetting::Rank, "--rank"),
+        (StepSetting::Formula, "--proof"),
+    ];
+    let found = flags.into_iter().find(|(setting, _)| setting.description() == description);
+    found.map_or(description, |(_, flag)| flag)
+}
+
 impl Arguments {
-    /// Names the file that an error is about.
+    /// Names the file or the flag that an error is about.
     fn blame(&self, error: pipeline::Error) -> anyhow::Error {
         let path = match &error {
             pipeline::Error::Template(_) => self.template.as_ref(),
-            pipeline::Error::Earlier(_) | pipeline::Error::Conflict(..) => None,
+            pipeline::Error::Conflict(setting, kind) => {
+                return anyhow::anyhow!("{} does not go with {kind}", flag_for(setting));
+            }
+            pipeline::Error::Earlier(_) => None,
             _ => self.files.first(),
         };
         let error = anyhow::anyhow!(error.to_string());
