@@ -1,8 +1,8 @@
-//! Learning timed laws from a recording, afresh or on top of earlier ones.
+//! Runs the search for timed laws on a recording, and lists how the result differs from an earlier theory.
 
 use super::Settings;
 use crate::Error;
-use apperception_core::laws::{Change, LawSet};
+use apperception_core::laws::{Change, Law, LawSet, Value};
 use apperception_formats::laws::{LawsFile, Recording};
 use apperception_search::Method;
 use apperception_search::laws::{LawOutcome, LawSearch, Log};
@@ -11,14 +11,14 @@ use std::time::{Duration, Instant};
 /// The bands and the replay follow a search that is stopped, and take about this long for each cell.
 const FINISHING_TIME_A_CELL: Duration = Duration::from_nanos(100);
 
-/// What a search for laws came to, with names.
+/// The result of a search for laws, with the names of the log's columns.
 #[non_exhaustive]
 pub struct LearnedLaws {
-    /// The laws.
+    /// The laws, in the form that is saved and watched.
     pub theory: LawsFile,
-    /// How far they can be trusted.
+    /// What the search found out about them, such as how they fared on rows held back.
     pub outcome: LawOutcome,
-    /// The rows that they were learned from.
+    /// The number of rows that they were learned from.
     pub rows: usize,
     /// How the log was read, in a few lines for a person.
     pub notes: Vec<String>,
@@ -36,9 +36,9 @@ pub struct LearnedLaws {
 pub enum Edit {
     /// A law allows more than it did.
     Widened {
-        /// In the earlier theory.
+        /// Its index in the earlier theory.
         was: usize,
-        /// In the new one.
+        /// Its index in the new one.
         is: usize,
     },
     /// A law of the new theory was not in the earlier one.
@@ -104,10 +104,11 @@ fn compare(old: &LawSet, new: &LawSet, edits: &mut Vec<Edit>) -> Vec<(usize, usi
     // The laws that are kept come first, and in their order.
     for (was, law) in old.laws.iter().enumerate() {
         let is = kept.len();
-        let is_same_law = new.laws.get(is).is_some_and(|own| {
-            own.conditions == law.conditions
-                && own.column() == law.column()
-                && own.change().map(|own| own.0) == law.change().map(|own| own.0)
+        let is_same_law = new.laws.get(is).is_some_and(|next| {
+            let change_of = |law: &Law| law.change().map(|(change, _)| change);
+            next.conditions == law.conditions
+                && next.column() == law.column()
+                && change_of(next) == change_of(law)
         });
         if is_same_law {
             kept.push((was, is));
@@ -117,8 +118,8 @@ fn compare(old: &LawSet, new: &LawSet, edits: &mut Vec<Edit>) -> Vec<(usize, usi
         }
     }
     edits.extend((kept.len()..new.laws.len()).map(Edit::Added));
-    for value in new.values.iter().filter(|own| usize::from(own.change.column) < old.columns.len())
-    {
+    let is_old_column = |value: &&Value| usize::from(value.change.column) < old.columns.len();
+    for value in new.values.iter().filter(is_old_column) {
         edits.extend(match old.as_laws().value(value.change) {
             None => Some(Edit::NewValue(value.change)),
             Some(before) => (before.free != value.free).then_some(Edit::Freed(value.change)),

@@ -1,4 +1,4 @@
-//! What the search for one change may spend.
+//! Counts the proposals that the search for one change makes, and ends it at a limit or on request.
 
 /// Says when the whole search must end.
 pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);

@@ -1,4 +1,4 @@
-//! What every stage of the search for laws may use.
+//! The caller's settings, as every stage of the search for laws reads them.
 
 use super::budget::Stop;
 

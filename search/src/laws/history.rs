@@ -1,6 +1,8 @@
-//! A log rearranged so that work goes with its changes, and not with its rows.
+//! An index of a log: each discrete column as its runs of one value, and each number with its noise.
+//!
+//! Most rows of a machine's log change nothing, so the learners work on these runs and not on rows.
 
-use super::numbers::{median, sorted, spread};
+use super::numbers::{median, sorted, stratified};
 use super::timing::Timing;
 use super::{Log, LogError};
 use crate::tuning::laws as tuning;
@@ -29,7 +31,7 @@ pub struct Discrete {
     pub stays: Vec<Stay>,
     /// One entry for each value, in ascending order.
     pub values: Vec<Occurrences>,
-    /// The starts of the stays that are no changes. A count is unknown from each.
+    /// The rows at which a stay starts with no change seen, as after a gap. A count is unknown there.
     pub breaks: Vec<Row>,
 }
 
@@ -111,12 +113,12 @@ impl<'a> History<'a> {
 
     /// Every value of every discrete column.
     pub fn changes(&self) -> impl Iterator<Item = &Occurrences> {
-        self.columns().filter_map(|column| self.discrete(column)).flat_map(|own| &own.values)
+        self.columns().filter_map(|column| self.discrete(column)).flat_map(|track| &track.values)
     }
 
     pub fn rows_of(&self, change: Change) -> &[Row] {
-        let values = self.discrete(change.column).map_or(&[][..], |own| &own.values);
-        values.iter().find(|own| own.change == change).map_or(&[], |own| &own.rows)
+        let values = self.discrete(change.column).map_or(&[][..], |track| &track.values);
+        values.iter().find(|value| value.change == change).map_or(&[], |value| &value.rows)
     }
 }
 
@@ -130,7 +132,7 @@ fn hold_last(readings: &mut [f32], segments: &[Row]) {
 
 impl Discrete {
     fn new(column: usize, readings: &[f32], segments: &[Row]) -> Result<Self, LogError> {
-        let mut own = Self { stays: Vec::new(), values: Vec::new(), breaks: Vec::new() };
+        let mut track = Self { stays: Vec::new(), values: Vec::new(), breaks: Vec::new() };
         let mut segments = segments.iter().peekable();
         let mut last = f32::NAN;
         for (start, &value) in (0..).zip(readings) {
@@ -139,23 +141,23 @@ impl Discrete {
                 continue;
             }
             let is_change = !is_fresh && !value.is_nan() && !last.is_nan();
-            own.stays.push(Stay { start, value, is_change });
-            own.breaks.extend((!is_change).then_some(start));
+            track.stays.push(Stay { start, value, is_change });
+            track.breaks.extend((!is_change).then_some(start));
             last = value;
             if value.is_nan() {
                 continue;
             }
-            let at = own.code(value);
-            if own.values.get(at).is_none_or(|known| known.change.value != value) {
+            let at = track.code(value);
+            if track.values.get(at).is_none_or(|known| known.change.value != value) {
                 let change = Change { column: column as u16, value };
-                own.values.insert(at, Occurrences { change, rows: Vec::new() });
+                track.values.insert(at, Occurrences { change, rows: Vec::new() });
             }
-            if own.values.len() > Log::MOST_VALUES {
+            if track.values.len() > Log::MOST_VALUES {
                 return Err(LogError::TooManyValues(column));
             }
-            own.values[at].rows.extend(is_change.then_some(start));
+            track.values[at].rows.extend(is_change.then_some(start));
         }
-        Ok(own)
+        Ok(track)
     }
 
     /// A value's index among [`values`](Self::values).
@@ -170,7 +172,7 @@ impl Discrete {
 
 impl<'a> Numeric<'a> {
     fn new(readings: Cow<'a, [f32]>) -> Self {
-        let rows = spread(readings.len(), tuning::SAMPLED_ROWS);
+        let rows = stratified(readings.len(), tuning::SAMPLED_ROWS);
         let sample = sorted(rows.clone().map(|row| readings[row]));
         let steps = sample.windows(2).map(|pair| pair[1] - pair[0]);
         let resolution = steps.filter(|&step| step > 0.0).reduce(f32::min).unwrap_or(0.0);

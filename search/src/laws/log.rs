@@ -41,6 +41,10 @@ impl<'a> Log<'a> {
 
     /// `readings` has a slice for each column, with `NaN` for a missing reading. Nothing is carried
     /// into a row of `episode_starts`, or one whose time is before the last.
+    ///
+    /// # Errors
+    ///
+    /// [`LogError::BadSize`], [`LogError::Ragged`] or [`LogError::Infinite`].
     pub fn new(
         columns: &'a [Column],
         readings: &'a [&'a [f32]],
@@ -51,8 +55,9 @@ impl<'a> Log<'a> {
             return Err(LogError::BadSize);
         }
         for at in 0..columns.len().max(readings.len()) {
-            let own = readings.get(at).filter(|own| own.len() == times.len() && at < columns.len());
-            if own.ok_or(LogError::Ragged(at))?.iter().any(|reading| reading.is_infinite()) {
+            let column =
+                readings.get(at).filter(|column| column.len() == times.len() && at < columns.len());
+            if column.ok_or(LogError::Ragged(at))?.iter().any(|reading| reading.is_infinite()) {
                 return Err(LogError::Infinite(at));
             }
         }
@@ -63,7 +68,7 @@ impl<'a> Log<'a> {
         self.times.len()
     }
 
-    /// The time since the row before, unless `row` starts afresh.
+    /// For each row, the time since the row before. `None` where an episode starts or the clock goes back.
     pub(super) fn gaps(&self) -> impl Iterator<Item = Option<Micros>> + '_ {
         let mut starts = alloc::vec![false; self.rows()];
         for &row in self.episode_starts.iter().filter(|&&row| row < self.rows()) {

@@ -1,4 +1,4 @@
-//! "That was normal": adds to earlier laws what a new log needs, and keeps the rest.
+//! Adds to an earlier theory the columns, values and laws that a new log needs, and keeps the rest.
 
 use super::replay::alarms;
 use super::{Log, LogError};
@@ -10,16 +10,16 @@ use apperception_core::laws::{AlarmKind, Change, Law, LawSet, Laws, Value};
 pub fn merge(log: &Log<'_>, earlier: &Laws<'_>, fresh: &LawSet) -> Result<LawSet, LogError> {
     let mut set = fresh.clone();
     set.columns[..earlier.columns.len()].copy_from_slice(earlier.columns);
-    for (own, new) in set.columns.iter_mut().zip(&fresh.columns) {
-        own.patience = own.patience.map(|old| old.max(new.patience.unwrap_or(old)));
+    for (column, new) in set.columns.iter_mut().zip(&fresh.columns) {
+        column.patience = column.patience.map(|old| old.max(new.patience.unwrap_or(old)));
     }
     set.outage = earlier.outage.map(|old| old.max(fresh.outage.unwrap_or(old)));
     set.silence = earlier.silence.map(|old| old.max(fresh.silence.unwrap_or(old)));
 
     let is_new = |change: Change| earlier.value(change).is_none();
-    let new_values = fresh.values.iter().filter(|own| is_new(own.change));
+    let new_values = fresh.values.iter().filter(|value| is_new(value.change));
     set.values = earlier.values.iter().chain(new_values).copied().collect();
-    set.values.sort_by_key(|own| own.change.column);
+    set.values.sort_by_key(|value| value.change.column);
     let is_about_new = |law: &&Law| match law.change() {
         Some((change, _)) => is_new(change),
         None => usize::from(law.column()) >= earlier.columns.len(),
@@ -27,7 +27,9 @@ pub fn merge(log: &Log<'_>, earlier: &Laws<'_>, fresh: &LawSet) -> Result<LawSet
     set.laws = earlier.laws.iter().chain(fresh.laws.iter().filter(is_about_new)).copied().collect();
 
     let mut unexpected: Vec<Change> = Vec::new();
-    for (_, alarm) in alarms(log, &set)?.iter().filter(|own| own.1.kind == AlarmKind::Unexpected) {
+    for (_, alarm) in
+        alarms(log, &set)?.iter().filter(|(_, alarm)| alarm.kind == AlarmKind::Unexpected)
+    {
         let change = alarm.column.map(|column| Change { column, value: alarm.reading });
         unexpected.extend(change.filter(|change| !unexpected.contains(change)));
     }
@@ -35,7 +37,7 @@ pub fn merge(log: &Log<'_>, earlier: &Laws<'_>, fresh: &LawSet) -> Result<LawSet
         if fresh.values.contains(&Value { change, free: true }) {
             continue;
         }
-        let is_about = |law: &&Law| law.change().is_some_and(|own| own.0 == change);
+        let is_about = |law: &&Law| law.change().is_some_and(|(about, _)| about == change);
         let is_known = |law: &&Law| {
             earlier.laws.iter().filter(is_about).any(|old| old.conditions == law.conditions)
         };

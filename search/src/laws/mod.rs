@@ -1,6 +1,7 @@
 //! Learns timed laws from the log of a healthy machine. It needs an allocator, but not std.
 //!
-//! Whatever it hands out has been replayed on the log by core's monitor, with no alarm.
+//! Each kind of law has a learner in a folder of its own. Core's monitor then replays the log under
+//! the laws that they propose, and any law that raises an alarm is widened, so the result raises none.
 //!
 //! ```
 //! use apperception_core::laws::{Change, Column, Condition, SECOND};
@@ -15,7 +16,8 @@
 //! let outcome = LawSearch::new().seed(1).run(&Log::new(&columns, &readings, &times, &[])?)?;
 //! let lights = outcome.laws.laws.last().unwrap();
 //! assert_eq!(*lights.conditions, [Condition::Is(Change { column: 0, value: 1.0 })]);
-//! assert_eq!(lights.change().unwrap().0, Change { column: 1, value: 1.0 });
+//! let (change, _window) = lights.change().unwrap();
+//! assert_eq!(change, Change { column: 1, value: 1.0 });
 //! # Ok::<(), apperception_search::laws::LogError>(())
 //! ```
 

@@ -20,8 +20,8 @@ pub fn median(numbers: impl Iterator<Item = f32>) -> Option<f32> {
     centile(&sorted(numbers), 50)
 }
 
-/// At most `most` indices below `count`, evenly spread but off any beat that the data may have.
-pub fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
+/// A stratified sample of at most `most` indices below `count`, which follows no period of the data.
+pub fn stratified(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
     let (count, taken) = (count as u64, count.min(most) as u64);
     (0..taken).map(move |at| {
         let (start, end) = (at * count / taken, (at + 1) * count / taken);
@@ -45,7 +45,7 @@ pub fn width(limits: Limits) -> f32 {
     limits.high - limits.low
 }
 
-/// The next round number at or above `number`, which is less than `slack` away.
+/// The next multiple of a power of ten at or above `number`. It is less than `slack` away.
 pub fn round_up(number: f32, slack: f32) -> f32 {
     let exponent = libm::floor(libm::log10(f64::from(slack)));
     let scale = libm::pow(10.0, -exponent);
@@ -58,7 +58,7 @@ pub fn round_down(number: f32, slack: f32) -> f32 {
     0.0 - round_up(-number, slack)
 }
 
-/// A step for a duration that is at most `slack`: a power of ten or, where it fits, of the clock.
+/// A step of at most `slack` to round a duration to: an hour, ten minutes, a minute or a power of ten.
 pub fn time_step(slack: Micros) -> Micros {
     const MINUTE: Micros = 60_000_000;
     let decimal = 10u64.pow(slack.max(1).ilog10());

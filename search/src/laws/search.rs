@@ -1,4 +1,7 @@
-//! The whole search: structure, a trial on rows held back, margins, and a last replay.
+//! Runs the stages of the search for laws in order.
+//!
+//! It finds each change's conditions, tries a theory of the log's start on its end, fits limits with
+//! wider margins where that trial raised alarms, and replays the log to repair what still breaks.
 
 use super::changes::Structure;
 use super::effort::Effort;
@@ -126,6 +129,11 @@ impl<'a> LawSearch<'a> {
     }
 
     /// Runs the search.
+    ///
+    /// # Errors
+    ///
+    /// [`LogError::TooManyValues`] for a discrete column, and [`LogError::OtherColumns`] or
+    /// [`LogError::Laws`] for laws to start from that do not fit the log or are not well formed.
     pub fn run(&self, log: &Log<'_>) -> Result<LawOutcome, LogError> {
         self.check_earlier(log)?;
         let timing = Timing::of(log);
@@ -135,7 +143,8 @@ impl<'a> LawSearch<'a> {
         let trial = self.trial(log, &history, &mut proposals)?;
 
         let mut caution = vec![1.0; log.columns.len()];
-        for column in trial.iter().flat_map(|own| &own.alarms).filter_map(|own| own.1.column) {
+        let false_alarms = trial.iter().flat_map(|trial| &trial.alarms);
+        for column in false_alarms.filter_map(|(_, alarm)| alarm.column) {
             caution[usize::from(column)] = tuning::WARY_FACTOR;
         }
         let mut laws = self.assemble(log, &history, &structure, &caution);
@@ -144,11 +153,11 @@ impl<'a> LawSearch<'a> {
         }
         replay::repair(log, &history, &mut laws)?;
         let rare =
-            history.changes().filter(|own| (1..tuning::LEAST_HITS).contains(&own.rows.len()));
+            history.changes().filter(|value| (1..tuning::LEAST_HITS).contains(&value.rows.len()));
         Ok(LawOutcome {
             seen: laws.laws.iter().map(|law| replay::times_seen(&history, law)).collect(),
             laws,
-            rare: rare.map(|own| own.change).collect(),
+            rare: rare.map(|value| value.change).collect(),
             trial,
             duration: history.between(0, history.rows()),
             is_proved: structure.is_proved(),
@@ -166,6 +175,7 @@ impl<'a> LawSearch<'a> {
         if fits { Ok(()) } else { Err(LogError::OtherColumns) }
     }
 
+    /// Learns from the start of the log, and watches the rest.
     fn trial(
         &self,
         log: &Log<'_>,
@@ -187,12 +197,13 @@ impl<'a> LawSearch<'a> {
         let start = Log { readings: &start, times: &log.times[..seen], ..*log };
         replay::repair(&start, &history, &mut laws)?;
         let mut alarms = replay::alarms(log, &laws)?;
-        debug_assert!(alarms.iter().all(|own| own.0 >= seen), "repair leaves no alarm");
-        alarms.retain(|own| own.1.kind != AlarmKind::Silent);
+        debug_assert!(alarms.iter().all(|&(row, _)| row >= seen), "repair leaves no alarm");
+        alarms.retain(|(_, alarm)| alarm.kind != AlarmKind::Silent);
         let duration = whole.between(seen as u32, whole.rows());
         Ok(Some(Trial { rows: log.rows() - seen, duration, alarms }))
     }
 
+    /// Has each kind's learner add its laws. `caution` scales each column's margins.
     fn assemble(
         &self,
         log: &Log<'_>,
@@ -209,7 +220,7 @@ impl<'a> LawSearch<'a> {
             }
         }
         (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
-        structure.calibrate(history, caution, &mut set);
+        structure.add_laws(history, caution, &mut set);
         bands::fit(history, &self.effort, caution, &mut set);
         set.laws.sort_by_key(apperception_core::laws::Law::column);
         set
@@ -220,10 +231,13 @@ impl<'a> LawSearch<'a> {
 fn patience(history: &History<'_>, readings: &[f32]) -> Micros {
     let rows = history.rows();
     let heard = (0..rows).filter(|&row| !readings[row as usize].is_nan()).chain([rows]);
-    let spell =
-        |(last, longest): (u32, Micros), row| (row, history.between(last, row).max(longest));
-    let longest = heard.fold((0, 0), spell).1.saturating_mul(tuning::QUIET_SPELL_MARGIN);
-    let patience = longest.max(history.timing.tick.saturating_mul(tuning::PATIENCE_TICKS));
+    let (mut last, mut longest) = (0, 0);
+    for row in heard {
+        longest = history.between(last, row).max(longest);
+        last = row;
+    }
+    let padded = longest.saturating_mul(tuning::QUIET_SPELL_MARGIN);
+    let patience = padded.max(history.timing.tick.saturating_mul(tuning::PATIENCE_TICKS));
     let step = time_step(patience / 10);
     patience.div_ceil(step).saturating_mul(step)
 }

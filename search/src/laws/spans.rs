@@ -1,4 +1,4 @@
-//! Where conditions hold, as sorted spans of rows.
+//! Evaluates a condition on a whole log at once, as the sorted spans of rows in which it holds.
 
 use super::history::{History, Row};
 use alloc::vec::Vec;
@@ -13,13 +13,13 @@ pub struct Span {
 }
 
 /// Turns a truth that changes from row to row into spans.
-struct Tracer {
+struct SpanBuilder {
     spans: Vec<Span>,
     since: Row,
     truth: Option<bool>,
 }
 
-impl Tracer {
+impl SpanBuilder {
     fn set(&mut self, row: Row, truth: Option<bool>) {
         if truth == self.truth {
             return;
@@ -33,36 +33,36 @@ impl Tracer {
 
 /// The spans of a condition. A change cannot enable itself, so `target` takes effect a row late.
 pub fn spans(history: &History<'_>, condition: Condition, target: Option<Change>) -> Vec<Span> {
-    let mut tracer = Tracer { spans: Vec::new(), since: 0, truth: Some(false) };
+    let mut builder = SpanBuilder { spans: Vec::new(), since: 0, truth: Some(false) };
     let known = |reading: f32, truth: bool| (!reading.is_nan()).then_some(truth);
     match condition {
         Condition::Is(Change { column, value }) | Condition::IsNot(Change { column, value }) => {
             let wanted = matches!(condition, Condition::Is(_));
-            for stay in history.discrete(column).iter().flat_map(|own| &own.stays) {
+            for stay in history.discrete(column).iter().flat_map(|track| &track.stays) {
                 let is_late =
                     stay.is_change && target == Some(Change { column, value: stay.value });
                 let truth = known(stay.value, (stay.value == value) == wanted);
-                tracer.set(stay.start + Row::from(is_late), truth);
+                builder.set(stay.start + Row::from(is_late), truth);
             }
         }
         Condition::Under(column, threshold) | Condition::AtLeast(column, threshold) => {
             let wanted = matches!(condition, Condition::Under(..));
-            let readings = history.numeric(column).map_or(&[][..], |own| &own.readings);
+            let readings = history.numeric(column).map_or(&[][..], |track| &track.readings);
             for (row, &reading) in (0..).zip(readings) {
-                tracer.set(row, known(reading, (reading < threshold) == wanted));
+                builder.set(row, known(reading, (reading < threshold) == wanted));
             }
         }
         Condition::Reached(count, times) | Condition::Short(count, times) => {
             let wanted = matches!(condition, Condition::Reached(..));
-            tracer.set(0, None);
+            builder.set(0, None);
             for (row, tally) in tallies(history, count, target) {
-                tracer.set(row, tally.map(|tally| (tally >= times) == wanted));
+                builder.set(row, tally.map(|tally| (tally >= times) == wanted));
             }
         }
-        _ => tracer.set(0, None),
+        _ => builder.set(0, None),
     }
-    tracer.set(history.rows(), Some(false));
-    tracer.spans
+    builder.set(history.rows(), Some(false));
+    builder.spans
 }
 
 /// What happens to a count, in the order in which it applies within a row.
@@ -96,7 +96,7 @@ pub fn tallies(
         false => (row, Mark::Reset),
     }));
     for column in [count.of.column, count.since.column] {
-        let breaks = history.discrete(column).into_iter().flat_map(|own| &own.breaks);
+        let breaks = history.discrete(column).into_iter().flat_map(|track| &track.breaks);
         marks.extend(breaks.map(|&row| (row, Mark::Forget)));
     }
     // A stable sort merges the sorted lists in linear time.
@@ -110,9 +110,10 @@ pub fn tallies(
                 Mark::Forget => None,
             };
         }
-        (marks[0].0, tally)
+        let (row, _) = marks[0];
+        (row, tally)
     };
-    marks.chunk_by(|a, b| a.0 == b.0).map(after_row).collect()
+    marks.chunk_by(|(row, _), (next_row, _)| row == next_row).map(after_row).collect()
 }
 
 /// Calls `keep` with each overlap of one of `items` and one of `spans`. Both lists are sorted.
@@ -125,13 +126,13 @@ pub fn overlaps<T>(
 ) {
     let mut first = 0;
     for item in items {
-        let own = span_of(item);
-        while spans.get(first).is_some_and(|span| span.end <= own.start) {
+        let outer = span_of(item);
+        while spans.get(first).is_some_and(|span| span.end <= outer.start) {
             first += 1;
         }
-        for span in spans[first..].iter().take_while(|span| span.start < own.end) {
-            let (start, end) = (own.start.max(span.start), own.end.min(span.end));
-            keep(item, Span { start, end, is_sure: own.is_sure && span.is_sure });
+        for span in spans[first..].iter().take_while(|span| span.start < outer.end) {
+            let (start, end) = (outer.start.max(span.start), outer.end.min(span.end));
+            keep(item, Span { start, end, is_sure: outer.is_sure && span.is_sure });
         }
     }
 }

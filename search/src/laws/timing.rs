@@ -1,4 +1,4 @@
-//! The rhythm of a log's rows.
+//! Measures the gaps between a log's rows, to tell its resolution in time and what counts as an outage.
 
 use super::Log;
 use super::numbers::{centile, time_step};

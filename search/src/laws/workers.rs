@@ -21,8 +21,8 @@ pub fn map<J: Sync, R: Send>(threads: usize, jobs: &[J], work: impl Fn(&J) -> R 
         }
         done
     });
-    done.sort_by_key(|own| own.0);
-    done.into_iter().map(|own| own.1).collect()
+    done.sort_by_key(|&(at, _)| at);
+    done.into_iter().map(|(_, result)| result).collect()
 }
 
 /// The results of `work` on each job.

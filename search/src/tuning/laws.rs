@@ -34,7 +34,7 @@ pub const LAW_BITS_A_HIT: f32 = 0.4;
 /// The same for each condition: one that only sharpens a window a little is not worth reading.
 pub const LITERAL_BITS_A_HIT: f32 = 0.1;
 /// A little more for a law with no condition, so that an outside cause wins a tie with a timer.
-pub const OWN_CAUSE_BITS_A_HIT: f32 = 0.15;
+pub const TIMER_BITS_A_HIT: f32 = 0.15;
 /// A count often stands in for two plain values, which are then easier to read.
 pub const COUNT_BITS_A_HIT: f32 = 0.3;
 /// A number that moves steadily stands in for a timer, so a threshold must be clearly sharper.
@@ -83,7 +83,7 @@ pub const TEMPERATURE_A_HIT: f32 = 0.15;
 pub const BANNING_ROUNDS: usize = 3;
 /// The runs that are remembered between proposals, which bounds their memory to 20 MB.
 pub const REMEMBERED_RUNS: usize = 1 << 20;
-/// The conflicts that SAT may spend on one question about a tangle of same-row causes.
+/// The conflicts that SAT may spend on one question about a cycle of same-row causes.
 #[cfg(feature = "exact")]
 pub const SELECTION_CONFLICTS: u32 = 20_000;
 

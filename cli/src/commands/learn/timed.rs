@@ -23,11 +23,11 @@ fn stopped(learned: &LearnedLaws) -> StopReason {
     }
 }
 
-fn edit(edit: Edit, theory: &LawsFile, earlier: &LawsFile) -> String {
+fn describe_edit(edit: Edit, theory: &LawsFile, earlier: &LawsFile) -> String {
     let range = |file: &LawsFile, at: usize| {
         file.laws().columns[at]
             .range
-            .map(|own| format!("{} to {}", own.low, own.high))
+            .map(|range| format!("{} to {}", range.low, range.high))
             .unwrap_or_default()
     };
     match edit {
@@ -41,8 +41,8 @@ fn edit(edit: Edit, theory: &LawsFile, earlier: &LawsFile) -> String {
         }
         Edit::Added(at) => format!("Added law {}: {}.", at + 1, theory.sentence(at)),
         Edit::Dropped(at) => format!("Dropped: {}.", earlier.sentence(at)),
-        Edit::Freed(own) => format!("Now free: {}.", change(theory, own)),
-        Edit::NewValue(own) => format!("New: {}.", change(theory, own)),
+        Edit::Freed(freed) => format!("Now free: {}.", change(theory, freed)),
+        Edit::NewValue(new) => format!("New: {}.", change(theory, new)),
         Edit::NewColumn(at) => format!("New column: {}.", names(theory, [at])),
         Edit::WiderRange(at) => {
             format!(
@@ -57,7 +57,7 @@ fn edit(edit: Edit, theory: &LawsFile, earlier: &LawsFile) -> String {
 }
 
 fn edits(learned: &LearnedLaws, earlier: &LawsFile) -> Vec<String> {
-    learned.edits.iter().map(|&own| edit(own, &learned.theory, earlier)).collect()
+    learned.edits.iter().map(|&edit| describe_edit(edit, &learned.theory, earlier)).collect()
 }
 
 /// The reasons for which a longer log would give better laws.
@@ -75,7 +75,7 @@ fn wants_more(learned: &LearnedLaws) -> Vec<String> {
         ));
     }
     if !outcome.rare.is_empty() {
-        let rare: Vec<_> = outcome.rare.iter().map(|&own| change(theory, own)).collect();
+        let rare: Vec<_> = outcome.rare.iter().map(|&rare| change(theory, rare)).collect();
         reasons.push(format!("some changes are too rare to learn ({})", abridged(&rare, 4, ", ")));
     }
     reasons
@@ -91,7 +91,7 @@ fn trust(learned: &LearnedLaws) -> Vec<String> {
     )];
     if let Some(trial) = &outcome.trial {
         let mut columns: Vec<_> =
-            trial.alarms.iter().filter_map(|own| own.1.column.map(usize::from)).collect();
+            trial.alarms.iter().filter_map(|(_, alarm)| alarm.column.map(usize::from)).collect();
         columns.sort_unstable();
         columns.dedup();
         let result = match trial.alarms.len() {
@@ -116,7 +116,8 @@ fn trust(learned: &LearnedLaws) -> Vec<String> {
     } else {
         ""
     };
-    let (stop, seconds) = (stop_reason(stopped(learned)).1, learned.elapsed.as_secs_f32());
+    let (_, stop) = stop_reason(stopped(learned));
+    let seconds = learned.elapsed.as_secs_f32();
     lines.push(format!("The search stopped {stop}, after {seconds:.1} s.{proof}"));
     lines
 }
@@ -143,7 +144,7 @@ pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
         let column = usize::from(law.column());
         json!({
             "column": name(column),
-            "value": law.change().map(|own| theory.spelling(column, own.0.value)),
+            "value": law.change().map(|(change, _)| theory.spelling(column, change.value)),
             "conditions": conditions.into_iter().map(name).collect::<Vec<_>>(),
             "text": theory.sentence(at),
             "seen": theory.seen(at),
@@ -151,6 +152,7 @@ pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
     };
     let under = |watch| columns_under(theory, watch).into_iter().map(name).collect::<Vec<_>>();
     let all = theory.laws().laws;
+    let (stop, _) = stop_reason(stopped(learned));
     json!({
         "laws": all.iter().enumerate().map(law).collect::<Vec<_>>(),
         "columns": {
@@ -160,7 +162,7 @@ pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
             "constant": under(Watch::Constant),
             "free": under(Watch::Free),
         },
-        "trial": outcome.trial.as_ref().map(|own| json!({"rows": own.rows, "false_alarms": own.alarms.len()})),
+        "trial": outcome.trial.as_ref().map(|trial| json!({"rows": trial.rows, "false_alarms": trial.alarms.len()})),
         "more_data_would_help": !wants_more(learned).is_empty(),
         "edits": earlier.map(|earlier| edits(learned, earlier)),
         "cheapest_of_candidates": outcome.is_proved,
@@ -172,11 +174,11 @@ pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
         "space": null,
         "formula_too_large": false,
         "inferred": [],
-        "stopped": stop_reason(stopped(learned)).0,
+        "stopped": stop,
         "proposals": outcome.proposals,
         "seconds": learned.elapsed.as_secs_f64(),
         "table": learned.notes,
         "tolerance": "timed",
-        "held_out": outcome.trial.as_ref().map(|own| json!({"steps": own.rows, "shows_structure": !all.is_empty()})),
+        "held_out": outcome.trial.as_ref().map(|trial| json!({"steps": trial.rows, "shows_structure": !all.is_empty()})),
     })
 }

@@ -1,8 +1,8 @@
 //! Finds the contexts in which a number or its rate is narrow: a regression tree on sampled rows.
 
-use super::settling::{ByAge, Yardstick};
+use super::settling::{Baseline, ByAge};
 use crate::laws::history::{History, Row};
-use crate::laws::numbers::{EMPTY, spread, widened};
+use crate::laws::numbers::{EMPTY, stratified, widened};
 use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -18,6 +18,7 @@ struct Factor {
 /// One sampled row in a context.
 #[derive(Clone, Copy)]
 struct Member {
+    /// Its index among the sampled rows.
     at: usize,
     value: f32,
     /// The ticks that the value looks back over, for all of which the context must hold.
@@ -35,6 +36,7 @@ pub struct Context {
     pub bits: f32,
 }
 
+/// The rows that trees are grown on, and the discrete columns that may split them.
 pub struct Sample<'a> {
     history: &'a History<'a>,
     rows: Vec<Row>,
@@ -47,16 +49,16 @@ fn ticks(history: &History<'_>, start: Row, end: Row) -> u32 {
 
 impl<'a> Sample<'a> {
     pub fn new(history: &'a History<'a>) -> Self {
-        let rows = spread(history.rows() as usize, tuning::SAMPLED_ROWS);
+        let rows = stratified(history.rows() as usize, tuning::SAMPLED_ROWS);
         let rows: Vec<_> = rows.map(|row| row as Row).collect();
         let mut factors = Vec::new();
-        for own in history.columns().filter_map(|column| history.discrete(column)) {
+        for track in history.columns().filter_map(|column| history.discrete(column)) {
             let state = |&row: &Row| {
-                let stay = Some(own.stay_at(row)).filter(|stay| !stay.value.is_nan())?;
-                Some((own.code(stay.value) as u8, ticks(history, stay.start, row)))
+                let stay = Some(track.stay_at(row)).filter(|stay| !stay.value.is_nan())?;
+                Some((track.code(stay.value) as u8, ticks(history, stay.start, row)))
             };
-            if own.stays.len() > tuning::LEAST_VISITS && own.values.len() > 1 {
-                let changes = own.values.iter().map(|value| value.change).collect();
+            if track.stays.len() > tuning::LEAST_VISITS && track.values.len() > 1 {
+                let changes = track.values.iter().map(|value| value.change).collect();
                 factors.push(Factor { changes, states: rows.iter().map(state).collect() });
             }
         }
@@ -86,35 +88,32 @@ impl<'a> Sample<'a> {
             })
         };
         let members = self.rows.iter().enumerate().filter_map(member);
-        let members: Vec<_> = members.filter(|own| own.value.is_finite()).collect();
-        let whole = members.iter().map(|own| own.value).fold(EMPTY, widened);
-        self.grow(Vec::new(), &members, Yardstick::new(whole, resolution))
+        let members: Vec<_> = members.filter(|member| member.value.is_finite()).collect();
+        let whole = members.iter().map(|member| member.value).fold(EMPTY, widened);
+        self.grow(Vec::new(), &members, Baseline::new(whole, resolution))
     }
 
-    fn grow(
-        &self,
-        conditions: Vec<Condition>,
-        members: &[Member],
-        yardstick: Yardstick,
-    ) -> Context {
-        let mut own = ByAge::EMPTY;
-        members.iter().for_each(|member| own.add(member.value, member.age));
-        let mut context = Context { conditions, inner: Vec::new(), bits: own.best(yardstick).bits };
+    fn grow(&self, conditions: Vec<Condition>, members: &[Member], baseline: Baseline) -> Context {
+        let mut by_age = ByAge::EMPTY;
+        members.iter().for_each(|member| by_age.add(member.value, member.age));
+        let mut context =
+            Context { conditions, inner: Vec::new(), bits: by_age.best(baseline).bits };
         if context.conditions.len() == tuning::BAND_DEPTH || members.is_empty() {
             return context;
         }
         let before = context.bits;
         let splits =
-            self.factors.iter().filter_map(|factor| factor.split(members, before, yardstick));
+            self.factors.iter().filter_map(|factor| factor.split(members, before, baseline));
         let mut splits: Vec<_> = splits.collect();
-        splits.sort_by(|a, b| b.0.total_cmp(&a.0));
+        splits.sort_by(|(bits, _), (other_bits, _)| other_bits.total_cmp(bits));
         splits.truncate(if context.conditions.is_empty() { tuning::ROOT_SPLITS } else { 1 });
         for (_, factor) in splits {
             let case = |(code, &change): (usize, &Change)| {
                 let admitted = members.iter().filter_map(|&member| factor.admit(member));
-                let part: Vec<_> = admitted.filter(|own| own.0 == code).map(|own| own.1).collect();
+                let in_case = |(case, member)| (case == code).then_some(member);
+                let part: Vec<_> = admitted.filter_map(in_case).collect();
                 let conditions = [&context.conditions[..], &[Condition::Is(change)]].concat();
-                (!part.is_empty()).then(|| self.grow(conditions, &part, yardstick))
+                (!part.is_empty()).then(|| self.grow(conditions, &part, baseline))
             };
             let inner: Vec<_> = factor.changes.iter().enumerate().filter_map(case).collect();
             let price = tuning::CONTEXT_BITS_A_ROW * members.len() as f32;
@@ -129,14 +128,14 @@ impl<'a> Sample<'a> {
 
 impl Factor {
     /// The bits that its cases save, if that is worth a split of a context that saves `before`.
-    fn split(&self, members: &[Member], before: f32, yardstick: Yardstick) -> Option<(f32, &Self)> {
+    fn split(&self, members: &[Member], before: f32, baseline: Baseline) -> Option<(f32, &Self)> {
         let mut cases = vec![ByAge::EMPTY; self.changes.len()];
         for (code, member) in members.iter().filter_map(|&member| self.admit(member)) {
             cases[code].add(member.value, member.age);
         }
         let (mut bits, mut has_narrow_case) = (0.0, false);
         let before_a_row = before / members.len() as f32;
-        for case in cases.iter().map(|case| case.best(yardstick)) {
+        for case in cases.iter().map(|case| case.best(baseline)) {
             bits += case.bits;
             has_narrow_case |= case.rows >= tuning::LEAST_CASE_ROWS
                 && case.bits >= (before_a_row + tuning::CASE_BITS_A_ROW) * case.rows as f32;

@@ -1,7 +1,7 @@
-//! Limits that a healthy machine stays inside, from the extremes that the log shows.
+//! Sets limits from the extremes that a log shows, with margins for what a longer one would show.
 
 use crate::laws::numbers::{
-    centile, extremes, median, round_down, round_up, sorted, spread, width,
+    centile, extremes, median, round_down, round_up, sorted, stratified, width,
 };
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
@@ -9,7 +9,7 @@ use apperception_core::laws::Limits;
 
 /// Whether the values keep to one range, so that the future may be held to it.
 pub fn is_steady(values: &[f32], resolution: f32) -> bool {
-    let sample = sorted(spread(values.len(), tuning::SAMPLED_ROWS).map(|at| values[at]));
+    let sample = sorted(stratified(values.len(), tuning::SAMPLED_ROWS).map(|at| values[at]));
     let (Some(low), Some(high)) = (centile(&sample, 5), centile(&sample, 95)) else { return false };
     if high - low <= resolution {
         return true;
@@ -21,26 +21,26 @@ pub fn is_steady(values: &[f32], resolution: f32) -> bool {
     sides.dedup();
     // Noise crosses a narrow range often while the range itself moves, so the quarters must agree too.
     let quarters = values.chunks(values.len().div_ceil(4)).map(extremes);
-    let shared = quarters.fold(Limits::ANY, |all, own| Limits {
-        low: all.low.max(own.low),
-        high: all.high.min(own.high),
+    let shared = quarters.fold(Limits::ANY, |all, quarter| Limits {
+        low: all.low.max(quarter.low),
+        high: all.high.min(quarter.high),
     });
     sides.len() > tuning::LEAST_TRAVERSALS && width(shared) >= third && !wanders(values)
 }
 
 /// Whether values get further apart the longer one waits, as a random walk's do: a variogram with no sill.
 fn wanders(values: &[f32]) -> bool {
-    let apart = |shares: [usize; 3]| {
-        let squares = shares.into_iter().flat_map(|share| {
+    // The lags are these fractions of the log. They are primes, so that no period fits them all.
+    let sum_of_squares = |shares: [usize; 3]| {
+        let steps = shares.into_iter().flat_map(|share| {
             let lag = values.len() / share;
-            spread(values.len() - lag, tuning::SAMPLED_ROWS)
+            stratified(values.len() - lag, tuning::SAMPLED_ROWS)
                 .map(move |at| values[at + lag] - values[at])
         });
-        squares
-            .map(|step| step * step)
-            .fold((0.0, 0.0), |all, square| (all.0 + square, all.1 + 1.0))
+        steps.fold((0.0, 0.0), |(sum, count), step| (sum + step * step, count + 1.0))
     };
-    let ((far, far_count), (near, near_count)) = (apart([3, 5, 7]), apart([41, 53, 67]));
+    let (far, far_count) = sum_of_squares([3, 5, 7]);
+    let (near, near_count) = sum_of_squares([41, 53, 67]);
     far / far_count > tuning::WANDERING_RATIO * near / near_count
 }
 

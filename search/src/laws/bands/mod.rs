@@ -1,4 +1,7 @@
-//! Bands: limits on each number and on its rate, in the contexts that narrow them.
+//! Learns bands: limits on each number and on its rate, in the contexts that narrow them.
+//!
+//! [`contexts`] finds the contexts, [`settling`] how long a number takes to settle in one, and
+//! [`limits`] adds the margins.
 
 mod contexts;
 mod limits;
@@ -17,7 +20,7 @@ use apperception_core::laws::{
 use contexts::{Context, Sample};
 use limits::{is_steady, padded};
 use series::{count_visits, series};
-use settling::{ByAge, Yardstick};
+use settling::{Baseline, ByAge};
 
 /// Adds each numeric column's range and bands. `caution` scales each column's margins.
 pub fn fit(history: &History<'_>, effort: &Effort<'_>, caution: &[f32], set: &mut LawSet) {
@@ -27,7 +30,7 @@ pub fn fit(history: &History<'_>, effort: &Effort<'_>, caution: &[f32], set: &mu
     let fitted = workers::map(effort.threads, &columns, |&(column, numeric)| {
         let caution = caution[usize::from(column)];
         let mut fitter = Fitter { history, column, numeric, caution, laws: Vec::new() };
-        (fitter.fit(&sample), fitter.most_telling())
+        (fitter.fit(&sample), fitter.best_laws())
     });
     for ((column, _), (range, laws)) in columns.into_iter().zip(fitted) {
         set.columns[usize::from(column)].range = Some(range);
@@ -35,13 +38,25 @@ pub fn fit(history: &History<'_>, effort: &Effort<'_>, caution: &[f32], set: &mu
     }
 }
 
+/// Collects the bands of one column.
 struct Fitter<'a> {
     history: &'a History<'a>,
     column: u16,
     numeric: &'a Numeric<'a>,
     caution: f32,
-    /// Each band, with the bits that it saves over all its rows.
-    laws: Vec<(Law, f32)>,
+    laws: Vec<Scored>,
+}
+
+/// A band's law, and the bits that it saves over all its rows.
+struct Scored {
+    law: Law,
+    bits: f32,
+}
+
+/// A band, and the number of rows that it was fitted to.
+struct Fitted {
+    band: Band,
+    rows: usize,
 }
 
 /// What is measured: the level, or the rate over a span.
@@ -49,7 +64,7 @@ struct Fitter<'a> {
 struct Measure {
     span: Option<Micros>,
     resolution: f32,
-    yardstick: Yardstick,
+    baseline: Baseline,
     /// The width of its extremes over the whole log.
     width: f32,
 }
@@ -62,7 +77,7 @@ impl Fitter<'_> {
     /// Collects the bands, and returns the column's range.
     fn fit(&mut self, sample: &Sample<'_>) -> Limits {
         let level = self.measure(None);
-        let range = self.band(&[], level).map_or(Limits::ANY, |own| own.0.limits);
+        let range = self.band(&[], level).map_or(Limits::ANY, |fitted| fitted.band.limits);
         let tree = sample.tree(self.column, None, level.resolution);
         self.add_inner(&tree, level, width(range));
 
@@ -77,7 +92,8 @@ impl Fitter<'_> {
             let resolution = self.numeric.resolution / seconds(span);
             (span, sample.tree(self.column, Some(span), resolution))
         };
-        let best = spans.map(tree).into_iter().rev().max_by(|a, b| a.1.bits.total_cmp(&b.1.bits));
+        let trees = spans.map(tree).into_iter().rev();
+        let best = trees.max_by(|(_, tree), (_, other)| tree.bits.total_cmp(&other.bits));
         let before = self.laws.len();
         if let Some((span, tree)) = best.filter(|(_, tree)| !tree.inner.is_empty()) {
             self.add_inner(&tree, self.measure(Some(span)), f32::INFINITY);
@@ -96,7 +112,7 @@ impl Fitter<'_> {
         Measure {
             span,
             resolution,
-            yardstick: Yardstick::new(whole, resolution),
+            baseline: Baseline::new(whole, resolution),
             width: width(whole),
         }
     }
@@ -105,41 +121,41 @@ impl Fitter<'_> {
     fn add_inner(&mut self, context: &Context, measure: Measure, outer: f32) {
         for inner in &context.inner {
             let before = self.laws.len();
-            let own =
+            let inner_width =
                 self.add(&inner.conditions, measure, outer.min(measure.width / tuning::NARROWING));
             let added = self.laws.len() - before;
-            self.add_inner(inner, measure, own.unwrap_or(outer));
+            self.add_inner(inner, measure, inner_width.unwrap_or(outer));
             // A band that is split into bands for each of its cases says nothing more.
             let parts = &self.laws[before + added..];
-            let is_part = |own: &&(Law, f32)| own.0.conditions.len() <= inner.conditions.len() + 1;
+            let is_part = |part: &&Scored| part.law.conditions.len() <= inner.conditions.len() + 1;
             if added == 1
                 && inner.inner.len() > 1
                 && parts.iter().filter(is_part).count() == inner.inner.len()
             {
-                let (_, bits) = self.laws.remove(before);
+                let Scored { bits, .. } = self.laws.remove(before);
                 self.laws[before..]
                     .iter_mut()
-                    .for_each(|part| part.1 += bits / inner.inner.len() as f32);
+                    .for_each(|part| part.bits += bits / inner.inner.len() as f32);
             }
         }
     }
 
     /// Adds a band if it is much narrower than `outer`, and returns its width.
     fn add(&mut self, conditions: &[Condition], measure: Measure, outer: f32) -> Option<f32> {
-        let (mut band, mut rows) = self.band(conditions, measure)?;
-        let own = width(band.limits);
-        if own > tuning::NARROWING * outer || !own.is_finite() {
+        let Fitted { mut band, mut rows } = self.band(conditions, measure)?;
+        let band_width = width(band.limits);
+        if band_width > tuning::NARROWING * outer || !band_width.is_finite() {
             return None;
         }
         // The tree's earlier splits may have nothing to do with this case.
         let mut conditions = conditions.to_vec();
         for at in (0..conditions.len().saturating_sub(1)).rev() {
             let fewer = [&conditions[..at], &conditions[at + 1..]].concat();
-            let is_as_good = |wider: &(Band, usize)| {
-                width(wider.0.limits) <= tuning::AS_NARROW * own && wider.1 >= rows
+            let is_as_good = |wider: &Fitted| {
+                width(wider.band.limits) <= tuning::AS_NARROW * band_width && wider.rows >= rows
             };
             if let Some(wider) = self.band(&fewer, measure).filter(is_as_good) {
-                (band, rows, conditions) = (wider.0, wider.1, fewer);
+                (band, rows, conditions) = (wider.band, wider.rows, fewer);
             }
         }
         if let Some(span) = measure.span {
@@ -147,32 +163,30 @@ impl Fitter<'_> {
             let points = series(self.history, self.column, &conditions, None);
             let settled = points.iter().filter(|point| point.age >= band.settling);
             let levels = settled.map(|point| point.value).fold(EMPTY, widened);
-            if own * seconds(span) > tuning::NARROWING * width(levels) {
+            if band_width * seconds(span) > tuning::NARROWING * width(levels) {
                 return None;
             }
         }
         let law = Law { conditions: Conditions::new(&conditions)?, claim: Claim::Band(band) };
-        if self.laws.iter().all(|known| known.0 != law) {
-            self.laws.push((
-                law,
-                rows as f32 * libm::log2f(outer.min(2.0 * measure.width).max(own) / own),
-            ));
+        if self.laws.iter().all(|known| known.law != law) {
+            let narrowing = outer.min(2.0 * measure.width).max(band_width) / band_width;
+            self.laws.push(Scored { law, bits: rows as f32 * libm::log2f(narrowing) });
         }
-        Some(own)
+        Some(band_width)
     }
 
     /// The bands that save most, in their order. A person must be able to read them all.
-    fn most_telling(self) -> Vec<Law> {
-        let rank = |bits: f32| self.laws.iter().filter(|other| other.1 > bits).count();
+    fn best_laws(self) -> Vec<Law> {
+        let rank = |bits: f32| self.laws.iter().filter(|other| other.bits > bits).count();
         self.laws
             .iter()
-            .filter(|own| rank(own.1) < tuning::MOST_BANDS_A_COLUMN)
-            .map(|own| own.0)
+            .filter(|scored| rank(scored.bits) < tuning::MOST_BANDS_A_COLUMN)
+            .map(|scored| scored.law)
             .collect()
     }
 
-    /// The band of a context and its number of rows, if the number is steady there and has been seen there often enough.
-    fn band(&self, conditions: &[Condition], measure: Measure) -> Option<(Band, usize)> {
+    /// The band of a context, if the number is steady there and has been seen there often enough.
+    fn band(&self, conditions: &[Condition], measure: Measure) -> Option<Fitted> {
         let mut points = series(self.history, self.column, conditions, measure.span);
         let (mut settling, mut share) = (0, tuning::WIDTH_PAD);
         if !conditions.is_empty() {
@@ -181,7 +195,7 @@ impl Fitter<'_> {
             for point in &points {
                 by_age.add(point.value, (point.age / tick).try_into().unwrap_or(u32::MAX));
             }
-            let seen = by_age.best(measure.yardstick).ticks.saturating_mul(tick);
+            let seen = by_age.best(measure.baseline).ticks.saturating_mul(tick);
             let padded = ((seen as f64 * tuning::SETTLING_MARGIN) as Micros).max(tick);
             let step = time_step(padded / 4);
             settling = padded.div_ceil(step).saturating_mul(step);
@@ -198,6 +212,7 @@ impl Fitter<'_> {
         let is_usable =
             width(extremes(&values)).is_finite() && is_steady(&values, measure.resolution);
         let limits = is_usable.then(|| padded(&values, share, measure.resolution, self.caution))?;
-        Some((Band { column: self.column, settling, limits, span: measure.span }, values.len()))
+        let band = Band { column: self.column, settling, limits, span: measure.span };
+        Some(Fitted { band, rows: values.len() })
     }
 }

@@ -1,4 +1,4 @@
-//! What a band is compared with in a log: the levels or rates of a number while conditions hold.
+//! Extracts from a log what a band is compared with: a number's levels or rates while conditions hold.
 
 use crate::laws::history::{History, Row};
 use crate::laws::spans::{Span, overlaps, spans};

@@ -4,14 +4,14 @@ use crate::laws::numbers::{EMPTY, widened, width};
 use crate::tuning::laws::{self as tuning, SETTLING_STEPS};
 use apperception_core::laws::{Limits, Micros};
 
-/// The scale against which limits count as narrow.
+/// A number's whole range and finest useful width, against which limits count as narrow.
 #[derive(Clone, Copy)]
-pub struct Yardstick {
+pub struct Baseline {
     whole: f32,
     finest: f32,
 }
 
-impl Yardstick {
+impl Baseline {
     pub fn new(whole: Limits, resolution: f32) -> Self {
         let finest = resolution.max(width(whole) * tuning::FINEST_SHARE).max(f32::MIN_POSITIVE);
         Self { whole: width(whole) + finest, finest }
@@ -23,7 +23,7 @@ impl Yardstick {
     }
 }
 
-/// The count and the extremes of some values, by the doubling step of their age.
+/// The count and the extremes of some values, in bins by their age: 0, 1, 2 to 3, 4 to 7 ticks, and so on.
 #[derive(Clone, Copy)]
 pub struct ByAge([(u32, Limits); SETTLING_STEPS]);
 
@@ -45,12 +45,13 @@ impl ByAge {
         (*count, *limits) = (*count + 1, widened(*limits, value));
     }
 
-    pub fn best(&self, yardstick: Yardstick) -> Settling {
+    pub fn best(&self, baseline: Baseline) -> Settling {
         let (mut best, mut count, mut limits) = (Settling::default(), 0, EMPTY);
-        for (step, own) in self.0.iter().enumerate().rev().filter(|(_, own)| own.0 > 0) {
-            count += own.0;
-            limits = widened(widened(limits, own.1.low), own.1.high);
-            let bits = count as f32 * yardstick.bits(limits);
+        let bins = self.0.iter().enumerate().rev();
+        for (step, &(rows, extremes)) in bins.filter(|&(_, &(rows, _))| rows > 0) {
+            count += rows;
+            limits = widened(widened(limits, extremes.low), extremes.high);
+            let bits = count as f32 * baseline.bits(limits);
             if bits >= best.bits {
                 best = Settling { ticks: (1 << step) / 2, rows: count, bits };
             }

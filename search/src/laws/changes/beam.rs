@@ -7,7 +7,7 @@ use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 
-/// A law in the making.
+/// A law that the beam may extend, with the parts of the waits in which it is enabled.
 struct Node {
     draft: Draft,
     fit: Fit,
@@ -77,9 +77,9 @@ fn best_law(
         }
         extensions.sort_by(|a, b| b.fit.savings.total_cmp(&a.fit.savings));
         match beam[0].draft.len() {
-            0 => pool = extensions.iter().map(|own| own.candidate).collect(),
+            0 => pool = extensions.iter().map(|longer| longer.candidate).collect(),
             length => {
-                extensions.retain(|own| own.fit.savings > beam[own.parent].fit.savings);
+                extensions.retain(|longer| longer.fit.savings > beam[longer.parent].fit.savings);
                 if length == 1 {
                     thin_counts(scorer, &mut pool, &extensions);
                 }
@@ -87,10 +87,10 @@ fn best_law(
         }
         // Equal savings mean the same law in other words.
         extensions.dedup_by(|a, b| a.fit.savings == b.fit.savings);
-        let grow = |own: Extension| {
+        let grow = |extension: Extension| {
             let mut pieces = Vec::new();
-            Waits::narrow(&beam[own.parent].pieces, spans(own.candidate), &mut pieces);
-            Node { draft: own.draft, fit: own.fit, pieces }
+            Waits::narrow(&beam[extension.parent].pieces, spans(extension.candidate), &mut pieces);
+            Node { draft: extension.draft, fit: extension.fit, pieces }
         };
         beam = varied(scorer, extensions).into_iter().map(grow).collect();
         if let Some(top) = beam.first().filter(|top| top.fit.savings > best.fit.savings) {
@@ -113,10 +113,10 @@ fn varied(scorer: &Scorer<'_>, extensions: Vec<Extension>) -> Vec<Extension> {
         if kept.len() >= tuning::BEAM_WIDTH && extension.draft.len() > 1 {
             break;
         }
-        let own = columns(&extension.draft);
+        let read = columns(&extension.draft);
         // The value that a column comes from says little alone, but many laws start with it.
-        if !seen.contains(&own) && (kept.len() < tuning::BEAM_WIDTH || own == from_state) {
-            seen.push(own);
+        if !seen.contains(&read) && (kept.len() < tuning::BEAM_WIDTH || read == from_state) {
+            seen.push(read);
             kept.push(extension);
         }
     }
@@ -126,7 +126,7 @@ fn varied(scorer: &Scorer<'_>, extensions: Vec<Extension>) -> Vec<Extension> {
 /// Counts far outnumber the other candidates, so only those that have helped most stay in the pool.
 fn thin_counts(scorer: &Scorer<'_>, pool: &mut Vec<u16>, ranked: &[Extension]) {
     let is_count = |at: &u16| scorer.candidates[usize::from(*at)].condition.count().is_some();
-    let helpful = ranked.iter().map(|own| own.candidate).filter(is_count);
+    let helpful = ranked.iter().map(|extension| extension.candidate).filter(is_count);
     let helpful: Vec<_> = helpful.take(tuning::KEPT_COUNTS).collect();
     pool.retain(|at| !is_count(at) || helpful.contains(at));
 }

@@ -1,7 +1,7 @@
 //! The conditions that are worth trying for one change: values, thresholds and counts.
 
 use crate::laws::history::{History, Numeric, Row};
-use crate::laws::numbers::{centile, median, sorted, spread};
+use crate::laws::numbers::{centile, median, sorted, stratified};
 use crate::laws::spans::{Span, spans, tallies};
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
@@ -22,25 +22,25 @@ pub struct Candidate {
 pub fn candidates(history: &History<'_>, change: Change, related: &[u16]) -> Vec<Candidate> {
     let events = history.rows_of(change);
     let events: Vec<_> =
-        spread(events.len(), tuning::SCREENED_EVENTS).map(|at| events[at]).collect();
+        stratified(events.len(), tuning::SCREENED_EVENTS).map(|at| events[at]).collect();
     let (mut conditions, mut counted) = (Vec::new(), Vec::new());
     for &column in [change.column].iter().chain(related) {
         if let Some(numeric) = history.numeric(column) {
             conditions.extend(thresholds(column, numeric, &events));
         }
-        let values = history.discrete(column).map_or(&[][..], |own| &own.values);
+        let values = history.discrete(column).map_or(&[][..], |track| &track.values);
         // With two values, "is not" is "is", and the change's own column can only have the other.
         let is_binary = values.len() <= 2;
-        for own in values.iter().filter(|own| own.change != change) {
+        for other in values.iter().map(|value| value.change).filter(|&other| other != change) {
             if column != change.column || !is_binary {
-                conditions.push(Condition::Is(own.change));
+                conditions.push(Condition::Is(other));
             }
             if values.len() - usize::from(column == change.column) > 2 {
-                conditions.push(Condition::IsNot(own.change));
+                conditions.push(Condition::IsNot(other));
             }
         }
-        let recurring = values.iter().filter(|own| own.rows.len() >= tuning::LEAST_HITS);
-        counted.extend(recurring.map(|own| (own.change, is_binary)));
+        let recurring = values.iter().filter(|value| value.rows.len() >= tuning::LEAST_HITS);
+        counted.extend(recurring.map(|value| (value.change, is_binary)));
     }
     counted.truncate(tuning::COUNTED_CHANGES);
     for &(of, is_binary) in &counted {
@@ -65,7 +65,8 @@ pub fn candidates(history: &History<'_>, change: Change, related: &[u16]) -> Vec
         let is_read = |column: &u16| {
             condition.columns().contains(column) && history.discrete(*column).is_some()
         };
-        let reads = (0..).zip(related).filter(|own| is_read(own.1)).map(|(at, _)| 1 << at).sum();
+        let reads =
+            (0..).zip(related).filter(|(_, column)| is_read(column)).map(|(at, _)| 1 << at).sum();
         let spans = spans(history, condition, Some(change));
         Candidate { condition, spans, bits: bits + column_bits, bits_a_hit, reads }
     };
@@ -96,6 +97,7 @@ fn thresholds(column: u16, numeric: &Numeric<'_>, events: &[Row]) -> Vec<Conditi
     (0..found.len()).filter(|&at| is_new(at)).map(|at| found[at]).collect()
 }
 
+/// Whether the number steps in the very row of the change, which makes it an effect and no cause.
 fn jumps_with(numeric: &Numeric<'_>, events: &[Row]) -> bool {
     let step_into = |row: Option<usize>| {
         Some((numeric.readings[row?] - numeric.readings[row?.checked_sub(1)?]).abs())
@@ -110,7 +112,10 @@ fn jumps_with(numeric: &Numeric<'_>, events: &[Row]) -> bool {
 /// "Has reached n" and "is short of n", for the n at which the change nearly always comes.
 fn counts(history: &History<'_>, count: Count, change: Change, events: &[Row]) -> Vec<Condition> {
     let tallies = tallies(history, count, Some(change));
-    let tally_at = |&row: &Row| tallies[..tallies.partition_point(|own| own.0 <= row)].last()?.1;
+    let tally_at = |&row: &Row| {
+        let &(_, tally) = tallies[..tallies.partition_point(|&(from, _)| from <= row)].last()?;
+        tally
+    };
     let mut at_events: Vec<_> = events.iter().filter_map(tally_at).collect();
     at_events.sort_unstable();
     let mut found = Vec::new();
@@ -124,7 +129,7 @@ fn counts(history: &History<'_>, count: Count, change: Change, events: &[Row]) -
     }
     found.dedup();
     // A limit is believed only if changes often come right at it.
-    let is_reached = tallies.iter().any(|own| own.1 > Some(most));
+    let is_reached = tallies.iter().any(|&(_, tally)| tally > Some(most));
     if is_reached && centile(&at_events, 90) == Some(most) {
         found.push(Condition::Short(count, most + 1));
     }

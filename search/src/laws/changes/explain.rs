@@ -1,6 +1,6 @@
-//! The rival explanations of one change.
+//! Searches for the laws of one change, and for alternatives that rest on no cause in the same row.
 
-use super::anneal::{Memo, anneal};
+use super::anneal::{RunCache, anneal};
 use super::beam::cover;
 use super::candidates::candidates;
 use super::score::Scorer;
@@ -26,12 +26,12 @@ pub struct Explanation {
 }
 
 /// The best explanation, then others that do without its same-row causes, in case those form a
-/// circle. The last needs nothing.
+/// cycle. The last needs nothing.
 pub fn explanations(
     history: &History<'_>,
     screen: &Screen<'_>,
     change: Change,
-    dice: &mut Rng,
+    rng: &mut Rng,
     budget: &mut Budget<'_>,
 ) -> Vec<Explanation> {
     let events = history.rows_of(change);
@@ -41,33 +41,33 @@ pub fn explanations(
     let waits = Waits::new(history, change);
     let related = screen.related(change.column, events);
     let mut scorer = Scorer::new(&waits, candidates(history, change, &related), related);
-    let (mut found, mut memo) = (Vec::new(), Memo::default());
+    let (mut found, mut cache) = (Vec::new(), RunCache::default());
     for round in 1..=tuning::BANNING_ROUNDS {
         let start = cover(&scorer, budget);
-        let drafts = anneal(&scorer, start, &mut memo, dice, budget);
-        let worth = memo.worth(&scorer, &drafts);
-        if worth.bits <= 0.0 {
+        let drafts = anneal(&scorer, start, &mut cache, rng, budget);
+        let score = cache.score(&scorer, &drafts);
+        if score.bits <= 0.0 {
             break;
         }
-        let mut own = Explanation {
-            savings: worth.bits,
-            is_complete: worth.is_complete,
+        let mut explanation = Explanation {
+            savings: score.bits,
+            is_complete: score.is_complete,
             ..Explanation::default()
         };
         let (mut explained, mut causes) = (scorer.nothing_explained(), 0);
         for draft in &drafts {
-            let (needs, columns) = scorer.needs(draft, memo.runs(draft), &explained);
-            scorer.mark(draft, memo.runs(draft), &mut explained);
+            let (needs, columns) = scorer.needs(draft, cache.runs(draft), &explained);
+            scorer.mark(draft, cache.runs(draft), &mut explained);
             causes |= columns;
-            own.needs.extend(needs);
-            own.laws.push(
+            explanation.needs.extend(needs);
+            explanation.laws.push(
                 draft.iter().map(|&at| scorer.candidates[usize::from(at)].condition).collect(),
             );
         }
-        if causes != 0 && !own.is_complete {
-            own.savings *= tuning::PARTIAL_SAME_ROW_WORTH;
+        if causes != 0 && !explanation.is_complete {
+            explanation.savings *= tuning::PARTIAL_SAME_ROW_WORTH;
         }
-        found.push(own);
+        found.push(explanation);
         if causes == 0 {
             return found;
         }

@@ -1,4 +1,7 @@
-//! Picks one explanation for each change, so that most is saved and none rest on each other.
+//! Picks one explanation for each change, so that most bits are saved and same-row causes form no cycle.
+//!
+//! A greedy pass settles most logs. Where it had to refuse an explanation, SAT picks again within each
+//! strongly connected component of the graph of causes.
 
 use super::explain::Explanation;
 use alloc::vec;
@@ -8,7 +11,7 @@ use apperception_core::laws::Change;
 use apperception_solver_bridge::{Candidate, Selection, Solver};
 
 /// One change's explanations, of which the last needs nothing.
-pub struct Rivals {
+pub struct Alternatives {
     pub change: Change,
     pub explanations: Vec<Explanation>,
 }
@@ -23,12 +26,14 @@ pub struct Pick {
 }
 
 impl Pick {
-    /// Gives the changes that stand to gain most their best explanation that closes no circle.
-    pub fn greedy(all: &[Rivals]) -> Self {
-        let index = |change: &Change| all.iter().position(|rivals| rivals.change == *change);
-        let indices = |own: &Explanation| own.needs.iter().filter_map(index).collect();
-        let needs = all.iter().map(|own| own.explanations.iter().map(indices).collect()).collect();
-        let chosen = all.iter().map(|own| own.explanations.len() - 1).collect();
+    /// Gives the changes that stand to gain most their best explanation that closes no cycle.
+    pub fn greedy(all: &[Alternatives]) -> Self {
+        let index = |change: &Change| all.iter().position(|entry| entry.change == *change);
+        let indices =
+            |explanation: &Explanation| explanation.needs.iter().filter_map(index).collect();
+        let needs =
+            all.iter().map(|entry| entry.explanations.iter().map(indices).collect()).collect();
+        let chosen = all.iter().map(|entry| entry.explanations.len() - 1).collect();
         let mut pick = Self { chosen, is_proved: true, needs };
         let savings = |change: usize, at: usize| all[change].explanations[at].savings;
         let mut offers = Vec::new();
@@ -38,12 +43,12 @@ impl Pick {
                 (0..last).map(|at| (savings(change, at) - savings(change, last), change, at)),
             );
         }
-        offers.sort_by(|a, b| b.0.total_cmp(&a.0));
+        offers.sort_by(|(gain, ..), (other_gain, ..)| other_gain.total_cmp(gain));
         for (_, change, at) in offers {
             if savings(change, at) <= savings(change, pick.chosen[change]) {
                 continue;
             }
-            let chosen_needs = |own: usize| pick.needs[own][pick.chosen[own]].iter().copied();
+            let chosen_needs = |cause: usize| pick.needs[cause][pick.chosen[cause]].iter().copied();
             if reached(&pick.needs[change][at], chosen_needs, all.len())[change] {
                 pick.is_proved = false;
             } else {
@@ -54,9 +59,9 @@ impl Pick {
     }
 
     /// Among explanations that save the same, prefers one that rests on first causes, so that changes
-    /// which come together all name the one that has a cause of its own.
-    pub fn shorten_chains(&mut self, all: &[Rivals]) {
-        for (change, Rivals { explanations, .. }) in all.iter().enumerate() {
+    /// which come together all name the one that has a cause of its change.
+    pub fn shorten_chains(&mut self, all: &[Alternatives]) {
+        for (change, Alternatives { explanations, .. }) in all.iter().enumerate() {
             let is_direct = |at: usize| {
                 self.needs[change][at]
                     .iter()
@@ -72,27 +77,30 @@ impl Pick {
         }
     }
 
-    /// Has SAT settle each tangle: a set of changes that could all come to rest on each other.
+    /// Has SAT settle each strongly connected component: changes that could all rest on each other.
     #[cfg(feature = "exact")]
-    pub fn prove(&mut self, all: &[Rivals], solver: Solver) {
+    pub fn prove(&mut self, all: &[Alternatives], solver: Solver) {
         if core::mem::replace(&mut self.is_proved, true) {
             return;
         }
-        let any_needs = |own: usize| self.needs[own].iter().flatten().copied();
+        let any_needs = |change: usize| self.needs[change].iter().flatten().copied();
         let reach: Vec<_> =
-            (0..all.len()).map(|own| reached(&[own], any_needs, all.len())).collect();
+            (0..all.len()).map(|change| reached(&[change], any_needs, all.len())).collect();
         for (first, reached) in reach.iter().enumerate() {
-            let tangle: Vec<_> =
+            let component: Vec<_> =
                 (0..all.len()).filter(|&other| reached[other] && reach[other][first]).collect();
-            if tangle[0] != first || tangle.len() == 1 {
+            if component[0] != first || component.len() == 1 {
                 continue;
             }
-            let groups: Vec<_> = tangle.iter().map(|&own| self.group(all, own, &tangle)).collect();
+            let groups: Vec<_> =
+                component.iter().map(|&change| self.group(all, change, &component)).collect();
             let found =
                 Selection::cheapest(&groups, solver, crate::tuning::laws::SELECTION_CONFLICTS);
             let proved = found.filter(|found| found.is_cheapest);
             self.is_proved &= proved.is_some();
-            for (&change, at) in tangle.iter().zip(proved.into_iter().flat_map(|own| own.chosen)) {
+            for (&change, at) in
+                component.iter().zip(proved.into_iter().flat_map(|found| found.chosen))
+            {
                 self.chosen[change] = at;
             }
         }
@@ -100,11 +108,11 @@ impl Pick {
 
     /// A change's explanations, priced in the whole bits that each saves less than the best.
     #[cfg(feature = "exact")]
-    fn group(&self, all: &[Rivals], change: usize, tangle: &[usize]) -> Vec<Candidate> {
-        let savings = all[change].explanations.iter().map(|own| own.savings);
+    fn group(&self, all: &[Alternatives], change: usize, component: &[usize]) -> Vec<Candidate> {
+        let savings = all[change].explanations.iter().map(|explanation| explanation.savings);
         let most = savings.clone().fold(0.0, f32::max);
         let candidate = |(savings, needs): (f32, &Vec<usize>)| {
-            let within = needs.iter().filter_map(|need| tangle.binary_search(need).ok());
+            let within = needs.iter().filter_map(|need| component.binary_search(need).ok());
             Candidate::new(libm::ceilf(most - savings) as u32, within.collect())
         };
         savings.zip(&self.needs[change]).map(candidate).collect()

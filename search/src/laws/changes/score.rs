@@ -1,4 +1,5 @@
-//! The bits that a list of laws saves in saying when a change happened.
+//! Scores a list of laws by minimum description length: the bits that it saves in saying when a
+//! change happened.
 //!
 //! With no law, the change may come in any tick of a wait, at one constant rate. A law confines it to
 //! the ticks in which the law has been enabled for at least its shortest delay. The laws of a list
@@ -34,10 +35,11 @@ pub struct Scorer<'a> {
     /// The related columns that may not explain a change in their own row.
     pub banned: u32,
     /// For each wait, the related columns that change in the row that ends it.
-    stirred: Vec<u32>,
+    changed_columns: Vec<u32>,
     /// What an occurrence costs with no law.
     free_bits: f32,
-    own_cause_bits: f32,
+    /// What a law with no condition pays in place of one.
+    timer_bits: f32,
     pub occurrences: usize,
 }
 
@@ -59,34 +61,35 @@ fn number_in(candidate: &Candidate) -> Option<u16> {
 impl<'a> Scorer<'a> {
     pub fn new(waits: &'a Waits<'a>, candidates: Vec<Candidate>, related: Vec<u16>) -> Self {
         let history = waits.history;
-        let stirred_at = |row| {
+        let changed_at = |row| {
             let changes = |column| {
-                let stay = history.discrete(column).map(|own| own.stay_at(row));
+                let stay = history.discrete(column).map(|track| track.stay_at(row));
                 stay.is_some_and(|stay| stay.is_change && stay.start == row)
             };
-            (0..).zip(&related).filter(|own| changes(*own.1)).map(|(at, _)| 1 << at).sum()
+            (0..).zip(&related).filter(|&(_, &column)| changes(column)).map(|(at, _)| 1 << at).sum()
         };
-        let stirred = waits.events.iter().map(|event| event.map_or(0, stirred_at)).collect();
+        let changed_columns =
+            waits.events.iter().map(|event| event.map_or(0, changed_at)).collect();
         let runs = waits.runs_of(&[]);
         let occurrences = waits.events.iter().flatten().count();
         let chances: f32 = runs.iter().map(|run| run.ticks.max(1.0)).sum();
         let free_bits = choice_bits(occurrences as f32, chances) / occurrences as f32;
-        let own_cause_bits = tuning::LITERAL_BITS + libm::log2f(history.tracks.len() as f32);
+        let timer_bits = tuning::LITERAL_BITS + libm::log2f(history.tracks.len() as f32);
         Self {
             waits,
             candidates,
             related,
             banned: 0,
-            stirred,
+            changed_columns,
             free_bits,
-            own_cause_bits,
+            timer_bits,
             occurrences,
         }
     }
 
     /// A flag for each wait, none of which is explained yet.
     pub fn nothing_explained(&self) -> Vec<bool> {
-        vec![false; self.stirred.len()]
+        vec![false; self.changed_columns.len()]
     }
 
     fn parts<'b>(&'b self, draft: &'b Draft) -> impl Iterator<Item = &'b Candidate> {
@@ -99,7 +102,7 @@ impl<'a> Scorer<'a> {
 
     /// Of the columns in `reads`, those on whose change in the same row this run rests.
     fn rests_on(&self, run: &Run, reads: u32) -> u32 {
-        if run.start == run.end { self.stirred[run.wait as usize] & reads } else { 0 }
+        if run.start == run.end { self.changed_columns[run.wait as usize] & reads } else { 0 }
     }
 
     fn explains(&self, run: &Run, reads: u32, explained: &[bool]) -> bool {
@@ -115,7 +118,7 @@ impl<'a> Scorer<'a> {
         for run in runs.iter().filter(|run| run.is_sure && self.explains(run, reads, explained)) {
             hits += 1;
             delays += run.ticks;
-            coincident += usize::from(self.stirred[run.wait as usize] & reads != 0);
+            coincident += usize::from(self.changed_columns[run.wait as usize] & reads != 0);
             earliest = earliest.min(run.ticks);
         }
         let (length, bits_a_hit) = self.price(draft);
@@ -139,13 +142,13 @@ impl<'a> Scorer<'a> {
     /// A law's length, and its charge for each change that it explains.
     fn price(&self, draft: &Draft) -> (f32, f32) {
         // With no condition a law runs from the column's own last change, which is a cause like any other.
-        let own_cause = [(self.own_cause_bits, tuning::OWN_CAUSE_BITS_A_HIT)]
-            .into_iter()
-            .filter(|_| draft.is_empty());
-        let parts = self.parts(draft).map(|part| (part.bits, part.bits_a_hit)).chain(own_cause);
-        parts.fold((tuning::LAW_BITS, tuning::LAW_BITS_A_HIT), |all, own| {
-            (all.0 + own.0, all.1 + own.1)
-        })
+        let timer =
+            [(self.timer_bits, tuning::TIMER_BITS_A_HIT)].into_iter().filter(|_| draft.is_empty());
+        let parts = self.parts(draft).map(|part| (part.bits, part.bits_a_hit)).chain(timer);
+        parts.fold(
+            (tuning::LAW_BITS, tuning::LAW_BITS_A_HIT),
+            |(length, charge), (bits, bits_a_hit)| (length + bits, charge + bits_a_hit),
+        )
     }
 
     /// Such a law fits the few readings at which the change came, and leaves no room for margins.
@@ -170,7 +173,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// The savings of a whole list, in which laws that do not pay explain nothing.
-    pub fn worth<'r>(&self, laws: impl Iterator<Item = (&'r Draft, &'r [Run])>) -> Worth {
+    pub fn score<'r>(&self, laws: impl Iterator<Item = (&'r Draft, &'r [Run])>) -> Score {
         let mut explained = self.nothing_explained();
         let (mut savings, mut covered) = (0.0, 0);
         for (draft, runs) in laws {
@@ -185,7 +188,7 @@ impl<'a> Scorer<'a> {
         let is_complete = covered == self.occurrences;
         let coverage = covered as f32 / self.occurrences as f32;
         let share = tuning::PARTIAL_WORTH + tuning::COVERAGE_WORTH * coverage;
-        Worth { bits: if is_complete { savings } else { savings * share }, is_complete }
+        Score { bits: if is_complete { savings } else { savings * share }, is_complete }
     }
 
     /// The changes in the same row on which a law rests, and their columns as bits.
@@ -194,8 +197,8 @@ impl<'a> Scorer<'a> {
         for run in runs.iter().filter(|run| self.explains(run, reads, explained)) {
             let columns = self.rests_on(run, reads);
             all |= columns;
-            for (_, &column) in (0..).zip(&self.related).filter(|own| columns >> own.0 & 1 == 1) {
-                let stay = self.waits.history.discrete(column).map(|own| own.stay_at(run.end));
+            for (_, &column) in (0..).zip(&self.related).filter(|(at, _)| columns >> at & 1 == 1) {
+                let stay = self.waits.history.discrete(column).map(|track| track.stay_at(run.end));
                 let change = stay.map(|stay| Change { column, value: stay.value });
                 changes.extend(change.filter(|change| !changes.contains(change)));
             }
@@ -204,8 +207,9 @@ impl<'a> Scorer<'a> {
     }
 }
 
+/// What a whole list of laws saves.
 #[derive(Clone, Copy)]
-pub struct Worth {
+pub struct Score {
     pub bits: f32,
     /// Whether every occurrence is explained.
     pub is_complete: bool,

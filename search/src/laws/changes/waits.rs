@@ -1,4 +1,5 @@
-//! The stretches in which a column lacks a value, and the runs in which a law is enabled.
+//! Finds the *waits* of a change, in which its column lacks the value, and the *runs* within them in
+//! which a law is enabled.
 //!
 //! Invariant: a [`Run`] starts and ends on the rows at which core's monitor starts and stops the
 //! law's clock. A wait includes the row of its change, so that a law which becomes enabled only in
@@ -41,7 +42,7 @@ pub struct Waits<'a> {
 impl<'a> Waits<'a> {
     pub fn new(history: &'a History<'a>, change: Change) -> Self {
         let mut waits = Self { history, change, whole: Vec::new(), events: Vec::new() };
-        let stays = history.discrete(change.column).map_or(&[][..], |own| &own.stays);
+        let stays = history.discrete(change.column).map_or(&[][..], |track| &track.stays);
         let mut open = None;
         for stay in stays {
             let has_value = stay.value == change.value;

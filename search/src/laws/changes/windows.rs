@@ -1,4 +1,4 @@
-//! Gives laws their windows and their thresholds' margins, wide enough for what the log did not show.
+//! Fits each law's window of time and the margins of its thresholds, wide enough for a longer log.
 
 use super::explain::Explanation;
 use super::waits::{Run, Waits};
@@ -8,13 +8,13 @@ use alloc::vec;
 use alloc::vec::Vec;
 use apperception_core::laws::{Claim, Condition, Conditions, Law, Micros, Window};
 
-pub struct Calibration<'a> {
+pub struct WindowFitter<'a> {
     pub waits: &'a Waits<'a>,
     /// The factor on every margin.
     pub caution: f32,
 }
 
-/// A threshold's two readings. Noise or a coarse gauge blurs where the machine really switches.
+/// A threshold moved each way, since noise or a coarse gauge blurs where the machine really switches.
 struct Margins {
     /// Holds wherever the change may come. `None` if that is everywhere.
     generous: Option<Condition>,
@@ -22,15 +22,16 @@ struct Margins {
     strict: Condition,
 }
 
-impl Calibration<'_> {
+impl WindowFitter<'_> {
     /// The laws of an explanation, and whether the change is free.
     pub fn laws(&self, explanation: &Explanation) -> (Vec<Law>, bool) {
         let mut explained = vec![false; self.waits.events.len()];
         let mut laws = Vec::new();
         for conditions in &explanation.laws {
             let runs = self.waits.runs_of(conditions);
-            let is_own = |run: &&Run| run.is_hit && run.is_sure && !explained[run.wait as usize];
-            let hits: Vec<_> = runs.iter().filter(is_own).copied().collect();
+            let is_its_hit =
+                |run: &&Run| run.is_hit && run.is_sure && !explained[run.wait as usize];
+            let hits: Vec<_> = runs.iter().filter(is_its_hit).copied().collect();
             if explanation.is_complete || hits.len() >= tuning::LEAST_HITS_IF_FREE {
                 self.add_laws(&self.needed(conditions, &runs), &runs, &hits, &mut laws);
             }
@@ -39,7 +40,8 @@ impl Calibration<'_> {
             }
         }
         let allows_all = |law: &Law| {
-            law.conditions.is_empty() && law.change().is_some_and(|own| own.1.earliest == 0)
+            law.conditions.is_empty()
+                && law.change().is_some_and(|(_, window)| window.earliest == 0)
         };
         let is_free = !explanation.is_complete || laws.iter().any(allows_all);
         if is_free {
@@ -67,17 +69,18 @@ impl Calibration<'_> {
             let claim = Claim::Change(self.waits.change, window);
             laws.extend(Conditions::new(conditions).map(|conditions| Law { conditions, claim }));
         };
-        let margins: Vec<_> = conditions.iter().map(|&own| self.margins(own, hits)).collect();
-        let generous: Vec<_> = margins.iter().filter_map(|own| own.generous).collect();
-        let strict: Vec<_> = margins.iter().map(|own| own.strict).collect();
+        let margins: Vec<_> =
+            conditions.iter().map(|&condition| self.margins(condition, hits)).collect();
+        let generous: Vec<_> = margins.iter().filter_map(|margins| margins.generous).collect();
+        let strict: Vec<_> = margins.iter().map(|margins| margins.strict).collect();
         if generous == strict {
             // Rounding may have moved a threshold a little.
             let runs = self.waits.runs_of(&generous);
-            let is_own = |run: &&Run| {
+            let is_its_hit = |run: &&Run| {
                 run.is_hit && hits.binary_search_by_key(&run.wait, |hit| hit.wait).is_ok()
             };
             let hits: Vec<_> =
-                runs.iter().filter(is_own).filter(|run| run.is_sure).copied().collect();
+                runs.iter().filter(is_its_hit).filter(|run| run.is_sure).copied().collect();
             return add(&generous, self.window(&runs, &hits).unwrap_or(window));
         }
         add(&generous, Window { earliest: 0, latest: None });
@@ -119,7 +122,7 @@ impl Calibration<'_> {
         let by_spread = (most - least) * self.spread_share(hits.len());
         let tail = |from_end: &[f32]| {
             let count = tuning::TAIL_HITS.min(from_end.len() / 2);
-            let excess = from_end[..count].iter().map(|own| (own - from_end[count]).abs());
+            let excess = from_end[..count].iter().map(|delay| (delay - from_end[count]).abs());
             excess.sum::<f32>() / count.max(1) as f32
         };
         let pad = |end: f32, tail: f32| {
@@ -180,7 +183,7 @@ impl Calibration<'_> {
         let generous = round_up(threshold.max(edge + margin), margin);
         let range = centile(&numeric.sample, 100)
             .zip(centile(&numeric.sample, 0))
-            .map_or(0.0, |own| own.0 - own.1);
+            .map_or(0.0, |(highest, lowest)| highest - lowest);
         let beyond = margin
             .max(range * (tuning::STRICT_PAD / hits.len() as f32).min(tuning::WIDEST_STRICT_PAD));
         let ever_fails = numeric.sample.iter().any(|&reading| sign * reading >= generous);
