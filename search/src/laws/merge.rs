@@ -1,7 +1,7 @@
 //! Adds to an earlier theory the columns, values and laws that a new log needs, and keeps the rest.
 
 use super::replay::alarms;
-use super::{Log, LogError};
+use super::{Log, LogError, kinds};
 use alloc::vec::Vec;
 use apperception_core::laws::{AlarmKind, Change, Law, LawSet, Laws, Value};
 
@@ -20,10 +20,7 @@ pub fn merge(log: &Log<'_>, earlier: &Laws<'_>, fresh: &LawSet) -> Result<LawSet
     let new_values = fresh.values.iter().filter(|value| is_new(value.change));
     set.values = earlier.values.iter().chain(new_values).copied().collect();
     set.values.sort_by_key(|value| value.change.column);
-    let is_about_new = |law: &&Law| match law.change() {
-        Some((change, _)) => is_new(change),
-        None => usize::from(law.column()) >= earlier.columns.len(),
-    };
+    let is_about_new = |law: &&Law| kinds::is_about_new(law, earlier);
     set.laws = earlier.laws.iter().chain(fresh.laws.iter().filter(is_about_new)).copied().collect();
 
     let mut unexpected: Vec<Change> = Vec::new();

@@ -26,6 +26,7 @@ mod budget;
 mod changes;
 mod effort;
 mod history;
+mod kinds;
 mod log;
 mod merge;
 mod numbers;

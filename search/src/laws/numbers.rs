@@ -1,5 +1,6 @@
 //! Order statistics, and rounding to numbers that people can read.
 
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{Limits, Micros};
 
@@ -56,6 +57,25 @@ pub fn round_up(number: f32, slack: f32) -> f32 {
 
 pub fn round_down(number: f32, slack: f32) -> f32 {
     0.0 - round_up(-number, slack)
+}
+
+/// `limits`, moved past `seen` on each side where that lies outside.
+pub fn stretched(limits: Limits, seen: Limits) -> Limits {
+    let finite = [limits.low, limits.high].into_iter().filter(|end| end.is_finite());
+    let pad = tuning::REPAIR_PAD * width(finite.fold(seen, widened));
+    let pad = if pad.is_nan() { f32::INFINITY } else { pad };
+    Limits {
+        low: if seen.low < limits.low {
+            round_down(seen.low - pad, pad).min(seen.low)
+        } else {
+            limits.low
+        },
+        high: if seen.high > limits.high {
+            round_up(seen.high + pad, pad).max(seen.high)
+        } else {
+            limits.high
+        },
+    }
 }
 
 /// A step of at most `slack` to round a duration to: an hour, ten minutes, a minute or a power of ten.

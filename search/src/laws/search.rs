@@ -8,7 +8,7 @@ use super::effort::Effort;
 use super::history::History;
 use super::numbers::time_step;
 use super::timing::Timing;
-use super::{Log, LogError, bands, merge, replay};
+use super::{Log, LogError, bands, kinds, merge, replay};
 use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -155,7 +155,7 @@ impl<'a> LawSearch<'a> {
         let rare =
             history.changes().filter(|value| (1..tuning::LEAST_HITS).contains(&value.rows.len()));
         Ok(LawOutcome {
-            seen: laws.laws.iter().map(|law| replay::times_seen(&history, law)).collect(),
+            seen: laws.laws.iter().map(|law| kinds::times_seen(&history, law)).collect(),
             laws,
             rare: rare.map(|value| value.change).collect(),
             trial,

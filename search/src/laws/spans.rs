@@ -2,7 +2,8 @@
 
 use super::history::{History, Row};
 use alloc::vec::Vec;
-use apperception_core::laws::{Change, Condition, Count};
+use apperception_core::laws::exhaustive::Condition;
+use apperception_core::laws::{self, Change, Count};
 
 /// Rows in which something holds or, unless it is sure, may hold. Spans that touch form one run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,9 +33,14 @@ impl SpanBuilder {
 }
 
 /// The spans of a condition. A change cannot enable itself, so `target` takes effect a row late.
-pub fn spans(history: &History<'_>, condition: Condition, target: Option<Change>) -> Vec<Span> {
+pub fn spans(
+    history: &History<'_>,
+    condition: laws::Condition,
+    target: Option<Change>,
+) -> Vec<Span> {
     let mut builder = SpanBuilder { spans: Vec::new(), since: 0, truth: Some(false) };
     let known = |reading: f32, truth: bool| (!reading.is_nan()).then_some(truth);
+    let condition = condition.exhaustive();
     match condition {
         Condition::Is(Change { column, value }) | Condition::IsNot(Change { column, value }) => {
             let wanted = matches!(condition, Condition::Is(_));
@@ -59,7 +65,6 @@ pub fn spans(history: &History<'_>, condition: Condition, target: Option<Change>
                 builder.set(row, tally.map(|tally| (tally >= times) == wanted));
             }
         }
-        _ => builder.set(0, None),
     }
     builder.set(history.rows(), Some(false));
     builder.spans

@@ -5,7 +5,8 @@
 
 mod contexts;
 mod limits;
-pub mod series;
+pub mod repair;
+mod series;
 mod settling;
 
 use super::effort::Effort;

@@ -52,16 +52,7 @@ pub fn candidates(history: &History<'_>, change: Change, related: &[u16]) -> Vec
     }
     let column_bits = libm::log2f(history.tracks.len() as f32);
     let candidate = |condition: Condition| {
-        let (bits, bits_a_hit) = match condition {
-            Condition::Is(_) => (tuning::LITERAL_BITS, tuning::LITERAL_BITS_A_HIT),
-            Condition::IsNot(_) => {
-                (tuning::LITERAL_BITS + tuning::NEGATION_BITS, tuning::LITERAL_BITS_A_HIT)
-            }
-            Condition::Under(..) | Condition::AtLeast(..) => {
-                (tuning::THRESHOLD_BITS, tuning::THRESHOLD_BITS_A_HIT)
-            }
-            _ => (tuning::COUNT_BITS, tuning::COUNT_BITS_A_HIT),
-        };
+        let (bits, bits_a_hit) = price(condition);
         let is_read = |column: &u16| {
             condition.columns().contains(column) && history.discrete(*column).is_some()
         };
@@ -71,6 +62,21 @@ pub fn candidates(history: &History<'_>, change: Change, related: &[u16]) -> Vec
         Candidate { condition, spans, bits: bits + column_bits, bits_a_hit, reads }
     };
     conditions.into_iter().map(candidate).collect()
+}
+
+/// A condition's length in bits, and its charge for each change that its law explains.
+fn price(condition: Condition) -> (f32, f32) {
+    use apperception_core::laws::exhaustive::Condition as Kind;
+    match condition.exhaustive() {
+        Kind::Is(_) => (tuning::LITERAL_BITS, tuning::LITERAL_BITS_A_HIT),
+        Kind::IsNot(_) => {
+            (tuning::LITERAL_BITS + tuning::NEGATION_BITS, tuning::LITERAL_BITS_A_HIT)
+        }
+        Kind::Under(..) | Kind::AtLeast(..) => {
+            (tuning::THRESHOLD_BITS, tuning::THRESHOLD_BITS_A_HIT)
+        }
+        Kind::Reached(..) | Kind::Short(..) => (tuning::COUNT_BITS, tuning::COUNT_BITS_A_HIT),
+    }
 }
 
 /// Thresholds at the edges of what the number reads when the change comes, and a little further out,

@@ -10,9 +10,10 @@ mod beam;
 mod candidates;
 mod explain;
 mod pick;
+pub mod repair;
 mod score;
 mod screen;
-pub mod waits;
+mod waits;
 mod windows;
 
 use super::budget::Budget;
