@@ -183,3 +183,22 @@ impl<'a> Numeric<'a> {
         Self { readings, sample, resolution, noise }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::laws::testing::{TestLog, change, noise};
+
+    #[test]
+    fn the_noise_of_a_number_is_told_from_its_trend() {
+        let ramp = (0..5000).zip(noise(1, 5000)).map(|(row, noise)| row as f32 + 0.5 * noise);
+        let log = TestLog::default().numeric(&ramp.collect::<alloc::vec::Vec<_>>());
+        let noise = log.as_history(|history| history.numeric(0).unwrap().noise);
+        assert!((0.45..0.55).contains(&noise), "{noise}");
+    }
+
+    #[test]
+    fn a_value_that_follows_a_missing_reading_is_no_change() {
+        let log = TestLog::default().discrete(&[0.0, 1.0, 0.0, f32::NAN, 1.0, 0.0, 1.0]);
+        log.as_history(|history| assert_eq!(history.rows_of(change(0, 1)), [1, 6]));
+    }
+}

@@ -33,6 +33,8 @@ mod numbers;
 mod replay;
 mod search;
 mod spans;
+#[cfg(test)]
+mod testing;
 mod timing;
 mod workers;
 

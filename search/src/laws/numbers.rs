@@ -90,6 +90,14 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_stratified_sample_does_not_lock_onto_a_period() {
+        let mut phases: Vec<_> = stratified(1000, 100).map(|index| index % 10).collect();
+        phases.sort_unstable();
+        phases.dedup();
+        assert_eq!(phases.len(), 10);
+    }
+
+    #[test]
     fn rounding_goes_outwards_to_short_numbers() {
         assert_eq!((round_down(5.6321, 0.2), round_up(6.3127, 0.2)), (5.6, 6.4));
         assert_eq!((round_up(-1234.5, 30.0), round_up(1.5, 0.0)), (-1230.0, 1.5));

@@ -241,3 +241,24 @@ fn patience(history: &History<'_>, readings: &[f32]) -> Micros {
     let step = time_step(patience / 10);
     patience.div_ceil(step).saturating_mul(step)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{TestLog, follower, switch};
+
+    #[test]
+    fn the_trial_reports_what_only_the_end_of_the_log_does_and_the_laws_allow_it() {
+        let worked = switch(1, 200);
+        let lamp = follower(&worked, |nth| if nth < 160 { 10 } else { 20 });
+        TestLog::default().discrete(&worked).discrete(&lamp).as_log(|log| {
+            let outcome = LawSearch::new().run(log).unwrap();
+            let alarms = outcome.trial.unwrap().alarms;
+            assert_eq!(
+                alarms.iter().filter(|(_, alarm)| alarm.kind == AlarmKind::Late).count(),
+                40
+            );
+            assert_eq!(replay::alarms(log, &outcome.laws).unwrap(), []);
+        });
+    }
+}

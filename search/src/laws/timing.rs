@@ -40,3 +40,29 @@ impl Timing {
         self.tick.saturating_mul(tuning::SILENCE_TICKS).max(self.outage).max(least)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    use crate::laws::testing::TestLog;
+
+    fn timing_of(gap: impl Fn(Micros) -> Micros) -> Timing {
+        let mut log = TestLog::default().discrete(&[0.0; 1001]);
+        log.times = (0..=1000).map(|row| (0..row).map(&gap).sum()).collect();
+        log.as_log(Timing::of)
+    }
+
+    #[test]
+    fn a_periodic_log_may_drop_one_row_but_not_two() {
+        let Timing { tick, outage, .. } =
+            timing_of(|row| if row == 500 { 60 * SECOND } else { SECOND });
+        assert_eq!((tick, outage), (SECOND, 5 * SECOND / 2));
+    }
+
+    #[test]
+    fn a_log_that_is_written_on_change_may_be_quiet_for_far_longer_than_it_was() {
+        let Timing { tick, outage, .. } = timing_of(|row| (1 + row % 10 * 11) * SECOND);
+        assert_eq!((tick, outage), (SECOND, 400 * SECOND));
+    }
+}

@@ -8,6 +8,8 @@ mod limits;
 pub mod repair;
 mod series;
 mod settling;
+#[cfg(test)]
+mod tests;
 
 use super::effort::Effort;
 use super::history::{History, Numeric};

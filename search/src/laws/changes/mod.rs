@@ -13,6 +13,8 @@ mod pick;
 pub mod repair;
 mod score;
 mod screen;
+#[cfg(test)]
+mod tests;
 mod waits;
 mod windows;
 
