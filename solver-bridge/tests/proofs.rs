@@ -86,9 +86,15 @@ fn latent_objects_and_chosen_constraints_are_in_the_language() {
 }
 
 #[test]
-fn paths_find_rule_110_and_agree_with_the_whole_template_on_a_small_ring() {
+fn paths_find_rule_110_and_prove_it_cheapest() {
+    // The bound spares the descent through dearer theories, which the small rings below go through.
+    let found = lowest(&automaton(110, 11), RING, |question| question.below = Some(33_000));
+    assert_eq!(found, (Some(32), Scope::Paths(PredicateId(2))));
+}
+
+#[test]
+fn paths_agree_with_the_whole_template_on_a_small_ring() {
     let link = Scope::Paths(PredicateId(2));
-    assert_eq!(lowest(&automaton(110, 11), RING, |_| {}), (Some(32), link));
     let template = RING.replace(r#""s": 3"#, r#""s": 2"#);
     for rule in [60, 240, 12] {
         let (cost, scope) = lowest(&automaton(rule, 7), &template, |_| {});
