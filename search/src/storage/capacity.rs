@@ -87,7 +87,10 @@ impl Counts {
         };
         let declared = |id| {
             let mut declarations = declarations.clone();
-            let declares = |statement: &Statement| matches!(*statement, Statement::Unary(declared_id, _) | Statement::Binary(declared_id, ..) if declared_id == id);
+            let declares = |statement: &Statement| match *statement {
+                Statement::Unary(other, _) | Statement::Binary(other, ..) => other == id,
+                _ => false,
+            };
             declarations
                 .find(declares)
                 .and_then(shape)
