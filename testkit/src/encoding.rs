@@ -105,12 +105,18 @@ fn enumerate(
     let theories = starts.iter().flat_map(|starts| {
         rule_sets.iter().map(move |rules| [declarations, starts, rules].concat())
     });
-    Some(
-        theories
-            .filter_map(|theory| verdict(task, &theory).ok())
-            .map(|verdict| task.tolerance().objective(verdict.cost, verdict.misses))
-            .min(),
-    )
+    let mut lowest = None;
+    for theory in theories {
+        // Misses only add to the objective, so a theory whose cost alone is no lower needs no check.
+        let least = task.tolerance().objective(apperception_core::cost(&theory), 0);
+        if lowest.is_none_or(|lowest| least < lowest)
+            && let Ok(verdict) = verdict(task, &theory)
+        {
+            let objective = task.tolerance().objective(verdict.cost, verdict.misses);
+            lowest = Some(lowest.map_or(objective, |lowest| objective.min(lowest)));
+        }
+    }
+    Some(lowest)
 }
 
 /// The lowest objective that a prover finds before it proves that nothing is cheaper.
