@@ -38,11 +38,6 @@ pub struct OnlineStorage<'a> {
 
 impl<'a> OnlineStorage<'a> {
     /// Each buffer must be as long as [`OnlineLearner::storage_needed`] says.
-    ///
-    /// # Errors
-    ///
-    /// [`LearnError::StorageFull`] if a buffer is too short, and another [`LearnError`] if the
-    /// signature or the template is malformed or past the search's limits.
     pub fn new(
         words: &'a mut [u64],
         statements: &'a mut [Statement],
@@ -131,6 +126,11 @@ impl<'a> OnlineLearner<'a> {
     }
 
     /// A learner with no theory, which learns from the last `window` steps.
+    ///
+    /// # Errors
+    ///
+    /// [`LearnError::StorageFull`] if a buffer is too short, and another [`LearnError`] if the
+    /// signature or the template is malformed or past the search's limits.
     pub fn new(
         signature: &[Statement],
         window: usize,
