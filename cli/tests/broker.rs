@@ -46,9 +46,8 @@ impl Peer {
         std::thread::spawn(move || {
             for event in connection.iter().map_while(Result::ok) {
                 let _ = match event {
-                    Event::Incoming(Packet::Publish(own)) => {
-                        sender.send((own.topic, String::from_utf8_lossy(&own.payload).into()))
-                    }
+                    Event::Incoming(Packet::Publish(message)) => sender
+                        .send((message.topic, String::from_utf8_lossy(&message.payload).into())),
                     Event::Incoming(Packet::SubAck(_) | Packet::PubAck(_)) => {
                         sender.send(Default::default())
                     }
@@ -74,9 +73,8 @@ impl Peer {
     #[track_caller]
     fn hears(&self, topic: &str) -> String {
         std::iter::repeat_with(|| self.1.recv_timeout(PATIENCE).expect(topic))
-            .find(|own| own.0 == topic)
+            .find_map(|(heard_on, payload)| (heard_on == topic).then_some(payload))
             .unwrap()
-            .1
     }
 
     #[track_caller]
@@ -132,7 +130,7 @@ fn three_commands_go_from_a_broker_to_the_published_alarms_that_the_file_gives()
     let expected = folder.lines("watch line.json dosing-fault.csv --json");
     let expected: Vec<_> = expected
         .iter()
-        .flat_map(|row| row["alarms"].as_array().unwrap().iter().map(move |own| (row, own)))
+        .flat_map(|row| row["alarms"].as_array().unwrap().iter().map(move |alarm| (row, alarm)))
         .collect();
     assert!(!expected.is_empty());
     let mut watch = start(&folder, &format!("watch line.json {log} --publish alarms/plant"));
@@ -285,7 +283,7 @@ fn no_message_of_a_flood_is_lost() {
     folder.write("valve.json", VALVE);
     let watch = start(&folder, &format!("watch valve.json mqtt://127.0.0.1:{port}/plant --json"));
     let (count, began) =
-        (std::env::var("MESSAGES").map_or(20_000, |own| own.parse().unwrap()), Instant::now());
+        (std::env::var("MESSAGES").map_or(20_000, |count| count.parse().unwrap()), Instant::now());
     for at in 1..=count {
         let button = if at % 2 == 0 { "up" } else { "down" };
         peer.send(
@@ -303,7 +301,7 @@ fn no_message_of_a_flood_is_lost() {
             println!(
                 "{at} messages in {:.1?}: {}",
                 began.elapsed(),
-                status.lines().find(|own| own.starts_with("VmRSS")).unwrap_or("")
+                status.lines().find(|line| line.starts_with("VmRSS")).unwrap_or("")
             );
         }
     }

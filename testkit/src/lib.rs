@@ -8,6 +8,7 @@
     clippy::missing_panics_doc,
     reason = "a panic is how a property reports that it is broken"
 )]
+#![allow(clippy::missing_errors_doc, reason = "its generators fail only as `arbitrary` does")]
 
 pub mod device;
 pub mod encoding;

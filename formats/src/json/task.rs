@@ -155,6 +155,10 @@ impl TaskFile {
     }
 
     /// The task as core takes it.
+    #[expect(
+        clippy::missing_panics_doc,
+        reason = "the lists were validated when the file was made"
+    )]
     pub fn task(&self) -> Task<'_> {
         Task::new(&self.signature.statements, &self.readings, &self.step_ends, &self.episode_ends)
             .expect("validated when the file was made")

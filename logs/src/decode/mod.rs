@@ -134,7 +134,11 @@ impl Decoded {
     }
 }
 
-/// Appends the text of a whole file. On an error, `text` has all that came before the fault.
+/// Appends the text of a whole file.
+///
+/// # Errors
+///
+/// If the bytes cannot be decoded. `text` then has all that came before the fault.
 pub fn decode_into(mut bytes: &[u8], text: &mut String) -> Result<(), Error> {
     let mut decoded = Decoded::default();
     while !decoded.ended && decoded.failure.is_none() {

@@ -68,9 +68,9 @@ impl Address {
 
 #[test]
 fn addresses_parse_and_a_password_is_refused_unseen() {
-    let own = Address::parse("mqtts://ann@[::1]/plant/+/a@b/#").unwrap();
+    let address = Address::parse("mqtts://ann@[::1]/plant/+/a@b/#").unwrap();
     assert_eq!(
-        (own.user.as_deref(), own.broker(), own.path),
+        (address.user.as_deref(), address.broker(), address.path),
         (Some("ann"), "[::1]:8883".into(), "plant/+/a@b/#".into())
     );
     assert_eq!(Address::parse("mqtt://gateway:1884/a@b").unwrap().port, 1884);

@@ -45,7 +45,7 @@ pub struct BrokerFlags {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()
-        .and_then(|own| Duration::try_from_secs_f64(own).ok())
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a number of seconds")
 }
 

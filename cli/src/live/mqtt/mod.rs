@@ -27,7 +27,7 @@ fn start(
     publisher: Option<&Publisher>,
 ) -> Result<Receiver<Notice>> {
     let mut options = flags.options(address)?;
-    publisher.iter().for_each(|own| _ = options.set_last_will(own.last_will()));
+    publisher.iter().for_each(|publisher| _ = options.set_last_will(publisher.last_will()));
     let (notices, receiver) = sync_channel(MESSAGES_AHEAD);
     let session = Session {
         options,

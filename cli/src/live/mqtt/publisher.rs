@@ -122,7 +122,8 @@ impl Publisher {
                 return;
             }
         }
-        let unsent = self.queue().items.iter().filter(|own| matches!(own, Item::Alarm(_))).count();
+        let unsent =
+            self.queue().items.iter().filter(|item| matches!(item, Item::Alarm(_))).count();
         if unsent > 0 {
             remark(&format!("The broker never took {}.", counted(unsent, "alarm")));
         }

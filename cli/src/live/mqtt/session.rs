@@ -45,7 +45,7 @@ impl From<ConnectionError> for Failure {
         use ConnectReturnCode::{BadUserNamePassword, NotAuthorized, ServiceUnavailable};
         let by_io = |error: std::io::Error| match error
             .get_ref()
-            .is_some_and(|own| own.is::<rustls::Error>())
+            .is_some_and(|cause| cause.is::<rustls::Error>())
         {
             true => (format!("TLS failed: {error}; see --ca-file and --cert-file"), true),
             false => (error.to_string(), false),
@@ -144,7 +144,7 @@ impl Session {
 
     /// Returns whether anyone is still listening.
     fn pass_on(&self, message: &Publish) -> bool {
-        if self.publisher.as_ref().is_some_and(|own| own.owns(&message.topic)) {
+        if self.publisher.as_ref().is_some_and(|publisher| publisher.owns(&message.topic)) {
             return true;
         }
         let notice = match message.payload.len() {

@@ -35,7 +35,7 @@ impl Subscription {
         let mut lines = Vec::new();
         Event::Opening.write(&mut lines);
         let (until, burst) = (
-            length.and_then(|own| Instant::now().checked_add(own)),
+            length.and_then(|length| Instant::now().checked_add(length)),
             (SystemTime::UNIX_EPOCH, String::new()),
         );
         Self {
@@ -75,12 +75,12 @@ impl Subscription {
             self.burst =
                 (arrival, format!("{:.3}", jiff::Timestamp::try_from(arrival).unwrap_or_default()));
         }
-        let own = Message::new(&self.filter, &message.topic, payload);
+        let received = Message::new(&self.filter, &message.topic, payload);
         if message.retain {
             self.retained_bytes += 2 * message.topic.len() + payload.len();
-            self.retained.push(own);
+            self.retained.push(received);
         } else {
-            self.write(&Event::Arrived { time: self.burst.1.clone(), messages: vec![own] });
+            self.write(&Event::Arrived { time: self.burst.1.clone(), messages: vec![received] });
         }
     }
 
