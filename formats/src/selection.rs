@@ -29,6 +29,7 @@ impl Selection {
     pub fn hints(&self) -> Hints {
         let mut hints = Hints::default();
         hints.sensors = [&self.columns[..], &self.inputs].concat();
+        hints.is_exclusive = !self.columns.is_empty();
         hints.time.clone_from(&self.time);
         hints.episode.clone_from(&self.episode);
         hints

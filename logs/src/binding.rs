@@ -5,7 +5,7 @@ use super::{Next, Reader};
 use crate::cell;
 use crate::error::Error;
 
-/// By this many rows, a live log in which no column has turned up is the wrong log.
+/// By this many rows, a live table in which no column has turned up is the wrong one.
 const ROWS_TO_WAIT: u64 = 100;
 /// By this many, a column that has not turned up is worth a warning.
 const ROWS_TO_WARN: u64 = 10_000;
@@ -22,6 +22,11 @@ pub struct Binding {
 impl Binding {
     /// Fails at once if the log's header lacks a column.
     pub fn new<R>(wanted: Vec<String>, reader: &mut Reader<R>) -> Result<Self, Error> {
+        reader.watch_only(&wanted);
+        Self::over(wanted, reader)
+    }
+
+    fn over<R>(wanted: Vec<String>, reader: &mut Reader<R>) -> Result<Self, Error> {
         let mut binding = Self { places: vec![None; wanted.len()], wanted, known: 0, rows: 0 };
         binding.follow(reader, Next::Idle)?;
         Ok(binding)
@@ -29,7 +34,7 @@ impl Binding {
 
     /// Fails if a log that is already being read plainly lacks these columns.
     pub fn check_fit<R>(wanted: Vec<String>, reader: &mut Reader<R>) -> Result<(), Error> {
-        let binding = Self::new(wanted, reader)?;
+        let binding = Self::over(wanted, reader)?;
         let is_known = (0..reader.names().len()).any(|at| reader.is_sensor(at));
         match is_known && binding.places.iter().all(Option::is_none) {
             true => binding.check(reader, true),
@@ -78,10 +83,12 @@ impl Binding {
             cell::listed(names)
         );
         let has_none = lacking.len() == self.wanted.len();
-        if !reader.is_open() || (has_none && (is_end || self.rows >= ROWS_TO_WAIT)) {
+        // Any number of other sensors' events may come before the first that is wanted.
+        let has_waited = self.rows >= ROWS_TO_WAIT && !reader.is_events();
+        if !reader.is_open() || (has_none && (is_end || has_waited)) {
             return Err(Error::invalid(message));
         }
-        if is_end || self.rows == ROWS_TO_WARN {
+        if is_end || self.rows == ROWS_TO_WARN || (has_none && self.rows == ROWS_TO_WAIT) {
             reader.warn(format!("Not watched: {message}."));
         }
         Ok(())

@@ -211,7 +211,9 @@ impl Evidence<'_> {
 
     /// The clock of a format that has a place for the time, if the records fill it.
     pub fn own_clock(&self) -> Option<Clock> {
-        let spelling = self.spelling(TIME).filter(|_| !self.dialect.timeless)?;
+        let keeps_time = self.sample.first().is_some_and(|record| record.seconds.is_some());
+        let spelling = if keeps_time { Some(Spelling::Calendar) } else { self.spelling(TIME) };
+        let spelling = spelling.filter(|_| !self.dialect.timeless)?;
         Some(Clock { is_lenient: true, ..Clock::new(vec![TIME], spelling) })
     }
 }

@@ -110,8 +110,10 @@ impl Entries {
         if let Some(clock) = &mut plan.clock {
             clock.text(raw, &mut entry.time);
             let comma = plan.decimal_comma.unwrap_or(source.delimiter == Some(b';'));
-            match clock.moment(&entry.time, comma).and_then(|moment| plan.timeline.seconds(moment))
-            {
+            let read = || {
+                clock.moment(&entry.time, comma).and_then(|moment| plan.timeline.seconds(moment))
+            };
+            match raw.seconds.or_else(read) {
                 Some(seconds) => (entry.seconds, is_timed) = (seconds, true),
                 None if plan.pivot.is_some()
                     && raw.cells().any(|(_, text)| asides::is_total_word(text)) =>

@@ -12,6 +12,8 @@ pub struct Hints {
     pub time: Option<String>,
     /// The column whose changes start new episodes.
     pub episode: Option<String>,
+    /// Whether `sensors` are all that is wanted. A broker's other messages are then ignored.
+    pub is_exclusive: bool,
     /// Whether they are a user's word, which the log must bear out. A theory's is only a lead.
     pub(crate) is_binding: bool,
     pub(crate) guesses_episode: bool,
@@ -28,6 +30,7 @@ impl Default for Hints {
             sensors,
             time,
             episode,
+            is_exclusive: false,
             is_binding: true,
             guesses_episode: true,
             holds: false,

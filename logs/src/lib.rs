@@ -81,6 +81,7 @@ mod ticks;
 #[doc(hidden)]
 pub mod time;
 mod timeline;
+mod watched;
 #[cfg(feature = "workbooks")]
 mod workbook;
 

@@ -36,6 +36,7 @@ impl Origin {
             sensors: columns,
             time: self.time.clone(),
             episode: self.episode.clone(),
+            is_exclusive: true,
             is_binding: false,
             guesses_episode: false,
             holds: self.sparse,

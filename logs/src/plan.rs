@@ -9,6 +9,7 @@ use super::{Hints, names};
 use crate::cell;
 use crate::dialect::Dialect;
 use crate::error::Error;
+use crate::messages::SPARSE_HEADER;
 use hashbrown::{HashMap, HashSet};
 
 /// The order in which a log's records are written.
@@ -47,6 +48,8 @@ impl Plan {
         dialect: &Dialect,
         hints: &Hints,
     ) -> Result<Self, Error> {
+        let sparse_mark = source.fields.names.last_mut().filter(|name| *name == SPARSE_HEADER);
+        let is_marked_sparse = sparse_mark.map(std::mem::take).is_some();
         let names = &source.fields.names;
         let find = |name: &String| cell::find(names.iter().map(String::as_str), name);
         let chosen = |name: &Option<String>, flag| match (name, name.as_ref().and_then(find)) {
@@ -74,7 +77,7 @@ impl Plan {
         });
         let is_events = source.traits.is_events || pivot.is_some();
         let is_reading = |field: usize| !clocks.contains(&field) && Some(field) != episode;
-        let holds = is_events || hints.holds || is_sparse(sample, is_reading);
+        let holds = is_events || hints.holds || is_marked_sparse || is_sparse(sample, is_reading);
         let shown_order = clock.as_mut().and_then(|clock| clock.date_order(sample));
         let date_order = dialect.date_order.or(shown_order).or(hints.date_order);
         let is_calendar = clock
@@ -106,9 +109,9 @@ impl Plan {
     ) {
         let Some(clock) = &mut self.clock else { return };
         let mut text = String::new();
-        let seconds = |record| {
+        let seconds = |record: &Record| {
             clock.text(record, &mut text);
-            timeline.seconds(clock.moment(&text, comma)?)
+            record.seconds.or_else(|| timeline.seconds(clock.moment(&text, comma)?))
         };
         let times: Vec<_> = sample.iter().filter_map(seconds).collect();
         let count = |test: fn(&f64, &f64) -> bool| {

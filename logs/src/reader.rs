@@ -102,6 +102,10 @@ impl<R> Reader<R> {
         Ok((0..names.len()).filter(|&at| named.contains(&at) || is_unasked(at)).collect())
     }
 
+    pub(crate) fn watch_only(&mut self, sensors: &[String]) {
+        self.rows.watch_only(sensors);
+    }
+
     /// Whether a later row may bring a new column.
     pub(crate) fn is_open(&self) -> bool {
         self.plan().is_none_or(|plan| plan.pivot.is_some())

@@ -3,6 +3,7 @@
 use super::notes::Notes;
 use crate::error::Error;
 use crate::limits;
+use crate::watched::Watched;
 use hashbrown::HashMap;
 
 /// The names of a file's columns. They only ever grow.
@@ -12,6 +13,8 @@ pub struct Fields {
     ids: HashMap<String, usize>,
     /// The names that a user or a theory asks for. Where a column could have several, it takes one of these.
     pub wanted: Vec<String>,
+    /// If it is set, [`Draft::add`] drops every other column.
+    pub watched: Option<Watched>,
 }
 
 impl Fields {
@@ -20,8 +23,9 @@ impl Fields {
         if let Some(&id) = self.ids.get(name) {
             return Ok(id);
         }
-        self.ids.insert(name.to_owned(), self.names.len());
-        self.add_apart(name)
+        let id = self.add_apart(name)?;
+        self.ids.insert(name.to_owned(), id);
+        Ok(id)
     }
 
     /// Adds a column that is apart from all others. It takes the first of `names` that is free, unless
@@ -64,6 +68,8 @@ pub struct Record {
     pub line: u64,
     /// Whether the source was cut off just before it.
     pub follows_break: bool,
+    /// Its time, from a format that keeps time itself. The field [`TIME`] is then only a label.
+    pub seconds: Option<f64>,
 }
 
 impl Record {
@@ -71,6 +77,7 @@ impl Record {
         self.text.clear();
         self.cells.clear();
         self.follows_break = false;
+        self.seconds = None;
     }
 
     pub fn push(&mut self, field: usize, text: &str) {
@@ -137,7 +144,15 @@ pub const TIME: usize = 0;
 
 impl Draft<'_> {
     pub fn add(&mut self, name: &str, text: &str) -> Result<(), Error> {
-        self.record.push(self.fields.id(name)?, text);
+        let field = match self.fields.watched.as_mut().map(|watched| watched.find(name)) {
+            None => self.fields.id(name)?,
+            Some(Some(spelling)) => {
+                let spelling = spelling.to_owned();
+                self.fields.id(&spelling)?
+            }
+            Some(None) => return Ok(()),
+        };
+        self.record.push(field, text);
         Ok(())
     }
 
@@ -170,4 +185,6 @@ pub struct Traits {
     pub is_events: bool,
     /// A later record may bring a new column.
     pub is_open: bool,
+    /// It may carry any number of columns that are of no interest, as a broker does.
+    pub is_shared: bool,
 }

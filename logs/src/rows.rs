@@ -7,6 +7,7 @@ use crate::plan::Plan;
 use crate::record::{Next, Record};
 use crate::source::Source;
 use crate::spool::Entry;
+use crate::watched::Watched;
 use crate::{Hints, Row};
 use std::io::Read;
 
@@ -81,8 +82,19 @@ impl Rows {
             place: None,
             rhythm: Rhythm::default(),
         };
+        if hints.is_exclusive {
+            rows.watch_only(&hints.sensors);
+        }
         rows.make_plan(bytes, dialect.complete)?;
         Ok(rows)
+    }
+
+    /// From here on, takes no other columns from a source that is shared.
+    pub fn watch_only(&mut self, sensors: &[String]) {
+        let names = [sensors, self.hints.episode.as_slice()].concat();
+        if let Some(source) = self.source_mut().filter(|source| source.traits.is_shared) {
+            source.fields.watched = Some(Watched::new(&names));
+        }
     }
 
     /// Plans from the records that have come, once there is one.

@@ -128,7 +128,7 @@ impl Source {
             match line {
                 Line::Record => return Ok(next),
                 Line::Damaged(reason) => self.notes.skip(record.line, reason),
-                Line::Nothing => {}
+                Line::Nothing | Line::Idle => {}
             }
             if next != Next::Row {
                 return Ok(next);
@@ -179,6 +179,7 @@ fn read_line(
             Line::Record if !read.is_ended && syntax.is_cut_short(draft) => {
                 Line::Damaged("it is cut short".into())
             }
+            Line::Idle => return Ok((Next::Idle, Line::Nothing)),
             line => line,
         }
     };

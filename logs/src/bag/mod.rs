@@ -13,8 +13,13 @@ use hashbrown::HashMap;
 use mcap::{Mcap, Record, Stop};
 use std::io::Read;
 
-pub const TRAITS: Traits =
-    Traits { name: "an MCAP bag", is_timed: true, is_events: true, is_open: true };
+pub const TRAITS: Traits = Traits {
+    name: "an MCAP bag",
+    is_timed: true,
+    is_events: true,
+    is_open: true,
+    is_shared: false,
+};
 
 /// Messages that hold pictures, maps or text, and no readings. They are read only when asked for.
 const BULKY: [&str; 8] = [

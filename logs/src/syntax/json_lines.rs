@@ -39,12 +39,16 @@ pub(crate) fn object(line: &str) -> Result<Map<String, Value>, Error> {
     )
 }
 
+/// The name of the field `key` of something called `parent`.
+pub(crate) fn joined(parent: &str, key: &str) -> String {
+    if parent.is_empty() { key.to_owned() } else { format!("{parent}.{key}") }
+}
+
 /// Adds each field of a value. Nested names are joined with dots, and elements are numbered from 0.
 pub(crate) fn flatten(name: &str, value: &Value, draft: &mut Draft<'_>) -> Result<(), Error> {
-    let inner = |key: &str| if name.is_empty() { key.to_owned() } else { format!("{name}.{key}") };
     match value {
         Value::Object(fields) => {
-            fields.iter().try_for_each(|(key, value)| flatten(&inner(key), value, draft))
+            fields.iter().try_for_each(|(key, value)| flatten(&joined(name, key), value, draft))
         }
         Value::Array(items) if items.len() > limits::ARRAY_LENGTH => {
             draft.leave_out_array(name);

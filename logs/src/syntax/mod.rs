@@ -8,6 +8,7 @@ mod influx;
 pub(crate) mod json_lines;
 mod messages;
 mod pairs;
+mod payload;
 pub(crate) mod splitter;
 mod topics;
 mod twincat;
@@ -25,6 +26,8 @@ pub enum Line {
     Record,
     /// No readings: a comment, a header or a part of a longer record.
     Nothing,
+    /// No readings either, but a sign that time has passed on a live source.
+    Idle,
     /// It cannot be read, for this reason.
     Damaged(String),
 }
@@ -80,7 +83,9 @@ pub fn choose(
 ) -> Result<Chosen, Error> {
     let texts: Vec<_> = head.iter().map(|line| line.text.as_str()).collect();
     if texts.first() == Some(&super::messages::OPENING) {
-        return Chosen::new("a broker's messages", messages::Messages::default()).of_events(draft);
+        let mut chosen = Chosen::new("a broker's messages", messages::Messages::new(dialect));
+        chosen.traits.is_shared = true;
+        return chosen.of_events(draft);
     }
     let is_content = |text: &&str| !text.trim().is_empty() && !asides::is_remark(text);
     let content: Vec<_> = texts.iter().copied().filter(is_content).collect();
@@ -115,7 +120,9 @@ pub fn choose(
         Syntax::Influx => {
             Chosen::new("InfluxDB line protocol", influx::Influx::new(&content)).of_events(draft)
         }
-        Syntax::Topics => Chosen::new("topics and payloads", topics::Topics).of_events(draft),
+        Syntax::Topics => {
+            Chosen::new("topics and payloads", topics::Topics::new(&content)).of_events(draft)
+        }
         Syntax::Pairs => Ok(Chosen::new("name:value pairs", pairs::Pairs)),
         Syntax::Table => {
             let layout = header::Layout::find(&texts, dialect, expected, draft.notes)?;

@@ -1,10 +1,9 @@
 //! A topic and its payload on each line, as `mosquitto_sub -v` writes them, perhaps after a time.
 
-use super::{Line, LineSyntax, json_lines};
+use super::{Line, LineSyntax, payload};
 use crate::error::{Error, ErrorKind};
 use crate::record::{Draft, TIME};
 use crate::time;
-use serde_json::Value;
 
 fn parts(line: &str) -> Option<[&str; 3]> {
     let (first, rest) = line.trim().split_once(' ')?;
@@ -22,35 +21,29 @@ pub fn is_line(line: &str) -> bool {
     })
 }
 
-/// Adds a payload's readings under `name`, and returns the time that it gives, if any.
-pub fn add_payload(
-    name: &str,
-    payload: &str,
-    draft: &mut Draft<'_>,
-) -> Result<Option<String>, Error> {
-    if !payload.starts_with('{') {
-        return json_lines::add_payload(name, payload, draft).map(|()| None);
-    }
-    let mut fields = json_lines::object(payload)?;
-    let is_time =
-        |key: &&String| ["time", "timestamp"].iter().any(|name| key.eq_ignore_ascii_case(name));
-    let time = match fields.keys().find(is_time).cloned().and_then(|key| fields.shift_remove(&key))
-    {
-        Some(Value::String(text)) => Some(text),
-        Some(Value::Number(number)) => Some(number.to_string()),
-        _ => None,
-    };
-    json_lines::flatten(name, &Value::Object(fields), draft).map(|()| time)
+pub struct Topics {
+    /// Senders' clocks may disagree, so with several the time of arrival is taken where there is one.
+    has_several_topics: bool,
 }
 
-pub struct Topics;
+impl Topics {
+    pub fn new(first_lines: &[&str]) -> Self {
+        let mut topics =
+            first_lines.iter().filter_map(|line| parts(line)).map(|[_, topic, _]| topic);
+        let first = topics.next();
+        Self { has_several_topics: topics.any(|topic| Some(topic) != first) }
+    }
+}
 
 impl LineSyntax for Topics {
     fn parse(&mut self, line: &str, draft: &mut Draft<'_>) -> Result<Line, Error> {
         let Some([arrival, topic, payload]) = parts(line) else {
             return Ok(Line::Damaged("it has no topic and payload".into()));
         };
-        match add_payload(topic, payload.trim(), draft) {
+        match payload::add(topic, topic, payload.trim(), draft) {
+            Ok(_) if self.has_several_topics && !arrival.is_empty() => {
+                draft.record.push(TIME, arrival)
+            }
             Ok(time) => draft.record.push(TIME, time.as_deref().unwrap_or(arrival)),
             Err(error) if error.kind() == ErrorKind::TooLarge => return Err(error),
             Err(error) => return Ok(Line::Damaged(format!("the payload is {error}"))),
