@@ -1,5 +1,7 @@
 //! Timed laws from a raw log to alarms. Searches are bounded by proposals, with the default seed.
 
+mod messages;
+
 use apperception_core::laws::AlarmKind;
 use apperception_formats::laws::LawsFile;
 use apperception_formats::read::Next;

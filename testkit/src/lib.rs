@@ -16,6 +16,7 @@ pub mod interpreter;
 pub mod laws;
 pub mod logs;
 pub mod machines;
+pub mod messages;
 pub mod model;
 pub mod plain;
 pub mod plain_monitor;
