@@ -12,6 +12,11 @@ pub(crate) const OVERHEAD: usize = HEADER_BYTES + CHECKSUM_BYTES;
 pub(crate) const CRC: crc::Crc<u32, crc::NoTable> =
     crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
 
+/// The version that the bytes claim to have.
+pub(crate) fn version(bytes: &[u8]) -> Option<u8> {
+    bytes.get(MAGIC.len()).copied()
+}
+
 /// The payload of a frame of this version, and the bytes after the frame.
 pub(crate) fn open(bytes: &[u8], version: u8) -> Result<(&[u8], &[u8]), ModelError> {
     let rest = bytes.strip_prefix(&MAGIC).ok_or(ModelError::NotAModel)?;

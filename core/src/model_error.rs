@@ -10,7 +10,7 @@ pub enum ModelError {
     /// The bytes do not start as a model does.
     #[error("not a model")]
     NotAModel,
-    /// The model is of another format version: [`Model`](crate::Model) reads 1, and [`device::Model`](crate::device::Model) reads 2.
+    /// The model is of another format version: [`Model`](crate::Model) reads 1, and [`device::Model`](crate::device::Model) reads 2 and 3.
     #[error("the model has format version {0}, which this call does not read")]
     UnknownVersion(u8),
     /// The model is cut short, fails its checksum or does not decode.

@@ -2,6 +2,7 @@
 
 use super::laws::PackedLaws;
 use super::records::{self, NEVER};
+use super::tables::Refittable;
 use super::{LawMonitor, Micros, Model, WrongWidth};
 use crate::ModelError;
 use crate::laws::Limits;
@@ -79,6 +80,8 @@ impl<'a> Calibration<'a> {
                 clock: self.monitor.clock(law),
                 reading: self.monitor.reading(column).unwrap_or(f32::NAN),
                 is_cause: self.monitor.cause(column).map(|cause| cause == law),
+                strain: self.monitor.strain(law).unwrap_or(f32::NAN),
+                average: self.monitor.average(law, 0).unwrap_or(f32::NAN),
             };
             claim.observe(observed, observation);
         }
@@ -104,11 +107,16 @@ impl<'a> Calibration<'a> {
     ///
     /// [`ModelError::BufferFull`] if `buffer` is shorter than [`bytes_needed`](Self::bytes_needed).
     pub fn save<'b>(&self, buffer: &'b mut [u8]) -> Result<&'b [u8], ModelError> {
-        self.model.tables().write(buffer, |columns, laws| {
+        self.model.tables().write(buffer, |Refittable { columns, laws, equations }| {
             for (law, (record, observed)) in laws.iter_mut().zip(&*self.by_law).enumerate() {
                 let refitted = self.monitor.table().claim(law).refit(observed);
-                let records::Law { first_condition, conditions, .. } = *record;
-                *record = records::Law { first_condition, conditions, ..refitted.pack() };
+                let records::Law { first_condition, conditions, end, .. } = *record;
+                match refitted.equation() {
+                    Some(equation) => equations[end as usize] = equation.into(),
+                    None => {
+                        *record = records::Law { first_condition, conditions, ..refitted.pack() }
+                    }
+                }
             }
             for (column, observed) in columns.iter_mut().zip(&*self.by_column) {
                 let range = observed.widen(Limits { low: column.low, high: column.high });

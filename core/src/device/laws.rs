@@ -2,10 +2,10 @@
 
 use super::records::{self, Header};
 use super::tables::Tables;
+use crate::laws::kinds::TimedChange;
 use crate::laws::records::unless_never;
-use crate::laws::state;
 use crate::laws::table::LawTable;
-use crate::laws::{Change, Claim, Column, Condition, Limits, Micros};
+use crate::laws::{Change, Claim, Column, Condition, Limits, Micros, Window};
 
 #[derive(Clone, Copy)]
 pub struct PackedLaws<'a> {
@@ -14,17 +14,18 @@ pub struct PackedLaws<'a> {
     values: &'a [records::Value],
     laws: &'a [records::Law],
     conditions: &'a [records::Condition],
+    equations: &'a [records::Equation],
 }
 
 impl<'a> PackedLaws<'a> {
     pub fn new(tables: &Tables<'a>) -> Self {
-        let Tables { header, columns, values, laws, conditions, .. } = *tables;
-        Self { header, columns, values, laws, conditions }
+        let Tables { header, columns, values, laws, conditions, equations, .. } = *tables;
+        Self { header, columns, values, laws, conditions, equations }
     }
 
     /// The number of `u64`s of storage that a monitor of these laws needs.
     pub fn storage_needed(&self) -> usize {
-        state::storage_needed(self.columns.len(), self.laws.len())
+        self.layout().storage_needed()
     }
 }
 
@@ -53,8 +54,16 @@ impl LawTable for PackedLaws<'_> {
     }
 
     #[inline]
-    fn claim(&self, law: usize) -> Claim {
-        Claim::unpack(&self.laws[law]).expect("`Tables::read` has checked each kind")
+    fn with_claim<T>(&self, law: usize, borrow: impl FnOnce(&Claim) -> T) -> T {
+        let claim = Claim::unpack(&self.laws[law], self.equations);
+        borrow(claim.as_ref().expect("`Tables::read` has checked each law"))
+    }
+
+    #[inline]
+    fn change(&self, law: usize) -> Option<(Change, Window)> {
+        let record = Some(&self.laws[law]).filter(|record| record.kind == records::Law::CHANGE)?;
+        let TimedChange { change, window } = TimedChange::unpack(record);
+        Some((change, window))
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use super::laws::PackedLaws;
 use super::records::Header;
-use super::tables::{Tables, VERSION};
+use super::tables::{TAGGED_VERSION, Tables, VERSION};
 use super::{LawMonitor, Monitor, steps};
 use crate::{ModelError, frame, laws};
 use core::ffi::CStr;
@@ -28,8 +28,11 @@ impl<'a> Model<'a> {
             Ok((_, after)) if after.starts_with(&bytes[..4]) => after,
             _ => bytes,
         };
-        let (payload, _) = frame::open(bytes, VERSION)?;
-        let found = Tables::read(payload).ok_or(ModelError::Damaged)?.header.fingerprint;
+        let version =
+            if frame::version(bytes) == Some(TAGGED_VERSION) { TAGGED_VERSION } else { VERSION };
+        let (payload, _) = frame::open(bytes, version)?;
+        let tables = Tables::read(payload).filter(|tables| tables.version() <= version);
+        let found = tables.ok_or(ModelError::Damaged)?.header.fingerprint;
         match found == fingerprint {
             false => Err(ModelError::WrongInterface { found }),
             true => Ok(Self { payload }),

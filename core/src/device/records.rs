@@ -1,11 +1,11 @@
-//! The records of a format 2 model, as they lie in its bytes. `docs/model-format.md` describes them.
+//! The records of a device's model, as they lie in its bytes. `docs/model-format.md` describes them.
 //! They are packed, so that a model needs no alignment.
 #![allow(missing_docs)]
 
 use crate::laws::Micros;
 use bytemuck::{Pod, Zeroable};
 
-pub use crate::laws::records::{Condition, Law, NEVER};
+pub use crate::laws::records::{Condition, Equation, EquationTerm, Law, NEVER, Tolerance};
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, packed)]

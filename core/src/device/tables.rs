@@ -4,12 +4,16 @@
 //! why the monitors cannot go out of bounds, whatever the bytes were.
 #![allow(missing_docs)]
 
-use super::records::{Column, Condition, Header, Law, Term, Value, Word};
+use super::records::{Column, Condition, Equation, Header, Law, Term, Value, Word};
 use crate::laws::{Claim, Conditions};
 use crate::{ModelError, frame};
-use bytemuck::{Pod, bytes_of, cast_slice, try_cast_slice, try_from_bytes};
+use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, try_cast_slice, try_from_bytes};
 
+/// The format of a model that needs nothing of [`TAGGED_VERSION`].
 pub const VERSION: u8 = 2;
+/// The format in which tagged sections may follow the first ten.
+pub const TAGGED_VERSION: u8 = 3;
+const EQUATIONS_TAG: [u8; 4] = *b"EQNS";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tables<'a> {
@@ -24,6 +28,14 @@ pub struct Tables<'a> {
     pub constraints: &'a [Term],
     /// Each column's name in UTF-8, ended by a zero.
     pub names: &'a [u8],
+    pub equations: &'a [Equation],
+}
+
+/// The tables that calibration may change.
+pub struct Refittable<'a> {
+    pub columns: &'a mut [Column],
+    pub laws: &'a mut [Law],
+    pub equations: &'a mut [Equation],
 }
 
 /// The checksum that tells one interface from another.
@@ -41,6 +53,26 @@ fn next_section<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
 
 fn next_table<'a, T: Pod>(rest: &mut &'a [u8]) -> Option<&'a [T]> {
     try_cast_slice(next_section(rest)?).ok()
+}
+
+/// A tagged section is left out if it is empty.
+fn tagged_table<'a, T: Pod>(rest: &mut &'a [u8], tag: [u8; 4]) -> Option<&'a [T]> {
+    let Some(after) = rest.strip_prefix(&tag) else { return Some(&[]) };
+    *rest = after;
+    next_table(rest)
+}
+
+/// Copies `bytes` to the front of `rest`, and returns the copy.
+fn append<'b>(rest: &mut &'b mut [u8], bytes: &[u8]) -> &'b mut [u8] {
+    let copy;
+    (copy, *rest) = core::mem::take(rest).split_at_mut(bytes.len());
+    copy.copy_from_slice(bytes);
+    copy
+}
+
+fn append_section<'b>(rest: &mut &'b mut [u8], section: &[u8]) -> &'b mut [u8] {
+    append(rest, &(section.len() as u32).to_le_bytes());
+    append(rest, section)
 }
 
 impl<'a> Tables<'a> {
@@ -64,7 +96,9 @@ impl<'a> Tables<'a> {
             static_rules: next_table(rest)?,
             constraints: next_table(rest)?,
             names: next_section(rest)?,
+            equations: tagged_table(rest, EQUATIONS_TAG)?,
         };
+        // A section that is not known would leave part of the theory unwatched.
         rest.is_empty().then_some(tables)
     }
 
@@ -76,8 +110,7 @@ impl<'a> Tables<'a> {
             self.values.get(column.value_range()).is_some() && (column.values > 0 || !has_steps)
         };
         let is_sound_law = |law: &Law| {
-            is_column(law.column)
-                && Claim::unpack(law).is_some()
+            Claim::unpack(law, self.equations).is_some_and(|claim| claim.columns().all(is_column))
                 && usize::from(law.conditions) <= Conditions::MOST
                 && self.conditions.get(law.condition_range()).is_some()
         };
@@ -116,11 +149,27 @@ impl<'a> Tables<'a> {
         ]
     }
 
-    pub fn bytes_needed(&self) -> usize {
-        frame::OVERHEAD + self.sections().iter().map(|section| 4 + section.len()).sum::<usize>()
+    fn tagged_sections(&self) -> [([u8; 4], &'a [u8]); 1] {
+        [(EQUATIONS_TAG, cast_slice(self.equations))]
     }
 
-    /// Writes the model to the front of `buffer`. `revise` may change the columns and the laws.
+    /// The oldest format that holds all of it.
+    pub fn version(&self) -> u8 {
+        let is_new = self.laws.iter().any(|law| law.kind >= Law::EQUATION)
+            || self.tagged_sections().iter().any(|(_, section)| !section.is_empty());
+        if is_new { TAGGED_VERSION } else { VERSION }
+    }
+
+    pub fn bytes_needed(&self) -> usize {
+        let plain = self.sections().map(|section| 4 + section.len());
+        let tagged = self.tagged_sections().map(|(tag, section)| match section.len() {
+            0 => 0,
+            length => tag.len() + 4 + length,
+        });
+        frame::OVERHEAD + plain.iter().chain(&tagged).sum::<usize>()
+    }
+
+    /// Writes the model to the front of `buffer`, with any changes that `refit` makes.
     ///
     /// # Errors
     ///
@@ -128,18 +177,23 @@ impl<'a> Tables<'a> {
     pub fn write<'b>(
         &self,
         buffer: &'b mut [u8],
-        revise: impl FnOnce(&mut [Column], &mut [Law]),
+        refit: impl FnOnce(Refittable<'_>),
     ) -> Result<&'b [u8], ModelError> {
-        frame::write(buffer, VERSION, self.bytes_needed(), |mut rest| {
-            let [_, columns, _, laws, ..] = self.sections().map(|section| {
-                let (length, copy);
-                (length, rest) = core::mem::take(&mut rest).split_at_mut(4);
-                (copy, rest) = core::mem::take(&mut rest).split_at_mut(section.len());
-                length.copy_from_slice(&(section.len() as u32).to_le_bytes());
-                copy.copy_from_slice(section);
-                copy
+        frame::write(buffer, self.version(), self.bytes_needed(), |mut rest| {
+            let [_, columns, _, laws, ..] =
+                self.sections().map(|section| append_section(&mut rest, section));
+            let [equations] = self.tagged_sections().map(|(tag, section)| {
+                if section.is_empty() {
+                    return &mut [][..];
+                }
+                append(&mut rest, &tag);
+                append_section(&mut rest, section)
             });
-            revise(bytemuck::cast_slice_mut(columns), bytemuck::cast_slice_mut(laws));
+            refit(Refittable {
+                columns: cast_slice_mut(columns),
+                laws: cast_slice_mut(laws),
+                equations: cast_slice_mut(equations),
+            });
             Some(())
         })
     }

@@ -13,14 +13,20 @@ pub enum AlarmKind {
     Early,
     /// A window ended with no change.
     Late,
-    /// A number left a band, or its column's range.
+    /// A number left a band or its column's range, or its average left its limits.
     Range,
-    /// A number's rate of change left a band.
+    /// A number's rate of change left a band, or the number strayed from its own average.
     Rate,
     /// A discrete column took a value that the theory has never seen.
     Unknown,
     /// The source, or one of its columns, stopped reporting.
     Silent,
+    /// An equation's error passed a tolerance.
+    Mismatch,
+    /// A number jitters more than it may.
+    Noisy,
+    /// A number has kept one reading for too long.
+    Frozen,
 }
 
 impl AlarmKind {
@@ -34,6 +40,9 @@ impl AlarmKind {
             Self::Rate => "rate",
             Self::Unknown => "unknown",
             Self::Silent => "silent",
+            Self::Mismatch => "mismatch",
+            Self::Noisy => "noisy",
+            Self::Frozen => "frozen",
         }
     }
 }
@@ -45,13 +54,15 @@ impl AlarmKind {
 pub struct Alarm {
     /// What went wrong.
     pub kind: AlarmKind,
-    /// The column, unless the whole source is silent.
+    /// The column, unless the whole source is silent. For a mismatch it is the first suspect.
     pub column: Option<u16>,
     /// The index of the law that broke, if one did.
     pub law: Option<u16>,
-    /// The column's reading or, for [`Rate`](AlarmKind::Rate), its rate. `NaN` if it is silent.
+    /// What was judged: the column's reading, or its rate, average, distance from its average or
+    /// jitter, or an equation's averaged error. `NaN` if it is silent.
     pub reading: f32,
-    /// How long the law's clock had run, the rate was taken over, or the silence had lasted.
+    /// How long the law's clock had run, the rate or average was taken over, or the silence or
+    /// stillness had lasted.
     pub elapsed: Micros,
 }
 

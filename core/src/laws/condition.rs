@@ -1,5 +1,7 @@
 //! The conditions under which a law applies.
 
+use super::list::{Filler, ShortList};
+
 /// A discrete column and one of its values. As an event, it is the column taking that value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Change {
@@ -59,50 +61,10 @@ impl Condition {
     }
 }
 
-/// The conditions of one law, all of which must hold. They read as a slice.
-#[derive(Clone, Copy)]
-pub struct Conditions {
-    slots: [Condition; Self::MOST],
-    len: u8,
-}
+/// The conditions of one law, all of which must hold. They read as a slice. With
+/// [`NONE`](ShortList::NONE), the law always applies.
+pub type Conditions = ShortList<Condition, 4>;
 
-impl Conditions {
-    /// The most conditions in a law.
-    pub const MOST: usize = 4;
-    /// No condition: the law always applies.
-    pub const NONE: Self = Self { slots: [Condition::Under(0, 0.0); Self::MOST], len: 0 };
-
-    /// A copy of `conditions`, or `None` if there are more than [`MOST`](Self::MOST).
-    pub fn new(conditions: &[Condition]) -> Option<Self> {
-        let mut all = Self::NONE;
-        all.slots.get_mut(..conditions.len())?.copy_from_slice(conditions);
-        all.len = conditions.len() as u8;
-        Some(all)
-    }
-}
-
-impl core::ops::Deref for Conditions {
-    type Target = [Condition];
-
-    fn deref(&self) -> &[Condition] {
-        &self.slots[..usize::from(self.len)]
-    }
-}
-
-impl core::ops::DerefMut for Conditions {
-    fn deref_mut(&mut self) -> &mut [Condition] {
-        &mut self.slots[..usize::from(self.len)]
-    }
-}
-
-impl PartialEq for Conditions {
-    fn eq(&self, other: &Self) -> bool {
-        **self == **other
-    }
-}
-
-impl core::fmt::Debug for Conditions {
-    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        (**self).fmt(formatter)
-    }
+impl Filler for Condition {
+    const FILLER: Self = Self::Under(0, 0.0);
 }

@@ -44,8 +44,8 @@ pub enum LawFault {
     /// It names a value that no discrete column has.
     #[error("it names a value that its column does not have")]
     UnknownValue,
-    /// It puts a threshold or a band on something other than a numeric column.
-    #[error("thresholds and bands need a numeric column")]
+    /// It puts a threshold, a limit or a term on something other than a numeric column.
+    #[error("thresholds, limits and equations need a numeric column")]
     NotNumeric,
     /// A window or a band ends before it starts.
     #[error("its window or its limits end before they start")]
@@ -53,4 +53,10 @@ pub enum LawFault {
     /// A threshold is not finite, a count is not from 1 to 65,534, or a rate has no span.
     #[error("a threshold, a count or the span of a rate is out of range")]
     BadNumber,
+    /// A weight or a constant is not finite.
+    #[error("a weight or a constant is not a finite number")]
+    BadWeight,
+    /// A tolerance, a lag, an averaging time or the width of a mean is missing, 0 or infinite.
+    #[error("tolerances, lags, averaging times and the width of a mean must be finite and above 0")]
+    NotPositive,
 }

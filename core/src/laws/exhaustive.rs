@@ -5,7 +5,7 @@
 //! They are no part of the stable interface.
 #![allow(missing_docs)]
 
-use super::{Band, Change, Count, Window};
+use super::{Band, Change, Count, Drift, Equation, Liveness, Mean, Micros, Noise, Window};
 
 /// Defines the copy of an enum, and the method `exhaustive` that converts to it.
 macro_rules! exhaustive_copy {
@@ -30,6 +30,22 @@ macro_rules! exhaustive_copy {
 exhaustive_copy!(Claim {
     Change(change: Change, window: Window),
     Band(band: Band),
+    Equation(equation: Equation),
+    Mean(mean: Mean),
+    Drift(drift: Drift),
+    Noise(noise: Noise),
+    Liveness(liveness: Liveness),
+});
+
+exhaustive_copy!(Response { Level, Lag(lag: Micros), Rate });
+
+exhaustive_copy!(Factor {
+    Reading(column: u16),
+    Product(left: u16, right: u16),
+    Square(column: u16),
+    Abs(column: u16),
+    Sign(column: u16),
+    Rate(column: u16),
 });
 
 exhaustive_copy!(Condition {
@@ -41,4 +57,15 @@ exhaustive_copy!(Condition {
     Short(count: Count, times: u16),
 });
 
-exhaustive_copy!(AlarmKind { Unexpected, Early, Late, Range, Rate, Unknown, Silent });
+exhaustive_copy!(AlarmKind {
+    Unexpected,
+    Early,
+    Late,
+    Range,
+    Rate,
+    Unknown,
+    Silent,
+    Mismatch,
+    Noisy,
+    Frozen
+});

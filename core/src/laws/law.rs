@@ -2,7 +2,9 @@
 
 use super::kinds::Kind;
 use super::validation::Signature;
-use super::{Band, Change, Claim, Condition, Conditions, LawFault, Micros, Window, records};
+use super::{
+    Band, Change, Claim, Condition, Conditions, Equation, LawFault, Micros, Window, records,
+};
 
 /// What a healthy machine does, and when.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +31,11 @@ impl Law {
         self.claim.band()
     }
 
+    /// The equation, if this is one.
+    pub const fn equation(&self) -> Option<&Equation> {
+        self.claim.equation()
+    }
+
     /// The columns that its conditions read, with repeats.
     pub fn reads(&self) -> impl Iterator<Item = u16> + Clone + '_ {
         self.conditions.iter().flat_map(Condition::columns)
@@ -36,10 +43,10 @@ impl Law {
 
     /// Every column that it reads, with repeats: its own first, and those of its conditions last.
     pub fn columns(&self) -> impl Iterator<Item = u16> + Clone + '_ {
-        core::iter::once(self.column()).chain(self.reads())
+        self.claim.columns().chain(self.reads())
     }
 
-    /// The longest time over which it judges, such as the end of its window or the span of its rate.
+    /// The longest time over which it judges, such as the end of its window or its longest average.
     /// It is 0 for a law that judges each row alone, and for a window with no end.
     pub fn duration(&self) -> Micros {
         self.claim.duration()
@@ -54,8 +61,17 @@ impl Law {
 }
 
 impl records::Law {
-    /// The record of a law whose conditions start at this index.
-    pub fn of(law: &Law, first_condition: u32) -> Self {
-        Self { first_condition, conditions: law.conditions.len() as u8, ..law.claim.pack() }
+    /// The record of a law whose conditions start at `first_condition`. If it is an equation, its
+    /// [`records::Equation`] has the index `equation`.
+    pub fn of(law: &Law, first_condition: u32, equation: u32) -> Self {
+        let record =
+            Self { first_condition, conditions: law.conditions.len() as u8, ..law.claim.pack() };
+        Self { end: law.equation().map_or(record.end, |_| equation.into()), ..record }
+    }
+}
+
+impl From<&Equation> for records::Equation {
+    fn from(equation: &Equation) -> Self {
+        equation.pack_sum()
     }
 }

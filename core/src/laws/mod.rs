@@ -2,6 +2,8 @@
 //!
 //! A *law of change* says that while some conditions hold, a discrete column takes a value within a
 //! window of time. A *band* says that while they hold, a number or its rate stays between limits.
+//! An [`Equation`] ties a number to others, and [`Mean`], [`Drift`], [`Noise`] and [`Liveness`] watch one
+//! that stands alone.
 //! [`Monitor`] takes raw readings and the caller's time, in storage that the caller supplies.
 //!
 //! ```
@@ -40,13 +42,17 @@ pub mod exhaustive;
 pub(crate) mod kinds;
 mod law;
 mod limits;
+mod list;
 mod monitor;
 pub(crate) mod observed;
 pub(crate) mod records;
 mod review;
+mod running;
 mod set;
-pub(crate) mod state;
+mod state;
+mod storage;
 pub(crate) mod table;
+mod term;
 mod truth;
 mod validation;
 
@@ -54,14 +60,21 @@ pub use alarm::{Alarm, AlarmKind};
 pub use column::{Column, Value};
 pub use condition::{Change, Condition, Conditions, Count};
 pub use error::{LawError, LawFault};
-pub use kinds::{Band, Claim, Window};
+pub use kinds::{
+    Band, Claim, Drift, Equation, Liveness, Mean, Noise, Response, Tolerance, Tolerances, Window,
+};
 pub use law::Law;
 pub use limits::Limits;
+pub use list::ShortList;
 pub use monitor::Monitor;
 #[cfg(feature = "alloc")]
 pub use set::LawSet;
 pub use set::Laws;
 pub use state::Clock;
+pub use term::{Factor, Term, Terms};
+
+#[doc(hidden)]
+pub use running::average;
 
 /// A time or a duration, in microseconds. Where a log has no clock, a row counts as a second.
 pub type Micros = u64;

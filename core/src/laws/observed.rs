@@ -20,9 +20,12 @@ pub struct Observation {
     pub reading: f32,
     /// Whether this law allowed that column's last change. `None` if no law did.
     pub is_cause: Option<bool>,
+    /// For a law with a running statistic, its strain and its first average. Otherwise `NaN`.
+    pub strain: f32,
+    pub average: f32,
 }
 
-/// The extremes of a law's delays, readings or rates.
+/// The extremes of a law's delays, readings, rates or strains.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Observed {
@@ -48,6 +51,11 @@ impl Observed {
 
     pub const fn is_enough(&self) -> bool {
         self.occurrences >= LEAST_OCCURRENCES
+    }
+
+    /// Where strains were noted, the factor that puts a limit the margin beyond the greatest. At least 1.
+    pub fn widening(&self) -> f32 {
+        (self.most * (1.0 + MARGIN)).max(1.0)
     }
 
     /// The `old` limits, moved out where they lie less than the margin beyond what was seen.

@@ -18,11 +18,11 @@ pub fn unless_never(duration: Micros) -> Option<Micros> {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, packed)]
 pub struct Law {
-    /// The start of a window, or the time that a band takes to settle.
+    /// The start of a window, or the time that any other law takes to settle.
     pub start: Micros,
-    /// The end of a window, or the span of a rate.
+    /// The end of a window, a span, an averaging time, or the index of an [`Equation`].
     pub end: Micros,
-    /// The value of a change, or the lower limit of a band.
+    /// The value of a change, a lower limit, or the constant of an equation.
     pub low: f32,
     pub high: f32,
     pub first_condition: u32,
@@ -35,6 +35,12 @@ impl Law {
     pub const CHANGE: u8 = 0;
     pub const BAND: u8 = 1;
     pub const RATE: u8 = 2;
+    /// This kind and all after it need format 3.
+    pub const EQUATION: u8 = 3;
+    pub const MEAN: u8 = 4;
+    pub const DRIFT: u8 = 5;
+    pub const NOISE: u8 = 6;
+    pub const LIVENESS: u8 = 7;
 
     /// A record whose other fields are 0.
     pub(super) fn blank(kind: u8, column: u16) -> Self {
@@ -110,4 +116,51 @@ impl From<condition::Condition> for Condition {
             kind,
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct Equation {
+    pub lag: Micros,
+    /// Slots past the counts are 0.
+    pub tolerances: [Tolerance; Equation::MOST_TOLERANCES],
+    pub terms: [EquationTerm; Equation::MOST_TERMS],
+    pub response: u8,
+    pub tolerance_count: u8,
+    pub term_count: u8,
+}
+
+impl Equation {
+    pub const MOST_TOLERANCES: usize = 3;
+    pub const MOST_TERMS: usize = 5;
+
+    pub const LEVEL: u8 = 0;
+    pub const LAG: u8 = 1;
+    pub const RATE: u8 = 2;
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct Tolerance {
+    pub over: Micros,
+    pub within: f32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct EquationTerm {
+    pub weight: f32,
+    pub column: u16,
+    /// The same column, unless this is a product.
+    pub other_column: u16,
+    pub kind: u8,
+}
+
+impl EquationTerm {
+    pub const READING: u8 = 0;
+    pub const PRODUCT: u8 = 1;
+    pub const SQUARE: u8 = 2;
+    pub const ABS: u8 = 3;
+    pub const SIGN: u8 = 4;
+    pub const RATE: u8 = 5;
 }

@@ -1,4 +1,4 @@
-//! What the monitor remembers of each column and each law, laid out in the caller's `u64`s.
+//! What the monitor remembers of each column and each law.
 
 use super::{Change, Conditions, Limits, Micros};
 use bytemuck::{Pod, Zeroable};
@@ -21,11 +21,11 @@ pub enum Clock {
     Off,
     /// It may be enabled, since a time that the monitor cannot know.
     Unsure,
-    /// It has been enabled since this time. For a band, that is before it has settled.
+    /// It has been enabled since this time. For a law on a number, that is before it has settled.
     Since(Micros),
     /// It has been enabled since this time, and its change has been reported late.
     Overdue(Micros),
-    /// It is a band whose limits apply.
+    /// It is a law on a number that has settled, so that its limits apply.
     Settled,
 }
 
@@ -132,28 +132,4 @@ pub struct LawState {
     pub awaits_change: u16,
     /// Not 0 for a law in that list.
     pub is_rate: u16,
-}
-
-/// The `u64`s that `count` of `T` take.
-const fn storage_for<T>(count: usize) -> usize {
-    count * (size_of::<T>() / size_of::<u64>())
-}
-
-pub const fn storage_needed(columns: usize, laws: usize) -> usize {
-    storage_for::<ColumnState>(columns) + storage_for::<LawState>(laws)
-}
-
-pub fn view(storage: &[u64], columns: usize, laws: usize) -> (&[ColumnState], &[LawState]) {
-    let (front, rest) = storage.split_at(storage_for::<ColumnState>(columns));
-    (bytemuck::cast_slice(front), bytemuck::cast_slice(&rest[..storage_for::<LawState>(laws)]))
-}
-
-pub fn view_mut(
-    storage: &mut [u64],
-    columns: usize,
-    laws: usize,
-) -> (&mut [ColumnState], &mut [LawState]) {
-    let (front, rest) = storage.split_at_mut(storage_for::<ColumnState>(columns));
-    let back = &mut rest[..storage_for::<LawState>(laws)];
-    (bytemuck::cast_slice_mut(front), bytemuck::cast_slice_mut(back))
 }

@@ -1,5 +1,6 @@
 //! What the monitor asks of its laws, so that they can lie in lists or in a model's own bytes.
 
+use super::storage::Layout;
 use super::{Change, Claim, Column, Condition, Laws, Micros, Window};
 
 /// Laws whose indices have been checked. It cannot be named outside this crate.
@@ -7,16 +8,24 @@ pub trait LawTable {
     fn column_count(&self) -> usize;
     fn column(&self, at: usize) -> Column;
     fn law_count(&self) -> usize;
-    fn claim(&self, law: usize) -> Claim;
+    /// Lends a law's claim, which is too large to copy at every row.
+    fn with_claim<T>(&self, law: usize, borrow: impl FnOnce(&Claim) -> T) -> T;
+    /// A law's change and window, if it is a law of change.
+    fn change(&self, law: usize) -> Option<(Change, Window)>;
     fn conditions(&self, law: usize) -> impl Iterator<Item = Condition>;
     /// `None` if the column does not have that value.
     fn is_free(&self, change: Change) -> Option<bool>;
     fn outage(&self) -> Option<Micros>;
     fn silence(&self) -> Option<Micros>;
 
-    /// A law's change and window, if it is a law of change.
-    fn change(&self, law: usize) -> Option<(Change, Window)> {
-        self.claim(law).change()
+    fn claim(&self, law: usize) -> Claim {
+        self.with_claim(law, |claim| *claim)
+    }
+
+    /// The states that a monitor of these laws keeps.
+    fn layout(&self) -> Layout {
+        let running = (0..self.law_count()).filter(|&law| self.with_claim(law, Claim::is_running));
+        Layout { columns: self.column_count(), laws: self.law_count(), running: running.count() }
     }
 
     /// A law's window, if the law is about this change.
@@ -47,8 +56,13 @@ impl LawTable for Laws<'_> {
     }
 
     #[inline]
-    fn claim(&self, law: usize) -> Claim {
-        self.laws[law].claim
+    fn with_claim<T>(&self, law: usize, borrow: impl FnOnce(&Claim) -> T) -> T {
+        borrow(&self.laws[law].claim)
+    }
+
+    #[inline]
+    fn change(&self, law: usize) -> Option<(Change, Window)> {
+        self.laws[law].change()
     }
 
     #[inline]

@@ -13,6 +13,10 @@ pub fn require(holds: bool, fault: LawFault) -> Result<(), LawFault> {
     if holds { Ok(()) } else { Err(fault) }
 }
 
+pub fn require_positive(number: f32) -> Result<(), LawFault> {
+    require(number > 0.0 && number.is_finite(), LawFault::NotPositive)
+}
+
 impl<'a> Signature<'a> {
     pub fn values_of(self, column: u16) -> &'a [Value] {
         let first = self.values.partition_point(|value| value.change.column < column);

@@ -6,5 +6,8 @@
 mod bands;
 mod calibration;
 mod changes;
+mod equations;
 mod rig;
+mod signals;
 mod streams;
+mod suspects;

@@ -106,9 +106,10 @@ impl Rig {
             atom: 0,
             is_free: value.free.into(),
         };
-        let (mut laws, mut conditions) = (Vec::new(), Vec::new());
+        let (mut laws, mut conditions, mut equations) = (Vec::new(), Vec::new(), Vec::new());
         for law in &self.laws {
-            laws.push(records::Law::of(law, conditions.len() as u32));
+            laws.push(records::Law::of(law, conditions.len() as u32, equations.len() as u32));
+            equations.extend(law.equation().map(records::Equation::from));
             conditions.extend(law.conditions.iter().copied().map(records::Condition::from));
         }
         let tables = Tables {
@@ -122,7 +123,8 @@ impl Rig {
             static_rules: &[],
             constraints: &[],
             names: &[],
+            equations: &equations,
         };
-        tables.write(&mut vec![0; tables.bytes_needed()], |_, _| {}).unwrap().to_vec()
+        tables.write(&mut vec![0; tables.bytes_needed()], |_| {}).unwrap().to_vec()
     }
 }

@@ -24,6 +24,7 @@ pub struct Window {
     pub latest: Option<Micros>,
 }
 
+#[derive(Clone, Copy)]
 pub struct TimedChange {
     pub change: Change,
     pub window: Window,

@@ -1,19 +1,30 @@
 //! The kinds of law, a file each: what it reads, and how it is checked, judged, packed and refitted.
 //!
-//! A new kind is a type that implements [`Kind`], a variant of [`Claim`], and a line in `each_kind` and
-//! in [`Claim::unpack`]. The rest of the crate goes through these.
+//! A new kind is a type that implements [`Kind`], a variant of [`Claim`], and a line in each macro
+//! and in [`Claim::unpack`]. One that keeps a running statistic implements [`Running`] too. The rest of the crate goes through these.
 
 mod band;
 mod change;
+mod drift;
+mod equation;
+mod liveness;
+mod mean;
+mod noise;
 
 pub use band::Band;
+pub(crate) use change::TimedChange;
 pub use change::Window;
+pub use drift::Drift;
+pub use equation::{Equation, Response, Tolerance, Tolerances};
+pub use liveness::Liveness;
+pub use mean::Mean;
+pub use noise::Noise;
 
 use super::observed::{Observation, Observed};
 use super::review::Review;
+use super::running::{Running, RunningState, Sample};
 use super::validation::Signature;
-use super::{Change, LawFault, Micros, records};
-use change::TimedChange;
+use super::{Alarm, Change, LawFault, Micros, records};
 
 /// What a law says while its conditions hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +34,16 @@ pub enum Claim {
     Change(Change, Window),
     /// The number stays in the band.
     Band(Band),
+    /// The number goes with others as the equation says.
+    Equation(Equation),
+    /// The number's average stays between limits.
+    Mean(Mean),
+    /// The number stays near its own average.
+    Drift(Drift),
+    /// The number's noise stays under a limit.
+    Noise(Noise),
+    /// The number keeps moving.
+    Liveness(Liveness),
 }
 
 /// What the monitor, the binary model and calibration ask of a kind of law.
@@ -49,6 +70,25 @@ macro_rules! each_kind {
                 $body
             }
             Claim::Band($kind) => $body,
+            Claim::Equation($kind) => $body,
+            Claim::Mean($kind) => $body,
+            Claim::Drift($kind) => $body,
+            Claim::Noise($kind) => $body,
+            Claim::Liveness($kind) => $body,
+        }
+    };
+}
+
+/// The same for the kinds that are [`Running`]. For any other it is `$otherwise`.
+macro_rules! each_running_kind {
+    ($claim:expr, $kind:ident => $body:expr, $otherwise:expr) => {
+        match $claim {
+            Claim::Change(..) | Claim::Band(_) => $otherwise,
+            Claim::Equation($kind) => $body,
+            Claim::Mean($kind) => $body,
+            Claim::Drift($kind) => $body,
+            Claim::Noise($kind) => $body,
+            Claim::Liveness($kind) => $body,
         }
     };
 }
@@ -81,18 +121,48 @@ impl Kind for Claim {
 }
 
 impl Claim {
-    /// The claim in a record, or `None` if the record is of no known kind.
+    /// The claim in a record, or `None` if the record is of no known kind or is not sound.
     #[inline]
-    pub(crate) fn unpack(record: &records::Law) -> Option<Self> {
+    pub(crate) fn unpack(record: &records::Law, equations: &[records::Equation]) -> Option<Self> {
         Some(match record.kind {
             records::Law::CHANGE => TimedChange::unpack(record).into(),
             records::Law::BAND | records::Law::RATE => Self::Band(Band::unpack(record)),
+            records::Law::EQUATION => Self::Equation(Equation::unpack(record, equations)?),
+            records::Law::MEAN => Self::Mean(Mean::unpack(record)),
+            records::Law::DRIFT => Self::Drift(Drift::unpack(record)),
+            records::Law::NOISE => Self::Noise(Noise::unpack(record)),
+            records::Law::LIVENESS => Self::Liveness(Liveness::unpack(record)),
             _ => return None,
         })
     }
 
     pub(crate) const fn column(&self) -> u16 {
         each_kind!(self, kind => kind.column())
+    }
+
+    /// Its own column, and then any others that it reads, with repeats.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = u16> + Clone + '_ {
+        let terms = self.equation().into_iter().flat_map(|equation| equation.columns().skip(1));
+        core::iter::once(self.column()).chain(terms)
+    }
+
+    pub(crate) const fn is_running(&self) -> bool {
+        each_running_kind!(self, _kind => true, false)
+    }
+
+    /// As [`Running::advance`].
+    #[inline]
+    pub(super) fn advance(&self, state: &mut RunningState, sample: Sample<'_>) -> Option<f32> {
+        each_running_kind!(self, kind => kind.advance(state, sample), None)
+    }
+
+    /// As [`Running::alarm`].
+    pub(super) fn alarm(&self, state: &RunningState, sample: Sample<'_>) -> Option<Alarm> {
+        each_running_kind!(self, kind => Some(kind.alarm(state, sample)), None)
+    }
+
+    pub(crate) const fn equation(&self) -> Option<&Equation> {
+        if let Self::Equation(equation) = self { Some(equation) } else { None }
     }
 
     pub(crate) const fn change(&self) -> Option<(Change, Window)> {

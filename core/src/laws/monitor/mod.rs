@@ -6,9 +6,13 @@
 
 mod changes;
 mod row;
+mod statistics;
+mod suspects;
 
 use super::records::NEVER;
-use super::state::{self, Clock, ColumnMask, ColumnState, LawState, NONE, Phase, mask};
+use super::running::RunningState;
+use super::state::{Clock, ColumnMask, ColumnState, LawState, NONE, Phase, mask};
+use super::storage::{Layout, States, StatesMut};
 use super::table::LawTable;
 use super::truth::Readings;
 use super::{Alarm, AlarmKind, LawError, Laws, Micros};
@@ -18,7 +22,9 @@ use row::Row;
 ///
 /// A row in which no discrete column changes and no number crosses a threshold or a limit costs a
 /// compare for each column and each band on a rate. Any other row also costs a pass over the laws,
-/// and one more for each change (at worst, for each pair of changes that come in one row).
+/// and one more for each change (at worst, for each pair of changes that come in one row). Equations,
+/// means and limits on drift, noise and stillness each take a few operations at every row, and an
+/// equation that breaks takes a pass over the equations for each of its columns.
 #[derive(Clone, Debug)]
 pub struct Monitor<L, S> {
     laws: L,
@@ -30,12 +36,20 @@ pub struct Monitor<L, S> {
     /// No law falls due before this, bands on rates apart.
     wake: Micros,
     first_rate: u16,
+    /// The number of laws that keep a running statistic.
+    running: u16,
 }
 
 impl Laws<'_> {
     /// The number of `u64`s of storage that a [`Monitor`] needs.
     pub const fn storage_needed(&self) -> usize {
-        state::storage_needed(self.columns.len(), self.laws.len())
+        let mut layout = Layout { columns: self.columns.len(), laws: 0, running: 0 };
+        // Iterators are not `const`.
+        while layout.laws < self.laws.len() {
+            layout.running += self.laws[layout.laws].claim.is_running() as usize;
+            layout.laws += 1;
+        }
+        layout.storage_needed()
     }
 }
 
@@ -62,26 +76,45 @@ impl<'a, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<Laws<'a>, S> {
 
 impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     /// The caller has checked the laws, and the length of the storage.
-    pub(crate) fn over(laws: L, storage: S) -> Self {
-        let (outage, silence) = (laws.outage().unwrap_or(NEVER), laws.silence().unwrap_or(NEVER));
-        let mut monitor =
-            Self { laws, storage, outage, silence, last_row: None, wake: NEVER, first_rate: NONE };
-        let laws = &monitor.laws;
-        let (_, states) =
-            state::view_mut(monitor.storage.as_mut(), laws.column_count(), laws.law_count());
-        for (at, state) in states.iter_mut().enumerate().rev() {
-            let claim = laws.claim(at);
+    pub(crate) fn over(laws: L, mut storage: S) -> Self {
+        let layout = laws.layout();
+        let states = layout.view_mut(storage.as_mut());
+        let (mut first_rate, mut running) = (NONE, states.running.iter_mut().rev());
+        for (law, state) in states.laws.iter_mut().enumerate().rev() {
+            let claim = laws.claim(law);
             state.reads =
-                laws.reads(at).fold(mask(claim.column()), |all, column| all | mask(column));
+                laws.reads(law).fold(mask(claim.column()), |all, column| all | mask(column));
             state.awaits_change = claim.change().is_some().into();
             state.is_rate = claim.band().is_some_and(|band| band.span.is_some()).into();
-            state.next_rate = monitor.first_rate;
+            state.next_rate = first_rate;
             if state.is_rate != 0 {
-                monitor.first_rate = at as u16;
+                first_rate = law as u16;
+            }
+            if let Some(statistic) = claim.is_running().then(|| running.next()).flatten() {
+                statistic.law = law as u16;
             }
         }
+        let mut monitor = Self {
+            outage: laws.outage().unwrap_or(NEVER),
+            silence: laws.silence().unwrap_or(NEVER),
+            laws,
+            storage,
+            last_row: None,
+            wake: NEVER,
+            first_rate,
+            running: layout.running as u16,
+        };
         monitor.forget(0);
         monitor
+    }
+
+    fn layout(&self) -> Layout {
+        let (columns, laws) = (self.laws.column_count(), self.laws.law_count());
+        Layout { columns, laws, running: self.running.into() }
+    }
+
+    fn states(&self) -> States<'_> {
+        self.layout().view(self.storage.as_ref())
     }
 
     pub(crate) const fn table(&self) -> &L {
@@ -105,9 +138,9 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     }
 
     fn forget(&mut self, now: Micros) {
-        let laws = &self.laws;
-        let (columns, states) =
-            state::view_mut(self.storage.as_mut(), laws.column_count(), laws.law_count());
+        let StatesMut { columns, laws: states, running } =
+            self.layout().view_mut(self.storage.as_mut());
+        running.iter_mut().for_each(|state| *state = RunningState::blank(state.law));
         columns.iter_mut().for_each(|column| *column = ColumnState::blank(now));
         (self.last_row, self.wake) = (None, 0);
         for state in states {
@@ -118,10 +151,9 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     }
 
     fn row<'b>(&'b mut self, now: Micros, raise: &'b mut dyn FnMut(Alarm)) -> Row<'b, L> {
-        let laws = &self.laws;
-        let (columns, states) =
-            state::view_mut(self.storage.as_mut(), laws.column_count(), laws.law_count());
-        Row { laws, columns, states, now, raise }
+        let StatesMut { columns, laws: states, running } =
+            self.layout().view_mut(self.storage.as_mut());
+        Row { laws: &self.laws, columns, states, running, now, raise }
     }
 
     /// Whether a row at this time would follow the last one with no break.
@@ -149,7 +181,7 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
             self.forget(now);
         }
         self.last_row = Some(now);
-        let (is_due, first_rate) = (now >= self.wake, self.first_rate);
+        let (is_due, first_rate, outage) = (now >= self.wake, self.first_rate, self.outage);
         let mut row = self.row(now, raise);
         if is_due {
             let laws = row.laws;
@@ -158,18 +190,27 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
             });
         }
         let changed_columns = row.read(readings);
-        if is_due || changed_columns != 0 {
-            self.wake = Self::review_all(&mut row, changed_columns);
-            return Ok(());
+        let wake =
+            (is_due || changed_columns != 0).then(|| Self::review_all(&mut row, changed_columns));
+        if wake.is_none() {
+            Self::review_rates(&mut row, first_rate);
         }
-        let mut at = usize::from(first_rate);
-        while let Some(&LawState { due, next_rate, .. }) = row.states.get(at) {
-            if due <= now {
-                row.review(at);
-            }
-            at = usize::from(next_rate);
+        if !row.running.is_empty() {
+            row.advance_statistics(outage);
         }
+        self.wake = wake.unwrap_or(self.wake);
         Ok(())
+    }
+
+    #[inline]
+    fn review_rates(row: &mut Row<'_, L>, first_rate: u16) {
+        let mut law = usize::from(first_rate);
+        while let Some(&LawState { due, next_rate, .. }) = row.states.get(law) {
+            if due <= row.now {
+                row.review(law);
+            }
+            law = usize::from(next_rate);
+        }
     }
 
     /// Reviews every law that the row touches, and returns the time at which the next falls due.
@@ -193,7 +234,8 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         let last = self.last_row?;
         let silent = last.saturating_add(self.silence).saturating_add(1);
         let deadlines = self
-            .law_states()
+            .states()
+            .laws
             .iter()
             .filter(|state| state.awaits_change != 0)
             .map(|state| state.due);
@@ -213,30 +255,19 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         }
     }
 
-    fn column_states(&self) -> &[ColumnState] {
-        let (columns, _) = state::view(self.storage.as_ref(), self.laws.column_count(), 0);
-        columns
-    }
-
-    fn law_states(&self) -> &[LawState] {
-        let (_, states) =
-            state::view(self.storage.as_ref(), self.laws.column_count(), self.laws.law_count());
-        states
-    }
-
     /// A column's present reading, if it is known.
     pub fn reading(&self, column: usize) -> Option<f32> {
-        Some(self.column_states().get(column)?.reading).filter(|reading| !reading.is_nan())
+        Some(self.states().columns.get(column)?.reading).filter(|reading| !reading.is_nan())
     }
 
     /// The law that allowed a discrete column's last change, if one is known to have.
     pub fn cause(&self, column: usize) -> Option<usize> {
-        Some(self.column_states().get(column)?.cause).filter(|&law| law != NONE).map(usize::from)
+        Some(self.states().columns.get(column)?.cause).filter(|&law| law != NONE).map(usize::from)
     }
 
     /// Where a law stands.
     pub fn clock(&self, law: usize) -> Clock {
-        self.law_states().get(law).map_or(Clock::Off, |state| match state.phase {
+        self.states().laws.get(law).map_or(Clock::Off, |state| match state.phase {
             Phase::UNSURE => Clock::Unsure,
             Phase::TIMED => Clock::Since(state.since),
             Phase::OVERDUE => Clock::Overdue(state.since),
@@ -245,10 +276,38 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         })
     }
 
+    pub(crate) fn statistic(&self, law: usize) -> Option<&RunningState> {
+        let running = self.states().running;
+        running.get(running.binary_search_by_key(&law, |state| usize::from(state.law)).ok()?)
+    }
+
+    /// The share of its limit that an equation, a mean, or a limit on drift, noise or stillness has
+    /// used. Above 1 it is broken. `None` for another law, or one that is not being judged.
+    pub fn strain(&self, law: usize) -> Option<f32> {
+        Some(self.statistic(law)?.strain).filter(|strain| !strain.is_nan())
+    }
+
+    /// What such a law is judging: an equation's error as averaged for the tolerance at this index.
+    /// At index 0, it is a mean's distance from the middle of its limits, a number's distance from its
+    /// average, or its jitter.
+    pub fn average(&self, law: usize, index: usize) -> Option<f32> {
+        self.strain(law).and(self.statistic(law)?.averages.get(index).copied())
+    }
+
+    /// The columns that best account for a law's being broken now. An alarm names the first. There are
+    /// several where the other equations cannot tell them apart, and none if there is no such law.
+    pub fn suspects(&self, law: usize) -> impl Iterator<Item = u16> {
+        let is_law = law < self.laws.law_count();
+        is_law
+            .then(|| suspects::suspects(&self.laws, self.states().running, law))
+            .into_iter()
+            .flatten()
+    }
+
     /// Whether one condition of a law holds, if that is known.
     pub fn holds(&self, law: usize, condition: usize) -> Option<bool> {
-        let counted = *self.law_states().get(law)?.counts.get(condition)?;
+        let counted = *self.states().laws.get(law)?.counts.get(condition)?;
         let condition = self.laws.conditions(law).nth(condition)?;
-        Readings::after_row(self.column_states()).holds(condition, counted)
+        Readings::after_row(self.states().columns).holds(condition, counted)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::laws::kinds::Kind;
 use crate::laws::review::Review;
+use crate::laws::running::RunningState;
 use crate::laws::state::{ColumnMask, ColumnState, LawState, NONE, mask};
 use crate::laws::table::LawTable;
 use crate::laws::truth::{Readings, and};
@@ -11,6 +12,7 @@ pub struct Row<'a, L> {
     pub laws: &'a L,
     pub columns: &'a mut [ColumnState],
     pub states: &'a mut [LawState],
+    pub running: &'a mut [RunningState],
     pub now: Micros,
     pub raise: &'a mut dyn FnMut(Alarm),
 }
@@ -109,7 +111,8 @@ impl<L: LawTable> Row<'_, L> {
             }
         }
         let (columns, now, raise) = (&mut *self.columns, self.now, &mut *self.raise);
-        self.laws.claim(law).review(&mut Review { law, state, holds, columns, now, raise });
+        let mut review = Review { law, state, holds, columns, now, raise };
+        self.laws.with_claim(law, |claim| claim.review(&mut review));
     }
 
     /// Ends the row. A column's own range comes after its bands, whose alarms say more.
