@@ -127,6 +127,21 @@
 #define APC_ALARM_SILENT 6
 
 /*
+ An equation's error passed a tolerance. The alarm's column is the suspect.
+ */
+#define APC_ALARM_MISMATCH 7
+
+/*
+ A number jitters more than it may.
+ */
+#define APC_ALARM_NOISY 8
+
+/*
+ A number has kept one reading for too long.
+ */
+#define APC_ALARM_FROZEN 9
+
+/*
  The reading for a word that the model does not list. A missing reading is NAN.
  */
 #define APC_UNKNOWN_WORD -3.4028235e38
@@ -250,7 +265,7 @@ typedef struct apc_goal {
  */
 typedef struct apc_alarm {
   /*
-   How long the law's clock had run, the rate was taken over, or the silence had lasted.
+   How long the law's clock had run, the rate or average was taken over, or the silence had lasted.
    */
   uint64_t elapsed_microseconds;
   /*
@@ -266,7 +281,8 @@ typedef struct apc_alarm {
    */
   int32_t law;
   /*
-   The column's reading or, for APC_ALARM_RATE, its rate.
+   What was out of bounds: the column's reading, or its rate, average, distance from its average or
+   jitter, or an equation's averaged error.
    */
   float reading;
   /*

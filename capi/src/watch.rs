@@ -25,6 +25,12 @@ pub const APC_ALARM_RATE: i32 = 4;
 pub const APC_ALARM_UNKNOWN: i32 = 5;
 /// A column, or the whole source, stopped reporting.
 pub const APC_ALARM_SILENT: i32 = 6;
+/// An equation's error passed a tolerance. The alarm's column is the suspect.
+pub const APC_ALARM_MISMATCH: i32 = 7;
+/// A number jitters more than it may.
+pub const APC_ALARM_NOISY: i32 = 8;
+/// A number has kept one reading for too long.
+pub const APC_ALARM_FROZEN: i32 = 9;
 
 /// The reading for a word that the model does not list. A missing reading is NAN.
 pub const APC_UNKNOWN_WORD: f32 = -3.4028235e38;
@@ -35,7 +41,7 @@ const _: () = assert!(APC_UNKNOWN_WORD == apperception_core::device::UNKNOWN);
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C)]
 pub struct apc_alarm {
-    /// How long the law's clock had run, the rate was taken over, or the silence had lasted.
+    /// How long the law's clock had run, the rate or average was taken over, or the silence had lasted.
     pub elapsed_microseconds: u64,
     /// One of APC_ALARM_*. Later releases may add kinds.
     pub kind: i32,
@@ -43,7 +49,8 @@ pub struct apc_alarm {
     pub column: i32,
     /// The index of the law or rule that broke, or -1.
     pub law: i32,
-    /// The column's reading or, for APC_ALARM_RATE, its rate.
+    /// What was out of bounds: the column's reading, or its rate, average, distance from its average or
+    /// jitter, or an equation's averaged error.
     pub reading: f32,
     /// Zero. Later releases may give it a meaning.
     pub reserved: [u32; 2],
@@ -59,6 +66,9 @@ impl From<Alarm> for apc_alarm {
             AlarmKind::Rate => APC_ALARM_RATE,
             AlarmKind::Unknown => APC_ALARM_UNKNOWN,
             AlarmKind::Silent => APC_ALARM_SILENT,
+            AlarmKind::Mismatch => APC_ALARM_MISMATCH,
+            AlarmKind::Noisy => APC_ALARM_NOISY,
+            AlarmKind::Frozen => APC_ALARM_FROZEN,
         };
         let [column, law] = [alarm.column, alarm.law].map(|index| index.map_or(-1, i32::from));
         Self {
@@ -213,6 +223,17 @@ pub unsafe extern "C" fn apc_watch_column_name(
 /// A static name for any kind of alarm, such as "late".
 #[unsafe(no_mangle)]
 pub extern "C" fn apc_alarm_kind_name(kind: i32) -> *const c_char {
-    let names = [c"unexpected", c"early", c"late", c"range", c"rate", c"unknown", c"silent"];
+    let names = [
+        c"unexpected",
+        c"early",
+        c"late",
+        c"range",
+        c"rate",
+        c"unknown",
+        c"silent",
+        c"mismatch",
+        c"noisy",
+        c"frozen",
+    ];
     usize::try_from(kind).ok().and_then(|kind| names.get(kind)).unwrap_or(&c"").as_ptr()
 }

@@ -44,7 +44,7 @@ fn a_bad_task_is_refused_with_its_place_and_cause() {
         ("episodes", json!([[]]), "at least one step"),
         ("episodes", json!([[[7]]]), "episodes[0][0][0]: invalid type"),
         ("format", json!(2), "a theory of timed laws"),
-        ("format", json!(3), "format 3 is newer"),
+        ("format", json!(4), "format 4 is newer"),
         ("episode", json!([]), "unknown field `episode`"),
         (
             "objects",

@@ -10,7 +10,7 @@ use apperception_formats::{DeviceModel, Error, TheoryFile};
 pub enum Theory {
     /// Rules about the next step: format 1.
     Steps(Box<TheoryFile>),
-    /// Timed laws: format 2.
+    /// Timed laws: format 2 or 3.
     Timed(Box<LawsFile>),
 }
 

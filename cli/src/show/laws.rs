@@ -1,7 +1,7 @@
 //! Lists timed laws for a person, machine by machine, and says which columns are watched.
 
 use super::{abridged, section};
-use apperception_core::laws::{Change, Limits, Micros, SECOND};
+use apperception_core::laws::{Change, Law, Limits, Micros, SECOND};
 use apperception_formats::laws::LawsFile;
 use std::io::{self, Write};
 
@@ -85,9 +85,14 @@ pub enum Watch {
     Free,
 }
 
+/// The columns whose faults a law can notice: all that it reads, but for those of its conditions.
+fn judged_columns(law: &Law) -> impl Iterator<Item = u16> {
+    law.columns().take(law.columns().count() - law.reads().count())
+}
+
 pub fn watch(theory: &LawsFile, column: usize) -> Watch {
     let laws = theory.laws();
-    let has_law = laws.laws.iter().any(|law| usize::from(law.column()) == column);
+    let has_law = laws.laws.iter().flat_map(judged_columns).any(|at| usize::from(at) == column);
     let values = laws.values_of(column as u16);
     match laws.columns[column].range {
         _ if has_law && values.iter().all(|value| !value.free) => Watch::Fully,

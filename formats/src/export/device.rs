@@ -5,7 +5,7 @@ use crate::laws::{Channel, LawsFile};
 use crate::table::{Phrasebook, basis};
 use crate::{Error, TheoryFile};
 use apperception_core::device::records::{
-    Column, Condition, Header, Law, NEVER, Term, Value, Word,
+    Column, Condition, Equation, Header, Law, NEVER, Term, Value, Word,
 };
 use apperception_core::device::tables::{Tables, fingerprint};
 use apperception_core::device::{Calibration, Micros, Model, UNKNOWN};
@@ -24,6 +24,7 @@ pub struct DeviceModel {
     /// The same laws as core's types.
     pub(super) unpacked: Vec<apperception_core::laws::Law>,
     pub(super) conditions: Vec<Condition>,
+    pub(super) equations: Vec<Equation>,
     pub(super) words: Vec<Word>,
     pub(super) causal_rules: Vec<Term>,
     pub(super) static_rules: Vec<Term>,
@@ -71,6 +72,7 @@ impl DeviceModel {
             laws: Vec::new(),
             unpacked: Vec::new(),
             conditions: Vec::new(),
+            equations: Vec::new(),
             words: Vec::new(),
             causal_rules: Vec::new(),
             static_rules: Vec::new(),
@@ -129,7 +131,9 @@ impl DeviceModel {
             column.flags |= flag(facts.holds, Column::HOLDS) | flag(facts.open, Column::OPEN);
         }
         for (at, law) in laws.laws.iter().enumerate() {
-            model.laws.push(Law::of(law, model.conditions.len() as u32));
+            let (first_condition, equation) = (model.conditions.len(), model.equations.len());
+            model.laws.push(Law::of(law, first_condition as u32, equation as u32));
+            model.equations.extend(law.equation().map(Equation::from));
             model
                 .conditions
                 .extend(law.conditions.iter().map(|&condition| Condition::from(condition)));
@@ -207,9 +211,10 @@ impl DeviceModel {
             static_rules: &self.static_rules,
             constraints: &self.constraints,
             names: &names,
+            equations: &self.equations,
         };
         self.bytes = vec![0; tables.bytes_needed()];
-        tables.write(&mut self.bytes, |_, _| {}).map_err(Error::invalid)?;
+        tables.write(&mut self.bytes, |_| {}).map_err(Error::invalid)?;
         let model = Model::open(&self.bytes, self.header.fingerprint).map_err(Error::invalid)?;
         (self.storage_words, self.calibration_words) =
             (model.storage_needed(), Calibration::storage_needed(&model));

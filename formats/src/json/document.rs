@@ -12,6 +12,7 @@ use std::marker::PhantomData;
 
 pub(crate) const FORMAT: u64 = 1;
 pub(crate) const LAWS_FORMAT: u64 = 2;
+pub(crate) const NEWEST_FORMAT: u64 = 3;
 const HEAVIEST: f64 = 1e6;
 
 /// A JSON object that keeps its order and refuses a repeated key, which a map would drop in silence.
@@ -87,10 +88,10 @@ pub(crate) fn open(bytes: &[u8]) -> Result<(u64, String), Error> {
     }
     match parse_text::<Header>(&text)?.format {
         None => Ok((FORMAT, text)),
-        Some(known @ (FORMAT | LAWS_FORMAT)) => Ok((known, text)),
+        Some(known @ FORMAT..=NEWEST_FORMAT) => Ok((known, text)),
         Some(0) => Err(Error::invalid("there is no format 0").at("format")),
         Some(newer) => Err(Error::invalid(format!(
-            "format {newer} is newer than this release, which reads formats {FORMAT} and {LAWS_FORMAT}"
+            "format {newer} is newer than this release, which reads formats {FORMAT} to {NEWEST_FORMAT}"
         ))
         .at("format")),
     }

@@ -1,9 +1,9 @@
 //! Reads and writes the JSON file of a theory of laws. `docs/laws.md` describes it.
 
 use super::parser::Parser;
-use super::{Channel, LawsFile};
+use super::{Channel, LawsFile, kinds};
 use crate::error::{Error, quoted};
-use crate::json::document::{self, LAWS_FORMAT};
+use crate::json::document::{self, LAWS_FORMAT, NEWEST_FORMAT};
 use crate::{cell, limits};
 use apperception_core::laws::{Change, Column, LawError, LawSet, Limits, Micros, Value};
 use apperception_logs::internal::Origin;
@@ -57,7 +57,7 @@ fn duration(text: &Option<String>, place: &str) -> Result<Option<Micros>, Error>
 impl LawsFile {
     /// Whether a JSON document says that it is a theory of laws.
     pub fn is_laws(bytes: &[u8]) -> bool {
-        document::open(bytes).is_ok_and(|(format, _)| format == LAWS_FORMAT)
+        document::open(bytes).is_ok_and(|(format, _)| format >= LAWS_FORMAT)
     }
 
     /// Reads a theory file.
@@ -67,8 +67,8 @@ impl LawsFile {
     /// If the JSON is not a well-formed theory of laws. The error names the key, and for a sentence
     /// the letter at which it goes wrong.
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
-        let (LAWS_FORMAT, text) = document::open(bytes)? else {
-            return Err(Error::invalid("a theory of timed laws has format 2").at("format"));
+        let (LAWS_FORMAT..=NEWEST_FORMAT, text) = document::open(bytes)? else {
+            return Err(Error::invalid("a theory of timed laws has format 2 or 3").at("format"));
         };
         let document: Document = document::parse_text(&text)?;
         Error::check_limit(document.columns.len(), limits::COLUMNS, "columns")?;
@@ -160,14 +160,20 @@ impl LawsFile {
         Ok(())
     }
 
-    /// Writes format 2, with a line for each law and each column.
+    /// The oldest format that can hold it, so that as many releases as possible can open it.
+    fn format(&self) -> u64 {
+        let fits_format_2 = self.set.laws.iter().all(|law| kinds::of(law).is_in_format_2());
+        if fits_format_2 { LAWS_FORMAT } else { NEWEST_FORMAT }
+    }
+
+    /// Writes the theory file, with a line for each law and each column.
     pub fn to_json(&self) -> String {
         let law = |at: usize| match self.seen(at) {
             Some(seen) => serde_json::json!({"law": self.sentence(at), "seen": seen}),
             None => self.sentence(at).into(),
         };
         let document = Document {
-            format: LAWS_FORMAT,
+            format: self.format(),
             laws: (0..self.set.laws.len()).map(law).collect(),
             columns: (0..self.channels.len()).map(|at| self.column_entry(at)).collect(),
             outage: self.set.outage.map(|length| self.wording().duration(length)),

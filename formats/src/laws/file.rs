@@ -1,5 +1,6 @@
 //! A theory of timed laws, with its names.
 
+use super::kinds::{self, Breach};
 use super::parser::Parser;
 use super::wording::Wording;
 use super::{Channel, Recording};
@@ -9,7 +10,7 @@ use crate::table::{Dialect, Selection};
 use apperception_core::laws::{Alarm, Change, Condition, Law, LawSet, Laws, Micros};
 use apperception_logs::internal::Origin;
 
-/// Timed laws, and how they read a log. Its JSON is format 2.
+/// Timed laws, and how they read a log. Its JSON is format 2 or 3.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LawsFile {
     pub(super) channels: Vec<Channel>,
@@ -108,6 +109,12 @@ impl LawsFile {
         Wording { is_quoted: true, ..self.wording() }.law(law)
     }
 
+    /// The kind of the law at this index: `change`, `band`, `rate`, `equation`, `mean`, `drift`, `noise`
+    /// or `liveness`. Later releases may add kinds. It is empty if there is no such law.
+    pub fn kind(&self, law: usize) -> &'static str {
+        self.set.laws.get(law).map_or("", |law| kinds::of(law).name())
+    }
+
     /// A condition of the law at this index, in words.
     pub fn condition(&self, law: usize, condition: usize) -> String {
         let condition: Option<&Condition> =
@@ -131,9 +138,17 @@ impl LawsFile {
 
     /// What an alarm of these laws expected, and what came. `came` is the text of its cell.
     pub fn alarm(&self, alarm: &Alarm, came: &str) -> String {
+        self.alarm_with_suspects(alarm, came, alarm.column.as_slice())
+    }
+
+    /// The same, with all the columns that the monitor's
+    /// [`suspects`](apperception_core::laws::Monitor::suspects) gives for the alarm's law.
+    pub fn alarm_with_suspects(&self, alarm: &Alarm, came: &str, suspects: &[u16]) -> String {
+        let is_known = |&column: &u16| usize::from(column) < self.channels.len();
+        let suspects = if suspects.iter().all(is_known) { suspects } else { &[] };
         let law = alarm.law.and_then(|at| self.set.laws.get(usize::from(at)));
         let range = alarm.column.and_then(|at| self.set.columns.get(usize::from(at))?.range);
-        self.wording().alarm(alarm, law, range, came)
+        self.wording().alarm(&Breach { alarm, came, suspects }, law, range)
     }
 
     /// The same laws over a recording that was made with this theory. A new value can change how the

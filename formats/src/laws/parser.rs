@@ -20,6 +20,13 @@ fn after<'a>(text: &'a str, start: &str) -> Option<&'a str> {
     (ends && head.eq_ignore_ascii_case(start)).then(|| rest.trim_start())
 }
 
+/// The same for a name, which in an equation may also be followed by a symbol.
+fn after_name<'a>(text: &'a str, name: &str) -> Option<&'a str> {
+    let (head, rest) = text.split_at_checked(name.len())?;
+    let has_symbol = rest.starts_with([')', '^', '*']) && head.eq_ignore_ascii_case(name);
+    if has_symbol { Some(rest) } else { after(text, name) }
+}
+
 impl<'a> Parser<'a> {
     pub fn new(channels: &'a [Channel], text: &'a str) -> Self {
         Self { channels, whole: text, rest: text.trim() }
@@ -43,16 +50,27 @@ impl<'a> Parser<'a> {
         if self.takes(words) { Ok(()) } else { Err(self.fault(&quoted(words))) }
     }
 
+    /// Passes over a symbol, which needs no space after it, if it comes next.
+    pub fn takes_symbol(&mut self, symbol: &str) -> bool {
+        let rest = self.rest.strip_prefix(symbol).map(str::trim_start);
+        self.rest = rest.unwrap_or(self.rest);
+        rest.is_some()
+    }
+
+    pub fn expect_symbol(&mut self, symbol: &str) -> Result<(), Error> {
+        if self.takes_symbol(symbol) { Ok(()) } else { Err(self.fault(&quoted(symbol))) }
+    }
+
     /// The longest of `choices` that comes next, bare or in backticks.
     pub fn choice<'c>(&mut self, choices: impl Iterator<Item = &'c str>) -> Option<usize> {
         let fit = |(at, text): (usize, &str)| {
-            let in_backticks = || after(self.rest, &format!("`{}`", text.replace('`', "``")));
+            let in_backticks = || after_name(self.rest, &format!("`{}`", text.replace('`', "``")));
             let rest = self
                 .rest
                 .starts_with('`')
                 .then(in_backticks)
                 .flatten()
-                .or(after(self.rest, text))?;
+                .or(after_name(self.rest, text))?;
             let is_exact = self.rest.trim_start_matches('`').starts_with(text);
             Some((rest.len(), !is_exact, at, rest))
         };
@@ -86,6 +104,14 @@ impl<'a> Parser<'a> {
         let number = digits.parse().map_err(|_| self.fault("a number"))?;
         self.rest = self.rest[digits.len()..].trim_start();
         Ok(number)
+    }
+
+    /// A finite number, if one comes next and is not just the start of a name such as `2nd`.
+    pub fn separate_number(&mut self) -> Option<f64> {
+        let word = self.rest.split([' ', ',', '*']).next()?.trim_end_matches('.');
+        let number = word.parse().ok().filter(|number: &f64| number.is_finite())?;
+        self.rest = self.rest[word.len()..].trim_start();
+        Some(number)
     }
 
     pub fn time_unit(&mut self) -> Option<Micros> {

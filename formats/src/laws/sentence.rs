@@ -8,7 +8,7 @@ use super::parser::Parser;
 use super::wording::Wording;
 use crate::error::Error;
 use apperception_core::laws::exhaustive::AlarmKind;
-use apperception_core::laws::{Alarm, Conditions, Law, Limits};
+use apperception_core::laws::{Conditions, Law, Limits};
 
 impl Wording<'_> {
     pub fn law(&self, law: &Law) -> String {
@@ -24,16 +24,11 @@ impl Wording<'_> {
         }
     }
 
-    /// What was expected and what came. `came` is the column's cell, and `range` its limits.
-    pub fn alarm(
-        &self,
-        alarm: &Alarm,
-        law: Option<&Law>,
-        range: Option<Limits>,
-        came: &str,
-    ) -> String {
+    /// What was expected and what came. `range` is that of the alarm's column.
+    pub fn alarm(&self, breach: &Breach<'_>, law: Option<&Law>, range: Option<Limits>) -> String {
+        let Breach { alarm, came, .. } = *breach;
         if let Some(law) = law {
-            return kinds::of(law).describe(self, &Breach { alarm, came });
+            return kinds::of(law).describe(self, breach);
         }
         match alarm.kind.exhaustive() {
             AlarmKind::Unexpected => {
@@ -45,7 +40,12 @@ impl Wording<'_> {
                 format!("expected a reading, got none for {}", self.rough_duration(alarm.elapsed))
             }
             // Only a law raises these, so the alarm comes from some other theory.
-            AlarmKind::Early | AlarmKind::Late | AlarmKind::Rate => format!("got {came}"),
+            AlarmKind::Early
+            | AlarmKind::Late
+            | AlarmKind::Rate
+            | AlarmKind::Mismatch
+            | AlarmKind::Noisy
+            | AlarmKind::Frozen => format!("got {came}"),
         }
     }
 }
@@ -59,7 +59,11 @@ impl Parser<'_> {
             None if self.takes("when") || self.takes("while") => self.conditions()?,
             None => Conditions::NONE,
         };
-        let subject = Subject { column: self.column()?, settling };
+        let subject = Subject {
+            column: self.column()?,
+            settling: settling.unwrap_or(0),
+            has_settling: settling.is_some(),
+        };
         let claim = kinds::read(self, subject)?;
         self.end(Law { conditions, claim })
     }

@@ -1,6 +1,7 @@
 //! Durations, rates and counts in the units that a person would choose, and back without loss.
 
 use apperception_core::laws::{Limits, Micros, SECOND};
+use std::fmt::{Display, LowerExp};
 
 const MINUTE: Micros = 60 * SECOND;
 const HOUR: Micros = 60 * MINUTE;
@@ -49,6 +50,7 @@ pub fn rate_unit(limits: Limits, span: Micros, tells_time: bool) -> (&'static st
     let size = f64::from(limits.low.abs().max(limits.high.abs()));
     RATE_UNITS[match () {
         () if !tells_time => 3,
+        () if size == 0.0 => 0,
         () if span >= HOUR || size * 60.0 < 0.01 => 2,
         () if size < 0.01 => 1,
         () => 0,
@@ -60,6 +62,19 @@ pub fn rate(per_second: f32, seconds: f64) -> f64 {
     let exact = f64::from(per_second) * seconds;
     let rounded = (0..17).filter_map(|digits| format!("{exact:.digits$e}").parse::<f64>().ok());
     rounded.into_iter().find(|rate| (rate / seconds) as f32 == per_second).unwrap_or(exact)
+}
+
+/// A number in its shortest form, with an exponent in place of a long run of zeros.
+pub fn number<T: Copy + Into<f64> + Display + LowerExp>(number: T) -> String {
+    let size = number.into().abs();
+    let is_plain = size == 0.0 || (1e-6..1e9).contains(&size);
+    if is_plain { format!("{number}") } else { format!("{number:e}") }
+}
+
+/// A number that broke its limits: to four figures, or to as many more as it takes to show that.
+pub fn measured(exact: f32, limits: Limits) -> String {
+    let rounded = (3..9).filter_map(|digits| format!("{exact:.digits$e}").parse::<f32>().ok());
+    number(rounded.into_iter().find(|&rounded| !limits.contain(rounded)).unwrap_or(exact))
 }
 
 /// A measured number to three or four figures.

@@ -131,7 +131,10 @@ impl<'a, R: Read> LawWatcher<'a, R> {
         }
         for alarm in self.alarms.drain(..) {
             let column = alarm.column.map(usize::from);
-            let text = self.theory.alarm(&alarm, column.map_or("", |at| &self.rows.cells()[at]));
+            let came = column.map_or("", |at| &self.rows.cells()[at]);
+            let suspects: Vec<_> =
+                alarm.law.into_iter().flat_map(|law| self.monitor.suspects(law.into())).collect();
+            let text = self.theory.alarm_with_suspects(&alarm, came, &suspects);
             self.alerts.push(self.incidents.alert(
                 now,
                 (alarm.kind, column, alarm.law.map(usize::from)),

@@ -22,6 +22,12 @@ impl DeviceModel {
     /// If `prefix` is not a C identifier.
     pub fn to_standalone_c(&self, prefix: &str) -> Result<String, Error> {
         check_prefix(prefix)?;
+        if let Some(at) = self.unpacked.iter().position(|law| kinds::of(law).is_none()) {
+            return Err(Error::invalid(format!(
+                "standalone C cannot run law {}: export a binary model",
+                at + 1
+            )));
+        }
         let capital = prefix.to_uppercase();
         let mut writer = Writer { model: self, small: prefix, capital, source: String::new() };
         writer.template(include_str!("interface.h"), Writer::interface, |_| {});

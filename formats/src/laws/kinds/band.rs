@@ -1,4 +1,5 @@
 //! A band: `flow stays between 5.6 and 6.4`, or `heat changes by 1 to 3 a minute, over 20 s`.
+//! A counter's `energy never falls` is a band on its rate from each row to the next.
 
 use super::kind::{Breach, Grammar, Kind, Subject};
 use crate::error::Error;
@@ -8,9 +9,28 @@ use crate::laws::wording::Wording;
 use apperception_core::laws::{Band, Claim, Limits, Micros};
 
 pub const GRAMMAR: Grammar =
-    Grammar { verbs: &["stays between", "changes by"], settles: true, read };
+    Grammar { verbs: &["stays between", "changes by", "never falls"], settles: true, read };
+
+/// The shortest span, over which a rate is taken between any two rows.
+const EACH_ROW: Option<Micros> = Some(1);
+/// What a number may never do, and the limits on its rate that say so.
+const ONE_WAY: [(&str, Limits); 2] =
+    [("falls", Limits { low: 0.0, ..Limits::ANY }), ("rises", Limits { high: 0.0, ..Limits::ANY })];
+
+fn forbidden_move(band: &Band) -> Option<&'static str> {
+    let is_it = |&(_, limits): &(_, Limits)| band.span == EACH_ROW && band.limits == limits;
+    ONE_WAY.into_iter().find(is_it).map(|(verb, _)| verb)
+}
 
 impl Kind for Band {
+    fn name(&self) -> &'static str {
+        if self.span.is_some() { "rate" } else { "band" }
+    }
+
+    fn is_in_format_2(&self) -> bool {
+        forbidden_move(self).is_none()
+    }
+
     fn settling(&self) -> Option<Micros> {
         Some(self.settling)
     }
@@ -18,12 +38,18 @@ impl Kind for Band {
     fn write(&self, wording: &Wording<'_>) -> String {
         let (name, Limits { low, high }) = (wording.name(self.column), self.limits);
         let Some(span) = self.span else { return format!("{name} stays between {low} and {high}") };
+        if let Some(verb) = forbidden_move(self) {
+            return format!("{name} never {verb}");
+        }
         let rates = rates(wording, self.limits, span);
         format!("{name} changes by {rates}, over {}", wording.duration(span))
     }
 
-    fn describe(&self, wording: &Wording<'_>, &Breach { alarm, came }: &Breach<'_>) -> String {
+    fn describe(&self, wording: &Wording<'_>, &Breach { alarm, came, .. }: &Breach<'_>) -> String {
         let Some(span) = self.span else { return wording.outside(self.limits, came) };
+        if let Some(verb) = forbidden_move(self) {
+            return format!("expected that it never {verb}, but it went to {came}");
+        }
         let (_, seconds) = units::rate_unit(self.limits, span, wording.tells_time);
         let rate = units::roughly(f64::from(alarm.reading) * seconds);
         format!("expected a change of {}, got {rate}", rates(wording, self.limits, span))
@@ -35,12 +61,21 @@ fn rates(wording: &Wording<'_>, limits: Limits, span: Micros) -> String {
     format!("{} to {} {unit}", units::rate(limits.low, seconds), units::rate(limits.high, seconds))
 }
 
+fn has_limits_on_rate(mut ahead: Parser<'_>) -> bool {
+    ahead.takes("changes by") && ahead.number::<f64>().is_ok() && ahead.takes("to")
+}
+
 fn read(parser: &mut Parser<'_>, subject: Subject) -> Result<Option<Claim>, Error> {
     let (limits, span) = if parser.takes("stays between") {
         let low = parser.number()?;
         parser.expect("and")?;
         (Limits { low, high: parser.number()? }, None)
-    } else if parser.takes("changes by") {
+    } else if parser.takes("never") {
+        let found = ONE_WAY.into_iter().find(|(verb, _)| parser.takes(verb));
+        let (_, limits) = found.ok_or_else(|| parser.fault(r#""falls" or "rises""#))?;
+        (limits, EACH_ROW)
+    } else if has_limits_on_rate(*parser) {
+        parser.expect("changes by")?;
         let low: f64 = parser.number()?;
         parser.expect("to")?;
         let (high, seconds): (f64, _) = (parser.number()?, parser.rate_unit()?);
@@ -50,6 +85,6 @@ fn read(parser: &mut Parser<'_>, subject: Subject) -> Result<Option<Claim>, Erro
     } else {
         return Ok(None);
     };
-    let (column, settling) = (subject.column, subject.settling.unwrap_or(0));
+    let Subject { column, settling, .. } = subject;
     Ok(Some(Claim::Band(Band { column, settling, limits, span })))
 }

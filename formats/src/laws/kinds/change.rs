@@ -18,6 +18,14 @@ pub struct Timed {
 }
 
 impl Kind for Timed {
+    fn name(&self) -> &'static str {
+        "change"
+    }
+
+    fn is_in_format_2(&self) -> bool {
+        true
+    }
+
     fn settling(&self) -> Option<Micros> {
         None
     }
@@ -39,7 +47,7 @@ impl Kind for Timed {
         }
     }
 
-    fn describe(&self, wording: &Wording<'_>, &Breach { alarm, came }: &Breach<'_>) -> String {
+    fn describe(&self, wording: &Wording<'_>, &Breach { alarm, came, .. }: &Breach<'_>) -> String {
         if alarm.kind == AlarmKind::Late {
             let wanted = wording.value(self.change);
             let latest = wording.duration(self.window.latest.unwrap_or(0));

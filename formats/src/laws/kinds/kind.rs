@@ -7,6 +7,14 @@ use apperception_core::laws::{Alarm, Claim, Micros};
 
 /// One law's claim, in words.
 pub trait Kind {
+    /// The kind's name, for scripts.
+    fn name(&self) -> &'static str;
+
+    /// Whether a reader of format 2 understands its sentence.
+    fn is_in_format_2(&self) -> bool {
+        false
+    }
+
     /// How long its conditions must hold before it applies. `None` for a kind that cannot wait.
     fn settling(&self) -> Option<Micros>;
 
@@ -22,13 +30,17 @@ pub struct Breach<'a> {
     pub alarm: &'a Alarm,
     /// The text in the cell of the alarm's column.
     pub came: &'a str,
+    /// The columns that best account for it.
+    pub suspects: &'a [u16],
 }
 
 /// What a sentence has said before its verb.
 #[derive(Clone, Copy)]
 pub struct Subject {
     pub column: u16,
-    pub settling: Option<Micros>,
+    pub settling: Micros,
+    /// Whether the sentence gave a settling time, even one of 0.
+    pub has_settling: bool,
 }
 
 /// How one kind of claim is read.

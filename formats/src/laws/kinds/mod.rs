@@ -4,7 +4,12 @@
 
 mod band;
 mod change;
+mod drift;
+mod equation;
 mod kind;
+mod liveness;
+mod mean;
+mod noise;
 
 pub use kind::{Breach, Kind, Subject};
 
@@ -13,7 +18,16 @@ use crate::error::{Error, quoted};
 use apperception_core::laws::{Claim, Law, exhaustive};
 use kind::Grammar;
 
-const GRAMMARS: [Grammar; 2] = [change::GRAMMAR, band::GRAMMAR];
+/// A band comes before an equation, and leaves it any `changes by` that has no limits after it.
+const GRAMMARS: [Grammar; 7] = [
+    change::GRAMMAR,
+    band::GRAMMAR,
+    equation::GRAMMAR,
+    mean::GRAMMAR,
+    drift::GRAMMAR,
+    noise::GRAMMAR,
+    liveness::GRAMMAR,
+];
 
 /// The words for a law's claim.
 pub fn of(law: &Law) -> Box<dyn Kind> {
@@ -22,13 +36,18 @@ pub fn of(law: &Law) -> Box<dyn Kind> {
             Box::new(change::Timed { change, window, is_return: law.conditions.is_empty() })
         }
         exhaustive::Claim::Band(band) => Box::new(band),
+        exhaustive::Claim::Equation(equation) => Box::new(equation),
+        exhaustive::Claim::Mean(mean) => Box::new(mean),
+        exhaustive::Claim::Drift(drift) => Box::new(drift),
+        exhaustive::Claim::Noise(noise) => Box::new(noise),
+        exhaustive::Claim::Liveness(liveness) => Box::new(liveness),
     }
 }
 
 /// Reads a claim of any kind, from its verb on.
 pub fn read(parser: &mut Parser<'_>, subject: Subject) -> Result<Claim, Error> {
     let mut verbs = Vec::new();
-    for grammar in GRAMMARS.iter().filter(|grammar| grammar.settles || subject.settling.is_none()) {
+    for grammar in GRAMMARS.iter().filter(|grammar| grammar.settles || !subject.has_settling) {
         if let Some(claim) = (grammar.read)(parser, subject)? {
             return Ok(claim);
         }

@@ -16,10 +16,16 @@ const RATE_BAND: Kind = Kind { name: "rate_band", code: include_str!("rate_band.
 
 pub const ALL: [Kind; 3] = [CHANGE, BAND, RATE_BAND];
 
-pub fn of(law: &Law) -> Kind {
-    match law.claim.exhaustive() {
+/// `None` for a kind that has no C.
+pub fn of(law: &Law) -> Option<Kind> {
+    Some(match law.claim.exhaustive() {
         exhaustive::Claim::Change(..) => CHANGE,
         exhaustive::Claim::Band(band) if band.span.is_some() => RATE_BAND,
         exhaustive::Claim::Band(_) => BAND,
-    }
+        exhaustive::Claim::Equation(_)
+        | exhaustive::Claim::Mean(_)
+        | exhaustive::Claim::Drift(_)
+        | exhaustive::Claim::Noise(_)
+        | exhaustive::Claim::Liveness(_) => return None,
+    })
 }

@@ -17,7 +17,8 @@ impl Writer<'_> {
 
     /// The kinds of law that the theory has.
     fn kinds(&self) -> Vec<Kind> {
-        let is_used = |kind: &Kind| self.model.unpacked.iter().any(|law| kinds::of(law) == *kind);
+        let is_used =
+            |kind: &Kind| self.model.unpacked.iter().any(|law| kinds::of(law) == Some(*kind));
         kinds::ALL.into_iter().filter(is_used).collect()
     }
 
@@ -94,7 +95,7 @@ impl Writer<'_> {
             let Law { start, end, low, high, first_condition, column, conditions, .. } = *law;
             let unpacked = &model.unpacked[at];
             let reads = unpacked.columns().fold(0u32, |all, column| all | 1 << (column % 32));
-            let kind = kinds::of(unpacked).name.to_uppercase();
+            let kind = kinds::of(unpacked).map(|kind| kind.name.to_uppercase()).unwrap_or_default();
             format!(
                 "/* Law {}: {} */\n    {{{}, {}, {}, {}, {reads:#x}ul, {first_condition}, {column}, {conditions}, {capital}_{kind}}},",
                 at + 1,
