@@ -138,11 +138,13 @@ pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
     let (theory, outcome) = (&learned.theory, &learned.outcome);
     let name = |column: usize| theory.channels()[column].name();
     let law = |(at, law): (usize, &apperception_core::laws::Law)| {
-        let mut conditions: Vec<_> = law.reads().map(usize::from).collect();
+        let terms = law.columns().filter(|&read| read != law.column());
+        let mut conditions: Vec<_> = law.reads().chain(terms).map(usize::from).collect();
         conditions.sort_unstable();
         conditions.dedup();
         let column = usize::from(law.column());
         json!({
+            "kind": theory.kind(at),
             "column": name(column),
             "value": law.change().map(|(change, _)| theory.spelling(column, change.value)),
             "conditions": conditions.into_iter().map(name).collect::<Vec<_>>(),
