@@ -70,6 +70,20 @@ pub fn spans(
     builder.spans
 }
 
+/// The spans in which the conditions surely hold.
+pub fn visits(history: &History<'_>, conditions: &[laws::Condition]) -> Vec<Span> {
+    let ends = history.segments.iter().skip(1).copied().chain([history.rows()]);
+    let whole = |(&start, end)| Span { start, end, is_sure: true };
+    let mut visits: Vec<_> = history.segments.iter().zip(ends).map(whole).collect();
+    for &condition in conditions {
+        let mut narrowed = Vec::new();
+        let keep = |_: &Span, span: Span| narrowed.extend(span.is_sure.then_some(span));
+        overlaps(&visits, |span| *span, &spans(history, condition, None), keep);
+        visits = narrowed;
+    }
+    visits
+}
+
 /// What happens to a count, in the order in which it applies within a row.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Mark {

@@ -1,10 +1,9 @@
 //! Learns bands: limits on each number and on its rate, in the contexts that narrow them.
 //!
 //! [`contexts`] finds the contexts, [`settling`] how long a number takes to settle in one, and
-//! [`limits`] adds the margins.
+//! [`limits`](super::limits) adds the margins.
 
 mod contexts;
-mod limits;
 pub mod repair;
 mod series;
 mod settling;
@@ -13,6 +12,7 @@ mod tests;
 
 use super::effort::Effort;
 use super::history::{History, Numeric};
+use super::limits::{is_steady, padded};
 use super::numbers::{EMPTY, extremes, time_step, widened, width};
 use super::workers;
 use crate::tuning::laws as tuning;
@@ -21,7 +21,6 @@ use apperception_core::laws::{
     Band, Claim, Condition, Conditions, Law, LawSet, Limits, Micros, SECOND,
 };
 use contexts::{Context, Sample};
-use limits::{is_steady, padded};
 use series::{count_visits, series};
 use settling::{Baseline, ByAge};
 

@@ -1,7 +1,7 @@
 //! Extracts from a log what a band is compared with: a number's levels or rates while conditions hold.
 
 use crate::laws::history::{History, Row};
-use crate::laws::spans::{Span, overlaps, spans};
+use crate::laws::spans::{Span, visits};
 use alloc::vec::Vec;
 use apperception_core::laws::{Band, Condition, Micros};
 
@@ -46,20 +46,6 @@ pub fn series(
         }
     }
     points
-}
-
-/// The spans in which the conditions surely hold.
-fn visits(history: &History<'_>, conditions: &[Condition]) -> Vec<Span> {
-    let ends = history.segments.iter().skip(1).copied().chain([history.rows()]);
-    let whole = |(&start, end)| Span { start, end, is_sure: true };
-    let mut visits: Vec<_> = history.segments.iter().zip(ends).map(whole).collect();
-    for &condition in conditions {
-        let mut narrowed = Vec::new();
-        let keep = |_: &Span, span: Span| narrowed.extend(span.is_sure.then_some(span));
-        overlaps(&visits, |span| *span, &spans(history, condition, None), keep);
-        visits = narrowed;
-    }
-    visits
 }
 
 /// How many visits last until they have settled.

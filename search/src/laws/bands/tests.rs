@@ -1,7 +1,7 @@
 //! Each step of the learner of bands, on numbers whose answer is known.
 
 use super::contexts::Sample;
-use super::limits::{is_steady, padded};
+use crate::laws::limits::{is_steady, padded};
 use super::repair;
 use super::series::series;
 use super::settling::{Baseline, ByAge};

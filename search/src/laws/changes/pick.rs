@@ -4,7 +4,7 @@
 //! strongly connected component of the graph of causes.
 
 use super::explain::Explanation;
-use alloc::vec;
+use crate::laws::graph::reached;
 use alloc::vec::Vec;
 use apperception_core::laws::Change;
 #[cfg(feature = "exact")]
@@ -117,19 +117,4 @@ impl Pick {
         };
         savings.zip(&self.needs[change]).map(candidate).collect()
     }
-}
-
-/// Which of `count` changes can be reached from `starts`.
-fn reached<I: Iterator<Item = usize>>(
-    starts: &[usize],
-    successors: impl Fn(usize) -> I,
-    count: usize,
-) -> Vec<bool> {
-    let (mut seen, mut open) = (vec![false; count], starts.to_vec());
-    while let Some(change) = open.pop() {
-        if !core::mem::replace(&mut seen[change], true) {
-            open.extend(successors(change));
-        }
-    }
-    seen
 }
