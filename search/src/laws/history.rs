@@ -107,6 +107,11 @@ impl<'a> History<'a> {
         }
     }
 
+    /// A numeric column's readings. A discrete one has none.
+    pub fn readings(&self, column: u16) -> &[f32] {
+        self.numeric(column).map_or(&[], |numeric| &numeric.readings)
+    }
+
     pub fn columns(&self) -> core::ops::Range<u16> {
         0..self.tracks.len() as u16
     }
@@ -171,6 +176,23 @@ impl Discrete {
 }
 
 impl<'a> Numeric<'a> {
+    /// About its median reading.
+    pub fn typical(&self) -> f32 {
+        self.sample.get(self.sample.len() / 2).copied().unwrap_or(0.0)
+    }
+
+    /// Whether it has risen many times, and never fallen.
+    pub fn is_counter(&self) -> bool {
+        let (mut rises, mut last) = (0, f32::NAN);
+        for &reading in self.readings.iter().filter(|reading| !reading.is_nan()) {
+            if reading < last {
+                return false;
+            }
+            (rises, last) = (rises + usize::from(reading > last), reading);
+        }
+        rises >= crate::tuning::equations::LEAST_COUNTS
+    }
+
     fn new(readings: Cow<'a, [f32]>) -> Self {
         let rows = stratified(readings.len(), tuning::SAMPLED_ROWS);
         let sample = sorted(rows.clone().map(|row| readings[row]));

@@ -2,10 +2,11 @@
 //!
 //! The matches are exhaustive, so a new kind of law does not compile until it has its answers.
 
+use super::averages::Steps;
 use super::history::History;
-use super::{bands, changes};
+use super::{bands, changes, equations, signals};
 use apperception_core::laws::exhaustive::Claim;
-use apperception_core::laws::{self, Alarm, Law, Laws};
+use apperception_core::laws::{self, Alarm, Drift, Law, Laws, Liveness, Mean, Noise};
 
 /// The law, widened so that the log no longer raises `alarm` under it.
 pub fn widened(history: &History<'_>, law: &Law, alarm: &Alarm) -> Law {
@@ -16,6 +17,19 @@ pub fn widened(history: &History<'_>, law: &Law, alarm: &Alarm) -> Law {
             laws::Claim::Change(change, window)
         }
         Claim::Band(band) => laws::Claim::Band(bands::repair::widened(history, &conditions, band)),
+        Claim::Equation(equation) => {
+            laws::Claim::Equation(equations::tolerances::widened(history, &conditions, equation))
+        }
+        Claim::Mean(mean) => laws::Claim::Mean(signals::widened_mean(history, &conditions, mean)),
+        Claim::Drift(drift) => {
+            laws::Claim::Drift(signals::widened_drift(history, &conditions, drift))
+        }
+        Claim::Noise(noise) => {
+            laws::Claim::Noise(signals::widened_noise(history, &conditions, noise))
+        }
+        Claim::Liveness(liveness) => {
+            laws::Claim::Liveness(signals::widened_liveness(history, &conditions, liveness))
+        }
     };
     Law { conditions, claim }
 }
@@ -27,6 +41,16 @@ pub fn times_seen(history: &History<'_>, law: &Law) -> usize {
             changes::repair::times_seen(history, &law.conditions, change, window)
         }
         Claim::Band(band) => bands::repair::times_seen(history, &law.conditions, band),
+        Claim::Equation(equation) => {
+            equations::tolerances::steps(history, &law.conditions, &equation)
+                .times_seen(&law.conditions)
+        }
+        Claim::Mean(Mean { column, settling, .. })
+        | Claim::Drift(Drift { column, settling, .. })
+        | Claim::Noise(Noise { column, settling, .. })
+        | Claim::Liveness(Liveness { column, settling, .. }) => {
+            Steps::new(history, &[column], &law.conditions, settling).times_seen(&law.conditions)
+        }
     }
 }
 
@@ -34,6 +58,11 @@ pub fn times_seen(history: &History<'_>, law: &Law) -> usize {
 pub fn is_about_new(law: &Law, earlier: &Laws<'_>) -> bool {
     match law.claim.exhaustive() {
         Claim::Change(change, _) => earlier.value(change).is_none(),
-        Claim::Band(band) => usize::from(band.column) >= earlier.columns.len(),
+        Claim::Band(_)
+        | Claim::Equation(_)
+        | Claim::Mean(_)
+        | Claim::Drift(_)
+        | Claim::Noise(_)
+        | Claim::Liveness(_) => usize::from(law.column()) >= earlier.columns.len(),
     }
 }

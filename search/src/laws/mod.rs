@@ -21,10 +21,12 @@
 //! # Ok::<(), apperception_search::laws::LogError>(())
 //! ```
 
+mod averages;
 mod bands;
 mod budget;
 mod changes;
 mod effort;
+mod equations;
 mod graph;
 mod history;
 mod kinds;
@@ -34,6 +36,7 @@ mod merge;
 mod numbers;
 mod replay;
 mod search;
+mod signals;
 mod spans;
 #[cfg(test)]
 mod testing;

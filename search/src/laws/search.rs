@@ -5,10 +5,11 @@
 
 use super::changes::Structure;
 use super::effort::Effort;
+use super::equations::Relations;
 use super::history::History;
 use super::numbers::time_step;
 use super::timing::Timing;
-use super::{Log, LogError, bands, kinds, merge, replay};
+use super::{Log, LogError, bands, kinds, merge, replay, signals};
 use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -140,6 +141,9 @@ impl<'a> LawSearch<'a> {
         let history = History::new(log, log.rows(), timing)?;
         let structure = Structure::find(&history, &self.effort, self.proposals / 2);
         let mut proposals = structure.proposals;
+        let relations =
+            Relations::find(&history, &self.effort, self.proposals.saturating_sub(proposals) / 2);
+        proposals += relations.proposals;
         let trial = self.trial(log, &history, &mut proposals)?;
 
         let mut caution = vec![1.0; log.columns.len()];
@@ -147,7 +151,7 @@ impl<'a> LawSearch<'a> {
         for column in false_alarms.filter_map(|(_, alarm)| alarm.column) {
             caution[usize::from(column)] = tuning::WARY_FACTOR;
         }
-        let mut laws = self.assemble(log, &history, &structure, &caution);
+        let mut laws = self.assemble(log, &history, &structure, &relations, &caution);
         if let Some(earlier) = &self.earlier {
             laws = merge::merge(log, earlier, &laws)?;
         }
@@ -161,7 +165,7 @@ impl<'a> LawSearch<'a> {
             trial,
             duration: history.between(0, history.rows()),
             is_proved: structure.is_proved(),
-            is_cut_short: structure.is_cut_short,
+            is_cut_short: structure.is_cut_short || relations.is_cut_short,
             proposals,
         })
     }
@@ -189,10 +193,14 @@ impl<'a> LawSearch<'a> {
         let history = History::new(log, seen, whole.timing)?;
         let structure = Structure::find(&history, &self.effort, self.proposals / 2);
         *proposals += structure.proposals;
+        let relations =
+            Relations::find(&history, &self.effort, self.proposals.saturating_sub(*proposals));
+        *proposals += relations.proposals;
         if (self.effort.stop)() {
             return Ok(None);
         }
-        let mut laws = self.assemble(log, &history, &structure, &vec![1.0; log.columns.len()]);
+        let mut laws =
+            self.assemble(log, &history, &structure, &relations, &vec![1.0; log.columns.len()]);
         let start: Vec<_> = log.readings.iter().map(|column| &column[..seen]).collect();
         let start = Log { readings: &start, times: &log.times[..seen], ..*log };
         replay::repair(&start, &history, &mut laws)?;
@@ -209,6 +217,7 @@ impl<'a> LawSearch<'a> {
         log: &Log<'_>,
         history: &History<'_>,
         structure: &Structure,
+        relations: &Relations,
         caution: &[f32],
     ) -> LawSet {
         let mut set = LawSet::default();
@@ -221,7 +230,9 @@ impl<'a> LawSearch<'a> {
         }
         (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
         structure.add_laws(history, caution, &mut set);
+        relations.add_laws(history, &self.effort, caution, &mut set);
         bands::fit(history, &self.effort, caution, &mut set);
+        signals::fit(history, &self.effort, relations, caution, &mut set);
         set.laws.sort_by_key(apperception_core::laws::Law::column);
         set
     }

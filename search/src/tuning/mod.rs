@@ -7,6 +7,8 @@
 pub mod anneal;
 #[cfg(feature = "std")]
 pub mod direct;
+#[cfg(feature = "alloc")]
+pub mod equations;
 #[cfg(feature = "exact")]
 pub mod exact;
 #[cfg(feature = "std")]

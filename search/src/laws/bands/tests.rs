@@ -1,10 +1,10 @@
 //! Each step of the learner of bands, on numbers whose answer is known.
 
 use super::contexts::Sample;
-use crate::laws::limits::{is_steady, padded};
 use super::repair;
 use super::series::series;
 use super::settling::{Baseline, ByAge};
+use crate::laws::limits::{is_steady, padded};
 use crate::laws::testing::{TestLog, integral, is, noise, switch};
 use alloc::vec::Vec;
 use apperception_core::laws::{Band, Limits, SECOND};

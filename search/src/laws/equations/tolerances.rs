@@ -1,0 +1,115 @@
+//! Sets an equation's tolerances from its error at every row of the log, and widens them.
+
+use crate::laws::averages::{Step, Steps, stretched_limit, symmetric_limit};
+use crate::laws::history::History;
+use crate::tuning::equations as tuning;
+use alloc::vec::Vec;
+use apperception_core::laws::{Condition, Equation, Micros, Tolerance, Tolerances};
+
+/// An equation's error at each row at which it applies.
+pub struct Errors {
+    pub steps: Steps,
+    pub values: Vec<f32>,
+}
+
+fn columns(equation: &Equation) -> Vec<u16> {
+    let mut columns: Vec<_> = equation
+        .terms
+        .iter()
+        .flat_map(|term| term.factor.columns())
+        .chain([equation.column])
+        .collect();
+    columns.sort_unstable();
+    columns.dedup();
+    columns
+}
+
+impl Errors {
+    pub fn of(history: &History<'_>, conditions: &[Condition], equation: &Equation) -> Self {
+        let steps = Steps::new(history, &columns(equation), conditions, equation.settling);
+        let at = |row| move |column| history.readings(column)[row as usize];
+        let error = |step: &Step| equation.error(at(step.before), at(step.row), step.elapsed);
+        Self { values: steps.0.iter().map(error).collect(), steps }
+    }
+}
+
+/// The error that the last digit of each reading could give, once it is averaged over `over`.
+fn floor(history: &History<'_>, equation: &Equation, over: Micros) -> f32 {
+    let typical = |column| history.numeric(column).map_or(0.0, |numeric| numeric.typical());
+    let usual = equation.error(typical, typical, over);
+    let shifted_by_a_digit = |moved: u16| {
+        let digit = history.numeric(moved).map_or(0.0, |numeric| {
+            (numeric.resolution / 2.0).max(tuning::SIZE_FLOOR * numeric.typical().abs())
+        });
+        // Away from zero, where `sign` would jump.
+        let shifted = |column| {
+            typical(column) + if column == moved { digit.copysign(typical(column)) } else { 0.0 }
+        };
+        (equation.error(typical, shifted, over) - usual).abs()
+    };
+    columns(equation)
+        .into_iter()
+        .filter(|&column| typical(column) != 0.0 || column == equation.column)
+        .map(shifted_by_a_digit)
+        .fold(0.0, f32::max)
+}
+
+/// The equation with its tolerances: the shortest that says anything, the tightest, and one between.
+/// `None` if the log gives it none.
+pub fn with_tolerances(
+    history: &History<'_>,
+    conditions: &[Condition],
+    equation: Equation,
+    caution: f32,
+) -> Option<Equation> {
+    let Errors { steps, values } = Errors::of(history, conditions, &equation);
+    let (pace, mut kept) = (steps.pace(), Vec::<Tolerance>::new());
+    for time in steps.averaging_times() {
+        let averaged = steps.averaged(&values, time.over);
+        if !time.is_supported_by(averaged.len()) {
+            break;
+        }
+        let within = symmetric_limit(
+            &averaged,
+            floor(history, &equation, time.over.saturating_add(pace)),
+            caution,
+        );
+        let is_tighter = kept.last().is_none_or(|last| within <= tuning::TIGHTENING * last.within);
+        if within.is_normal() && is_tighter {
+            kept.push(Tolerance { within, over: time.over });
+        }
+    }
+    // A tolerance that falls as fast as its time grows is the noise of a rate. The longer average
+    // then catches a jump as soon as the shorter, and so the shorter is the first to go.
+    while kept.len() > Tolerances::MOST {
+        let catches_jump =
+            |tolerance: &Tolerance| tolerance.within * tolerance.over.saturating_add(pace) as f32;
+        let loss = |at: usize| catches_jump(&kept[at + 1]) / catches_jump(&kept[at]);
+        kept.remove(
+            (0..kept.len() - 1).min_by(|&left, &right| loss(left).total_cmp(&loss(right)))?,
+        );
+    }
+    Some(Equation {
+        tolerances: Tolerances::new(&kept).filter(|kept| !kept.is_empty())?,
+        ..equation
+    })
+}
+
+/// The equation, with its tolerances moved past all that the log shows.
+pub fn widened(
+    history: &History<'_>,
+    conditions: &[Condition],
+    mut equation: Equation,
+) -> Equation {
+    let Errors { steps, values } = Errors::of(history, conditions, &equation);
+    for tolerance in equation.tolerances.iter_mut() {
+        tolerance.within =
+            stretched_limit(tolerance.within, &steps.averaged(&values, tolerance.over));
+    }
+    equation
+}
+
+/// The rows at which it applies.
+pub fn steps(history: &History<'_>, conditions: &[Condition], equation: &Equation) -> Steps {
+    Steps::new(history, &columns(equation), conditions, equation.settling)
+}

@@ -1,0 +1,128 @@
+//! Every scale, price and margin of the search for equations, and of the limits on single numbers.
+//!
+//! An *error* is a root mean square over windows that a fit did not see. The *unexplained share* is
+//! that error over the subject's own standard deviation.
+
+// Windows.
+
+/// Terms are averaged over windows of this many rows. Short windows keep fast dynamics, and long ones
+/// find a slow balance under noise. Each is a multiple of 8, the lanes of a sum.
+pub const WINDOW_ROWS: [usize; 3] = [8, 64, 512];
+/// The windows that are sampled at each length. More would not move a weight by a digit that is kept.
+pub const MOST_WINDOWS: usize = 768;
+/// With fewer windows, a block has too few to tell a term from an accident.
+pub const LEAST_WINDOWS: usize = 64;
+/// The stretches of the log that are each left out in turn, and within which trends are removed.
+pub const FOLDS: usize = 8;
+/// Up to this many empty cells in a row are filled by a straight line, for fitting only.
+pub const FILLED_ROWS: usize = 8;
+/// A column that still lacks more than this share of its readings would cost the others their windows.
+pub const MOST_MISSING: f32 = 0.1;
+/// The table of correlations grows with the square of the columns, so later ones than this get no equation.
+pub const MOST_SENSORS: usize = 600;
+/// `abs` and `sign` are tried on a column if this share of its readings lies on each side of zero.
+pub const LEAST_SIGNED_PERCENT: usize = 2;
+/// Rounding alone gives a smooth number noise of under this many steps of its last digit.
+pub const ROUNDING_NOISE: f32 = 0.7;
+
+// The search for one subject's terms.
+
+/// The columns whose terms and products are tried for one subject.
+pub const NEIGHBOURS: usize = 7;
+/// Screening adds this many terms in each of its two passes.
+pub const SCREENED_TERMS: usize = 6;
+/// It stops at a term that leaves more than this share of the variance: chance does about as well.
+pub const SCREENING_GAIN: f64 = 0.96;
+/// A term must cut the error by about 15%, in natural logarithms.
+pub const TERM_PENALTY: f64 = 0.16;
+/// A term that is not a plain reading must cut it by this much more, so that the plainer wins a tie.
+pub const FORM_PENALTY: f64 = 0.04;
+/// So must a term that brings in a further column.
+pub const COLUMN_PENALTY: f64 = 0.03;
+/// An error under this share of the subject's spread counts as none, so exact data gets no idle terms.
+pub const LEAST_UNEXPLAINED: f64 = 0.002;
+/// The proposals of one annealing run.
+pub const PROPOSALS: u64 = 300;
+/// Its first temperature is about a term's penalty, so that it can pass through one idle term.
+pub const TEMPERATURE: f64 = 0.15;
+/// Rivals to a subject's best equation are sought by banning up to this many of its columns in turn.
+pub const RIVALS: usize = 3;
+/// An equation is worth watching if it leaves no more than this share unexplained.
+pub const MOST_UNEXPLAINED: f64 = 0.5;
+/// Its error drifts, and it is refused, if leaving trends in makes the error this many times larger.
+pub const MOST_DRIFT: f64 = 3.0;
+/// A lag under this many rows cannot be told from none.
+pub const LEAST_LAG_ROWS: f64 = 0.25;
+
+// Picking the set. Prices are in terms.
+
+/// What any relation is worth, and what each factor of e in its unexplained share adds.
+pub const RELATION_WORTH: f64 = 2.0;
+/// See [`RELATION_WORTH`].
+pub const GAIN_WORTH: f64 = 2.0;
+/// A lag or a rate is a memory, and of two accounts the one with fewer is the likelier mechanism.
+pub const MEMORY_PRICE: f64 = 2.0;
+/// A product, a square, `abs` or `sign`.
+pub const NONLINEAR_PRICE: f64 = 1.2;
+/// A command that a subject follows with a lag is the most natural of causes.
+pub const COMMAND_PRICE: f64 = 0.3;
+/// So is a sum or a difference of like quantities: a term with the weight of an earlier one.
+pub const SHARED_WEIGHT_PRICE: f64 = 0.4;
+/// Weights within this share of each other count as one.
+pub const SHARED_WEIGHT_SLACK: f64 = 0.03;
+/// A command is seldom an effect.
+pub const COMMAND_SUBJECT_PRICE: f64 = 2.0;
+/// SAT takes whole numbers: this many for the price of a term.
+#[cfg(feature = "exact")]
+pub const COST_STEPS: f64 = 20.0;
+/// The conflicts that SAT may spend on one question.
+#[cfg(feature = "exact")]
+pub const SELECTION_CONFLICTS: u32 = 3000;
+/// SAT is not asked about more columns at once than this, where it would not end within that.
+#[cfg(feature = "exact")]
+pub const MOST_TANGLED: usize = 12;
+/// Rounding all of an equation's weights may add this share to its squared error.
+pub const ROUNDING_LOSS: f64 = 0.12;
+
+// Contexts.
+
+/// Thresholds are tried at these centiles of a neighbour.
+pub const THRESHOLD_CENTILES: [usize; 5] = [15, 30, 50, 70, 85];
+/// In its context, an equation must leave at most this share of the error that the general one does.
+pub const CONTEXT_ERROR: f64 = 0.4;
+/// Equations in contexts replace the general one if together they cover this share of the windows.
+pub const CONTEXT_COVER: f64 = 0.7;
+
+// Margins.
+
+/// Errors and means are averaged over these many rows. Each sixfold step more than halves white noise.
+pub const AVERAGED_ROWS: [u64; 5] = [0, 6, 36, 216, 1296];
+/// An average is used if the log has at least this many of its lengths, so that its extremes are known.
+pub const LEAST_AVERAGES: u64 = 20;
+/// A longer average is kept if its limit is at most this share of the last one's.
+pub const TIGHTENING: f32 = 0.7;
+/// A limit on an average lies past the extremes by this share of the distance between them.
+pub const AVERAGE_PAD: f32 = 0.2;
+/// A later log may be rounded more coarsely, so no limit is tighter than this share of a number's size.
+pub const SIZE_FLOOR: f32 = 0.001;
+
+// Single numbers.
+
+/// A drifting number's range lies past its extremes by this share of their distance.
+pub const DRIFTING_SPAN_PAD: f32 = 0.75;
+/// Or, if that is more, by this share of its size: tomorrow may start elsewhere.
+pub const DRIFTING_SIZE_PAD: f32 = 0.3;
+/// A number that has only risen, and at least this often, is a counter.
+pub const LEAST_COUNTS: usize = 20;
+/// Means and limits on noise and stillness are left out where an equation leaves under this share of a
+/// number unexplained, since that equation breaks first.
+pub const TIED_UNEXPLAINED: f64 = 0.1;
+/// Jitter may reach this many times its greatest in the log, which varies with the load.
+pub const NOISE_MARGIN: f32 = 1.8;
+/// A limit on jitter is kept if the greatest is at most this many times the usual. Otherwise it is
+/// the number's own movement, and no noise.
+pub const STEADY_JITTER: f32 = 2.5;
+/// A number may keep one reading for this many times its longest spell, since spells have long tails.
+pub const STILLNESS_MARGIN: u64 = 4;
+/// And for at least this many rows.
+pub const LEAST_STILL_ROWS: u64 = 12;
