@@ -46,6 +46,20 @@ impl Factor {
             Self::Sign(column) => reading(column).signum(),
         }
     }
+
+    /// The derivative of its [value](Self::value) by one column.
+    pub(super) fn slope(self, by: u16, reading: impl Fn(u16) -> f32) -> f32 {
+        let [left, right] = self.columns();
+        let if_it_is = |column: u16, slope: f32| if column == by { slope } else { 0.0 };
+        match self {
+            Self::Reading(_) | Self::Rate(_) => if_it_is(left, 1.0),
+            Self::Product(..) | Self::Square(_) => {
+                if_it_is(left, reading(right)) + if_it_is(right, reading(left))
+            }
+            Self::Abs(_) => if_it_is(left, if reading(left) < 0.0 { -1.0 } else { 1.0 }),
+            Self::Sign(_) => 0.0,
+        }
+    }
 }
 
 /// A weight times a factor.

@@ -55,3 +55,14 @@ fn where_every_sensor_is_cleared_the_subject_has_changed() {
     // The left wheel is weak, and the gyro sees the robot turn.
     assert_eq!(suspects_at(3, [1., 0.5, 1., 0.5]), [[LEFT]]);
 }
+
+#[test]
+fn an_equation_that_could_not_have_felt_the_fault_clears_nothing() {
+    let first_suspect = |weight: f32| {
+        let laws = [sum(1, &[(1.0, Factor::Reading(0))]), sum(2, &[(weight, Factor::Reading(1))])];
+        let rig = Rig::new(0, 3, &laws.map(|equation| when(&[], Claim::Equation(equation))));
+        let alarms = rig.alarms(&[(0, [0.; 3]), (1000, [0.5, 0., 0.])]);
+        alarms.iter().map(|(_, alarm)| alarm.column).collect::<Vec<_>>()
+    };
+    assert_eq!([first_suspect(1.0), first_suspect(0.01)], [[Some(0)], [Some(1)]]);
+}

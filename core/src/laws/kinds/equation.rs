@@ -68,6 +68,11 @@ struct Parts {
 
 impl Parts {
     #[inline]
+    const fn sum_for(&mut self, factor: Factor) -> &mut f32 {
+        if matches!(factor, Factor::Rate(_)) { &mut self.stock } else { &mut self.level }
+    }
+
+    #[inline]
     fn error(self, stock_before: f32, elapsed: Micros) -> f32 {
         self.level + (self.stock - stock_before) / (elapsed as f32 / SECOND as f32)
     }
@@ -89,20 +94,22 @@ impl Equation {
     }
 
     #[inline]
-    fn parts(&self, reading: impl Fn(u16) -> f32) -> Parts {
-        let subject = reading(self.column);
-        let mut parts = match self.response {
+    fn subject_parts(&self, subject: f32) -> Parts {
+        match self.response {
             Response::Level => Parts { level: subject, stock: 0.0 },
             Response::Lag(lag) => {
                 Parts { level: subject, stock: lag as f32 / SECOND as f32 * subject }
             }
             Response::Rate => Parts { level: 0.0, stock: subject },
-        };
+        }
+    }
+
+    #[inline]
+    fn parts(&self, reading: impl Fn(u16) -> f32) -> Parts {
+        let mut parts = self.subject_parts(reading(self.column));
         parts.level -= self.constant;
         for Term { weight, factor } in self.terms.iter() {
-            let is_rate = matches!(factor, Factor::Rate(_));
-            let sum = if is_rate { &mut parts.stock } else { &mut parts.level };
-            *sum -= weight * factor.value(&reading);
+            *parts.sum_for(*factor) -= weight * factor.value(&reading);
         }
         parts
     }
@@ -111,6 +118,28 @@ impl Equation {
     pub(in crate::laws) fn columns(&self) -> impl Iterator<Item = u16> + Clone + '_ {
         core::iter::once(self.column)
             .chain(self.terms.iter().flat_map(|term| term.factor.columns()))
+    }
+
+    /// How much of its tolerance a fault in one column uses, for each unit of the fault, once that has
+    /// lasted for `elapsed`. It is taken at these readings, and for the tolerance that feels it most.
+    pub(in crate::laws) fn sensitivity(
+        &self,
+        column: u16,
+        elapsed: Micros,
+        sample: Sample<'_>,
+    ) -> f32 {
+        let mut slope = self.subject_parts(if column == self.column { 1.0 } else { 0.0 });
+        for Term { weight, factor } in self.terms.iter() {
+            *slope.sum_for(*factor) -= weight * factor.slope(column, |read| sample.reading(read));
+        }
+        // An average has gone `elapsed / (over + elapsed)` of the way to a lasting error. A step in
+        // the stock is an error whose integral is that step.
+        let seconds = |duration: Micros| duration as f32 / SECOND as f32;
+        let integral = slope.level.abs() * seconds(elapsed) + slope.stock.abs();
+        let felt = |tolerance: &Tolerance| {
+            integral / ((seconds(tolerance.over) + seconds(elapsed)) * tolerance.within)
+        };
+        self.tolerances.iter().map(felt).fold(0.0, f32::max)
     }
 
     /// The index and the strain of the most strained tolerance that has settled.
@@ -125,6 +154,12 @@ impl Equation {
             }
         }
         most
+    }
+
+    /// The averaged error that has used most of its tolerance, and that tolerance's averaging time.
+    pub(in crate::laws) fn worst_error(&self, state: &RunningState) -> (f32, Micros) {
+        let (at, _) = self.most_strained(state).unwrap_or_default();
+        (state.averages[at], self.tolerances.get(at).map_or(0, |tolerance| tolerance.over))
     }
 
     pub(super) const fn column(&self) -> u16 {
@@ -205,9 +240,8 @@ impl Running for Equation {
     }
 
     fn alarm(&self, state: &RunningState, _: Sample<'_>) -> Alarm {
-        let (at, _) = self.most_strained(state).unwrap_or_default();
-        let elapsed = self.tolerances.get(at).map_or(0, |tolerance| tolerance.over);
-        Alarm { elapsed, ..Alarm::on(self.column, AlarmKind::Mismatch, state.averages[at]) }
+        let (error, elapsed) = self.worst_error(state);
+        Alarm { elapsed, ..Alarm::on(self.column, AlarmKind::Mismatch, error) }
     }
 }
 

@@ -10,7 +10,7 @@ mod statistics;
 mod suspects;
 
 use super::records::NEVER;
-use super::running::RunningState;
+use super::running::{RunningState, Sample};
 use super::state::{Clock, ColumnMask, ColumnState, LawState, NONE, Phase, mask};
 use super::storage::{Layout, States, StatesMut};
 use super::table::LawTable;
@@ -297,11 +297,10 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     /// The columns that best account for a law's being broken now. An alarm names the first. There are
     /// several where the other equations cannot tell them apart, and none if there is no such law.
     pub fn suspects(&self, law: usize) -> impl Iterator<Item = u16> {
+        let States { columns, running, .. } = self.states();
+        let sample = Sample { now: self.last_row.unwrap_or(0), outage: self.outage, columns };
         let is_law = law < self.laws.law_count();
-        is_law
-            .then(|| suspects::suspects(&self.laws, self.states().running, law))
-            .into_iter()
-            .flatten()
+        is_law.then(|| suspects::suspects(&self.laws, running, sample, law)).into_iter().flatten()
     }
 
     /// Whether one condition of a law holds, if that is known.

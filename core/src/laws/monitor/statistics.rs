@@ -34,7 +34,7 @@ impl<L: LawTable> Row<'_, L> {
         for state in self.running.iter().filter(|state| state.is_unreported != 0) {
             let law = usize::from(state.law);
             let Some(alarm) = self.laws.claim(law).alarm(state, sample) else { continue };
-            let column = suspects(self.laws, self.running, law).next();
+            let column = suspects(self.laws, self.running, sample, law).next();
             (self.raise)(Alarm { column, law: Some(state.law), ..alarm });
         }
         for state in self.running.iter_mut() {
