@@ -72,7 +72,10 @@ pub struct Term {
 }
 
 /// The terms of one equation. They read as a slice.
-pub type Terms = ShortList<Term, { records::Equation::MOST_TERMS }>;
+pub type Terms = ShortList<Term, 5>;
+
+// The length is a literal, since rustc 1.95 crashes on a closure that captures a list of a named length.
+const _: () = assert!(Terms::MOST == records::Equation::MOST_TERMS);
 
 impl Filler for Term {
     const FILLER: Self = Self { weight: 0.0, factor: Factor::Reading(0) };

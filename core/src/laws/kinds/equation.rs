@@ -36,7 +36,9 @@ pub struct Tolerance {
 }
 
 /// The tolerances of one equation. They read as a slice.
-pub type Tolerances = ShortList<Tolerance, { records::Equation::MOST_TOLERANCES }>;
+pub type Tolerances = ShortList<Tolerance, 3>;
+
+const _: () = assert!(Tolerances::MOST == records::Equation::MOST_TOLERANCES);
 
 impl Filler for Tolerance {
     const FILLER: Self = Self { within: 0.0, over: 0 };
