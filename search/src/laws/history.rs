@@ -55,6 +55,8 @@ pub struct History<'a> {
     pub times: Vec<Micros>,
     /// The first rows of the stretches between episodes, outages and restarts of the clock.
     pub segments: Vec<Row>,
+    /// The first row of each episode.
+    pub episodes: Vec<Row>,
     pub timing: Timing,
     pub tracks: Vec<Track<'a>>,
 }
@@ -82,7 +84,11 @@ impl<'a> History<'a> {
                 false => Track::Discrete(Discrete::new(at, &readings, &segments)?),
             });
         }
-        Ok(Self { times, segments, timing, tracks })
+        let starts = log.episode_starts.iter().filter(|&&row| row < rows).map(|&row| row as Row);
+        let mut episodes: Vec<_> = starts.chain([0]).collect();
+        episodes.sort_unstable();
+        episodes.dedup();
+        Ok(Self { times, segments, episodes, timing, tracks })
     }
 
     pub fn rows(&self) -> Row {

@@ -34,6 +34,26 @@ pub fn widened(history: &History<'_>, law: &Law, alarm: &Alarm) -> Law {
     Law { conditions, claim }
 }
 
+/// The law with its limits fitted afresh to the log, if the log shows it at work.
+pub fn refitted(history: &History<'_>, law: &Law) -> Option<Law> {
+    let conditions = law.conditions;
+    let claim = match law.claim.exhaustive() {
+        Claim::Change(change, _) => {
+            laws::Claim::Change(change, changes::repair::refitted(history, &conditions, change))
+        }
+        Claim::Band(band) => {
+            laws::Claim::Band(bands::repair::refitted(history, &conditions, band)?)
+        }
+        // These keep their form, and the repair widens them as far as the log needs.
+        Claim::Equation(_)
+        | Claim::Mean(_)
+        | Claim::Drift(_)
+        | Claim::Noise(_)
+        | Claim::Liveness(_) => law.claim,
+    };
+    Some(Law { conditions, claim })
+}
+
 /// How often the log shows a law at work.
 pub fn times_seen(history: &History<'_>, law: &Law) -> usize {
     match law.claim.exhaustive() {

@@ -1,6 +1,8 @@
 //! The log that laws are learned from.
 
+use alloc::vec::Vec;
 use apperception_core::laws::{Column, LawError, Micros};
+use core::ops::Range;
 
 /// Rows of readings with their times, a column at a time.
 #[derive(Clone, Copy, Debug)]
@@ -9,6 +11,8 @@ pub struct Log<'a> {
     pub(super) readings: &'a [&'a [f32]],
     pub(super) times: &'a [Micros],
     pub(super) episode_starts: &'a [usize],
+    /// The rows that no learner sees, in order. They have no readings.
+    pub(super) left_out: &'a [Range<usize>],
 }
 
 /// Why laws cannot be learned.
@@ -61,17 +65,30 @@ impl<'a> Log<'a> {
                 return Err(LogError::Infinite(at));
             }
         }
-        Ok(Self { columns, readings, times, episode_starts })
+        Ok(Self { columns, readings, times, episode_starts, left_out: &[] })
     }
 
     pub(super) fn rows(&self) -> usize {
         self.times.len()
     }
 
-    /// For each row, the time since the row before. `None` where an episode starts or the clock goes back.
+    pub(super) fn is_left_out(&self, row: usize) -> bool {
+        is_among(self.left_out, row)
+    }
+
+    /// The rows at which an episode starts, or rows begin or cease to be left out, in order.
+    pub(super) fn restarts(&self) -> Vec<usize> {
+        let edges = self.left_out.iter().flat_map(|rows| [rows.start, rows.end]);
+        let mut restarts: Vec<_> = self.episode_starts.iter().copied().chain(edges).collect();
+        restarts.retain(|&row| row < self.rows());
+        restarts.sort_unstable();
+        restarts
+    }
+
+    /// For each row, the time since the row before. `None` at a restart, and where the clock goes back.
     pub(super) fn gaps(&self) -> impl Iterator<Item = Option<Micros>> + '_ {
         let mut starts = alloc::vec![false; self.rows()];
-        for &row in self.episode_starts.iter().filter(|&&row| row < self.rows()) {
+        for row in self.restarts() {
             starts[row] = true;
         }
         (0..self.rows()).map(move |row| {
@@ -79,4 +96,9 @@ impl<'a> Log<'a> {
             self.times[row].checked_sub(before).filter(|_| !starts[row])
         })
     }
+}
+
+/// Whether `row` is in one of `ranges`, which are in order and apart.
+pub(super) fn is_among(ranges: &[Range<usize>], row: usize) -> bool {
+    ranges.get(ranges.partition_point(|rows| rows.end <= row)).is_some_and(|rows| rows.start <= row)
 }

@@ -2,6 +2,7 @@
 //!
 //! Each kind of law has a learner in a folder of its own. Core's monitor then replays the log under
 //! the laws that they propose, and any law that raises an alarm is widened, so the result raises none.
+//! What is [`Odd`] in the log is set aside first, and a self-test at the end says what the laws catch.
 //!
 //! ```
 //! use apperception_core::laws::{Change, Column, Condition, SECOND};
@@ -24,9 +25,11 @@
 mod averages;
 mod bands;
 mod budget;
+mod catches;
 mod changes;
 mod effort;
 mod equations;
+mod exceptions;
 mod graph;
 mod history;
 mod kinds;
@@ -34,14 +37,19 @@ mod limits;
 mod log;
 mod merge;
 mod numbers;
+mod odd;
 mod replay;
 mod search;
 mod signals;
 mod spans;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod workers;
 
+pub use catches::Catches;
 pub use log::{Log, LogError};
+pub use odd::{Odd, Oddity, Unlike};
 pub use search::{LawOutcome, LawSearch, Trial};

@@ -2,7 +2,7 @@
 
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
-use apperception_core::laws::{Limits, Micros};
+use apperception_core::laws::{Limits, Micros, SECOND};
 
 /// The numbers that are not `NaN`, in ascending order.
 pub fn sorted(numbers: impl Iterator<Item = f32>) -> Vec<f32> {
@@ -76,6 +76,10 @@ pub fn stretched(limits: Limits, seen: Limits) -> Limits {
             limits.high
         },
     }
+}
+
+pub fn seconds(span: Micros) -> f32 {
+    span as f32 / SECOND as f32
 }
 
 /// A step of at most `slack` to round a duration to: an hour, ten minutes, a minute or a power of ten.

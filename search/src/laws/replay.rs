@@ -4,51 +4,121 @@ use super::history::History;
 use super::numbers::{extremes, stretched};
 use super::{Log, LogError, kinds};
 use crate::tuning::laws as tuning;
+use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
-use apperception_core::laws::{Alarm, AlarmKind, Change, LawSet, Limits, Monitor};
+use apperception_core::laws::{
+    Alarm, AlarmKind, Change, Law, LawSet, Laws, Limits, Micros, Monitor,
+};
 
-/// Every alarm that the log raises, with its row.
+/// Core's monitor on its way through a log. A clone goes on from the same row.
+#[derive(Clone)]
+pub struct Replay<'a> {
+    log: &'a Log<'a>,
+    /// The columns that are read from the log. The others read 0.
+    columns: &'a [u16],
+    restarts: Rc<[usize]>,
+    monitor: Monitor<Laws<'a>, Vec<u64>>,
+    readings: Vec<f32>,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(log: &'a Log<'a>, laws: Laws<'a>, columns: &'a [u16]) -> Result<Self, LogError> {
+        let monitor = Monitor::new(laws, vec![0; laws.storage_needed()])?;
+        let (restarts, readings) = (log.restarts().into(), vec![0.0; log.columns.len()]);
+        Ok(Self { log, columns, restarts, monitor, readings })
+    }
+
+    /// Gives the monitor a row, after `alter` has had its way with the readings.
+    #[inline]
+    pub fn step(
+        &mut self,
+        row: usize,
+        alter: impl FnOnce(&mut [f32]),
+        raise: &mut dyn FnMut(Alarm),
+    ) -> Result<(), LogError> {
+        if self.restarts.binary_search(&row).is_ok() {
+            self.monitor.restart();
+        }
+        if self.log.is_left_out(row) {
+            return Ok(());
+        }
+        for column in self.columns.iter().copied().map(usize::from) {
+            self.readings[column] = self.log.readings[column][row];
+        }
+        alter(&mut self.readings);
+        Ok(self.monitor.step(self.log.times[row], &self.readings, raise)?)
+    }
+
+    /// A column's reading at the last row, if it is known.
+    pub fn reading(&self, column: u16) -> Option<f32> {
+        self.monitor.reading(column.into())
+    }
+
+    /// The time from one row to a later one, less any breaks between them.
+    pub fn time_until(&self, from: usize, to: usize) -> Micros {
+        let continues = |row: &usize| self.restarts.binary_search(row).is_err();
+        let gap = |row: usize| self.log.times[row].saturating_sub(self.log.times[row - 1]);
+        (from + 1..=to).filter(continues).map(gap).fold(0, Micros::saturating_add)
+    }
+}
+
+/// Every alarm about a column that the log raises, with its row.
 pub fn alarms(log: &Log<'_>, set: &LawSet) -> Result<Vec<(usize, Alarm)>, LogError> {
-    let laws = set.as_laws();
-    let mut monitor = Monitor::new(laws, vec![0; laws.storage_needed()])?;
-    let (mut alarms, mut readings) = (Vec::new(), vec![0.0; log.columns.len()]);
-    for (row, gap) in log.gaps().enumerate() {
-        if gap.is_none() {
-            monitor.restart();
-        }
-        for (reading, column) in readings.iter_mut().zip(log.readings) {
-            *reading = column[row];
-        }
-        monitor.step(log.times[row], &readings, &mut |alarm| alarms.push((row, alarm)))?;
+    let columns: Vec<_> = (0..log.columns.len() as u16).collect();
+    let (mut replay, mut alarms) = (Replay::new(log, set.as_laws(), &columns)?, Vec::new());
+    for row in 0..log.rows() {
+        replay.step(row, |_| {}, &mut |alarm| alarms.extend(alarm.column.map(|_| (row, alarm))))?;
     }
     Ok(alarms)
 }
 
-/// Changes the laws as little as it can, until the log raises no alarm.
-pub fn repair(log: &Log<'_>, history: &History<'_>, set: &mut LawSet) -> Result<(), LogError> {
-    for round in 0.. {
-        let mut broken: Vec<_> = alarms(log, set)?.into_iter().map(|(_, alarm)| alarm).collect();
+/// What two alarms share if one repair ends both: the law, the kind, the column and an unexpected value.
+pub fn cause(alarm: &Alarm) -> impl Ord + use<> {
+    let value = (alarm.kind == AlarmKind::Unexpected).then_some(alarm.reading.to_bits());
+    // Later laws come first, since some are removed.
+    (core::cmp::Reverse(alarm.law), alarm.kind, alarm.column, value)
+}
+
+/// Whether only a change to one of the `locked` laws would end an alarm. Making their change free is one.
+pub fn is_locked(alarm: &Alarm, set: &LawSet, locked: &[Law]) -> bool {
+    let is_about_it = |law: &Law| {
+        law.change().is_some_and(|(change, _)| {
+            Some(change.column) == alarm.column && change.value == alarm.reading
+        })
+    };
+    match alarm.law {
+        Some(law) => locked.contains(&set.laws[usize::from(law)]),
+        None => alarm.kind == AlarmKind::Unexpected && locked.iter().any(is_about_it),
+    }
+}
+
+/// Changes the laws as little as it can, until only the `locked` ones raise alarms. It returns those.
+pub fn repair(
+    log: &Log<'_>,
+    history: &History<'_>,
+    set: &mut LawSet,
+    locked: &[Law],
+) -> Result<Vec<(usize, Alarm)>, LogError> {
+    let mut round = 0;
+    loop {
+        let alarms = alarms(log, set)?;
+        let mut broken: Vec<_> = alarms.iter().map(|&(_, alarm)| alarm).collect();
+        broken.retain(|alarm| !is_locked(alarm, set, locked));
         if broken.is_empty() {
-            break;
+            return Ok(alarms);
         }
-        // Of a law's early alarms, the earliest is kept. Later laws go first, since some are removed.
-        let reading = |alarm: &Alarm| {
-            matches!(alarm.kind, AlarmKind::Unexpected).then_some(alarm.reading.to_bits())
-        };
-        let key = |alarm: &Alarm| {
-            (core::cmp::Reverse(alarm.law), alarm.kind, alarm.column, reading(alarm))
-        };
-        broken.sort_by_key(|alarm| (key(alarm), alarm.elapsed));
-        broken.dedup_by_key(|alarm| key(alarm));
+        // Of a law's early alarms, the earliest is kept.
+        broken.sort_by_key(|alarm| (cause(alarm), alarm.elapsed));
+        broken.dedup_by_key(|alarm| cause(alarm));
         if round < tuning::REPAIR_ROUNDS {
             broken.iter().for_each(|alarm| widen(history, set, alarm));
         } else {
             broken.dedup_by(|alarm, other| alarm.law.is_some() && alarm.law == other.law);
             broken.iter().for_each(|alarm| give_up(set, alarm));
         }
+        round += 1;
     }
-    Ok(())
 }
 
 fn set_free(set: &mut LawSet, change: Change) {
@@ -75,14 +145,18 @@ fn give_up(set: &mut LawSet, alarm: &Alarm) {
 fn widen(history: &History<'_>, set: &mut LawSet, alarm: &Alarm) {
     let Some(column) = alarm.column else { return };
     let Some(at) = alarm.law else {
-        return match (alarm.kind, history.numeric(column)) {
-            (AlarmKind::Range, Some(numeric)) => {
-                let range = &mut set.columns[usize::from(column)].range;
-                *range = range.map(|range| stretched(range, extremes(&numeric.readings)));
-            }
+        return match alarm.kind {
+            AlarmKind::Range => widen_range(history, set, column),
             _ => give_up(set, alarm),
         };
     };
     let law = &mut set.laws[usize::from(at)];
     *law = kinds::widened(history, law, alarm);
+}
+
+/// Moves a column's range past all its readings.
+pub fn widen_range(history: &History<'_>, set: &mut LawSet, column: u16) {
+    let range = &mut set.columns[usize::from(column)].range;
+    let seen = history.numeric(column).map(|numeric| extremes(&numeric.readings));
+    *range = range.zip(seen).map(|(range, seen)| stretched(range, seen));
 }

@@ -1,21 +1,26 @@
 //! Runs the stages of the search for laws in order.
 //!
-//! It finds each change's conditions, tries a theory of the log's start on its end, fits limits with
-//! wider margins where that trial raised alarms, and replays the log to repair what still breaks.
+//! It finds each change's conditions, and sets aside what is odd. It then tries a theory of the log's
+//! start on its end, fits limits with wider margins where that trial raised alarms, and replays the log
+//! to repair what still breaks. Last, it tries what the laws would catch.
 
-use super::changes::Structure;
+use super::catches::{Catches, catches};
+use super::changes::{Completeness, Structure};
 use super::effort::Effort;
 use super::equations::Relations;
+use super::exceptions::Exceptions;
 use super::history::History;
 use super::numbers::time_step;
+use super::odd::{Cleaned, Findings, Odd, Unlike, glitches};
 use super::timing::Timing;
 use super::{Log, LogError, bands, kinds, merge, replay, signals};
 use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
-use apperception_core::laws::{Alarm, AlarmKind, Change, LawSet, Laws, Micros};
+use apperception_core::laws::{Alarm, AlarmKind, Change, Law, LawSet, Laws, Micros};
 #[cfg(feature = "exact")]
 use apperception_solver_bridge::Solver;
+use core::ops::Range;
 
 /// A search for laws. It ends by itself and, unless it is stopped, a seed gives one result whatever
 /// the number of threads.
@@ -24,6 +29,9 @@ pub struct LawSearch<'a> {
     effort: Effort<'a>,
     proposals: u64,
     earlier: Option<Laws<'a>>,
+    locked: &'a [usize],
+    left_out: &'a [Range<usize>],
+    keeps_odd: bool,
 }
 
 /// How laws that were learned from the start of the log fared on the rest.
@@ -42,8 +50,19 @@ pub struct Trial {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LawOutcome {
-    /// Laws under which the log raises no alarm.
+    /// Laws under which the log raises no alarm, but in its odd stretches and under locked laws.
     pub laws: LawSet,
+    /// The glitches and odd stretches that were set aside, in order of time.
+    pub odd: Vec<Odd>,
+    /// The episodes that are unlike the rest.
+    pub unlike: Vec<Unlike>,
+    /// For each column, the faults that the laws would catch.
+    pub catches: Vec<Catches>,
+    /// The alarms under the earlier laws that no exception could account for, each with its row. The
+    /// laws were widened to end them, and no longer catch their like. Laws have their earlier indices.
+    pub no_longer_caught: Vec<(usize, Alarm)>,
+    /// The alarms that the log still raises under locked laws, each with its row.
+    pub locked_alarms: Vec<(usize, Alarm)>,
     /// For each law, how often the log shows it at work.
     pub seen: Vec<usize>,
     /// The changes that happen, but too seldom to learn from.
@@ -80,6 +99,9 @@ impl<'a> LawSearch<'a> {
             },
             proposals: u64::MAX,
             earlier: None,
+            locked: &[],
+            left_out: &[],
+            keeps_odd: false,
         }
     }
 
@@ -122,11 +144,30 @@ impl<'a> LawSearch<'a> {
         Self { effort: Effort { stop, ..self.effort }, ..self }
     }
 
-    /// Keeps these laws, in their order, and widens or adds only what the log needs. Their columns
-    /// must be the first of the log.
+    /// Keeps these laws, in their order, and adds only what the log needs: an exception where some value
+    /// marks the new behaviour, and otherwise wider limits. Nothing in the log is taken to be odd. Their
+    /// columns must be the first of the log.
     #[must_use]
     pub fn start_from(self, earlier: Laws<'a>) -> Self {
         Self { earlier: Some(earlier), ..self }
+    }
+
+    /// Leaves the earlier laws at these indices as they are, even if the log breaks them.
+    #[must_use]
+    pub fn locked(self, locked: &'a [usize]) -> Self {
+        Self { locked, ..self }
+    }
+
+    /// Learns nothing from these rows, which are counted from 0.
+    #[must_use]
+    pub fn leave_out(self, left_out: &'a [Range<usize>]) -> Self {
+        Self { left_out, ..self }
+    }
+
+    /// With `true`, takes glitches and odd stretches as normal, so that the laws allow them.
+    #[must_use]
+    pub fn keep_odd(self, keeps_odd: bool) -> Self {
+        Self { keeps_odd, ..self }
     }
 
     /// Runs the search.
@@ -138,8 +179,68 @@ impl<'a> LawSearch<'a> {
     pub fn run(&self, log: &Log<'_>) -> Result<LawOutcome, LogError> {
         self.check_earlier(log)?;
         let timing = Timing::of(log);
+        let mut cleaned = Cleaned::new(log);
+        self.left_out.iter().for_each(|rows| cleaned.leave_out(rows.clone()));
+        if self.keeps_odd || self.earlier.is_some() {
+            return cleaned.with_log(|log| self.fit(log, timing, None));
+        }
+        let glitches = cleaned.with_log(glitches::find);
+        glitches.iter().for_each(|glitch| cleaned.blank(glitch));
+        let (mut structure, mut findings) = cleaned.with_log(|log| self.find_odd(log, timing))?;
+        structure.is_stale |= !findings.odd.is_empty();
+        cleaned.set_aside(&mut findings.odd);
+        let mut outcome = cleaned.with_log(|log| self.fit(log, timing, Some(structure)))?;
+        outcome.odd = [glitches, findings.odd].concat();
+        outcome.odd.sort_by_key(|odd| *odd.rows.start());
+        outcome.unlike = findings.unlike;
+        Ok(outcome)
+    }
+
+    /// Has each kind's learner look for odd stretches. The changes' conditions are a by-product.
+    fn find_odd(&self, log: &Log<'_>, timing: Timing) -> Result<(Structure, Findings), LogError> {
         let history = History::new(log, log.rows(), timing)?;
-        let structure = Structure::find(&history, &self.effort, self.proposals / 2);
+        let structure =
+            Structure::find(&history, &self.effort, self.proposals / 2, Completeness::ButForAFew);
+        let mut findings = Findings::default();
+        structure.find_odd(&history, &mut findings);
+        bands::odd::find(&history, &self.effort, &mut findings);
+        findings.merge();
+        Ok((structure, findings))
+    }
+
+    /// The changes' conditions in a log that has nothing odd in it, from half of the proposals that are left.
+    fn structure(&self, history: &History<'_>, first: Option<Structure>) -> Structure {
+        let spent = first.as_ref().map_or(0, |first| first.proposals);
+        let find = || {
+            Structure::find(
+                history,
+                &self.effort,
+                self.proposals.saturating_sub(spent) / 2,
+                Completeness::Exact,
+            )
+        };
+        let Some(first) = first else { return find() };
+        if !first.is_stale {
+            return first;
+        }
+        let second = find();
+        let proposals = spent + second.proposals;
+        // A search that was stopped has left changes free, which the first one explained.
+        let mut better = if second.is_cut_short && (self.effort.stop)() { first } else { second };
+        better.is_cut_short |= better.is_stale;
+        better.proposals = proposals;
+        better
+    }
+
+    /// Learns from a log that has nothing odd in it. `first` is what was found before it was cleaned.
+    fn fit(
+        &self,
+        log: &Log<'_>,
+        timing: Timing,
+        first: Option<Structure>,
+    ) -> Result<LawOutcome, LogError> {
+        let history = History::new(log, log.rows(), timing)?;
+        let structure = self.structure(&history, first);
         let mut proposals = structure.proposals;
         let relations =
             Relations::find(&history, &self.effort, self.proposals.saturating_sub(proposals) / 2);
@@ -152,15 +253,30 @@ impl<'a> LawSearch<'a> {
             caution[usize::from(column)] = tuning::WARY_FACTOR;
         }
         let mut laws = self.assemble(log, &history, &structure, &relations, &caution);
+        let (mut locked, mut no_longer_caught) = (Vec::<Law>::new(), Vec::new());
         if let Some(earlier) = &self.earlier {
-            laws = merge::merge(log, earlier, &laws)?;
+            locked.extend(self.locked.iter().filter_map(|&at| earlier.laws.get(at)));
+            let fresh = laws;
+            laws = merge::merge(earlier, &fresh);
+            Exceptions { history: &history, earlier, locked: &locked, fresh: &fresh }
+                .add(log, &mut laws)?;
+            no_longer_caught = replay::alarms(log, &laws)?;
+            no_longer_caught.retain(|(_, alarm)| {
+                let is_earlier = alarm.law.is_none_or(|law| usize::from(law) < earlier.laws.len());
+                is_earlier && !replay::is_locked(alarm, &laws, &locked)
+            });
         }
-        replay::repair(log, &history, &mut laws)?;
+        let locked_alarms = replay::repair(log, &history, &mut laws, &locked)?;
         let rare =
             history.changes().filter(|value| (1..tuning::LEAST_HITS).contains(&value.rows.len()));
         Ok(LawOutcome {
             seen: laws.laws.iter().map(|law| kinds::times_seen(&history, law)).collect(),
+            catches: catches(log, &laws, &locked_alarms, self.effort.threads)?,
             laws,
+            odd: Vec::new(),
+            unlike: Vec::new(),
+            no_longer_caught,
+            locked_alarms,
             rare: rare.map(|value| value.change).collect(),
             trial,
             duration: history.between(0, history.rows()),
@@ -191,7 +307,8 @@ impl<'a> LawSearch<'a> {
             return Ok(None);
         }
         let history = History::new(log, seen, whole.timing)?;
-        let structure = Structure::find(&history, &self.effort, self.proposals / 2);
+        let share = (self.proposals / 2).min(self.proposals.saturating_sub(*proposals));
+        let structure = Structure::find(&history, &self.effort, share, Completeness::Exact);
         *proposals += structure.proposals;
         let relations =
             Relations::find(&history, &self.effort, self.proposals.saturating_sub(*proposals));
@@ -203,7 +320,7 @@ impl<'a> LawSearch<'a> {
             self.assemble(log, &history, &structure, &relations, &vec![1.0; log.columns.len()]);
         let start: Vec<_> = log.readings.iter().map(|column| &column[..seen]).collect();
         let start = Log { readings: &start, times: &log.times[..seen], ..*log };
-        replay::repair(&start, &history, &mut laws)?;
+        replay::repair(&start, &history, &mut laws, &[])?;
         let mut alarms = replay::alarms(log, &laws)?;
         debug_assert!(alarms.iter().all(|&(row, _)| row >= seen), "repair leaves no alarm");
         alarms.retain(|(_, alarm)| alarm.kind != AlarmKind::Silent);
@@ -225,7 +342,7 @@ impl<'a> LawSearch<'a> {
         for (column, readings) in set.columns.iter_mut().zip(log.readings) {
             // Held readings do not show when they were reported, so there the caller must say.
             if !column.holds {
-                column.patience = Some(patience(history, readings));
+                column.patience = Some(patience(log, history, readings));
             }
         }
         (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
@@ -233,15 +350,16 @@ impl<'a> LawSearch<'a> {
         relations.add_laws(history, &self.effort, caution, &mut set);
         bands::fit(history, &self.effort, caution, &mut set);
         signals::fit(history, &self.effort, relations, caution, &mut set);
-        set.laws.sort_by_key(apperception_core::laws::Law::column);
+        set.laws.sort_by_key(Law::column);
         set
     }
 }
 
 /// How long a column may go without a reading.
-fn patience(history: &History<'_>, readings: &[f32]) -> Micros {
+fn patience(log: &Log<'_>, history: &History<'_>, readings: &[f32]) -> Micros {
     let rows = history.rows();
-    let heard = (0..rows).filter(|&row| !readings[row as usize].is_nan()).chain([rows]);
+    let is_heard = |row: usize| !readings[row].is_nan() || log.is_left_out(row);
+    let heard = (0..rows).filter(|&row| is_heard(row as usize)).chain([rows]);
     let (mut last, mut longest) = (0, 0);
     for row in heard {
         longest = history.between(last, row).max(longest);

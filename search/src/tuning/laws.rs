@@ -166,3 +166,79 @@ pub const MAGNITUDE_PAD: f32 = 0.0025;
 pub const LEAST_TRAVERSALS: usize = 6;
 /// Over ten times the wait, a random walk's mean square step grows tenfold, and a steady number's not at all.
 pub const WANDERING_RATIO: f32 = 2.5;
+
+// Laws that the score does not reward.
+
+/// A change with no cause gets a deadline only after this many occurrences.
+pub const LEAST_TIMER_HITS: usize = 20;
+/// Its longest wait must be at most this many times its median one.
+pub const TIMER_MOST_TO_MEDIAN: f32 = 3.0;
+/// And its tail at most this share of the way from the shortest to the median. An exponential's is 1.4.
+pub const TIMER_TAIL: f32 = 0.3;
+/// A stroke is timed from its valve if the delays then vary at most this many times as much.
+pub const VALVE_SPREAD_RATIO: f32 = 2.0;
+
+// What is odd. Setting aside what is normal brings false alarms, so it takes more than an alarm does.
+
+/// A glitch lies this many times its column's range outside that range. An inrush current does not.
+pub const GLITCH_WIDTHS: f32 = 8.0;
+/// More absurd rows in a run than this are a stretch, in which the other columns are suspect too.
+pub const LONGEST_GLITCH_ROWS: usize = 3;
+/// Absurd readings that come more often than once in this many rows are how the sensor behaves.
+pub const ROWS_A_GLITCH: usize = 500;
+/// Among fewer occasions than this, none is rare.
+pub const LEAST_OCCASIONS: usize = 15;
+/// One occasion in this many, on each side, starts as a suspect.
+pub const OCCASIONS_A_SUSPECT: usize = 20;
+/// A law may have this many separate exceptions, and one more for each [`OCCASIONS_AN_EXCEPTION`].
+pub const FEW_EXCEPTIONS: usize = 2;
+/// See [`FEW_EXCEPTIONS`].
+pub const OCCASIONS_AN_EXCEPTION: usize = 200;
+/// Laws may leave exceptions only if they save this much for each change that they do explain.
+pub const SHARP_BITS_A_HIT: f32 = 2.0;
+/// Such laws are worth this share, so that a slightly sharper law does not make a rare race odd.
+pub const EXCEPTION_WORTH: f32 = 0.95;
+/// They also pay this for each exception, which is about what it takes to name its row.
+pub const EXCEPTION_BITS: f32 = 16.0;
+/// A change this share of a number's range away from all the others may be an exception to a threshold.
+pub const STRAY_GAP: f32 = 0.1;
+/// A level, a rate or a delay with a long tail is odd beyond margins that are this many times the usual.
+pub const ODD_CAUTION: f32 = 1.5;
+/// Delays have a long tail if they reach this many times further above their median than below it.
+pub const SKEWED_RATIO: f32 = 1.5;
+/// Long visits to a context are cut into about this many occasions in all.
+pub const ODD_BLOCKS: usize = 128;
+/// But into none shorter than this, whose extremes would be mere noise. A shorter excursion is no fault.
+pub const LEAST_BLOCK_ROWS: usize = 8;
+/// At least this many rows are left out on each side of an odd stretch, and as many as it has itself.
+pub const LEAST_GUARD_ROWS: usize = 5;
+/// But no more than one of this many parts of the log.
+pub const LOG_TO_GUARD: usize = 100;
+/// A log of which more than this is odd is not mostly healthy.
+pub const MOST_ODD_PERCENT: usize = 30;
+/// Of two episodes, neither is the odd one. Among many, one that differs is rare, and so is set aside.
+pub const COMPARED_EPISODES: core::ops::RangeInclusive<usize> = 3..=32;
+
+// Exceptions to an earlier theory.
+
+/// A known value marks a behaviour only if chance would do as well once in 2 to this power, over all values.
+pub const MARKER_BITS: f32 = 3.0;
+/// One exception can uncover another, which its alarm had hidden.
+pub const EXCEPTION_ROUNDS: usize = 4;
+/// A number has this many rows to return to its old range once a marker has gone.
+pub const OLD_RANGE_SETTLING_GAPS: u64 = 20;
+
+// The self-test, which must take less time than learning does.
+
+/// The moments at which each fault is tried.
+pub const ONSETS: usize = 6;
+/// A reading that sticks is watched for one of this many parts of the log.
+pub const STUCK_HORIZON_PARTS: usize = 4;
+/// A shift is watched for less, since many sizes are tried.
+pub const OFFSET_HORIZON_PARTS: usize = 32;
+/// Either is watched for at least this many rows.
+pub const LEAST_FAULT_ROWS: usize = 200;
+/// A log with more columns than this is tried on as many fewer rows.
+pub const SELF_TEST_COLUMNS: usize = 48;
+/// But on no fewer than this.
+pub const LEAST_SELF_TEST_ROWS: usize = 4000;

@@ -2,7 +2,7 @@
 
 use super::settling::{Baseline, ByAge};
 use crate::laws::history::{History, Row};
-use crate::laws::numbers::{EMPTY, stratified, widened};
+use crate::laws::numbers::{EMPTY, seconds, stratified, time_step, widened};
 use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -45,6 +45,16 @@ pub struct Sample<'a> {
 
 fn ticks(history: &History<'_>, start: Row, end: Row) -> u32 {
     (history.between(start, end) / history.timing.tick).try_into().unwrap_or(u32::MAX)
+}
+
+/// The spans over which rates are tried, the shortest first.
+pub fn rate_spans(history: &History<'_>) -> [Micros; tuning::RATE_SPANS.len()] {
+    tuning::RATE_SPANS.map(|gaps| {
+        // Just short of a whole number of gaps, so that jitter does not add a row.
+        let span = history.timing.typical_gap.saturating_mul(gaps);
+        let step = time_step(span / 8);
+        (span / step * step).max(1)
+    })
 }
 
 impl<'a> Sample<'a> {
@@ -91,6 +101,14 @@ impl<'a> Sample<'a> {
         let members: Vec<_> = members.filter(|member| member.value.is_finite()).collect();
         let whole = members.iter().map(|member| member.value).fold(EMPTY, widened);
         self.grow(Vec::new(), &members, Baseline::new(whole, resolution))
+    }
+
+    /// The span whose tree of a column's rate saves most, with that tree.
+    pub fn best_rate_tree(&self, column: u16) -> Option<(Micros, Context)> {
+        let resolution = self.history.numeric(column)?.resolution;
+        let tree = |span| (span, self.tree(column, Some(span), resolution / seconds(span)));
+        let trees = rate_spans(self.history).map(tree).into_iter().rev();
+        trees.max_by(|(_, tree), (_, other)| tree.bits.total_cmp(&other.bits))
     }
 
     fn grow(&self, conditions: Vec<Condition>, members: &[Member], baseline: Baseline) -> Context {

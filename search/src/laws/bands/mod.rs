@@ -4,6 +4,7 @@
 //! [`limits`](super::limits) adds the margins.
 
 mod contexts;
+pub mod odd;
 pub mod repair;
 mod series;
 mod settling;
@@ -13,14 +14,12 @@ mod tests;
 use super::effort::Effort;
 use super::history::{History, Numeric};
 use super::limits::{is_steady, padded};
-use super::numbers::{EMPTY, extremes, time_step, widened, width};
+use super::numbers::{EMPTY, extremes, seconds, time_step, widened, width};
 use super::workers;
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
-use apperception_core::laws::{
-    Band, Claim, Condition, Conditions, Law, LawSet, Limits, Micros, SECOND,
-};
-use contexts::{Context, Sample};
+use apperception_core::laws::{Band, Claim, Condition, Conditions, Law, LawSet, Limits, Micros};
+use contexts::{Context, Sample, rate_spans};
 use series::{count_visits, series};
 use settling::{Baseline, ByAge};
 
@@ -71,10 +70,6 @@ struct Measure {
     width: f32,
 }
 
-fn seconds(span: Micros) -> f32 {
-    span as f32 / SECOND as f32
-}
-
 impl Fitter<'_> {
     /// Collects the bands, and returns the column's range.
     fn fit(&mut self, sample: &Sample<'_>) -> Limits {
@@ -83,26 +78,14 @@ impl Fitter<'_> {
         let tree = sample.tree(self.column, None, level.resolution);
         self.add_inner(&tree, level, width(range));
 
-        let gap = self.history.timing.typical_gap;
-        let spans = tuning::RATE_SPANS.map(|gaps| {
-            // Just short of a whole number of gaps, so that jitter does not add a row.
-            let span = gap.saturating_mul(gaps);
-            let step = time_step(span / 8);
-            (span / step * step).max(1)
-        });
-        let tree = |span| {
-            let resolution = self.numeric.resolution / seconds(span);
-            (span, sample.tree(self.column, Some(span), resolution))
-        };
-        let trees = spans.map(tree).into_iter().rev();
-        let best = trees.max_by(|(_, tree), (_, other)| tree.bits.total_cmp(&other.bits));
+        let best = sample.best_rate_tree(self.column);
         let before = self.laws.len();
         if let Some((span, tree)) = best.filter(|(_, tree)| !tree.inner.is_empty()) {
             self.add_inner(&tree, self.measure(Some(span)), f32::INFINITY);
         }
         // A number that never jumps is held to that, unless it drifts or its rate is watched already.
         if range != Limits::ANY && self.laws.len() == before {
-            self.add(&[], self.measure(Some(spans[0])), f32::INFINITY);
+            self.add(&[], self.measure(Some(rate_spans(self.history)[0])), f32::INFINITY);
         }
         range
     }

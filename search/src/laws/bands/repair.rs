@@ -2,7 +2,9 @@
 
 use super::series::{Point, count_visits, series};
 use crate::laws::history::History;
-use crate::laws::numbers::{EMPTY, stretched, widened as including};
+use crate::laws::limits::{is_steady, padded};
+use crate::laws::numbers::{EMPTY, seconds, stretched, widened as including};
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{Band, Condition};
 
@@ -18,6 +20,17 @@ pub fn widened(history: &History<'_>, conditions: &[Condition], band: Band) -> B
     let points = settled(history, conditions, band);
     let seen = points.iter().map(|point| point.value).fold(EMPTY, including);
     Band { limits: stretched(band.limits, seen), ..band }
+}
+
+/// The band with limits fitted to this log alone, if the number is steady where the band applies.
+pub fn refitted(history: &History<'_>, conditions: &[Condition], band: Band) -> Option<Band> {
+    let points = settled(history, conditions, band);
+    let values: Vec<_> = points.iter().map(|point| point.value).collect();
+    let resolution = history.numeric(band.column)?.resolution / band.span.map_or(1.0, seconds);
+    let share =
+        tuning::WIDTH_PAD + tuning::FEW_VISITS_PAD / count_visits(&points, band.settling) as f32;
+    let is_usable = values.len() >= tuning::LEAST_RANGE_ROWS && is_steady(&values, resolution);
+    is_usable.then(|| Band { limits: padded(&values, share, resolution, 1.0), ..band })
 }
 
 /// The number of times that the band settled or, if it has no condition, of rows that it judged.

@@ -9,6 +9,8 @@ use apperception_core::laws::{Band, Condition, Micros};
 #[derive(Clone, Copy)]
 pub struct Point {
     pub value: f32,
+    /// The row at which it was taken, or at which its span began.
+    pub row: Row,
     /// How long the conditions had held when it was taken, or when its span began.
     pub age: Micros,
     /// Which of the times that they held.
@@ -41,7 +43,7 @@ pub fn series(
                 }
             };
             if !value.is_nan() {
-                points.push(Point { value, age: history.between(start, row), visit });
+                points.push(Point { value, row, age: history.between(start, row), visit });
             }
         }
     }

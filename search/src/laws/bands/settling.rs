@@ -1,7 +1,8 @@
 //! Chooses a settling time: the longer the wait, the narrower the limits and the fewer rows they cover.
 
-use crate::laws::numbers::{EMPTY, widened, width};
+use crate::laws::numbers::{EMPTY, sorted, widened, width};
 use crate::tuning::laws::{self as tuning, SETTLING_STEPS};
+use alloc::vec::Vec;
 use apperception_core::laws::{Limits, Micros};
 
 /// A number's whole range and finest useful width, against which limits count as narrow.
@@ -43,6 +44,20 @@ impl ByAge {
         let step = ((u32::BITS - ticks.leading_zeros()) as usize).min(SETTLING_STEPS - 1);
         let (count, limits) = &mut self.0[step];
         (*count, *limits) = (*count + 1, widened(*limits, value));
+    }
+
+    /// The bins of several blocks together. Each bin's extremes ignore the most extreme blocks on each
+    /// side: as many as `ignored` gives for the number of blocks in that bin.
+    pub fn trimmed(blocks: &[Self], ignored: fn(usize) -> usize) -> Self {
+        Self(core::array::from_fn(|step| {
+            let bins = blocks.iter().map(|Self(bins)| bins[step]).filter(|&(rows, _)| rows > 0);
+            let (rows, extents): (Vec<u32>, Vec<Limits>) = bins.unzip();
+            let Some(last) = extents.len().checked_sub(1) else { return (0, EMPTY) };
+            let ignored = ignored(extents.len()).min(last / 2);
+            let low = sorted(extents.iter().map(|extent| extent.low))[ignored];
+            let high = sorted(extents.iter().map(|extent| extent.high))[last - ignored];
+            (rows.iter().sum(), Limits { low, high })
+        }))
     }
 
     pub fn best(&self, baseline: Baseline) -> Settling {

@@ -2,6 +2,7 @@
 
 use crate::laws::history::{History, Numeric, Row};
 use crate::laws::numbers::{centile, median, sorted, stratified};
+use crate::laws::odd::outliers::most_exceptions;
 use crate::laws::spans::{Span, spans, tallies};
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
@@ -99,6 +100,15 @@ fn thresholds(column: u16, numeric: &Numeric<'_>, events: &[Row]) -> Vec<Conditi
         let least = centile(&at_events, 100 - percent).map(|bottom| bottom - margin);
         found.extend(least.filter(|&at| at > low).map(|at| Condition::AtLeast(column, at)));
     }
+    // One change at quite another reading would otherwise take the threshold with it.
+    let (margin, gap) =
+        (numeric.resolution / 2.0 + 0.01 * (high - low), tuning::STRAY_GAP * (high - low));
+    let few = most_exceptions(at_events.len());
+    let is_apart = |pair: &&[f32]| pair[1] - pair[0] > gap;
+    let top = at_events.windows(2).rev().take(few).rfind(is_apart);
+    found.extend(top.map(|pair| Condition::Under(column, (pair[0] + margin).next_up())));
+    let bottom = at_events.windows(2).take(few).rfind(is_apart);
+    found.extend(bottom.map(|pair| Condition::AtLeast(column, pair[1] - margin)));
     let is_new = |at: usize| !found[..at].contains(&found[at]);
     (0..found.len()).filter(|&at| is_new(at)).map(|at| found[at]).collect()
 }

@@ -3,7 +3,7 @@
 use super::anneal::{RunCache, anneal};
 use super::beam::cover;
 use super::candidates::candidates;
-use super::score::Scorer;
+use super::score::{Completeness, Scorer};
 use super::screen::Screen;
 use super::waits::Waits;
 use crate::laws::budget::Budget;
@@ -21,6 +21,8 @@ pub struct Explanation {
     pub savings: f32,
     /// Whether the laws explain every occurrence.
     pub is_complete: bool,
+    /// Whether they explain all but a few, which are odd.
+    pub has_exceptions: bool,
     /// The changes in the same row on which they rest.
     pub needs: Vec<Change>,
 }
@@ -31,6 +33,7 @@ pub fn explanations(
     history: &History<'_>,
     screen: &Screen<'_>,
     change: Change,
+    completeness: Completeness,
     rng: &mut Rng,
     budget: &mut Budget<'_>,
 ) -> Vec<Explanation> {
@@ -41,6 +44,7 @@ pub fn explanations(
     let waits = Waits::new(history, change);
     let related = screen.related(change.column, events);
     let mut scorer = Scorer::new(&waits, candidates(history, change, &related), related);
+    scorer.completeness = completeness;
     let (mut found, mut cache) = (Vec::new(), RunCache::default());
     for round in 1..=tuning::BANNING_ROUNDS {
         let start = cover(&scorer, budget);
@@ -52,6 +56,7 @@ pub fn explanations(
         let mut explanation = Explanation {
             savings: score.bits,
             is_complete: score.is_complete,
+            has_exceptions: score.has_exceptions,
             ..Explanation::default()
         };
         let (mut explained, mut causes) = (scorer.nothing_explained(), 0);
@@ -64,7 +69,7 @@ pub fn explanations(
                 draft.iter().map(|&at| scorer.candidates[usize::from(at)].condition).collect(),
             );
         }
-        if causes != 0 && !explanation.is_complete {
+        if causes != 0 && !explanation.is_complete && !explanation.has_exceptions {
             explanation.savings *= tuning::PARTIAL_SAME_ROW_WORTH;
         }
         found.push(explanation);

@@ -1,9 +1,11 @@
 //! Holds a finished law of change against a log: widens its window, and counts the times that it held.
 
 use super::waits::{Run, Waits};
-use crate::laws::history::History;
+use super::windows::WindowFitter;
+use crate::laws::history::{History, Row};
 use crate::laws::numbers::time_step;
 use crate::tuning::laws as tuning;
+use alloc::vec::Vec;
 use apperception_core::laws::{Alarm, AlarmKind, Change, Condition, Micros, Window};
 
 /// The window, with the end that raised `alarm` moved past what the log shows.
@@ -28,6 +30,28 @@ pub fn widened(
         longest.saturating_add(pad).div_ceil(step).saturating_mul(step)
     });
     Window { latest, ..window }
+}
+
+/// A window that is fitted to this log alone. With too few hits for that, the change may come at any time.
+pub fn refitted(history: &History<'_>, conditions: &[Condition], change: Change) -> Window {
+    let waits = Waits::new(history, change);
+    let runs = waits.runs_of(conditions);
+    let hits: Vec<_> = runs.iter().filter(|run| run.is_hit && run.is_sure).copied().collect();
+    let window = WindowFitter { waits: &waits, caution: 1.0 }.window(&runs, &hits);
+    window
+        .filter(|_| hits.len() >= tuning::LEAST_HITS)
+        .unwrap_or(Window { earliest: 0, latest: None })
+}
+
+/// Whether the conditions hold at any of these ascending `rows`, at which the change came.
+pub fn is_enabled_at_any(
+    history: &History<'_>,
+    conditions: &[Condition],
+    change: Change,
+    rows: &[Row],
+) -> bool {
+    let runs = Waits::new(history, change).runs_of(conditions);
+    runs.iter().any(|run| run.is_hit && rows.binary_search(&run.end).is_ok())
 }
 
 /// The margin on a delay, and a step to round it to.

@@ -7,6 +7,7 @@
 
 use super::candidates::Candidate;
 use super::waits::{Run, Waits};
+use crate::laws::odd::outliers::most_exceptions;
 use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -28,7 +29,18 @@ impl Fit {
     }
 }
 
+/// When a list of laws counts as explaining its change.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Completeness {
+    /// It explains every occurrence.
+    Exact,
+    /// It may leave a few, at a price, which are then odd. Otherwise one skipped step would make the
+    /// change free, or make a vaguer law win.
+    ButForAFew,
+}
+
 pub struct Scorer<'a> {
+    pub completeness: Completeness,
     pub waits: &'a Waits<'a>,
     pub candidates: Vec<Candidate>,
     pub related: Vec<u16>,
@@ -76,6 +88,7 @@ impl<'a> Scorer<'a> {
         let free_bits = choice_bits(occurrences as f32, chances) / occurrences as f32;
         let timer_bits = tuning::LITERAL_BITS + libm::log2f(history.tracks.len() as f32);
         Self {
+            completeness: Completeness::Exact,
             waits,
             candidates,
             related,
@@ -114,17 +127,24 @@ impl<'a> Scorer<'a> {
             return Fit { savings: -tuning::LAW_BITS, hits: 0 };
         }
         let reads = self.reads(draft);
-        let (mut hits, mut coincident, mut delays, mut earliest) = (0, 0, 0.0, f32::INFINITY);
+        let (mut hits, mut coincident, mut delays) = (0, 0, 0.0);
+        let mut shortest = [f32::INFINITY; tuning::FEW_EXCEPTIONS + 1];
         for run in runs.iter().filter(|run| run.is_sure && self.explains(run, reads, explained)) {
             hits += 1;
             delays += run.ticks;
             coincident += usize::from(self.changed_columns[run.wait as usize] & reads != 0);
-            earliest = earliest.min(run.ticks);
+            if run.ticks < shortest[tuning::FEW_EXCEPTIONS] {
+                shortest[tuning::FEW_EXCEPTIONS] = run.ticks;
+                shortest.sort_unstable_by(f32::total_cmp);
+            }
         }
         let (length, bits_a_hit) = self.price(draft);
         if hits == 0 {
             return Fit { savings: -length, hits };
         }
+        let too_soon = self.too_soon(&shortest, hits);
+        let (earliest, length) =
+            (shortest[too_soon], length + tuning::EXCEPTION_BITS * too_soon as f32);
         let long_enough = runs.iter().filter(|run| run.is_sure && run.ticks >= earliest);
         // The tick in which an earlier law brought the change was no chance for this one.
         let last_tick =
@@ -137,6 +157,14 @@ impl<'a> Scorer<'a> {
         let delay = if has_threshold { delays / hits as f32 } else { earliest };
         let gain = self.free_bits - bits_a_hit - tuning::DELAY_BITS * libm::log2f(1.0 + delay);
         Fit { savings: gain * hits as f32 - cost, hits }
+    }
+
+    /// How many of a law's `shortest` delays are exceptions, far below all the rest.
+    fn too_soon(&self, shortest: &[f32], hits: usize) -> usize {
+        let allowed =
+            if self.completeness == Completeness::Exact { 0 } else { most_exceptions(hits) };
+        let is_apart = |pair: &[f32]| pair[1] - pair[0] > 2.0 + tuning::SPREAD_PAD * pair[1];
+        shortest.windows(2).take(allowed).rposition(is_apart).map_or(0, |last| last + 1)
     }
 
     /// A law's length, and its charge for each change that it explains.
@@ -185,10 +213,21 @@ impl<'a> Scorer<'a> {
                 savings += fit.savings.min(-tuning::LAW_BITS);
             }
         }
-        let is_complete = covered == self.occurrences;
+        let exceptions = self.occurrences - covered;
+        if exceptions == 0 {
+            return Score { bits: savings, is_complete: true, has_exceptions: false };
+        }
+        let has_exceptions = self.completeness == Completeness::ButForAFew
+            && exceptions <= most_exceptions(self.occurrences)
+            && savings >= tuning::SHARP_BITS_A_HIT * covered as f32;
         let coverage = covered as f32 / self.occurrences as f32;
-        let share = tuning::PARTIAL_WORTH + tuning::COVERAGE_WORTH * coverage;
-        Score { bits: if is_complete { savings } else { savings * share }, is_complete }
+        let mut bits = savings * (tuning::PARTIAL_WORTH + tuning::COVERAGE_WORTH * coverage);
+        if has_exceptions {
+            bits = bits.max(
+                savings * tuning::EXCEPTION_WORTH - tuning::EXCEPTION_BITS * exceptions as f32,
+            );
+        }
+        Score { bits, is_complete: false, has_exceptions }
     }
 
     /// The changes in the same row on which a law rests, and their columns as bits.
@@ -213,4 +252,6 @@ pub struct Score {
     pub bits: f32,
     /// Whether every occurrence is explained.
     pub is_complete: bool,
+    /// Whether all but a few are, and so sharply that those few are odd.
+    pub has_exceptions: bool,
 }

@@ -10,6 +10,7 @@ use super::score::{Draft, Scorer};
 use super::screen::Screen;
 use super::waits::Waits;
 use super::windows::WindowFitter;
+
 use crate::laws::budget::Budget;
 use crate::laws::history::History;
 use crate::laws::testing::{TestLog, change, follower, is, noise, switch};

@@ -15,11 +15,13 @@ pub struct WindowFitter<'a> {
 }
 
 /// A threshold moved each way, since noise or a coarse gauge blurs where the machine really switches.
-struct Margins {
+pub struct Margins {
     /// Holds wherever the change may come. `None` if that is everywhere.
-    generous: Option<Condition>,
+    pub generous: Option<Condition>,
     /// Holds only where the change is surely called for.
     strict: Condition,
+    /// Holds where the number is past the threshold by more than its noise.
+    pub past_noise: Condition,
 }
 
 impl WindowFitter<'_> {
@@ -91,7 +93,7 @@ impl WindowFitter<'_> {
 
     /// Near its threshold a number may hover for long. Well past it, the change is as prompt as usual.
     fn strict_deadline(&self, strict: &[Condition], hits: &[Run]) -> Option<Micros> {
-        let usual = centile(&sorted(hits.iter().map(|hit| hit.ticks)), 90)?;
+        let usual = usual_delay(hits)?;
         let runs = self.waits.runs_of(strict);
         let longest = |is_hit: bool| {
             runs.iter()
@@ -102,13 +104,20 @@ impl WindowFitter<'_> {
         let met: Vec<_> = runs.iter().filter(|run| run.is_sure && run.is_hit).copied().collect();
         let is_chance =
             met.len() >= tuning::LEAST_HITS && self.window(&runs, &met)?.latest.is_none();
-        let deadline = self.micros(2.0 * self.caution * (longest(true) + 1.0));
-        let step = time_step(deadline / 4);
+
         (!is_chance && longest(false) <= longest(true) + 1.0)
-            .then(|| deadline.div_ceil(step).saturating_mul(step))
+            .then(|| self.hovering_deadline(hits, longest(true)))
     }
 
-    fn micros(&self, ticks: f32) -> Micros {
+    /// Twice the usual delay of `hits`, or twice `longest` ticks if that is more.
+    pub fn hovering_deadline(&self, hits: &[Run], longest: f32) -> Micros {
+        let longest = usual_delay(hits).map_or(longest, |usual| usual.max(longest));
+        let deadline = self.micros(2.0 * self.caution * (longest + 1.0));
+        let step = time_step(deadline / 4);
+        deadline.div_ceil(step).saturating_mul(step)
+    }
+
+    pub fn micros(&self, ticks: f32) -> Micros {
         (f64::from(ticks) * self.waits.history.timing.tick as f64) as Micros
     }
 
@@ -116,29 +125,26 @@ impl WindowFitter<'_> {
         self.caution * (tuning::SPREAD_PAD + tuning::FEW_HITS_PAD / hits as f32)
     }
 
-    fn window(&self, runs: &[Run], hits: &[Run]) -> Option<Window> {
+    /// The window for a law's `hits`, if it has any. It has an end if all its `runs` bear that out.
+    pub fn window(&self, runs: &[Run], hits: &[Run]) -> Option<Window> {
         let mut delays = sorted(hits.iter().map(|hit| hit.ticks));
         let (least, most) = (*delays.first()?, *delays.last()?);
         let by_spread = (most - least) * self.spread_share(hits.len());
-        let tail = |from_end: &[f32]| {
-            let count = tuning::TAIL_HITS.min(from_end.len() / 2);
-            let excess = from_end[..count].iter().map(|delay| (delay - from_end[count]).abs());
-            excess.sum::<f32>() / count.max(1) as f32
-        };
+
         let pad = |end: f32, tail: f32| {
             by_spread.max(self.caution * tuning::TAIL_PAD * tail)
                 + self.caution * (1.0 + tuning::DELAY_PAD * end)
         };
-        let early_pad = pad(least, tail(&delays));
+        let early_pad = pad(least, tail_scale(&delays));
         delays.reverse();
-        let late_pad = pad(most, tail(&delays));
+        let late_pad = pad(most, tail_scale(&delays));
 
         let sure = runs.iter().filter(|run| run.is_sure);
         let longest = sure.clone().map(|run| run.ticks).fold(most, f32::max);
         let passed_over = sure.filter(|run| !run.is_hit && run.ticks >= least).count() as f32;
         let mean_wait = delays.iter().sum::<f32>() / delays.len() as f32 - least;
         let is_chance =
-            mean_wait > least.max(1.0) && tail(&delays) >= tuning::CHANCE_TAIL * mean_wait;
+            mean_wait > least.max(1.0) && tail_scale(&delays) >= tuning::CHANCE_TAIL * mean_wait;
         let is_demanded = !is_chance
             && longest <= most + late_pad / 2.0
             && passed_over <= tuning::MOST_PASSED_OVER * (passed_over + hits.len() as f32);
@@ -152,8 +158,8 @@ impl WindowFitter<'_> {
         })
     }
 
-    fn margins(&self, condition: Condition, hits: &[Run]) -> Margins {
-        let exact = Margins { generous: Some(condition), strict: condition };
+    pub fn margins(&self, condition: Condition, hits: &[Run]) -> Margins {
+        let exact = Margins { generous: Some(condition), strict: condition, past_noise: condition };
         // With the sign, "at least" is "under" on the negated number.
         let (column, threshold, sign) = match condition {
             Condition::Under(column, threshold) => (column, threshold, 1.0),
@@ -178,7 +184,7 @@ impl WindowFitter<'_> {
         }
         if edge + 2.0 * margin < threshold {
             let rounded = under(round_down(threshold, margin));
-            return Margins { generous: Some(rounded), strict: rounded };
+            return Margins { generous: Some(rounded), strict: rounded, past_noise: condition };
         }
         let generous = round_up(threshold.max(edge + margin), margin);
         let range = centile(&numeric.sample, 100)
@@ -190,8 +196,21 @@ impl WindowFitter<'_> {
         Margins {
             generous: ever_fails.then(|| under(generous)),
             strict: under(round_down(threshold.min(middle - beyond), beyond)),
+            past_noise: under(threshold.min(middle - margin)),
         }
     }
+}
+
+/// The delay, in ticks, that nine hits in ten keep to.
+fn usual_delay(hits: &[Run]) -> Option<f32> {
+    centile(&sorted(hits.iter().map(|hit| hit.ticks)), 90)
+}
+
+/// The mean excess of the first few of some sorted delays over the next, which is the scale of their tail.
+pub fn tail_scale(from_end: &[f32]) -> f32 {
+    let count = tuning::TAIL_HITS.min(from_end.len() / 2);
+    let excess = from_end[..count].iter().map(|delay| (delay - from_end[count]).abs());
+    excess.sum::<f32>() / count.max(1) as f32
 }
 
 /// Whether a law's window has an end.

@@ -1,0 +1,53 @@
+//! Finds absurd readings, such as the 9999 or -127 that a sensor gives when a read fails.
+//!
+//! They come before all else, since one of them makes every other reading of its column look alike.
+
+use super::{Odd, Oddity};
+use crate::laws::Log;
+use crate::laws::numbers::{widened, width};
+use crate::tuning::laws as tuning;
+use alloc::vec::Vec;
+use apperception_core::laws::Limits;
+
+/// Each short run of readings that lie many times a number's range outside it.
+pub fn find(log: &Log<'_>) -> Vec<Odd> {
+    let mut glitches = Vec::new();
+    for (column, (entry, readings)) in (0..).zip(log.columns.iter().zip(log.readings)) {
+        let Some(range) = entry.is_numeric().then(|| plausible_range(readings)).flatten() else {
+            continue;
+        };
+        let is_absurd = |&row: &usize| !readings[row].is_nan() && !range.contain(readings[row]);
+        let absurd: Vec<_> = (0..readings.len()).filter(is_absurd).collect();
+        for run in absurd.chunk_by(|row, next| row + 1 == *next) {
+            if run.len() <= tuning::LONGEST_GLITCH_ROWS {
+                let what = Oddity::Glitch { reading: readings[run[0]] };
+                glitches.push(Odd { rows: run[0]..=run[run.len() - 1], column, what });
+            }
+        }
+    }
+    glitches
+}
+
+/// The range of all but the few most extreme readings, grown by each of those that is not absurd.
+fn plausible_range(readings: &[f32]) -> Option<Limits> {
+    let mut known: Vec<_> = readings.iter().copied().filter(|reading| !reading.is_nan()).collect();
+    if known.len() < tuning::LEAST_RANGE_ROWS {
+        return None;
+    }
+    let few = tuning::LONGEST_GLITCH_ROWS + known.len() / tuning::ROWS_A_GLITCH;
+    let (below, &mut low, rest) = known.select_nth_unstable_by(few, f32::total_cmp);
+    let (_, &mut high, above) = rest.select_nth_unstable_by(rest.len() - 1 - few, f32::total_cmp);
+    let mut extreme = [&*below, &*above].concat();
+    let distance = |reading: &f32| (low - reading).max(reading - high);
+    extreme.sort_unstable_by(|reading, other| distance(reading).total_cmp(&distance(other)));
+    let mut range = Limits { low, high };
+    for reading in extreme {
+        // A number that is nearly always the same has no scale by which another reading is absurd.
+        let reach =
+            if width(range) > 0.0 { tuning::GLITCH_WIDTHS * width(range) } else { f32::INFINITY };
+        if (range.low - reach..=range.high + reach).contains(&reading) {
+            range = widened(range, reading);
+        }
+    }
+    Some(range)
+}

@@ -1,0 +1,127 @@
+//! Finds what is odd in a log that is only mostly healthy, and hides it from the learners.
+//!
+//! One jam among a thousand strokes would widen a law until it allowed every later jam. So [`glitches`]
+//! are blanked first. Each kind's learner then looks for [`outliers`] among the occasions of its laws,
+//! and adds them to the [`Findings`]. All fitting and replay reads the log that is [`Cleaned`] of both.
+
+mod cleaned;
+pub mod glitches;
+pub mod outliers;
+#[cfg(test)]
+mod tests;
+
+pub use cleaned::Cleaned;
+
+use super::history::Row;
+use alloc::vec::Vec;
+use apperception_core::laws::{Limits, Micros};
+use core::ops::RangeInclusive;
+
+/// A rare stretch of a log that is far from all the rest. It was set aside, and widened no law.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Odd {
+    /// Its first and last row, counted from 0.
+    pub rows: RangeInclusive<usize>,
+    /// The column that showed it.
+    pub column: u16,
+    /// What was odd.
+    pub what: Oddity,
+}
+
+/// What was odd about a stretch.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Oddity {
+    /// A number had an absurd reading, for a row or a few.
+    Glitch {
+        /// The first such reading.
+        reading: f32,
+    },
+    /// A change came much sooner or later after its cause than usual.
+    Delay {
+        /// The value that the column took.
+        value: f32,
+        /// The time from its cause.
+        took: Micros,
+        /// The nearest to that in the rest of the log.
+        usual: Micros,
+    },
+    /// A change did not follow its cause.
+    Missed {
+        /// The value that the column should have taken.
+        value: f32,
+        /// How long the cause lasted.
+        waited: Micros,
+    },
+    /// A change came without any of its usual causes.
+    Uncaused {
+        /// The value that the column took.
+        value: f32,
+    },
+    /// A number was far from its usual readings in such conditions.
+    Level {
+        /// The farthest reading.
+        reading: f32,
+        /// The extremes of the rest of the log.
+        usual: Limits,
+    },
+    /// A number's rate of change was far from the usual in such conditions.
+    Rate {
+        /// The farthest rate, in units a second.
+        rate: f32,
+        /// The extremes of the rest of the log.
+        usual: Limits,
+    },
+}
+
+/// An episode, such as one file among several, in most of which a column is unlike it is in the others.
+/// That is too much to set aside, so the laws allow it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Unlike {
+    /// The episode, counted from 0.
+    pub episode: usize,
+    /// The column that differs.
+    pub column: u16,
+}
+
+/// What the learners have found odd.
+#[derive(Default)]
+pub struct Findings {
+    pub odd: Vec<Odd>,
+    pub unlike: Vec<Unlike>,
+}
+
+impl Findings {
+    /// Has the rows from `first` to `last` set aside.
+    pub fn add(&mut self, first: Row, last: Row, column: u16, what: Oddity) {
+        self.odd.push(Odd { rows: first as usize..=last as usize, column, what });
+    }
+
+    pub fn append(&mut self, mut other: Self) {
+        self.odd.append(&mut other.odd);
+        self.unlike.append(&mut other.unlike);
+    }
+
+    /// Puts the findings in order of time. Stretches of one column that touch become one, and keep
+    /// the oddity that was added first.
+    pub fn merge(&mut self) {
+        let mut numbered: Vec<_> = core::mem::take(&mut self.odd).into_iter().enumerate().collect();
+        numbered.sort_by_key(|(_, odd)| (odd.column, *odd.rows.start()));
+        numbered.dedup_by(|(next_number, next), (number, kept)| {
+            let touches = next.column == kept.column && *next.rows.start() <= kept.rows.end() + 1;
+            if touches {
+                kept.rows = *kept.rows.start()..=*kept.rows.end().max(next.rows.end());
+            }
+            if touches && next_number < number {
+                (*number, kept.what) = (*next_number, next.what);
+            }
+            touches
+        });
+        self.odd = numbered.into_iter().map(|(_, odd)| odd).collect();
+        self.odd.sort_by_key(|odd| *odd.rows.start());
+        self.unlike.sort_unstable();
+        self.unlike.dedup();
+    }
+}
