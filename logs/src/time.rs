@@ -162,6 +162,18 @@ pub fn calendar(text: &str) -> Option<Moment> {
     })
 }
 
+/// Seconds from 1970 as a date and time, to the millisecond. It has a date only if `example` has a year,
+/// and is marked as UTC if `example` has a zone.
+pub fn spelled_like(seconds: f64, example: &str) -> Option<String> {
+    let moment = jiff::Timestamp::from_millisecond((seconds * 1000.0).round() as i64).ok()?;
+    let civil = jiff::tz::Offset::UTC.to_datetime(moment);
+    let has_zone = example.split_once(':').is_some_and(|(_, rest)| rest.contains(['Z', '+', '-']));
+    let zone = if has_zone { "Z" } else { "" };
+    // A date with no year is put in 1970 or 1972.
+    let date = if civil.year() > 1972 { format!("{} ", civil.date()) } else { String::new() };
+    Some(format!("{date}{}{zone}", civil.time()))
+}
+
 fn is_year(text: &str) -> bool {
     text.len() == 4 && text.parse::<u16>().is_ok_and(|year| year >= 1970) && !text.starts_with('+')
 }

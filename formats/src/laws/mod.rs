@@ -13,6 +13,7 @@ mod record;
 mod recording;
 mod rows;
 mod sentence;
+mod stamps;
 mod units;
 mod wording;
 

@@ -25,7 +25,14 @@ impl Table {
         let roles = self.roles(selection)?;
         let seconds =
             roles.seconds.unwrap_or_else(|| (0..self.rows).map(|row| row as f64).collect());
+        let has_readers_clock = self.clock.tells_time && roles.origin.time == self.origin.time;
         let mut recording = Recording {
+            first_times: if has_readers_clock {
+                self.clock.first_times.clone()
+            } else {
+                Vec::new()
+            },
+            unit_seconds: self.clock.unit_seconds,
             channels: Vec::new(),
             columns: Vec::new(),
             readings: Vec::new(),

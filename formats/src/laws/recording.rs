@@ -25,6 +25,10 @@ pub struct Recording {
     /// How the table was read, in a few lines for a person.
     pub notes: Vec<String>,
     pub(super) origin: Origin,
+    /// Each episode's first row, with its time as the log spells it. It is empty if there is no clock.
+    pub(super) first_times: Vec<(usize, String)>,
+    /// The seconds in one unit of a clock that is a plain number.
+    pub(super) unit_seconds: f64,
 }
 
 pub(super) fn micros(seconds: f64) -> Micros {

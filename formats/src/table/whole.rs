@@ -36,6 +36,8 @@ pub(crate) struct ClockFacts {
     /// The seconds in one unit of its column.
     pub unit_seconds: f64,
     pub is_order_guessed: bool,
+    /// Each episode's first row, with its time as the log spells it.
+    pub first_times: Vec<(usize, String)>,
 }
 
 impl Table {
@@ -111,6 +113,7 @@ impl Table {
         }
         self.seconds.extend(row.seconds);
         self.episode_starts.extend(row.starts_episode.then_some(self.rows));
+        self.clock.first_times.extend(row.starts_episode.then(|| (self.rows, row.time.clone())));
         self.outages.extend(row.follows_outage.then_some(self.rows));
         self.rows += 1;
         Error::check_limit(
