@@ -11,7 +11,7 @@ fn a_raw_log_gives_laws_that_are_silent_on_it_and_catch_a_fault() {
     let phrases = [
         "When valve is shut, belt becomes run within",
         "eight times since",
-        "Watched: ",
+        "flow: a shift of ",
         "no false alarm",
     ];
     folder.says("learn dosing.csv --proposals 5000000 -o laws.json", 0, &phrases);

@@ -13,6 +13,9 @@ pub enum Error {
     /// The theory to start from does not fit.
     #[error("the theory to start from does not fit: {0}")]
     Earlier(apperception_formats::Error),
+    /// The span of time in the text cannot be left out of the log.
+    #[error("cannot leave out {0}: {1}")]
+    LeftOut(String, apperception_formats::Error),
     /// The search for step rules cannot take the task.
     #[error(transparent)]
     Steps(#[from] apperception_search::LearnError),

@@ -37,8 +37,8 @@ mod watch;
 pub use error::Error;
 pub use forecast::{Due, Forecast, fill};
 pub use learn::{
-    Edit, Event, Kind, Learned, LearnedLaws, LearnedSteps, Settings, StepSetting, learn,
-    learn_task, verdict,
+    Edit, Event, Kind, Learned, LearnedLaws, LearnedSteps, OddStretch, RepeatedAlarm, Settings,
+    StepSetting, learn, learn_task, verdict,
 };
 pub use theory::Theory;
 pub use watch::{Alert, LawWatcher, Paused, Watcher};

@@ -3,21 +3,23 @@
 
 mod choice;
 mod direct;
+mod odd;
 mod settings;
 mod step_setting;
 mod steps;
 mod timed;
 
+pub use odd::OddStretch;
 pub use settings::{Kind, Settings};
 pub use step_setting::StepSetting;
 pub use steps::{LearnedSteps, learn_task, verdict};
-pub use timed::{Edit, LearnedLaws};
+pub use timed::{Edit, LearnedLaws, RepeatedAlarm};
 
 use crate::{Error, Theory};
 use apperception_formats::TheoryFile;
 use apperception_formats::table::{Log, Selection, Table};
 use apperception_search::Progress;
-use choice::Prospect;
+use choice::{Prospect, Standing, standing};
 use direct::Direct;
 use std::time::{Duration, Instant};
 use steps::StepSearch;
@@ -25,8 +27,8 @@ use steps::StepSearch;
 /// A trial of step rules may take this share of the time limit, and no longer than this.
 const STEP_TRIAL_PERCENT: u32 = 30;
 const LONGEST_STEP_TRIAL: Duration = Duration::from_secs(2);
-/// Step rules are kept if they foresee this share of the changes, less their false alarms.
-const FORESEEN_SHARE: f64 = 0.6;
+/// Rules that are only promising get this share of the time that is left. Laws may need the rest.
+const PROMISING_PERCENT: u32 = 60;
 
 /// What [`learn`] reports while it works.
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +80,8 @@ pub fn learn(
         Some(Theory::Timed(theory)) => (None, Some(&**theory)),
         None => (None, None),
     };
-    let wants_laws = settings.kind == Kind::Timed || old_laws.is_some();
+    let wants_laws =
+        settings.kind == Kind::Timed || old_laws.is_some() || !settings.left_out.is_empty();
     if let Some(setting) = StepSetting::first_in(selection, settings, earlier) {
         if wants_laws {
             return Err(Error::Conflict(setting.description(), "timed laws"));
@@ -93,19 +96,9 @@ pub fn learn(
             return learn_steps(log, settings, None, report);
         }
         Some(log) => {
-            let direct = Direct::of(&log, settings)?;
-            match direct {
-                Some(direct) if direct.is_beyond_search(&log) => {
-                    if foresees(&log, &direct.learned)? {
-                        report(Event::Read(log.notes()));
-                        return scored(log, direct.learned, settings);
-                    }
-                }
-                direct => {
-                    if let Some(trial) = try_steps(&log, direct.as_ref(), settings, report)? {
-                        return finish_steps(log, trial, direct, settings, report);
-                    }
-                }
+            if let Some(learned) = steps_if_good(&log, settings, report)? {
+                report(Event::Read(log.notes()));
+                return scored(log, learned, settings);
             }
         }
         None => {}
@@ -143,15 +136,6 @@ fn better(
     }
 }
 
-/// Whether step rules foresee most of a log's changes, or a lookup table shows that they could.
-fn foresees(log: &Log, learned: &LearnedSteps) -> Result<bool, Error> {
-    let Some(theory) = &learned.theory else { return Ok(false) };
-    Ok(log.score(theory)?.is_none_or(|scores| {
-        let best = scores.theory.readings.max(scores.lookup.readings);
-        1.0 - best <= (1.0 - FORESEEN_SHARE) * (1.0 - scores.unchanged.readings)
-    }))
-}
-
 fn scored(log: Log, mut learned: LearnedSteps, settings: &Settings<'_>) -> Result<Learned, Error> {
     learned.scores = learned.theory.as_ref().map(|theory| log.score(theory)).transpose()?.flatten();
     learned.outcome.elapsed =
@@ -160,42 +144,51 @@ fn scored(log: Log, mut learned: LearnedSteps, settings: &Settings<'_>) -> Resul
     Ok(Learned::Steps(learned.into()))
 }
 
-/// A short search for step rules, if they turn out to foresee most changes. A bound on proposals is
-/// not cut short, so that it gives the same rules as it would with no choice to make.
-fn try_steps(
+/// The settings with a time limit that leaves `percent` of the remaining time, and at most `longest`.
+/// A bound on proposals is not cut, so that it gives the same rules as it would with no choice to make.
+fn shortened<'a>(settings: &Settings<'a>, percent: u32, longest: Duration) -> Settings<'a> {
+    let spent = settings.started.map_or(Duration::ZERO, |start| start.elapsed());
+    let end = |limit: Duration| spent + (limit.saturating_sub(spent) * percent / 100).min(longest);
+    Settings { time_limit: settings.limit().map(end), ..settings.clone() }
+}
+
+/// Step rules, if they miss next to nothing in the part of the log that they did not see.
+fn steps_if_good(
     log: &Log,
-    direct: Option<&Direct>,
     settings: &Settings<'_>,
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<Option<LearnedSteps>, Error> {
-    let mut trial = settings.clone();
-    if let Some(limit) = settings.limit() {
-        let spent = settings.started.map_or(Duration::ZERO, |start| start.elapsed());
-        let share = limit.saturating_sub(spent) * STEP_TRIAL_PERCENT / 100;
-        trial.time_limit = Some(spent + share.min(LONGEST_STEP_TRIAL));
-    }
-    let learned = match (StepSearch { settings: &trial, report }).run_log(log, None) {
+    let is_good = |learned: &LearnedSteps| {
+        standing(log, learned).map(|standing| standing == Standing::MissesNextToNothing)
+    };
+    let direct = match Direct::of(log, settings)? {
+        Some(direct) if direct.is_beyond_search(log) => {
+            return Ok(is_good(&direct.learned)?.then_some(direct.learned));
+        }
+        direct => direct,
+    };
+    let short = &shortened(settings, STEP_TRIAL_PERCENT, LONGEST_STEP_TRIAL);
+    let mut searched = match (StepSearch { settings: short, report }).run_log(log, None) {
         Err(Error::Steps(_)) => return Ok(None),
         other => other?,
     };
-    let is_promising = foresees(log, &learned)?
-        || direct.map_or(Ok(false), |direct| foresees(log, &direct.learned))?;
-    Ok(is_promising.then_some(learned))
-}
-
-fn finish_steps(
-    log: Log,
-    trial: LearnedSteps,
-    direct: Option<Direct>,
-    settings: &Settings<'_>,
-    report: &mut dyn FnMut(Event<'_>),
-) -> Result<Learned, Error> {
-    report(Event::Read(log.notes()));
-    let mut searched = trial;
+    let at_first = standing(log, &searched)?;
+    let directly =
+        direct.as_ref().map_or(Ok(Standing::Poor), |direct| standing(log, &direct.learned))?;
+    let settings = &match at_first.max(directly) {
+        Standing::Poor => return Ok(None),
+        Standing::Promising => shortened(settings, PROMISING_PERCENT, Duration::MAX),
+        Standing::MissesNextToNothing => settings.clone(),
+    };
     if !searched.is_final() && settings.limit().is_some() {
-        let longer = StepSearch { settings, report }.run_log(&log, searched.theory.as_ref())?;
-        searched = if longer.theory.is_some() { longer } else { searched };
+        let longer = StepSearch { settings, report }.run_log(log, searched.theory.as_ref())?;
+        if longer.theory.is_some() && standing(log, &longer)? >= at_first {
+            searched = longer;
+        }
     }
-    let learned = better(direct, searched, &log)?;
-    scored(log, learned, settings)
+    let direct = direct.filter(|_| directly == Standing::MissesNextToNothing);
+    match is_good(&searched)? {
+        true => better(direct, searched, log).map(Some),
+        false => Ok(direct.map(|direct| direct.learned)),
+    }
 }

@@ -12,7 +12,8 @@ const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kind {
-    /// Step rules where a setting asks for steps, or where they foresee most of the log's changes.
+    /// Step rules where a setting asks for steps, where the log is too short for laws, or where they miss
+    /// next to nothing in a part of the log that they did not see. Otherwise timed laws.
     #[default]
     Auto,
     /// Rules about the next step.
@@ -43,6 +44,12 @@ pub struct Settings<'a> {
     pub solver: Solver,
     /// Once this is set, the search ends with its best theory.
     pub interrupt: Option<&'a AtomicBool>,
+    /// For laws: take glitches and odd stretches as normal, rather than set them aside.
+    pub keeps_odd: bool,
+    /// Spans of time to learn nothing from, with both ends included, as
+    /// [`Recording::rows_between`](apperception_formats::laws::Recording::rows_between) takes them. Any
+    /// such span asks for laws.
+    pub left_out: Vec<std::ops::Range<String>>,
     /// For steps: stop at the first valid theory that costs no more.
     pub target_cost: Option<u32>,
     /// For steps: how to choose among valid theories.

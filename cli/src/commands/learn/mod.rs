@@ -17,6 +17,7 @@ use apperception_pipeline::{
 };
 use clap::ValueEnum;
 use std::io::{Read, Write};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -48,6 +49,8 @@ pub struct Arguments {
     #[command(flatten)]
     search: settings::SearchFlags,
     #[command(flatten)]
+    laws: LawFlags,
+    #[command(flatten)]
     steps: StepFlags,
     #[command(flatten)]
     log: SelectionFlags,
@@ -61,6 +64,22 @@ enum Objects {
     Separate,
     /// Columns with the same values are objects of one type, so that one rule can serve them all
     Shared,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Timed laws from a log that is not all healthy")]
+struct LawFlags {
+    /// Take glitches and odd stretches as normal, rather than set them aside
+    #[arg(long)]
+    keep_odd: bool,
+    /// Learn nothing from this span of the log's clock, such as 09:10..09:40; rows if it has no clock
+    #[arg(long, value_name = "FROM..TO", value_parser = span)]
+    leave_out: Vec<Range<String>>,
+}
+
+fn span(text: &str) -> Result<Range<String>, &'static str> {
+    let ends = text.split_once("..").map(|(from, to)| from.trim().to_owned()..to.trim().to_owned());
+    ends.ok_or("expected two times with .. between them, such as 09:10..09:40")
 }
 
 #[derive(clap::Args)]
@@ -113,6 +132,9 @@ impl Arguments {
             pipeline::Error::Conflict(setting, kind) => {
                 return anyhow::anyhow!("{} does not go with {kind}", flag_for(setting));
             }
+            pipeline::Error::LeftOut(span, cause) => {
+                return anyhow::anyhow!("--leave-out {span}: {cause}");
+            }
             pipeline::Error::Earlier(_) => None,
             _ => self.files.first(),
         };
@@ -137,7 +159,11 @@ impl Arguments {
             Some(_) => bail!("a JSON task cannot start from timed laws"),
             None => None,
         };
-        if self.files.len() > 1 || has_table_flags || settings.kind == Kind::Timed {
+        if self.files.len() > 1
+            || has_table_flags
+            || !settings.left_out.is_empty()
+            || settings.kind == Kind::Timed
+        {
             let name = files::name(&self.files[0]);
             bail!("{name} is a JSON task, which takes no further inputs and no flags for tables");
         }
@@ -203,8 +229,8 @@ impl Arguments {
                     if let Theory::Timed(theory) = theory { Some(&**theory) } else { None }
                 });
                 match self.json {
-                    true => Ok(writeln!(out, "{}", timed::to_json(found, earlier))?),
-                    false => timed::print(found, earlier, out),
+                    true => Ok(writeln!(out, "{}", timed::to_json(found, earlier, &self.files))?),
+                    false => timed::print(found, earlier, &self.files, out),
                 }
             }
             _ => Ok(()),
@@ -232,6 +258,8 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
     let proof_destination = proof_destination.transpose()?;
     (settings.template, settings.keeps_formula) =
         (template.as_deref(), proof_destination.is_some());
+    (settings.keeps_odd, settings.left_out) =
+        (arguments.laws.keep_odd, arguments.laws.leave_out.clone());
     settings.layout = arguments.steps.objects.map(|objects| match objects {
         Objects::Separate => Layout::Separate,
         Objects::Shared => Layout::Shared,

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Laws {
-    /// Step rules where a flag asks for steps or they foresee most changes, and otherwise timed laws
+    /// Step rules where a flag asks for steps or they miss next to nothing, and otherwise timed laws
     Auto,
     /// Rules about the next step
     Steps,

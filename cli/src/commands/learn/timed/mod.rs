@@ -1,15 +1,21 @@
 //! Shows the laws that were learned, and how far to trust them.
 
+mod catches;
+mod edits;
+mod odd;
+
 use crate::show::laws::{self, Watch, change, columns_under, names, span};
 use crate::show::outcome::stop_reason;
 use crate::show::{abridged, counted, section};
 use crate::signals;
 use anyhow::Result;
 use apperception_formats::laws::LawsFile;
-use apperception_pipeline::{Edit, LearnedLaws};
+use apperception_pipeline::LearnedLaws;
 use apperception_search::StopReason;
+use edits::edits;
 use serde_json::{Value, json};
 use std::io::Write;
+use std::path::PathBuf;
 
 /// Below this many occurrences, most of a window's width is margin.
 const WELL_SEEN: usize = 20;
@@ -21,43 +27,6 @@ fn stopped(learned: &LearnedLaws) -> StopReason {
         true => StopReason::Proposals,
         false => StopReason::Stalled,
     }
-}
-
-fn describe_edit(edit: Edit, theory: &LawsFile, earlier: &LawsFile) -> String {
-    let range = |file: &LawsFile, at: usize| {
-        file.laws().columns[at]
-            .range
-            .map(|range| format!("{} to {}", range.low, range.high))
-            .unwrap_or_default()
-    };
-    match edit {
-        Edit::Widened { was, is } => {
-            format!(
-                "Widened law {}: {}. It was: {}.",
-                is + 1,
-                theory.sentence(is),
-                earlier.sentence(was)
-            )
-        }
-        Edit::Added(at) => format!("Added law {}: {}.", at + 1, theory.sentence(at)),
-        Edit::Dropped(at) => format!("Dropped: {}.", earlier.sentence(at)),
-        Edit::Freed(freed) => format!("Now free: {}.", change(theory, freed)),
-        Edit::NewValue(new) => format!("New: {}.", change(theory, new)),
-        Edit::NewColumn(at) => format!("New column: {}.", names(theory, [at])),
-        Edit::WiderRange(at) => {
-            format!(
-                "Widened the range of {} to {}. It was {}.",
-                names(theory, [at]),
-                range(theory, at),
-                range(earlier, at)
-            )
-        }
-        _ => String::new(),
-    }
-}
-
-fn edits(learned: &LearnedLaws, earlier: &LawsFile) -> Vec<String> {
-    learned.edits.iter().map(|&edit| describe_edit(edit, &learned.theory, earlier)).collect()
 }
 
 /// The reasons for which a longer log would give better laws.
@@ -85,10 +54,22 @@ fn trust(learned: &LearnedLaws) -> Vec<String> {
     let (theory, outcome) = (&learned.theory, &learned.outcome);
     let length = |length| span(length, theory.tells_time());
     let mut lines = vec![format!(
-        "The {} rows, over {}, raise no alarm.",
+        "The {} rows, over {}, raise no alarm{}.",
         learned.rows,
-        length(outcome.duration)
+        length(outcome.duration),
+        match () {
+            () if !learned.locked_alarms.is_empty() => " but under locked laws",
+            () if !learned.odd.is_empty() || learned.left_out > 0 =>
+                " but where they were set aside",
+            () => "",
+        }
     )];
+    if learned.left_out > 0 {
+        lines.push(format!(
+            "--leave-out kept {} from the search.",
+            counted(learned.left_out, "row")
+        ));
+    }
     if let Some(trial) = &outcome.trial {
         let mut columns: Vec<_> =
             trial.alarms.iter().filter_map(|(_, alarm)| alarm.column.map(usize::from)).collect();
@@ -122,19 +103,38 @@ fn trust(learned: &LearnedLaws) -> Vec<String> {
     lines
 }
 
-pub fn print(learned: &LearnedLaws, earlier: Option<&LawsFile>, out: &mut dyn Write) -> Result<()> {
+/// `paths` are the files that were learned from.
+pub fn print(
+    learned: &LearnedLaws,
+    earlier: Option<&LawsFile>,
+    paths: &[PathBuf],
+    out: &mut dyn Write,
+) -> Result<()> {
+    if let Some(warning) = catches::warning(learned) {
+        section(out, "Warning", [warning])?;
+    }
     match earlier {
+        Some(_) if learned.edits.is_empty() && !learned.locked_alarms.is_empty() => {}
         Some(_) if learned.edits.is_empty() => {
             section(out, "What changed", ["Nothing: the laws allow this log already."])?
         }
         Some(earlier) => section(out, "What changed (all else is kept)", edits(learned, earlier))?,
         None => laws::print(out, &learned.theory)?,
     }
-    section(out, "Columns", laws::coverage(&learned.theory))?;
+    for (heading, alarms) in [
+        ("No longer caught", &learned.no_longer_caught),
+        ("Still an alarm, since the law is locked", &learned.locked_alarms),
+    ] {
+        if !alarms.is_empty() {
+            section(out, heading, edits::alarms(&learned.theory, alarms))?;
+        }
+    }
+    odd::print(learned, paths, out)?;
+    section(out, "What it would catch (tried on copies of the log)", catches::lines(learned))?;
     Ok(section(out, "How far to trust it", trust(learned))?)
 }
 
-pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
+pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>, paths: &[PathBuf]) -> Value {
     let (theory, outcome) = (&learned.theory, &learned.outcome);
     let name = |column: usize| theory.channels()[column].name();
     let law = |(at, law): (usize, &apperception_core::laws::Law)| {
@@ -164,6 +164,12 @@ pub fn to_json(learned: &LearnedLaws, earlier: Option<&LawsFile>) -> Value {
             "constant": under(Watch::Constant),
             "free": under(Watch::Free),
         },
+        "odd": odd::odd_json(learned),
+        "unlike": odd::unlike_json(learned, paths),
+        "catches": catches::to_json(learned),
+        "catches_little": catches::warning(learned).is_some(),
+        "no_longer_caught": edits::alarms(theory, &learned.no_longer_caught),
+        "locked_alarms": edits::alarms(theory, &learned.locked_alarms),
         "trial": outcome.trial.as_ref().map(|trial| json!({"rows": trial.rows, "false_alarms": trial.alarms.len()})),
         "more_data_would_help": !wants_more(learned).is_empty(),
         "edits": earlier.map(|earlier| edits(learned, earlier)),
