@@ -2,9 +2,15 @@
 //! Users' text reaches that source only as identifiers.
 
 use super::DeviceModel;
-use super::source::{Identifiers, byte_rows, c_float, check_prefix, word};
+use super::source::{Identifiers, byte_rows, c_float, check_prefix, include_guard, word};
 use crate::Error;
+use apperception_core::device::tables::fingerprint;
+use hashbrown::HashMap;
 
+/// Firmware may use names whose words were cut to this many letters, so those stay beside the whole ones.
+const SHORT_WORD: usize = 24;
+
+#[derive(Clone, Copy)]
 pub enum Number {
     Index(usize),
     Reading(f32),
@@ -15,22 +21,55 @@ pub struct Constant {
     pub number: Number,
 }
 
+/// How often each name comes up.
+fn uses(constants: &[Constant]) -> HashMap<String, usize> {
+    let mut uses = HashMap::new();
+    constants.iter().for_each(|constant| *uses.entry(constant.name.clone()).or_default() += 1);
+    uses
+}
+
 impl DeviceModel {
-    /// The place of each column in a row, and the reading for each value of a discrete one. Their
-    /// beginnings keep them apart from every fixed name.
-    pub(super) fn constants(&self) -> Vec<Constant> {
-        let (mut identifiers, mut constants) = (Identifiers::default(), Vec::new());
+    /// A constant for each column and value, with words of at most `longest` letters. Names may clash.
+    fn plain_constants(&self, longest: usize) -> Vec<Constant> {
+        let mut constants = Vec::new();
         for (at, channel) in self.channels.iter().enumerate() {
-            let name =
-                identifiers.fresh(&format!("at_{}", word(channel.name(), &(at + 1).to_string())));
-            let stem = name["AT_".len()..].to_owned();
-            constants.push(Constant { name, number: Number::Index(at) });
+            let stem = word(channel.name(), longest, &(at + 1).to_string());
+            constants.push(Constant { name: format!("AT_{stem}"), number: Number::Index(at) });
             for (value, (text, reading)) in channel.values().enumerate() {
-                let name = identifiers
-                    .fresh(&format!("is_{stem}_{}", word(text, &format!("value{}", value + 1))));
-                constants.push(Constant { name, number: Number::Reading(reading) });
+                let value = word(text, longest, &format!("VALUE{}", value + 1));
+                constants.push(Constant {
+                    name: format!("IS_{stem}_{value}"),
+                    number: Number::Reading(reading),
+                });
             }
         }
+        constants
+    }
+
+    /// The place of each column in a row, and the reading for each value of a discrete one. Their
+    /// beginnings keep them apart from every fixed name.
+    ///
+    /// No name changes its meaning when columns are reordered: names that would clash all end in a
+    /// checksum of their exact text, and none keeps the plain form.
+    pub(super) fn constants(&self) -> Vec<Constant> {
+        let texts = self.channels.iter().flat_map(|channel| {
+            let values = channel.spellings().map(|text| format!("{}\0{text}", channel.name()));
+            [channel.name().to_owned()].into_iter().chain(values)
+        });
+        let (mut constants, short) =
+            (self.plain_constants(usize::MAX), self.plain_constants(SHORT_WORD));
+        let (whole_uses, short_uses, mut identifiers) =
+            (uses(&constants), uses(&short), Identifiers::default());
+        for (Constant { name, .. }, text) in constants.iter_mut().zip(texts) {
+            if whole_uses[name] > 1 {
+                *name += &format!("_{:08X}", fingerprint(text.as_bytes()));
+            }
+            *name = identifiers.fresh(name);
+        }
+        let is_clear = |short: &Constant| {
+            short_uses[&short.name] == 1 && !whole_uses.contains_key(&short.name)
+        };
+        constants.extend(short.into_iter().filter(is_clear));
         constants
     }
 
@@ -107,8 +146,9 @@ impl DeviceModel {
     pub fn to_c(&self, prefix: &str) -> Result<String, Error> {
         check_prefix(prefix)?;
         let prefix = prefix.to_uppercase();
+        let guard = include_guard(&prefix, "H", self.bytes());
         Ok(format!(
-            "/* A model, written by `apperceive export`. */\n#ifndef {prefix}_H\n#define {prefix}_H\n\n#include \"apperception.h\"\n\n{}\n#endif\n",
+            "/* A model, written by `apperceive export`. */\n{guard}\n#include \"apperception.h\"\n\n{}\n#endif\n",
             self.c_definitions(&format!("{prefix}_DEVICE"))
         ))
     }

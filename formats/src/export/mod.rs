@@ -10,7 +10,7 @@ use crate::table::encode::{column_name, value_slug};
 use crate::{Error, TheoryFile};
 use apperception_core::{Atom, Model, Monitor};
 pub use device::DeviceModel;
-use source::{Identifiers, byte_rows, check_prefix};
+use source::{Identifiers, byte_rows, check_prefix, include_guard};
 
 enum Constant {
     Size(usize),
@@ -127,10 +127,11 @@ impl Export {
     pub fn to_c(&self, prefix: &str) -> Result<String, Error> {
         check_prefix(prefix)?;
         let prefix = prefix.to_uppercase();
+        let guard = include_guard(&prefix, "H", &self.bytes);
         let atom =
             |atom: &Atom| format!("{{{}, {}, {}}}", atom.predicate.0, atom.first.0, atom.second.0);
         let mut source = format!(
-            "/* A model, written by `apperceive export`. */\n#ifndef {prefix}_H\n#define {prefix}_H\n\n#include \"apperception.h\"\n\n\
+            "/* A model, written by `apperceive export`. */\n{guard}\n#include \"apperception.h\"\n\n\
              static const uint8_t {prefix}_BYTES[{}] = {{\n{}}};\n\n\
              /* The memory that apc_monitor_load needs. */\n\
              #define {prefix}_MONITOR_BYTES APC_MONITOR_BYTES({prefix}_STATEMENTS, {prefix}_MONITOR_WORDS)\n",

@@ -5,9 +5,6 @@ use crate::invent::unused;
 use crate::names::is_name;
 use hashbrown::HashSet;
 
-/// C99 tells identifiers apart by their first 63 characters, and a prefix and a value need room too.
-const LONGEST_WORD: usize = 24;
-
 /// Hands out names in capitals, each of them once.
 #[derive(Default)]
 pub struct Identifiers(HashSet<String>);
@@ -24,16 +21,16 @@ impl Identifiers {
     }
 }
 
-/// Any text in Latin letters, digits and underscores, or `fallback` if it has none.
-pub fn word(text: &str, fallback: &str) -> String {
+/// Any text in at most `longest` Latin capitals, digits and underscores, or `fallback` if it has none.
+pub fn word(text: &str, longest: usize, fallback: &str) -> String {
     let latin = deunicode::deunicode_with_tofu(text, " ");
     let signed = latin.strip_prefix('-').map_or(latin.clone(), |rest| format!("minus {rest}"));
     let parts: Vec<_> = signed
         .split(|letter: char| !letter.is_ascii_alphanumeric())
         .filter(|part| !part.is_empty())
         .collect();
-    let word: String = parts.join("_").chars().take(LONGEST_WORD).collect();
-    if word.is_empty() { fallback.into() } else { word.trim_end_matches('_').into() }
+    let word: String = parts.join("_").chars().take(longest).collect();
+    if word.is_empty() { fallback.into() } else { word.trim_end_matches('_').to_uppercase() }
 }
 
 pub fn check_prefix(prefix: &str) -> Result<(), Error> {
@@ -43,6 +40,22 @@ pub fn check_prefix(prefix: &str) -> Result<(), Error> {
             "a prefix starts with a letter, and goes on with letters, digits or _",
         )),
     }
+}
+
+/// A binary model's own checksum, which is its last four bytes.
+pub fn checksum(model: &[u8]) -> u32 {
+    model.last_chunk().copied().map_or(0, u32::from_le_bytes)
+}
+
+/// Opens the include guard of a model's header. An ordinary guard would drop a second model with the same
+/// prefix in silence, and its firmware would watch with the first.
+pub fn include_guard(prefix: &str, suffix: &str, model: &[u8]) -> String {
+    let (guard, checksum) = (format!("{prefix}_{suffix}"), checksum(model));
+    format!(
+        "#if defined({guard}) && {guard} + 0 != {checksum:#010x}ul\n\
+         #error \"Another model has the prefix {prefix}. Export one of them with another --prefix.\"\n\
+         #elif !defined({guard})\n#define {guard} {checksum:#010x}ul\n"
+    )
 }
 
 /// Text for a comment of one line, in C or Rust. Nothing in it can end the comment, join lines, form a
@@ -96,8 +109,8 @@ mod tests {
         assert_eq!(comment("a*/b/*c\n??/"), "a* /b/ *c ? ?/");
         assert_eq!(c_string("\"ü\\??/\n1"), r#""\"\303\274\\\?\?/\0121""#);
         assert_eq!(
-            [word("клапан", "x"), word("-1.5", "x"), word("*/", "x")],
-            ["klapan", "minus_1_5", "x"]
+            ["клапан", "-1.5", "*/"].map(|text| word(text, 24, "X")),
+            ["KLAPAN", "MINUS_1_5", "X"]
         );
     }
 }
