@@ -6,8 +6,11 @@ use anyhow::{Context, Result, bail};
 use apperception_formats::{DeviceModel, Export, TheoryFile};
 use apperception_pipeline::Theory;
 use clap::ValueEnum;
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Read};
 use std::path::PathBuf;
+
+/// A dump of flash may run on past the model, and no model of laws is as long as this.
+const LONGEST_CALIBRATION: u64 = 1 << 26;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -19,6 +22,8 @@ enum Format {
     C,
     /// One C99 header with the monitor in it, which needs no library, heap or Rust
     StandaloneC,
+    /// A theory file, to read or to watch with
+    Json,
 }
 
 /// Write a theory as a model for firmware, which raises the alarms that watch does
@@ -26,19 +31,23 @@ enum Format {
 #[command(after_help = "Examples:
   apperceive export theory.json --output press.model
   apperceive export theory.json --output press.rs
-  apperceive export theory.json --format standalone-c --prefix press --output press.h")]
+  apperceive export theory.json --format standalone-c --prefix press --output press.h
+  apperceive export theory.json --calibrated unit7.model --output unit7.json")]
 pub struct Arguments {
     /// A JSON theory
     theory: PathBuf,
     /// Write here, rather than to standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// [default: rust for a .rs output, c for a .h, or else binary]
+    /// [default: rust for a .rs output, c for a .h, json for a .json with --calibrated, or else binary]
     #[arg(long, value_enum)]
     format: Option<Format>,
     /// What the names in a C header start with
     #[arg(long, value_name = "NAME", default_value = "model")]
     prefix: String,
+    /// Take the limits from what a device's calibration of this theory saved
+    #[arg(long, value_name = "FILE")]
+    calibrated: Option<PathBuf>,
 }
 
 impl Arguments {
@@ -47,6 +56,7 @@ impl Arguments {
             match self.output.as_ref().and_then(|path| path.extension()?.to_str()) {
                 Some("rs") => Format::Rust,
                 Some("h" | "hpp") => Format::C,
+                Some("json") if self.calibrated.is_some() => Format::Json,
                 _ => Format::Binary,
             },
         )
@@ -82,7 +92,7 @@ fn export_device_model(arguments: &Arguments, theory: &Theory) -> Result<Exporte
     let model = theory.device_model().with_context(|| files::name(&arguments.theory))?;
     let (format, prefix) = (arguments.format(), &arguments.prefix);
     let contents = match format {
-        Format::Binary => model.bytes().to_vec(),
+        Format::Binary | Format::Json => model.bytes().to_vec(),
         Format::Rust => model.to_rust().into_bytes(),
         Format::C => model.to_c(prefix).context("--prefix")?.into_bytes(),
         Format::StandaloneC => model.to_standalone_c(prefix).context("--prefix")?.into_bytes(),
@@ -94,13 +104,29 @@ fn export_device_model(arguments: &Arguments, theory: &Theory) -> Result<Exporte
     Ok(Exported { contents, remark })
 }
 
+/// The theory, with the limits of a calibration if one is given.
+fn theory(arguments: &Arguments) -> Result<Theory> {
+    let theory = files::theory(&arguments.theory)?;
+    let Some(path) = &arguments.calibrated else { return Ok(theory) };
+    let Theory::Timed(laws) = theory else {
+        bail!("--calibrated: step rules have no limits to calibrate")
+    };
+    let (name, mut saved) = (|| files::name(path), Vec::new());
+    files::open(path)?.take(LONGEST_CALIBRATION).read_to_end(&mut saved).with_context(name)?;
+    Ok(Theory::Timed(laws.calibrated(&saved).with_context(name)?.into()))
+}
+
 pub fn run(arguments: &Arguments) -> Result<Answer> {
-    let destination = Destination::optional(arguments.output.as_ref(), &[&arguments.theory])?;
-    let (theory, format) = (files::theory(&arguments.theory)?, arguments.format());
+    let sources: Vec<_> = [&arguments.theory].into_iter().chain(&arguments.calibrated).collect();
+    let destination = Destination::optional(arguments.output.as_ref(), &sources)?;
+    let (theory, format) = (theory(arguments)?, arguments.format());
     if format == Format::Binary && destination.is_none() && std::io::stdout().is_terminal() {
         bail!("a binary model is not for a terminal: pass --output or --format");
     }
     let Exported { contents, remark } = match &theory {
+        _ if format == Format::Json => {
+            Exported { contents: theory.to_json().into_bytes(), remark: "Wrote the theory.".into() }
+        }
         Theory::Steps(steps) if format != Format::StandaloneC => {
             export_steps(arguments, &theory, steps)?
         }

@@ -4,6 +4,7 @@ use super::laws::PackedLaws;
 use super::records::Header;
 use super::tables::{TAGGED_VERSION, Tables, VERSION};
 use super::{LawMonitor, Monitor, steps};
+use crate::laws::table::LawTable;
 use crate::{ModelError, frame, laws};
 use core::ffi::CStr;
 
@@ -46,6 +47,23 @@ impl<'a> Model<'a> {
     /// The number of readings in a row.
     pub fn columns(&self) -> usize {
         self.tables().columns.len()
+    }
+
+    /// Its timed laws, in order.
+    pub fn laws(&self) -> impl Iterator<Item = laws::Law> + use<'a> {
+        let packed = PackedLaws::new(&self.tables());
+        (0..packed.law_count()).map(move |law| {
+            let conditions = laws::Conditions::try_collect(packed.conditions(law).map(Some));
+            laws::Law {
+                conditions: conditions.unwrap_or(laws::Conditions::NONE),
+                claim: packed.claim(law),
+            }
+        })
+    }
+
+    /// The range of a numeric column. `None` if it is discrete, or there is no such column.
+    pub fn range(&self, column: usize) -> Option<laws::Limits> {
+        (column < self.columns()).then(|| PackedLaws::new(&self.tables()).column(column).range)?
     }
 
     /// A column's name as the log spells it, in UTF-8.

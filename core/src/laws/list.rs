@@ -28,7 +28,7 @@ impl<T: Filler, const N: usize> ShortList<T, N> {
 
     /// The list of `items`, or `None` if there are too many or one is `None`.
     #[inline]
-    pub(super) fn try_collect(items: impl Iterator<Item = Option<T>>) -> Option<Self> {
+    pub(crate) fn try_collect(items: impl Iterator<Item = Option<T>>) -> Option<Self> {
         let mut list = Self::NONE;
         for item in items {
             *list.slots.get_mut(usize::from(list.len))? = item?;

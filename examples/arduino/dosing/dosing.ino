@@ -4,8 +4,6 @@
 #include "dosing.h"
 
 const int JAR_PIN = 2, BELT_PIN = 3, VALVE_PIN = 4, RINSE_PIN = 5;
-// The laws were learned from five rows a second, and a much longer gap counts as an outage.
-const uint32_t ROW_MICROSECONDS = 200000;
 const float FLOW_A_COUNT = 100.0f / 1023, GRAMS_A_COUNT = 600.0f / 1023;
 
 static dosing_monitor monitor;
@@ -20,7 +18,7 @@ void setup() {
 void loop() {
   // micros() wraps after 71 minutes, and the monitor's time must not.
   uint32_t elapsed = micros() - (uint32_t)now;
-  if (elapsed < ROW_MICROSECONDS) return;
+  if (elapsed < DOSING_ROW_MICROSECONDS) return;
   now += elapsed;
 
   float readings[DOSING_COLUMNS];
@@ -38,6 +36,8 @@ void loop() {
     Serial.print(dosing_column_name(alarms[at].column));
     Serial.print(' ');
     Serial.print(dosing_kind_name(alarms[at].kind));
+    Serial.print(F(" at "));
+    Serial.print(alarms[at].reading);
     if (alarms[at].law >= 0) {
       Serial.print(F(", law "));
       Serial.print(alarms[at].law + 1);

@@ -194,7 +194,7 @@ impl DeviceModel {
     }
 
     /// Writes the bytes, and has core check them.
-    fn sealed(mut self) -> Result<Self, Error> {
+    pub(super) fn sealed(mut self) -> Result<Self, Error> {
         let names: Vec<u8> = self
             .channels
             .iter()
@@ -234,6 +234,11 @@ impl DeviceModel {
     /// The 64-bit words of storage that its monitor needs.
     pub fn storage_words(&self) -> usize {
         self.storage_words
+    }
+
+    /// Tells this model from any other, even one with the same fingerprint.
+    pub(super) fn checksum(&self) -> u32 {
+        super::source::checksum(&self.bytes)
     }
 
     pub(super) fn has_steps(&self) -> bool {

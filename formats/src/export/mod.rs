@@ -1,6 +1,7 @@
 //! A theory as a binary model, bare or inside Rust or C source with named constants.
 
 mod c;
+mod calibrated;
 mod constants;
 mod device;
 mod ground;

@@ -7,7 +7,7 @@ use super::{Channel, Recording};
 use crate::cell;
 use crate::error::Error;
 use crate::table::{Dialect, Selection};
-use apperception_core::laws::{Alarm, Change, Condition, Law, LawSet, Laws, Micros};
+use apperception_core::laws::{Alarm, Change, Condition, Law, LawSet, Laws, Limits, Micros};
 use apperception_logs::internal::Origin;
 
 /// Timed laws, and how they read a log. Its JSON is format 2 or 3.
@@ -173,6 +173,28 @@ impl LawsFile {
                 .map_or(f32::NAN, |channel| channel.reading(&text, false));
         }
         Ok(set)
+    }
+
+    /// The same theory with other limits. `None` unless `laws` are its own but for their numbers.
+    pub(crate) fn with_limits(
+        &self,
+        laws: Vec<Law>,
+        ranges: impl Iterator<Item = Option<Limits>>,
+    ) -> Option<Self> {
+        let is_alike = |(old, new): (&Law, &Law)| {
+            let value = |law: &Law| law.change().map(|(change, _)| change);
+            old.conditions == new.conditions
+                && old.columns().eq(new.columns())
+                && value(old) == value(new)
+                && kinds::of(old).name() == kinds::of(new).name()
+        };
+        if laws.len() != self.set.laws.len() || !self.set.laws.iter().zip(&laws).all(is_alike) {
+            return None;
+        }
+        let mut file = self.clone();
+        file.set.laws = laws;
+        file.set.columns.iter_mut().zip(ranges).for_each(|(column, range)| column.range = range);
+        file.laws().validate().is_ok().then_some(file)
     }
 
     /// The columns in groups that laws tie together, which are the log's separate machines. A column

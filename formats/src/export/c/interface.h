@@ -2,24 +2,20 @@
  *
  *     static model_monitor monitor;
  *     model_start(&monitor);
- *     for each row:
+ *     every MODEL_ROW_MICROSECONDS:
  *         float readings[MODEL_COLUMNS] = ...;
  *         model_alarm alarms[4];
  *         int count = model_step(&monitor, microseconds, readings, alarms, 4);
  *
- * The time must not wrap: one that goes back counts as a restart. Use a monitor from one thread at a time.
+ * All that firmware needs comes before the line "Internals". Use a monitor from one thread at a time.
  */
-#ifndef MODEL_STANDALONE_H
-#define MODEL_STANDALONE_H
+/* @generated */
 
 #include <float.h>
 #include <stdint.h>
 
-#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
-#error "A missing reading is NaN, so this header cannot be built with -ffast-math or -ffinite-math-only."
-#endif
-
-/* @sizes */
+/* A row should come about this often, or more often. It is 0 if the model has no pace. */
+/* @generated */
 
 /* The reading for a word that the model does not list. A missing reading is NaN: see model_missing. */
 #define MODEL_UNKNOWN_WORD (-FLT_MAX)
@@ -29,48 +25,47 @@ typedef enum {
     MODEL_UNEXPECTED, /* A change came that nothing accounts for. */
     MODEL_EARLY,      /* A change came before its window. */
     MODEL_LATE,       /* A window ended with no change. */
-    MODEL_RANGE,      /* A number left its limits. */
+    MODEL_RANGE,      /* A number, or its average, left its limits. */
     MODEL_RATE,       /* A number changed too fast or too slowly. */
     MODEL_UNKNOWN,    /* A column took a value that was never seen. */
-    MODEL_SILENT      /* A column, or the whole source, stopped reporting. */
+    MODEL_SILENT,     /* A column, or the whole source, stopped reporting. */
+    MODEL_MISMATCH,   /* An equation's error passed a tolerance. The alarm's column is the suspect. */
+    MODEL_NOISY,      /* A number jitters more than it may. */
+    MODEL_FROZEN      /* A number has kept one reading for too long. */
 } model_kind;
 
 typedef struct {
     int column; /* -1 if the whole source is silent. */
     model_kind kind;
-    int law; /* The index of the law or rule that broke, or -1. The comments below count from 1. */
+    int law;       /* The index of the law or rule that broke, or -1. The comments below count from 1. */
+    float reading; /* What was out of bounds: the column's reading, or what the law makes of it, such as its rate. */
+    /* How long the law's clock had run, its average was over, or the silence had lasted. Past 17 minutes it may fall short. */
+    uint64_t elapsed_microseconds;
 } model_alarm;
 
-static inline const char *model_kind_name(model_kind kind) {
-    static const char *const names[] = {"unexpected", "early", "late", "range", "rate", "unknown", "silent"};
-    return (unsigned)kind <= MODEL_SILENT ? names[kind] : "";
-}
+typedef struct model_monitor model_monitor;
+
+/* Makes a monitor ready. Called again, it declares a break: nothing before it is held against what follows. */
+static inline void model_start(model_monitor *monitor);
+
+/* Takes a row, in which NaN is a missing reading. Writes up to `room` alarms, and returns their number.
+ * The time must not wrap: one that goes back counts as a break. */
+static inline int model_step(model_monitor *monitor, uint64_t microseconds, const float *readings, model_alarm *alarms, int room);
 
 /* NaN, without math.h. */
-static inline float model_missing(void) {
-    union { uint32_t bits; float number; } quiet = {0x7fc00000ul};
-    return quiet.number;
-}
+static inline float model_missing(void);
 
-static inline int model_is_missing(float reading) { return reading != reading; }
+/* A cell's text as a reading. */
+static inline float model_reading(int column, const char *text);
 
-/* A set of columns, folded into one word. */
-static inline uint32_t model_mask(int column) { return (uint32_t)1 << (column & 31); }
+/* A column's name as the log spells it, in UTF-8. It is empty if there is no such column. */
+static inline const char *model_column_name(int column);
 
-enum { MODEL_NUMERIC = 1, MODEL_HOLDS = 2, MODEL_OPEN = 4, MODEL_INPUT = 8, MODEL_MEMORY = 16 };
+/* A kind's name, such as "late". */
+static inline const char *model_kind_name(model_kind kind);
 
-/* Where one call puts its alarms. Those beyond the room are dropped. */
-typedef struct {
-    model_alarm *alarms;
-    int room, count;
-} model_sink;
-
-static inline void model_raise(model_sink *sink, model_kind kind, int column, int law) {
-    if (sink->count < sink->room) {
-        model_alarm *alarm = &sink->alarms[sink->count++];
-        alarm->column = column;
-        alarm->kind = kind;
-        alarm->law = law;
-    }
-}
+#ifdef __AVR__
+/* As model_column_name, but it takes no RAM. The name lies in flash, so read it with pgm_read_byte. */
+static inline const char *model_column_name_P(int column);
+#endif
 

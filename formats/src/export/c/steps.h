@@ -1,12 +1,12 @@
 /* ---- The rules ---- */
 
-/* @sizes */
+/* @generated */
 
 typedef struct {
     float low, high; /* The range of a number. */
+    uint32_t basis;  /* The columns on which its expectation rests. */
     uint16_t first_value, values;
     uint8_t flags;
-    uint32_t basis; /* The columns on which its expectation rests. */
 } model_column;
 
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     uint16_t word, head, rule;
 } model_term;
 
-/* @tables */
+/* @generated */
 
 /* ---- Their monitor ---- */
 
@@ -47,14 +47,14 @@ typedef struct {
     uint32_t words[MODEL_WORDS];
 } model_state;
 
-typedef struct {
+struct model_monitor {
     uint64_t last_row, next_tick;
     model_sink sink;
     model_state current, expected, before, open, readings[MODEL_HISTORY], beliefs[MODEL_HISTORY];
     uint32_t unreliable; /* The columns that the next step cannot rely on. */
     uint16_t cursor, value[MODEL_COLUMNS], stepped[MODEL_COLUMNS];
     uint8_t is_running, now, remembered, doubt[MODEL_COLUMNS];
-} model_monitor;
+};
 
 static inline void model_start(model_monitor *monitor) {
     monitor->is_running = monitor->now = 0;
@@ -85,14 +85,23 @@ static inline int model_unite(model_state *state, const model_state *more) {
     return grew;
 }
 
-/* The next rule whose body holds, from `*at` on, or NULL. */
-static inline const model_term *model_next_firing(const model_term *terms, long count, long *at, const model_state *state) {
+/* What a rule concludes, and its index in the theory. */
+typedef struct {
+    uint16_t head, rule;
+} model_firing;
+
+/* Finds the next rule whose body holds, from `*at` on. Returns 0 if there is none. */
+static inline int model_next_firing(const model_term *terms, long count, long *at, const model_state *state, model_firing *firing) {
     uint32_t lacking = 0;
     while (*at < count) {
-        const model_term *term = &terms[(*at)++];
+        MODEL_POINT(model_term, term, &terms[(*at)++]);
         lacking |= term->atoms & ~state->words[term->word];
         if (term->head == MODEL_MORE) continue;
-        if (!lacking) return term;
+        if (!lacking) {
+            firing->head = term->head;
+            firing->rule = term->rule;
+            return 1;
+        }
         lacking = 0;
     }
     return 0;
@@ -100,15 +109,13 @@ static inline const model_term *model_next_firing(const model_term *terms, long 
 
 /* How many atoms of the constraint that starts at `*at` hold: 0, 1 or more. */
 static inline int model_count_holding(long *at, const model_state *state) {
-    const model_term *term;
     int count = 0;
-    do {
-        uint32_t atoms;
-        term = &model_constraints[(*at)++];
-        atoms = term->atoms & state->words[term->word];
+    for (;;) {
+        MODEL_POINT(model_term, term, &model_constraints[(*at)++]);
+        uint32_t atoms = term->atoms & state->words[term->word];
         count += (atoms != 0) + ((atoms & (atoms - 1)) != 0);
-    } while (term->head == MODEL_MORE);
-    return count;
+        if (term->head != MODEL_MORE) return count;
+    }
 }
 
 /* Clears in `state` every atom that has a rival in `blockers`. */
@@ -118,7 +125,7 @@ static inline void model_drop_rivals(const model_state *blockers, model_state *s
         long next = at;
         int count = model_count_holding(&at, blockers);
         for (; count > 0 && next < at; next++) {
-            const model_term *term = &model_constraints[next];
+            MODEL_POINT(model_term, term, &model_constraints[next]);
             state->words[term->word] &= (count == 1 ? blockers->words[term->word] : 0) | ~term->atoms;
         }
     }
@@ -134,11 +141,11 @@ static inline void model_impose(const model_state *atoms, model_state *state) {
 static inline void model_close(model_state *state) {
     int grew = MODEL_STATIC_TERMS > 0;
     while (grew) {
-        const model_term *rule;
+        model_firing rule;
         long at = 0;
-        for (grew = 0; (rule = model_next_firing(model_static_rules, MODEL_STATIC_TERMS, &at, state)) != 0;) {
-            grew |= !model_has(state, rule->head);
-            model_add(state, rule->head);
+        for (grew = 0; model_next_firing(model_static_rules, MODEL_STATIC_TERMS, &at, state, &rule);) {
+            grew |= !model_has(state, rule.head);
+            model_add(state, rule.head);
         }
     }
 }
@@ -173,16 +180,16 @@ static inline int model_settle(const model_state *previous, const model_state *f
 /* Advances under the inputs in `readings`. Where rules clash, the last value stands, and it returns 0. */
 static inline int model_predict(model_state *current, const model_state *readings, int is_first) {
     model_state previous, forced;
-    const model_term *rule;
+    model_firing rule;
     long at;
     int is_sound;
     model_copy(current, &previous);
     for (at = 0; at < MODEL_WORDS; at++) {
-        const model_word *word = &model_words[at];
+        MODEL_LOAD(word, at);
         forced.words[at] = word->background | (readings->words[at] & word->inputs) | (is_first ? word->initial : 0);
     }
-    for (at = 0; !is_first && (rule = model_next_firing(model_causal_rules, MODEL_CAUSAL_TERMS, &at, &previous)) != 0;)
-        model_add(&forced, rule->head);
+    for (at = 0; !is_first && model_next_firing(model_causal_rules, MODEL_CAUSAL_TERMS, &at, &previous, &rule);)
+        model_add(&forced, rule.head);
     is_sound = model_settle(&previous, &forced, current);
     for (at = 0; is_sound && at < MODEL_CONSTRAINT_TERMS;) is_sound = model_count_holding(&at, current) == 1;
     if (!is_sound) {
@@ -257,8 +264,10 @@ static inline int model_revise(model_monitor *m) {
         long next, held;
         age = ages[round] < m->remembered ? ages[round] : m->remembered - 1;
         if (age == last_age || spent + 2 * age > allowance) continue;
-        for (at = 0; at < MODEL_WORDS; at++)
-            m->open.words[at] = model_words[at].revisable & ~m->beliefs[model_slot(m, age)].words[at];
+        for (at = 0; at < MODEL_WORDS; at++) {
+            MODEL_LOAD(word, at);
+            m->open.words[at] = word->revisable & ~m->beliefs[model_slot(m, age)].words[at];
+        }
         if (MODEL_TRUSTS_READINGS) model_drop_rivals(&m->readings[model_slot(m, age)], &m->open);
         next = MODEL_TRUSTS_READINGS ? model_next_open_atom(m) : MODEL_SUPPOSE_READINGS;
         if (next == MODEL_SUPPOSE_NOTHING) continue;
@@ -283,43 +292,51 @@ static inline int model_revise(model_monitor *m) {
     return best_age > 0;
 }
 
+/* The atom for a column's value. */
+static inline unsigned model_atom(const model_column *column, unsigned index) {
+    MODEL_LOAD(value, column->first_value + index);
+    return value->atom;
+}
+
 /* The first rule that led this step to expect another value of a column, or -1. */
 static inline int model_rule_behind(const model_monitor *m, const model_column *column) {
-    const model_value *value = &model_values[column->first_value], *end = value + column->values;
-    const model_term *rule;
-    unsigned first = MODEL_MORE;
+    model_firing rule;
+    unsigned index = 0, atom, first = MODEL_MORE;
     long at;
-    while (value < end && !model_has(&m->expected, value->atom)) value++;
-    if (value == end) return -1;
-    for (at = 0; (rule = model_next_firing(model_causal_rules, MODEL_CAUSAL_TERMS, &at, &m->before)) != 0;)
-        if (rule->head == value->atom && rule->rule < first) first = rule->rule;
-    for (at = 0; (rule = model_next_firing(model_static_rules, MODEL_STATIC_TERMS, &at, &m->expected)) != 0;)
-        if (rule->head == value->atom && rule->rule < first) first = rule->rule;
+    while (index < column->values && !model_has(&m->expected, model_atom(column, index))) index++;
+    if (index == column->values) return -1;
+    atom = model_atom(column, index);
+    for (at = 0; model_next_firing(model_causal_rules, MODEL_CAUSAL_TERMS, &at, &m->before, &rule);)
+        if (rule.head == atom && rule.rule < first) first = rule.rule;
+    for (at = 0; model_next_firing(model_static_rules, MODEL_STATIC_TERMS, &at, &m->expected, &rule);)
+        if (rule.head == atom && rule.rule < first) first = rule.rule;
     return first == MODEL_MORE ? -1 : (int)first;
 }
 
 /* A surprise is no alarm where it rests on what the monitor cannot know: the time before it joined, or
  * an input with no reading. Where the rules read hidden state, that doubt lingers. */
-static inline void model_report(model_monitor *m, uint32_t unreliable, uint32_t lacking, int was_revised) {
+static inline void model_report(model_monitor *m, const float *row, uint32_t unreliable, uint32_t lacking, int was_revised) {
     int at;
     for (at = 0; at < MODEL_COLUMNS; at++) {
-        const model_column *column = &model_columns[at];
-        int is_shaken = (column->basis & unreliable) != 0;
-        if (is_shaken && ((column->flags & MODEL_MEMORY) || (column->basis & lacking)))
+        MODEL_LOAD(column, at);
+        float reading = row ? row[at] : model_missing();
+        int is_unreliable = (column->basis & unreliable) != 0;
+        if (is_unreliable && ((column->flags & MODEL_MEMORY) || (column->basis & lacking)))
             m->doubt[at] = MODEL_BLIND_STEPS + MODEL_WARY_STEPS;
         else if (m->doubt[at] > 0)
             m->doubt[at]--;
         if (m->value[at] >= MODEL_OUTSIDE) {
             if (m->value[at] != MODEL_NO_READING)
-                model_raise(&m->sink, m->value[at] == MODEL_OUTSIDE ? MODEL_RANGE : MODEL_UNKNOWN, at, -1);
-        } else if (!is_shaken && m->doubt[at] <= (was_revised ? 0 : MODEL_WARY_STEPS)) {
-            if (!model_has(&m->expected, model_values[column->first_value + m->value[at]].atom))
-                model_raise(&m->sink, MODEL_UNEXPECTED, at, model_rule_behind(m, column));
+                model_raise(&m->sink, m->value[at] == MODEL_OUTSIDE ? MODEL_RANGE : MODEL_UNKNOWN, at, -1, reading, 0);
+        } else if (!is_unreliable && m->doubt[at] <= (was_revised ? 0 : MODEL_WARY_STEPS)) {
+            if (!model_has(&m->expected, model_atom(column, m->value[at])))
+                model_raise(&m->sink, MODEL_UNEXPECTED, at, model_rule_behind(m, column), reading, 0);
         }
     }
 }
 
-static inline void model_take_step(model_monitor *m, int is_first) {
+/* `row` is for the alarms' readings. It is NULL at a tick between two rows, when the first has gone. */
+static inline void model_take_step(model_monitor *m, const float *row, int is_first) {
     uint32_t unreliable = is_first ? 0xfffffffful : m->unreliable, lacking = 0;
     model_state *readings;
     int at, differs = is_first || !MODEL_ON_CHANGE, is_surprised;
@@ -336,56 +353,56 @@ static inline void model_take_step(model_monitor *m, int is_first) {
     model_clear(readings);
     m->unreliable = 0;
     for (at = 0; at < MODEL_COLUMNS; at++) {
-        const model_value *values = &model_values[model_columns[at].first_value];
-        int is_input = model_columns[at].flags & MODEL_INPUT;
+        MODEL_LOAD(column, at);
+        int is_input = column->flags & MODEL_INPUT;
         m->stepped[at] = m->value[at];
         if (m->value[at] < MODEL_OUTSIDE) {
-            model_add(readings, values[m->value[at]].atom);
+            model_add(readings, model_atom(column, m->value[at]));
             continue;
         }
         if (is_input) unreliable |= model_mask(at);
         else lacking |= model_mask(at);
         if (is_input || m->value[at] != MODEL_NO_READING) m->unreliable |= model_mask(at);
-        if (is_input && is_first) model_add(readings, values[0].atom);
+        if (is_input && is_first) model_add(readings, model_atom(column, 0));
     }
     model_copy(&m->current, &m->before);
     model_predict(&m->current, readings, is_first);
     model_copy(&m->current, &m->expected);
     is_surprised = model_absorb(&m->current, readings, MODEL_TRUSTS_READINGS || is_first) > 0;
     model_copy(&m->current, &m->beliefs[m->now]);
-    model_report(m, unreliable, lacking, is_surprised && model_revise(m));
+    model_report(m, row, unreliable, lacking, is_surprised && model_revise(m));
 }
 
-static inline uint16_t model_value_of(const model_column *column, float reading) {
-    const model_value *values = &model_values[column->first_value];
+static inline uint16_t model_value_of(int index, float reading) {
+    MODEL_LOAD(column, index);
     int is_numeric = column->flags & MODEL_NUMERIC;
     uint16_t at = column->values;
     if (model_is_missing(reading)) return MODEL_NO_READING;
     if (reading == MODEL_UNKNOWN_WORD) return MODEL_STRANGE;
     if (is_numeric && (reading < column->low || reading > column->high)) return MODEL_OUTSIDE;
-    while (at-- > 0)
-        if (is_numeric ? values[at].reading <= reading : values[at].reading == reading) return at;
+    while (at-- > 0) {
+        MODEL_LOAD(value, column->first_value + at);
+        if (is_numeric ? value->reading <= reading : value->reading == reading) return at;
+    }
     return MODEL_STRANGE;
 }
 
-/* Takes a row, in which NaN is a missing reading. Returns the number of alarms written. With a period,
- * a step is the last row at or before each tick. */
+/* With a period, a step is the last row at or before each tick. */
 static inline int model_step(model_monitor *monitor, uint64_t microseconds, const float *readings, model_alarm *alarms, int room) {
     model_monitor *m = monitor;
     const uint64_t outage = MODEL_OUTAGE, period = MODEL_PERIOD, slack = MODEL_SLACK;
     int at, is_first = !m->is_running || microseconds < m->last_row || microseconds - m->last_row > outage;
-    m->sink.alarms = alarms;
+    m->sink.next = alarms;
     m->sink.room = room;
-    m->sink.count = 0;
     m->is_running = 1;
     m->last_row = microseconds;
     if (is_first || period == 0) m->next_tick = microseconds;
-    for (; m->next_tick + slack < microseconds; m->next_tick += period) model_take_step(m, 0);
-    for (at = 0; at < MODEL_COLUMNS; at++) m->value[at] = model_value_of(&model_columns[at], readings[at]);
+    for (; m->next_tick + slack < microseconds; m->next_tick += period) model_take_step(m, 0, 0);
+    for (at = 0; at < MODEL_COLUMNS; at++) m->value[at] = model_value_of(at, readings[at]);
     if (m->next_tick <= microseconds + slack) {
-        model_take_step(m, is_first);
+        model_take_step(m, readings, is_first);
         m->next_tick += period;
     }
-    return m->sink.count;
+    return room - m->sink.room;
 }
 

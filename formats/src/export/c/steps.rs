@@ -7,7 +7,7 @@ use apperception_core::device::records::{Header, Term};
 
 impl Writer<'_> {
     pub fn steps(&mut self) {
-        self.template(include_str!("steps.h"), Self::step_sizes, Self::step_tables);
+        self.template(include_str!("steps.h"), &[Self::step_sizes, Self::step_tables]);
     }
 
     fn step_sizes(&mut self) {
@@ -19,7 +19,6 @@ impl Writer<'_> {
         self.define("ON_CHANGE", u8::from(model.header.has(Header::ON_CHANGE)));
         self.define("TRUSTS_READINGS", u8::from(!model.header.has(Header::NOISE)));
         self.define("PERIOD", self.duration(model.header.period));
-        self.define("OUTAGE", self.duration(model.header.outage));
         self.define("SLACK", self.duration(model.header.slack));
         self.define("BLIND_STEPS", BLIND_STEPS);
         self.define("WARY_STEPS", WARY_STEPS);
@@ -44,23 +43,27 @@ impl Writer<'_> {
             format!("{remark}{{{atoms:#x}ul, {word}, {head}, {rule}}},")
         };
         let rows: Vec<_> = terms.iter().map(&mut row).collect();
-        self.table(&format!("model_term model_{name}"), rows.into_iter(), "{0, 0, 0, 0}");
+        self.array(&format!("model_term model_{name}"), rows.into_iter(), "{0, 0, 0, 0}");
     }
 
     fn step_tables(&mut self) {
         let model = self.model;
-        self.columns(|_, column| format!(", {:#x}ul", { column.basis }));
+        self.columns(|_, column| {
+            format!("{}, {}, {:#x}ul, ", c_float(column.low), c_float(column.high), {
+                column.basis
+            })
+        });
         let values = model
             .values
             .iter()
             .map(|value| format!("{{{}, {}}},", c_float(value.reading), { value.atom }));
-        self.table("model_value model_values", values, "");
+        self.table("value", values, "");
         let words = model.words.iter().map(|word| {
             let fields = [word.background, word.initial, word.inputs, word.revisable]
                 .map(|atoms| format!("{atoms:#x}ul"));
             format!("{{{}}},", fields.join(", "))
         });
-        self.table("model_word model_words", words, "");
+        self.table("word", words, "");
         self.terms("causal_rules", &model.causal_rules, true);
         self.terms("static_rules", &model.static_rules, true);
         self.terms("constraints", &model.constraints, false);

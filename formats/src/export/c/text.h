@@ -1,9 +1,8 @@
 /* ---- Names and text. Firmware that does not call these does not carry them. ---- */
 
-/* @sizes */
+/* @generated */
 
 typedef struct {
-    const char *name;
     uint16_t first_spelling, spellings;
     uint8_t reads_numbers;
 } model_label;
@@ -13,12 +12,25 @@ typedef struct {
     float reading;
 } model_spelling;
 
-/* @tables */
+/* @generated */
 
-/* A column's name as the log spells it, in UTF-8. It is empty if there is no such column. */
+/* The names are one string, in which a zero ends each. */
 static inline const char *model_column_name(int column) {
-    return column >= 0 && column < MODEL_COLUMNS ? model_labels[column].name : "";
+    const char *name = MODEL_NAMES;
+    if (column < 0 || column >= MODEL_COLUMNS) return "";
+    while (column > 0) column -= *name++ == 0;
+    return name;
 }
+
+#ifdef __AVR__
+static inline const char *model_column_name_P(int column) {
+    static const char names[] PROGMEM = MODEL_NAMES;
+    const char *name = names;
+    if (column < 0 || column >= MODEL_COLUMNS) return names + sizeof names - 1;
+    while (column > 0) column -= pgm_read_byte(name++) == 0;
+    return name;
+}
+#endif
 
 static inline int model_is_blank(char letter) { return letter == ' ' || (letter >= '\t' && letter <= '\r'); }
 
@@ -79,16 +91,15 @@ static inline float model_number(const char *text) {
     return digits <= (double)FLT_MAX ? (float)(is_negative ? -digits : digits) : model_missing();
 }
 
-/* A cell's text as a reading. */
-static inline float model_reading(int column, const char *text) {
-    const model_label *label;
+static inline float model_read_cell(int column, const char *text) {
+    MODEL_LOAD(label, column);
     float number;
     int at;
-    if (column < 0 || column >= MODEL_COLUMNS || !text) return model_missing();
-    label = &model_labels[column];
     while (model_is_blank(*text)) text++;
-    for (at = label->first_spelling; at < (int)(label->first_spelling + label->spellings); at++)
-        if (model_spells(text, model_spellings[at].text)) return model_spellings[at].reading;
+    for (at = label->first_spelling; at < (int)(label->first_spelling + label->spellings); at++) {
+        MODEL_LOAD(spelling, at);
+        if (model_spells(text, spelling->text)) return spelling->reading;
+    }
     if (!*text || model_is_among(text, MODEL_GAP_WORDS)) return model_missing();
     if (!label->reads_numbers) return MODEL_UNKNOWN_WORD;
     if (model_is_among(text + (*text == '-' || *text == '+'), "none\0inf\0infinity\0")) return model_missing();
@@ -97,4 +108,8 @@ static inline float model_reading(int column, const char *text) {
     if (label->spellings == 0) return MODEL_WORDS_ARE_FAULTS ? MODEL_UNKNOWN_WORD : number;
     if (model_is_among(text, MODEL_TRUE_WORDS)) return 1.0f;
     return model_is_among(text, MODEL_FALSE_WORDS) ? 0.0f : MODEL_UNKNOWN_WORD;
+}
+
+static inline float model_reading(int column, const char *text) {
+    return column >= 0 && column < MODEL_COLUMNS && text ? model_read_cell(column, text) : model_missing();
 }

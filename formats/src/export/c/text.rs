@@ -6,11 +6,13 @@ use crate::export::source::{c_float, c_string};
 
 impl Writer<'_> {
     pub fn text(&mut self) {
-        self.template(include_str!("text.h"), Self::text_sizes, Self::text_tables);
+        self.template(include_str!("text.h"), &[Self::text_sizes, Self::text_tables]);
     }
 
     fn text_sizes(&mut self) {
         self.define("WORDS_ARE_FAULTS", u8::from(self.model.has_steps()));
+        let names = self.model.channels.iter().map(|channel| channel.name().replace('\0', ""));
+        self.define("NAMES", c_string(&names.collect::<Vec<_>>().join("\0")));
         // Each list is one string, in which a zero ends a word and an empty word ends the list.
         let list = |words: &mut dyn Iterator<Item = &&str>| {
             c_string(&words.map(|word| format!("{word}\0")).collect::<String>())
@@ -35,17 +37,16 @@ impl Writer<'_> {
             .scan(0, |next, channel| Some(std::mem::replace(next, *next + channel.values().len())));
         let columns = channels.iter().zip(first_spellings).map(|(channel, first)| {
             format!(
-                "{{{}, {first}, {}, {}}},",
-                c_string(channel.name()),
+                "{{{first}, {}, {}}},",
                 channel.values().len(),
                 u8::from(channel.reads_numbers())
             )
         });
-        self.table("model_label model_labels", columns, "");
+        self.table("label", columns, "");
         let spellings = channels
             .iter()
             .flat_map(|channel| channel.values())
             .map(|(text, reading)| format!("{{{}, {}}},", c_string(text), c_float(reading)));
-        self.table("model_spelling model_spellings", spellings, "{\"\", 0.0f}");
+        self.table("spelling", spellings, "{\"\", 0.0f}");
     }
 }

@@ -1,12 +1,11 @@
 //! Writes C source under a prefix: templates, constants and tables.
 
 use crate::export::DeviceModel;
-use crate::export::source::{c_float, comment};
+use crate::export::source::comment;
 use apperception_core::device::records::{Column, NEVER};
 
-/// The line of each template at which its sizes go, and then its tables.
-const SIZES_MARK: &str = "/* @sizes */\n";
-const TABLES_MARK: &str = "/* @tables */\n";
+/// A line of a template that stands for constants or tables.
+const GENERATED_MARK: &str = "/* @generated */\n";
 
 pub struct Writer<'a> {
     pub model: &'a DeviceModel,
@@ -26,12 +25,13 @@ impl Writer<'_> {
         self.source += &pieces.join(&format!("{}_", self.small));
     }
 
-    pub fn template(&mut self, template: &str, sizes: fn(&mut Self), tables: fn(&mut Self)) {
-        for line in template.split_inclusive('\n') {
-            match line {
-                SIZES_MARK => sizes(self),
-                TABLES_MARK => tables(self),
-                _ => self.code(line),
+    /// Adds a template, in which each of `generators` in turn fills in one mark.
+    pub fn template(&mut self, template: &str, generators: &[fn(&mut Self)]) {
+        debug_assert_eq!(template.matches(GENERATED_MARK).count(), generators.len());
+        for (at, piece) in template.split(GENERATED_MARK).enumerate() {
+            self.code(piece);
+            if let Some(generate) = generators.get(at) {
+                generate(self);
             }
         }
     }
@@ -40,9 +40,14 @@ impl Writer<'_> {
         self.source += &format!("#define {}_{name} {value}\n", self.capital);
     }
 
-    /// C has no empty arrays, so one with no rows gets a row that is never read.
-    pub fn table(&mut self, declaration: &str, rows: impl Iterator<Item = String>, blank: &str) {
-        self.code(&format!("static const {declaration}[] = {{\n"));
+    /// The table from which `MODEL_LOAD` takes entries of the type `model_NAME`.
+    pub fn table(&mut self, name: &str, rows: impl Iterator<Item = String>, blank: &str) {
+        self.array(&format!("model_{name} model_{name}_table"), rows, blank);
+    }
+
+    /// C has no empty arrays, so one with no rows gets a `blank` row that is never read.
+    pub fn array(&mut self, declaration: &str, rows: impl Iterator<Item = String>, blank: &str) {
+        self.code(&format!("static const {declaration}[] MODEL_IN_FLASH = {{\n"));
         let rows: String = rows.map(|row| format!("    {row}\n")).collect();
         self.source += &if rows.is_empty() { format!("    {blank}\n") } else { rows };
         self.source += "};\n";
@@ -73,19 +78,15 @@ impl Writer<'_> {
         if set.is_empty() { "0".into() } else { set.join(" | ") }
     }
 
-    /// The table of columns. `further` gives the fields that only this kind of model has.
-    pub fn columns(&mut self, further: impl Fn(&Self, &Column) -> String) {
+    /// The table of columns. `leading` gives the fields that only this kind of model has.
+    pub fn columns(&mut self, leading: impl Fn(&Self, &Column) -> String) {
         let row = |(column, channel): (&Column, &crate::laws::Channel)| {
-            let (low, high, first, count) =
-                (c_float(column.low), c_float(column.high), column.first_value, column.values);
-            format!(
-                "{{{low}, {high}, {first}, {count}, {}{}}}, /* {} */",
-                self.flags(column),
-                further(self, column),
-                comment(channel.name())
-            )
+            let Column { first_value, values, .. } = *column;
+            let (leading, flags, name) =
+                (leading(self, column), self.flags(column), comment(channel.name()));
+            format!("{{{leading}{first_value}, {values}, {flags}}}, /* {name} */")
         };
         let rows: Vec<_> = self.model.columns.iter().zip(&self.model.channels).map(row).collect();
-        self.table("model_column model_columns", rows.into_iter(), "");
+        self.table("column", rows.into_iter(), "");
     }
 }

@@ -1,18 +1,17 @@
 /* ---- The laws ---- */
 
-/* @sizes */
+/* @generated */
 
 /* A length of time in microseconds. */
 typedef MODEL_LENGTH_TYPE model_length;
 #define MODEL_ENDLESS ((model_length)-1)
 
 typedef struct {
-    float low, high; /* The range of a number. */
-    uint16_t first_value;
-    uint8_t values, flags;
 #if MODEL_HAS_PATIENCE
     model_length patience; /* The longest that it goes without a reading. */
 #endif
+    uint16_t first_value;
+    uint8_t values, flags;
 } model_column;
 
 typedef struct {
@@ -34,12 +33,51 @@ typedef struct {
 } model_condition;
 
 typedef struct {
-    model_length start, end; /* A window. For a band, its settling time and a rate's span. */
-    float low, high;         /* The value of a change, or the limits of a band. */
-    uint32_t reads;
+    MODEL_MASK_TYPE reads; /* Its own column, and those of its conditions. */
     uint16_t first_condition, column;
     uint8_t conditions, kind;
+#if MODEL_NUMBERS
+    uint16_t first_number; /* Where its running statistic lies in the monitor. */
+    uint8_t numbers;
+#endif
+#if MODEL_HAS_EQUATION
+    uint8_t operands;
+    uint16_t first_operand, first_tolerance;
+#endif
 } model_law;
 
-/* @tables */
+/* A column that an equation reads. */
+typedef uint16_t model_operand;
+
+typedef struct {
+    float low, high;
+} model_range;
+
+/* The numbers in a law. Each kind says below what they mean to it. */
+typedef struct {
+    model_length start, end;
+    float low, high;
+} model_bounds;
+
+/* All that calibration can change. */
+struct model_limits {
+    uint32_t checksum, size; /* Of the model, and of this struct. */
+    model_range range[MODEL_COLUMNS];
+    model_bounds bounds[MODEL_BOUNDS]; /* Of each law, and then of each tolerance. */
+};
+
+/* @generated */
+
+/* As MODEL_LOAD, for a part of the limits that a monitor runs with. On an AVR, NULL stands for the model's own. */
+#ifdef __AVR__
+#define MODEL_OWN_LIMITS 0
+#define MODEL_LIMIT_AS(m, part, name, at)                           \
+    model_##part name##_copy;                                       \
+    const model_##part *name = (m)->limits ? &(m)->limits->part[at] \
+                                           : (const model_##part *)memcpy_P(&name##_copy, &model_learned.part[at], sizeof name##_copy)
+#else
+#define MODEL_OWN_LIMITS (&model_learned)
+#define MODEL_LIMIT_AS(m, part, name, at) const model_##part *name = &(m)->limits->part[at]
+#endif
+#define MODEL_LIMIT(m, part, at) MODEL_LIMIT_AS(m, part, part, at)
 
