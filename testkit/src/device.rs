@@ -1,10 +1,11 @@
-//! Random theories as files, and the safety of format 2 models whatever their bytes.
+//! Random theories as files, and the safety of device models whatever their bytes.
 
 use crate::laws::arbitrary_laws;
 use crate::model::framed_as;
 use apperception_core::Statement;
 use apperception_core::device::{Calibration, Model};
-use apperception_core::laws::{Change, Claim, Condition, Law, LawSet, Micros};
+use apperception_core::laws::exhaustive::{Claim, Factor, Response};
+use apperception_core::laws::{Change, Condition, Equation, Law, LawSet, Limits, Micros};
 use apperception_formats::laws::LawsFile;
 use apperception_formats::{DeviceModel, TheoryFile};
 use arbitrary::{Result, Unstructured};
@@ -14,6 +15,31 @@ const PRESS: &[u8] = include_bytes!("../samples/press.theory.json");
 
 fn seconds(length: Micros) -> String {
     format!("{} s", length as f64 / 1e6)
+}
+
+fn equation_claim(equation: &Equation) -> String {
+    let mut sum = equation.constant.to_string();
+    for term in equation.terms.iter() {
+        let factor = match term.factor.exhaustive() {
+            Factor::Reading(x) => format!("c{x}"),
+            Factor::Product(x, y) => format!("c{x}*c{y}"),
+            Factor::Square(x) => format!("c{x}^2"),
+            Factor::Abs(x) => format!("abs(c{x})"),
+            Factor::Sign(x) => format!("sign(c{x})"),
+            Factor::Rate(x) => format!("rate(c{x})"),
+        };
+        sum += &format!(" + {} {factor}", term.weight);
+    }
+    let claim = match equation.response.exhaustive() {
+        Response::Level => format!("is {sum}"),
+        Response::Lag(lag) => format!("follows {sum} with a lag of {}", seconds(lag)),
+        Response::Rate => format!("changes by {sum} a second"),
+    };
+    let tolerances = equation
+        .tolerances
+        .iter()
+        .map(|tolerance| format!("{} over {}", tolerance.within, seconds(tolerance.over)));
+    format!("{claim}, within {}", tolerances.collect::<Vec<_>>().join(" or "))
 }
 
 fn sentence(law: &Law) -> String {
@@ -38,7 +64,7 @@ fn sentence(law: &Law) -> String {
         _ => unreachable!("the generator makes no other condition"),
     };
     let conditions = law.conditions.iter().map(condition).collect::<Vec<_>>().join(" and ");
-    match law.claim {
+    let (settling, claim) = match law.claim.exhaustive() {
         Claim::Change(Change { column, value }, window) => {
             let start = window.earliest as f64 / 1e6;
             let claim = match window.latest {
@@ -47,24 +73,34 @@ fn sentence(law: &Law) -> String {
                 }
                 None => format!("c{column} may become {value} after {start} s"),
             };
-            if conditions.is_empty() { claim } else { format!("When {conditions}, {claim}") }
+            return if conditions.is_empty() {
+                claim
+            } else {
+                format!("When {conditions}, {claim}")
+            };
         }
         Claim::Band(band) => {
-            let (column, low, high) = (band.column, band.limits.low, band.limits.high);
-            let claim = match band.span {
-                Some(span) => {
-                    format!("c{column} changes by {low} to {high} a second, over {}", seconds(span))
-                }
-                None => format!("c{column} stays between {low} and {high}"),
-            };
-            format!(
-                "From {} after {}, {claim}",
-                seconds(band.settling),
-                if conditions.is_empty() { "the start" } else { &conditions }
-            )
+            let Limits { low, high } = band.limits;
+            let rate =
+                |span| format!("changes by {low} to {high} a second, over {}", seconds(span));
+            (band.settling, band.span.map_or(format!("stays between {low} and {high}"), rate))
         }
-        _ => unreachable!("the generator makes no other claim"),
-    }
+        Claim::Equation(equation) => (equation.settling, equation_claim(&equation)),
+        Claim::Mean(mean) => {
+            let Limits { low, high } = mean.limits;
+            (mean.settling, format!("averages {low} to {high} over {}", seconds(mean.over)))
+        }
+        Claim::Drift(drift) => {
+            let (within, over) = (drift.within, seconds(drift.over));
+            (drift.settling, format!("stays within {within} of its average over {over}"))
+        }
+        Claim::Noise(noise) => (noise.settling, format!("jitters by at most {}", noise.most)),
+        Claim::Liveness(live) => {
+            (live.settling, format!("moves at least every {}", seconds(live.every)))
+        }
+    };
+    let start = if conditions.is_empty() { "the start" } else { &conditions };
+    format!("From {} after {start}, c{} {claim}", seconds(settling), law.column())
 }
 
 /// Laws as the file that an engineer might write, with columns named `c0`, `c1` and so on.
@@ -86,7 +122,7 @@ pub fn as_file(set: &LawSet) -> LawsFile {
         entry
     };
     let document = json!({
-        "format": 2,
+        "format": 3,
         "laws": set.laws.iter().map(sentence).collect::<Vec<_>>(),
         "columns": (0..).zip(&set.columns).map(column).collect::<Vec<_>>(),
         "outage": set.outage.map(seconds),
@@ -94,6 +130,8 @@ pub fn as_file(set: &LawSet) -> LawsFile {
     });
     let file = LawsFile::from_json(document.to_string().as_bytes()).unwrap();
     assert_eq!(file.laws().laws, set.laws, "each sentence means its law");
+    let reread = LawsFile::from_json(file.to_json().as_bytes()).unwrap();
+    assert_eq!(reread.laws().laws, set.laws, "each is written as a sentence that means the same");
     file
 }
 
@@ -149,7 +187,7 @@ pub fn tampered(bytes: &mut Unstructured<'_>) -> Result<(Vec<u8>, u32)> {
         let at = usize::from(at) % payload.len();
         payload[at] = if byte < 128 { byte % 4 } else { byte };
     }
-    Ok((framed_as(2, &payload), model.fingerprint()))
+    Ok((framed_as(model.bytes()[4], &payload), model.fingerprint()))
 }
 
 /// Any bytes are refused, or give a model that can be watched with, calibrated and saved.

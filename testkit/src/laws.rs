@@ -24,9 +24,57 @@ fn limits(bytes: &mut Unstructured<'_>) -> Result<Limits> {
     Ok(Limits { low: -number(bytes)?.abs(), high: number(bytes)?.abs() })
 }
 
-fn law(bytes: &mut Unstructured<'_>, values: &[Value], numeric: &[u16]) -> Result<Law> {
+/// A weight or a limit. It is no round binary number, so that any other order of operations shows.
+fn size(bytes: &mut Unstructured<'_>) -> Result<f32> {
+    bytes.choose(&[0.3, 1.0, 0.07, 0.9, 1.7, 4.1]).copied()
+}
+
+fn equation(bytes: &mut Unstructured<'_>, numeric: &[u16], settling: Micros) -> Result<Equation> {
+    let (mut terms, mut tolerances) = (Vec::new(), Vec::new());
+    for _ in 0..*bytes.choose(&[1, 1, 2, 0, 3, 5])? {
+        let [x, y] = [*bytes.choose(numeric)?, *bytes.choose(numeric)?];
+        let one_column: [fn(u16) -> Factor; 5] =
+            [Factor::Reading, Factor::Square, Factor::Abs, Factor::Sign, Factor::Rate];
+        let factor =
+            if bytes.ratio(1, 6)? { Factor::Product(x, y) } else { bytes.choose(&one_column)?(x) };
+        terms.push(Term { weight: size(bytes)? * bytes.choose(&[1.0, -1.0])?, factor });
+    }
+    for _ in 0..bytes.int_in_range(1..=3)? {
+        let over = bytes.choose(&[0, 1, 4, 50])? * TICK;
+        tolerances.push(Tolerance { within: 3.0 * size(bytes)?, over });
+    }
+    Ok(Equation {
+        column: *bytes.choose(numeric)?,
+        settling,
+        response: *bytes.choose(&[Response::Level, Response::Lag(300_000), Response::Rate])?,
+        terms: Terms::new(&terms).expect("at most five"),
+        constant: number(bytes)? / 3.0,
+        tolerances: Tolerances::new(&tolerances).expect("at most three"),
+    })
+}
+
+fn running_claim(bytes: &mut Unstructured<'_>, numeric: &[u16], settling: Micros) -> Result<Claim> {
+    let (column, over, size) =
+        (*bytes.choose(numeric)?, bytes.choose(&[3, 1, 9, 50])? * TICK, size(bytes)?);
+    Ok(match bytes.int_in_range(0..=7)? {
+        0 => Claim::Mean(Mean { column, settling, limits: Limits { low: -size, high: 0.4 }, over }),
+        1 => Claim::Drift(Drift { column, settling, within: size, over }),
+        2 => Claim::Noise(Noise { column, settling, most: size / 8.0 }),
+        3 => Claim::Liveness(Liveness { column, settling, every: over }),
+        _ => Claim::Equation(equation(bytes, numeric, settling)?),
+    })
+}
+
+fn law(
+    bytes: &mut Unstructured<'_>,
+    values: &[Value],
+    numeric: &[u16],
+    is_running: bool,
+) -> Result<Law> {
+    // A statistic needs many rows, which conditions would cut short.
+    let counts = if is_running { [0, 0, 0, 0, 0, 1, 1, 2] } else { [1, 1, 1, 0, 2, 2, 3, 4] };
     let mut conditions = Vec::new();
-    for _ in 0..*bytes.choose(&[1, 1, 1, 0, 2, 2, 3, 4])? {
+    for _ in 0..*bytes.choose(&counts)? {
         let [of, since] = [bytes.choose(values)?.change, bytes.choose(values)?.change];
         conditions.push(match bytes.int_in_range(0..=7)? {
             0 => Condition::IsNot(of),
@@ -38,7 +86,9 @@ fn law(bytes: &mut Unstructured<'_>, values: &[Value], numeric: &[u16]) -> Resul
         });
     }
     let (start, length) = (*bytes.choose(&[0, 0, 1, 3])? * TICK, ticks(bytes, 1, 4)?);
-    let claim = if bytes.ratio(1, 3)? {
+    let claim = if is_running {
+        running_claim(bytes, numeric, start)?
+    } else if bytes.ratio(1, 3)? {
         let (column, span) = (*bytes.choose(numeric)?, perhaps(bytes, 2, length)?);
         Claim::Band(Band { column, settling: start, limits: limits(bytes)?, span })
     } else {
@@ -52,13 +102,14 @@ fn law(bytes: &mut Unstructured<'_>, values: &[Value], numeric: &[u16]) -> Resul
 pub fn arbitrary_laws(bytes: &mut Unstructured<'_>) -> Result<LawSet> {
     let (mut set, mut numeric) = (LawSet::default(), Vec::new());
     let spacing = *bytes.choose(&[1, 1, 1, 16])?;
+    let is_mostly_numbers = bytes.ratio(1, 3)?;
     for index in 0..bytes.int_in_range(3..=5u16)? {
         let at = index * spacing;
         set.columns.resize(at.into(), Column::numeric());
         let mut column = Column::discrete();
         (column.holds, column.open) = (bytes.ratio(1, 4)?, bytes.ratio(1, 4)?);
         column.patience = perhaps(bytes, 3, 2 * TICK)?;
-        if index % 3 == 1 {
+        if index % 3 == 1 || (is_mostly_numbers && index > 0) {
             let range = limits(bytes)?;
             column.range = perhaps(bytes, 4, range)?.or(Some(Limits::ANY));
             numeric.push(at);
@@ -71,7 +122,8 @@ pub fn arbitrary_laws(bytes: &mut Unstructured<'_>) -> Result<LawSet> {
         set.columns.push(column);
     }
     for _ in 0..bytes.int_in_range(1..=8)? {
-        set.laws.push(law(bytes, &set.values, &numeric)?);
+        let is_running = is_mostly_numbers && bytes.ratio(5, 6)?;
+        set.laws.push(law(bytes, &set.values, &numeric, is_running)?);
     }
     (set.outage, set.silence) = (perhaps(bytes, 2, 5 * TICK)?, perhaps(bytes, 2, 4 * TICK)?);
     Ok(set)
@@ -83,7 +135,7 @@ pub fn arbitrary_rows(
     set: &LawSet,
 ) -> Result<Vec<(Micros, Vec<f32>)>> {
     let laws = set.laws.iter();
-    let lively: Vec<u16> = laws.flat_map(|law| law.reads().chain([law.column()])).collect();
+    let lively: Vec<u16> = laws.flat_map(|law| law.columns()).collect();
     let (mut rows, mut time, mut row) = (Vec::new(), 0, vec![0.0; set.columns.len()]);
     while !bytes.is_empty() && rows.len() < MOST_ROWS {
         time = match bytes.int_in_range(0..=63)? {
@@ -97,6 +149,8 @@ pub fn arbitrary_rows(
             match bytes.int_in_range(0..=31u8)? {
                 31 => row[column] = f32::NAN,
                 30 => sent.push(column),
+                // Its square overflows.
+                29 if set.columns[column].is_numeric() && bytes.ratio(1, 4)? => row[column] = 1e25,
                 _ if set.columns[column].is_numeric() => row[column] = number(bytes)?,
                 29 | 28 => row[column] = 2.0,
                 value => row[column] = f32::from(value % 2),

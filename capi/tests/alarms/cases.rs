@@ -74,6 +74,31 @@ pub fn random_laws(count: u64) -> Vec<Case> {
     (0..count).map(case).collect()
 }
 
+/// Rows minutes apart, in which clocks run, and columns stay silent, for hours.
+pub fn long_run() -> Case {
+    let json = r#"{"format": 3, "outage": "400 s", "laws": [
+        "When a is 1, b becomes 1 within 10 to 16 min", "b may return to 0 after 15 min",
+        "From 16 min after a is 1, x stays between 0 and 8", "y changes by -1 to 1 a minute, over 5 min",
+        "y is x, within 8, or 3 over 16 min", "x moves at least every 16 min"
+    ], "columns": [{"name": "a", "values": ["0", "1"]}, {"name": "b", "values": ["0", "1"]},
+        {"name": "x"}, {"name": "y", "patience": "16 min"}]}"#;
+    let (rng, mut now) = (&mut Generator::seed_from_u64(1), 0);
+    let mut cells = vec![String::from("0"); 4];
+    let mut row = || {
+        now += rng.random_range(1..=400_000_000);
+        match rng.random_range(0..30) {
+            column @ (0 | 1) => cells[column] = rng.random_range(0..2).to_string(),
+            column @ (2 | 3) => cells[column] = rng.random_range(0..10).to_string(),
+            4 if rng.random_bool(0.3) => cells[3].clear(),
+            _ => {}
+        }
+        (now, cells.clone())
+    };
+    let (theory, rows) =
+        (Theory::from_json(json.as_bytes()).unwrap(), (0..6000).map(|_| row()).collect());
+    Case { theory, rows, polls: true, period: None }
+}
+
 /// A row of lamps that passes a switch's position along, a dial that it turns, and a gauge. Their names
 /// and words are awkward in C.
 fn lamps(rng: &mut Generator) -> String {

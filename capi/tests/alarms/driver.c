@@ -12,11 +12,16 @@ static const char *next_line(void) {
     return line;
 }
 
+static void print_alarm(int number, int row, const char *kind, int column, int law, float reading, unsigned long long elapsed) {
+    printf("%d %s %d %d %d %.9g %llu\n", number, kind, row, column, law, (double)reading, elapsed);
+}
+
 #define PRINT(m, call)                                                                                   \
     for (count = call, at = 0; at < count; at++)                                                         \
-    printf("%s %d %d %d %d\n", m##_kind_name(alarms[at].kind), number, row, alarms[at].column, alarms[at].law)
+    print_alarm(number, row, m##_kind_name(alarms[at].kind), alarms[at].column, alarms[at].law,          \
+                alarms[at].reading, alarms[at].elapsed_microseconds)
 
-#define RUN(m, M, before_each_row)                                                                       \
+#define RUN(m, M, before_rows, before_each_row, after_rows)                                              \
     static void m##_run(int number, int rows) {                                                          \
         m##_monitor monitor;                                                                             \
         m##_alarm alarms[ROOM];                                                                          \
@@ -24,15 +29,35 @@ static const char *next_line(void) {
         int row, at, count;                                                                              \
         memset(&monitor, 0xa5, sizeof monitor);                                                          \
         m##_start(&monitor);                                                                             \
+        before_rows;                                                                                     \
         for (row = 0; row < rows; row++) {                                                               \
             uint64_t time = strtoull(next_line(), NULL, 10);                                             \
             for (at = 0; at < M##_COLUMNS; at++) readings[at] = m##_reading(at, next_line());            \
             before_each_row;                                                                             \
             PRINT(m, m##_step(&monitor, time, readings, alarms, ROOM));                                  \
         }                                                                                                \
+        after_rows;                                                                                      \
     }
 
-#define UNPOLLED(m, M) RUN(m, M, (void)0)
-#define POLLED(m, M)                                                                                     \
-    RUN(m, M, while (m##_poll_at(&monitor) <= time) PRINT(m, m##_poll(&monitor, m##_poll_at(&monitor), alarms, ROOM)))
+#define STEPS(m, M) RUN(m, M, (void)0, (void)0, (void)0)
+
+/* Laws are calibrated on the same rows, and the limits are printed as bytes. */
+#define LAWS(m, M, polls)                                                                                \
+    static m##_calibration m##_calibrating;                                                              \
+    static void m##_finish(int number, m##_monitor *monitor) {                                           \
+        static m##_limits limits;                                                                        \
+        unsigned at;                                                                                     \
+        if (m##_start_calibrated(monitor, &limits)) exit(2);                                             \
+        printf("%d limits %d", number, m##_calibration_save(&m##_calibrating, &limits));                 \
+        if (!m##_start_calibrated(monitor, &limits)) exit(3);                                            \
+        for (at = 0; at < sizeof limits; at++) printf(" %d", ((const unsigned char *)&limits)[at]);      \
+        printf("\n");                                                                                    \
+    }                                                                                                    \
+    RUN(m, M,                                                                                            \
+        memset(&m##_calibrating, 0xa5, sizeof m##_calibrating);                                          \
+        m##_calibration_start(&m##_calibrating, M##_NEVER),                                              \
+        m##_calibration_step(&m##_calibrating, time, readings);                                          \
+        while (polls && m##_poll_at(&monitor) <= time)                                                   \
+            PRINT(m, m##_poll(&monitor, m##_poll_at(&monitor), alarms, ROOM)),                           \
+        m##_finish(number, &monitor))
 

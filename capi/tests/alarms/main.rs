@@ -1,10 +1,12 @@
 //! `watch`, the Rust monitor, the C library and the standalone C header raise the same alarms on the
-//! same rows. The header is built with the `cc` that Rust links with.
+//! same rows, with the same numbers to the last bit.
 #![allow(unsafe_code)]
 
 mod calibration;
 mod cases;
+mod headers;
 mod replay;
+mod standalone;
 
 use apperception_core::ModelError;
 use apperception_core::device::Model;
@@ -13,14 +15,21 @@ use apperception_pipeline::Theory;
 use replay::{Case, Raised};
 use std::collections::BTreeSet;
 
-/// Returns the kinds of alarm that came up.
-fn all_agree(cases: &[Case], reference: impl Fn(&Case) -> Vec<Raised>) -> Vec<String> {
+fn unmeasured(alarms: &[Raised]) -> Vec<Raised> {
+    alarms.iter().map(|raised| Raised { measured: None, ..raised.clone() }).collect()
+}
+
+/// Returns the kinds of alarm that came up. `flags` are for the C compiler.
+fn all_agree(cases: &[Case], flags: &str, reference: impl Fn(&Case) -> Vec<Raised>) -> Vec<String> {
     let mut kinds = BTreeSet::new();
-    for (case, standalone) in cases.iter().zip(replay::in_standalone_c(cases)) {
-        let (expected, theory) = (reference(case), case.theory.to_json());
-        assert_eq!(case.in_rust(), expected, "Rust: {theory}");
+    for (case, standalone) in cases.iter().zip(standalone::replay(cases, flags)) {
+        let (expected, theory) = (case.in_rust(), case.theory.to_json());
+        assert_eq!(unmeasured(&expected), unmeasured(&reference(case)), "Rust: {theory}");
         assert_eq!(case.in_the_c_library(), expected, "C library: {theory}");
-        assert_eq!(standalone, expected, "standalone C: {theory}");
+        // At a tick between two rows, standalone C no longer has the reading.
+        let comparable = if case.period.is_some() { unmeasured } else { <[Raised]>::to_vec };
+        assert_eq!(comparable(&standalone.alarms), comparable(&expected), "standalone C: {theory}");
+        calibration::agrees(case, &standalone);
         kinds.extend(expected.into_iter().map(|raised| raised.kind));
     }
     kinds.into_iter().collect()
@@ -28,19 +37,44 @@ fn all_agree(cases: &[Case], reference: impl Fn(&Case) -> Vec<Raised>) -> Vec<St
 
 #[test]
 fn learned_laws_raise_the_alarms_of_watch_everywhere() {
-    let kinds = all_agree(&cases::machines(), Case::in_watch);
+    let kinds = all_agree(&cases::machines(), "", Case::in_watch);
     assert!(kinds.len() >= 3, "{kinds:?}");
 }
 
 #[test]
 fn random_laws_raise_the_same_alarms_everywhere_with_polls_gaps_and_restarts() {
-    let kinds = all_agree(&cases::random_laws(120), Case::in_the_monitor_of_laws);
-    assert_eq!(kinds, ["early", "late", "range", "rate", "silent", "unexpected", "unknown"]);
+    let kinds = all_agree(&cases::random_laws(120), "", Case::in_the_monitor_of_laws);
+    assert_eq!(
+        kinds.join(" "),
+        "early frozen late mismatch noisy range rate silent unexpected unknown"
+    );
+}
+
+#[test]
+fn a_compiler_that_fuses_products_into_sums_changes_no_bit() {
+    #[cfg(target_arch = "x86_64")]
+    let target = if is_x86_feature_detected!("fma") { "-mfma" } else { "" };
+    #[cfg(not(target_arch = "x86_64"))]
+    let target = "";
+    let mut cases = cases::random_laws(120);
+    cases.retain(|case| case.theory.to_json().matches(", within").count() > 2);
+    cases.truncate(4);
+    let flags = format!("-O2 -ffp-contract=fast {target}");
+    assert!(all_agree(&cases, &flags, Case::in_the_monitor_of_laws).contains(&"mismatch".into()));
+}
+
+#[test]
+fn a_run_of_days_outlasts_the_short_clock_of_standalone_c() {
+    let kinds = all_agree(&[cases::long_run()], "", Case::in_the_monitor_of_laws);
+    assert_eq!(kinds.join(" "), "early frozen late mismatch range rate silent unexpected");
 }
 
 #[test]
 fn step_rules_raise_the_alarms_of_watch_everywhere_with_periods_and_on_change() {
-    assert_eq!(all_agree(&cases::step_rules(), Case::in_watch), ["range", "unexpected", "unknown"]);
+    assert_eq!(
+        all_agree(&cases::step_rules(), "", Case::in_watch),
+        ["range", "unexpected", "unknown"]
+    );
 }
 
 #[test]

@@ -7,7 +7,6 @@ use apperception_formats::table::Dialect;
 use apperception_pipeline::{Theory, Watcher};
 use std::ffi::CStr;
 use std::fmt::Write;
-use std::process::Command;
 use std::ptr::null_mut;
 
 pub struct Case {
@@ -26,12 +25,30 @@ pub struct Raised {
     pub kind: String,
     pub column: i32,
     pub law: i32,
+    /// `None` from `watch`, which gives it in words.
+    pub measured: Option<Measured>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Measured {
+    /// `None` for NaN.
+    reading: Option<f32>,
+    elapsed: Micros,
+}
+
+impl Measured {
+    pub fn new(reading: f32, elapsed: Micros) -> Self {
+        // Standalone C keeps time exactly only this far.
+        let elapsed = elapsed.min(17 * 60 * 1_000_000);
+        Self { reading: Some(reading).filter(|reading| !reading.is_nan()), elapsed }
+    }
 }
 
 impl Raised {
     fn new(row: usize, alarm: Alarm) -> Self {
         let [column, law] = [alarm.column, alarm.law].map(|index| index.map_or(-1, i32::from));
-        Self { row, kind: alarm.kind.name().into(), column, law }
+        let measured = Some(Measured::new(alarm.reading, alarm.elapsed));
+        Self { row, kind: alarm.kind.name().into(), column, law, measured }
     }
 }
 
@@ -68,7 +85,7 @@ impl Case {
             all.extend(watcher.alerts().iter().map(|alert| {
                 let [column, law] =
                     [alert.column, alert.law].map(|index| index.map_or(-1, |at| at as i32));
-                Raised { row, kind: alert.kind.name().into(), column, law }
+                Raised { row, kind: alert.kind.name().into(), column, law, measured: None }
             }));
         }
         all
@@ -156,7 +173,10 @@ impl Case {
                     };
                     assert_eq!(status, APC_OK);
                     all.extend(alarms[..count].iter().map(
-                        |&apc_alarm { kind, column, law, .. }| Raised {
+                        |&apc_alarm {
+                             kind, column, law, reading, elapsed_microseconds, ..
+                         }| Raised {
+                            measured: Some(Measured::new(reading, elapsed_microseconds)),
                             row,
                             kind:
                                 CStr::from_ptr(apc_alarm_kind_name(kind)).to_str().unwrap().into(),
@@ -169,40 +189,4 @@ impl Case {
         }
         all
     }
-}
-
-/// Builds every case's header into one program, which takes the cells as text.
-pub fn in_standalone_c(cases: &[Case]) -> Vec<Vec<Raised>> {
-    let folder = tempfile::tempdir().unwrap();
-    let (mut source, mut calls, mut rows) =
-        (include_str!("driver.c").to_owned(), String::new(), String::new());
-    for (at, case) in cases.iter().enumerate() {
-        source += &case.theory.device_model().unwrap().to_standalone_c(&format!("m{at}")).unwrap();
-        writeln!(source, "{}(m{at}, M{at})", if case.polls { "POLLED" } else { "UNPOLLED" })
-            .unwrap();
-        writeln!(calls, "    m{at}_run({at}, {});", case.rows.len()).unwrap();
-        case.rows
-            .iter()
-            .for_each(|(time, cells)| writeln!(rows, "{time}\n{}", cells.join("\n")).unwrap());
-    }
-    std::fs::write(
-        folder.path().join("all.c"),
-        format!("{source}int main(void) {{\n{calls}    return 0;\n}}\n"),
-    )
-    .unwrap();
-    std::fs::write(folder.path().join("rows"), rows).unwrap();
-    let flags = "-std=c99 -Wall -Wextra -Wpedantic -Werror all.c -o all".split(' ');
-    let built = Command::new("cc").args(flags).current_dir(&folder).output().unwrap();
-    assert!(built.status.success(), "{:.3000}", String::from_utf8_lossy(&built.stderr));
-    let rows = std::fs::File::open(folder.path().join("rows")).unwrap();
-    let run = Command::new(folder.path().join("all")).stdin(rows).output().unwrap();
-    assert!(run.status.success());
-    let mut all = vec![Vec::new(); cases.len()];
-    for line in String::from_utf8(run.stdout).unwrap().lines() {
-        let (kind, numbers) = line.split_once(' ').unwrap();
-        let numbers: Vec<i32> = numbers.split(' ').map(|number| number.parse().unwrap()).collect();
-        let [case, row, column, law] = numbers[..] else { panic!("{line}") };
-        all[case as usize].push(Raised { row: row as usize, kind: kind.into(), column, law });
-    }
-    all
 }

@@ -16,7 +16,18 @@ fn any_bytes_are_refused_or_run_safely() {
 
 #[test]
 fn the_monitor_of_laws_agrees_with_the_plain_one() {
-    let reached = ["unexpected", "early", "late", "range", "rate", "unknown", "silent"];
+    let reached = [
+        "unexpected",
+        "early",
+        "late",
+        "range",
+        "rate",
+        "unknown",
+        "silent",
+        "mismatch",
+        "noisy",
+        "frozen",
+    ];
     on_random_bytes(20_000, &reached, laws::monitors_agree);
 }
 

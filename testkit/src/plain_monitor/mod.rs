@@ -1,9 +1,13 @@
 //! The meaning of timed laws, written for plainness: it keeps every row, and works each clock and
 //! count out afresh from them. It shares only the types of laws with core's monitor.
 
+mod statistics;
+
+use apperception_core::laws::exhaustive::Claim;
 use apperception_core::laws::{
     AlarmKind, Band, Change, Condition, Count, Law, LawSet, Micros, Window,
 };
+use statistics::PlainStatistics;
 
 /// An alarm's kind, column and law.
 pub type Raised = (AlarmKind, Option<u16>, Option<u16>);
@@ -23,6 +27,7 @@ pub struct PlainMonitor<'a> {
     reported: Vec<(usize, usize)>,
     /// Each time that a number was out of bounds: its column, the row, and the span of the rate.
     outside: Vec<(usize, usize, Micros)>,
+    statistics: PlainStatistics<'a>,
 }
 
 #[derive(PartialEq)]
@@ -35,7 +40,8 @@ enum Enabled {
 impl<'a> PlainMonitor<'a> {
     /// A monitor that has seen no row.
     pub fn new(set: &'a LawSet) -> Self {
-        Self { set, rows: Vec::new(), reported: Vec::new(), outside: Vec::new() }
+        let statistics = PlainStatistics::new(&set.laws, set.outage);
+        Self { set, rows: Vec::new(), reported: Vec::new(), outside: Vec::new(), statistics }
     }
 
     /// A column after `row`, or before it if it is the one `held_back`.
@@ -204,10 +210,29 @@ impl<'a> PlainMonitor<'a> {
         }
     }
 
+    /// The row since which a law's conditions have held, up to `row`.
+    fn held_since(&self, row: usize, law: &Law) -> Option<usize> {
+        let holds = |&earlier: &usize| self.all_hold(earlier, &law.conditions, None) == Some(true);
+        (0..=row).rev().take_while(holds).last()
+    }
+
+    /// Whether a law that keeps a running statistic applies at `row`.
+    fn is_running(&self, row: usize, law: &Law) -> bool {
+        let settling = match law.claim.exhaustive() {
+            Claim::Change(..) | Claim::Band(_) => return false,
+            Claim::Equation(equation) => equation.settling,
+            Claim::Mean(mean) => mean.settling,
+            Claim::Drift(drift) => drift.settling,
+            Claim::Noise(noise) => noise.settling,
+            Claim::Liveness(liveness) => liveness.settling,
+        };
+        let start = self.held_since(row, law);
+        start.is_some_and(|start| self.rows[row].time - self.rows[start].time >= settling)
+    }
+
     /// The number or the rate that a band is compared with at `row`, if any.
     fn measure(&self, row: usize, law: &Law, band: Band) -> Option<f32> {
-        let holds = |&earlier: &usize| self.all_hold(earlier, &law.conditions, None) == Some(true);
-        let start = (0..=row).rev().take_while(holds).last()?;
+        let start = self.held_since(row, law)?;
         let is_settled = |&at: &usize| self.rows[at].time - self.rows[start].time >= band.settling;
         let (mut anchor, mut measured) = (None::<(Micros, f32)>, None);
         for at in (start..=row).filter(is_settled) {
@@ -267,6 +292,10 @@ impl<'a> PlainMonitor<'a> {
                 self.note_outside(row, 0, (AlarmKind::Range, Some(column), None), &mut alarms);
             }
         }
+        let known: Vec<_> =
+            self.rows[row].known.iter().map(|known| known.unwrap_or(f32::NAN)).collect();
+        let applies: Vec<_> = set.laws.iter().map(|law| self.is_running(row, law)).collect();
+        alarms.extend(self.statistics.step(time, &known, &applies));
         alarms
     }
 
