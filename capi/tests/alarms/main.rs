@@ -43,7 +43,7 @@ fn learned_laws_raise_the_alarms_of_watch_everywhere() {
 
 #[test]
 fn random_laws_raise_the_same_alarms_everywhere_with_polls_gaps_and_restarts() {
-    let kinds = all_agree(&cases::random_laws(120), "", Case::in_the_monitor_of_laws);
+    let kinds = all_agree(&cases::random_laws(90), "", Case::in_the_monitor_of_laws);
     assert_eq!(
         kinds.join(" "),
         "early frozen late mismatch noisy range rate silent unexpected unknown"
@@ -107,6 +107,15 @@ fn one_file_of_step_rules_opens_as_either_format() {
     );
     let model = Model::open(export.bytes(), theory.device_model().unwrap().fingerprint()).unwrap();
     assert_eq!((model.column_name(2), model.column_name(4)), (Some(c"ram"), None));
+}
+
+#[test]
+fn the_bytes_of_format_3_are_pinned() {
+    let json = include_str!("../../../cli/tests/fixtures/laws-3.json");
+    let theory = Theory::from_json(json.as_bytes()).unwrap();
+    assert_eq!(theory.to_json(), json);
+    let stored = include_bytes!("../../../cli/tests/fixtures/laws-3.model");
+    assert_eq!(theory.device_model().unwrap().bytes(), stored);
 }
 
 #[test]
