@@ -2,7 +2,7 @@
 //! and works each statistic out afresh from them. It shares only the types of laws with core.
 
 use apperception_core::laws::exhaustive::{Claim, Factor, Response};
-use apperception_core::laws::{AlarmKind, Equation, Law, Micros};
+use apperception_core::laws::{AlarmKind, Equation, Law, Micros, Tolerance};
 
 #[derive(Clone)]
 struct Sample {
@@ -104,19 +104,55 @@ fn settled_average(
     (last.time - first.time >= over).then_some(average.abs())
 }
 
+/// The strain and the averaging time of an equation's most strained tolerance. Of equals it is the first,
+/// and of those that have overflowed to `NaN`, the last.
+fn most_strained(equation: &Equation, samples: &[Sample]) -> Option<(f32, Micros)> {
+    let step = |average, before: &_, after: &_| (average, error(equation, before, after));
+    let strains = equation.tolerances.iter().filter_map(|&Tolerance { within, over }| {
+        Some((settled_average(samples, over, step)? / within, over))
+    });
+    strains.reduce(
+        |most @ (greatest, _), next @ (strain, _)| {
+            if strain > greatest || strain.is_nan() { next } else { most }
+        },
+    )
+}
+
+/// The share of a tolerance that a fault of one unit in a column uses, once it is `age` old.
+fn sensitivity(equation: &Equation, column: u16, age: Micros, row: &[f32]) -> f32 {
+    let at = |column: u16| row[usize::from(column)];
+    let (mut level, mut stock) = match equation.response.exhaustive() {
+        _ if column != equation.column => (0.0, 0.0),
+        Response::Level => (1.0, 0.0),
+        Response::Lag(lag) => (1.0, lag as f32 / 1e6),
+        Response::Rate => (0.0, 1.0),
+    };
+    for term in equation.terms.iter().filter(|term| term.factor.columns().contains(&column)) {
+        match term.factor.exhaustive() {
+            Factor::Reading(_) => level -= term.weight,
+            Factor::Product(x, y) if x != y => {
+                level -= term.weight * at(if x == column { y } else { x })
+            }
+            Factor::Product(x, _) | Factor::Square(x) => level -= term.weight * (2.0 * at(x)),
+            Factor::Abs(x) => level -= if at(x) < 0.0 { -term.weight } else { term.weight },
+            Factor::Sign(_) => {}
+            Factor::Rate(_) => stock -= term.weight,
+        }
+    }
+    let age = age as f32 / 1e6;
+    let felt = |&Tolerance { within, over }: &Tolerance| {
+        (f32::abs(level) * age + f32::abs(stock)) / ((over as f32 / 1e6 + age) * within)
+    };
+    equation.tolerances.iter().map(felt).fold(0.0, f32::max)
+}
+
 /// The share of its limit that a law has used after these samples, if it can be judged yet.
 fn strain(law: &Law, samples: &[Sample]) -> Option<f32> {
     let subject = |sample: &Sample| sample.row[usize::from(law.column())];
-    let overflowed = |strain: f32| if strain.is_nan() { f32::INFINITY } else { strain };
+
     let strain = match law.claim.exhaustive() {
         Claim::Change(..) | Claim::Band(_) => return None,
-        Claim::Equation(equation) => {
-            let step = |average, before: &_, after: &_| (average, error(&equation, before, after));
-            let strains = equation.tolerances.iter().filter_map(|tolerance| {
-                Some(overflowed(settled_average(samples, tolerance.over, step)? / tolerance.within))
-            });
-            strains.reduce(f32::max)?
-        }
+        Claim::Equation(equation) => most_strained(&equation, samples).map(|(strain, _)| strain)?,
         Claim::Mean(mean) => {
             let half_width = (mean.limits.high - mean.limits.low) / 2.0;
             let middle = mean.limits.low + half_width;
@@ -144,7 +180,7 @@ fn strain(law: &Law, samples: &[Sample]) -> Option<f32> {
             (last.time - still.last()?.time) as f32 / liveness.every as f32
         }
     };
-    Some(overflowed(strain))
+    Some(if strain.is_nan() { f32::INFINITY } else { strain })
 }
 
 impl<'a> PlainStatistics<'a> {
@@ -177,19 +213,21 @@ impl<'a> PlainStatistics<'a> {
     }
 
     /// The first of a broken law's columns that most other equations implicate and, failing that, none clears.
-    fn suspect(&self, broken: usize, columns: &[u16]) -> Option<u16> {
-        let evidence = |column: &&u16| {
-            let others = (0..self.laws.len()).filter(|&at| at != broken);
-            let verdicts: Vec<bool> = others
-                .filter_map(|at| {
-                    let ((read, kind, _), history) =
-                        (outline(&self.laws[at])?, &self.histories[at]);
-                    let is_strained = history.strain? >= 0.75 || history.is_broken();
-                    (kind == AlarmKind::Mismatch && read.contains(column)).then_some(is_strained)
-                })
-                .collect();
-            let implicating = verdicts.iter().filter(|&&is_strained| is_strained).count();
-            (implicating, implicating == verdicts.len())
+    fn suspect(&self, broken: usize, columns: &[u16], row: &[f32]) -> Option<u16> {
+        let Some(equation) = self.laws[broken].equation() else { return columns.first().copied() };
+        let (_, over) = most_strained(equation, &self.histories[broken].samples)?;
+        let evidence = |&&column: &&u16| {
+            let felt_by = |equation| sensitivity(equation, column, over.max(1), row);
+            let (mut implicating, mut is_cleared) = (0, false);
+            for (at, (law, history)) in self.laws.iter().zip(&self.histories).enumerate() {
+                let is_read = outline(law).is_some_and(|(read, ..)| read.contains(&column));
+                match law.equation().zip(history.strain).filter(|_| is_read && at != broken) {
+                    Some((_, strain)) if strain >= 0.75 || history.is_broken() => implicating += 1,
+                    Some((other, _)) => is_cleared |= felt_by(other) >= 0.75 * felt_by(equation),
+                    None => {}
+                }
+            }
+            (implicating, !is_cleared)
         };
         columns.iter().rev().max_by_key(evidence).copied()
     }
@@ -211,7 +249,7 @@ impl<'a> PlainStatistics<'a> {
         }
         let alarm = |at: usize| {
             let (columns, kind, _) = outline(&self.laws[at])?;
-            Some((kind, self.suspect(at, &columns), Some(at as u16)))
+            Some((kind, self.suspect(at, &columns, row), Some(at as u16)))
         };
         let alarms = broken.into_iter().filter_map(alarm).collect();
         let overflowed = |history: &&mut History| history.strain == Some(f32::INFINITY);

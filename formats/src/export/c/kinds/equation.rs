@@ -1,4 +1,5 @@
-//! Writes an equation's sum as C expressions, which run several times as fast as a table of terms.
+//! Writes an equation's sum twice: as C expressions, which each row evaluates quickly, and as a table of
+//! terms, from which a suspect is found.
 
 use crate::export::source::c_float;
 use apperception_core::laws::exhaustive::{Factor, Response};
@@ -29,13 +30,30 @@ pub fn parts(equation: &Equation, reading: fn(u16) -> String) -> String {
     format!("\n        {level},\n        {stock}")
 }
 
-/// Its subject, and then each other column of its terms, once.
-pub fn operands(equation: &Equation) -> Vec<u16> {
-    let mut operands = vec![equation.column];
-    for column in equation.terms.iter().flat_map(|term| term.factor.columns()) {
-        operands.extend((!operands.contains(&column)).then_some(column));
-    }
-    operands
+/// Its rows of the table of terms, under a prefix in capitals.
+pub fn term_rows(equation: &Equation, prefix: &str) -> Vec<String> {
+    let row = |weight: f32, [column, other]: [u16; 2], kind: &str| {
+        format!("{{{}, {column}, {other}, {prefix}_{kind}_OF}},", c_float(weight))
+    };
+    let subject = |weight: f32, kind| row(-weight, [equation.column; 2], kind);
+    let mut rows = match equation.response.exhaustive() {
+        Response::Level => vec![subject(1.0, "READING")],
+        Response::Lag(lag) => {
+            vec![subject(1.0, "READING"), subject(lag as f32 / SECOND as f32, "RATE")]
+        }
+        Response::Rate => vec![subject(1.0, "RATE")],
+    };
+    rows.extend(equation.terms.iter().map(|term| {
+        let kind = match term.factor.exhaustive() {
+            Factor::Reading(_) => "READING",
+            Factor::Product(..) | Factor::Square(_) => "PRODUCT",
+            Factor::Abs(_) => "ABS",
+            Factor::Sign(_) => "SIGN",
+            Factor::Rate(_) => "RATE",
+        };
+        row(term.weight, term.factor.columns(), kind)
+    }));
+    rows
 }
 
 /// The shortest of its averaging times, or 0 if it has none.

@@ -41,13 +41,18 @@ typedef struct {
     uint8_t numbers;
 #endif
 #if MODEL_HAS_EQUATION
-    uint8_t operands;
-    uint16_t first_operand, first_tolerance;
+    uint8_t terms;
+    uint16_t first_term, first_tolerance;
 #endif
 } model_law;
 
-/* A column that an equation reads. */
-typedef uint16_t model_operand;
+/* What is taken from an equation's error. Its subject comes first, with negative weights. A square is a product. */
+enum { MODEL_READING_OF, MODEL_PRODUCT_OF, MODEL_ABS_OF, MODEL_SIGN_OF, MODEL_RATE_OF };
+typedef struct {
+    float weight;
+    uint16_t column, other_column; /* The same, but in a product. */
+    uint8_t kind;
+} model_term;
 
 typedef struct {
     float low, high;

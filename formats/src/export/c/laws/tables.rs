@@ -94,7 +94,7 @@ impl Writer<'_> {
     fn law_table(&mut self) {
         let model = self.model;
         let (has_numbers, has_equations) = (self.numbers() > 0, !model.equations.is_empty());
-        let (mut rows, mut operands) = (Vec::new(), Vec::new());
+        let (mut rows, mut terms) = (Vec::new(), Vec::new());
         let (mut first_condition, mut first_number, mut first_tolerance) = (0, 0, model.laws.len());
         for (at, law) in model.unpacked.iter().enumerate() {
             let (kind, conditions, column) = (kinds::of(law), law.conditions.len(), law.column());
@@ -108,9 +108,12 @@ impl Writer<'_> {
                 fields += &format!(", {first_number}, {}", kind.numbers);
             }
             if has_equations {
-                let columns = law.equation().map(equation::operands).unwrap_or_default();
-                fields += &format!(", {}, {}, {first_tolerance}", columns.len(), operands.len());
-                operands.extend(columns);
+                let more = law
+                    .equation()
+                    .map(|sum| equation::term_rows(sum, &self.capital))
+                    .unwrap_or_default();
+                fields += &format!(", {}, {}, {first_tolerance}", more.len(), terms.len());
+                terms.extend(more);
             }
             let sentence = comment(&model.sentences[at]);
             rows.push(format!("/* Law {}: {sentence} */\n    {{{fields}}},", at + 1));
@@ -120,7 +123,7 @@ impl Writer<'_> {
         }
         self.table("law", rows.into_iter(), "{0, 0, 0, 0, 0}");
         if has_equations {
-            self.table("operand", operands.iter().map(|column| format!("{column},")), "");
+            self.table("term", terms.into_iter(), "");
         }
     }
 
