@@ -6,6 +6,7 @@ use crate::cell;
 use crate::dialect::{DateOrder, Dialect, TimeUnit};
 use crate::error::{Error, quoted};
 use crate::time::{self, IsoReader, Moment};
+use crate::timeline::Times;
 
 /// A column with no telling name is a clock only if it rises through more rows than this.
 const LEAST_RISES: usize = 12;
@@ -34,6 +35,8 @@ pub struct Clock {
     /// Whether every spelling of a date is taken, and each number in the unit that its size shows.
     is_lenient: bool,
     iso: IsoReader,
+    /// The field that holds the part of a second, and its unit.
+    pub fraction: Option<(usize, TimeUnit)>,
 }
 
 /// What the clocks of a file are worked out from.
@@ -130,6 +133,10 @@ impl Evidence<'_> {
         let (rises, falls, steps) = (count(1.0), count(-1.0), moments.len().saturating_sub(1));
         let moves = rises.max(falls);
         let keeps_direction = moves > 0 && rises.min(falls) * ROWS_A_RESTART <= moves;
+        // The numbers of a ring buffer's records run on from its last row to its first.
+        let ends = moments.first().zip(moments.last());
+        let is_wrapped_count =
+            falls == 1 && keeps_direction && ends.is_some_and(|(first, last)| last + 1.0 == *first);
         // A falling `T` is a temperature.
         let is_named = is_named && (name.len() > 1 || rises >= falls);
         let is_plainly_named = is_named && time::words(name).len() == 1 && name.len() > 1;
@@ -143,6 +150,7 @@ impl Evidence<'_> {
             () if is_counter && keeps_direction && rises.min(falls) * 50 <= moves => {
                 Some(Rank::RowNumber)
             }
+            () if is_counter && is_wrapped_count => Some(Rank::RowNumber),
             () if field < 2 && rises > LEAST_RISES && rises == steps => Some(Rank::Rising),
             () => None,
         }
@@ -159,7 +167,7 @@ impl Evidence<'_> {
                 .is_some_and(|moment| moment.day_first.is_some_and(|seconds| seconds <= time::DAY))
         };
         let date = clocks.iter().find(|&&field| all(field, &is_date))?;
-        let time = clocks.iter().find(|&&field| all(field, &is_time))?;
+        let time = clocks.iter().find(|&&field| field != *date && all(field, &is_time))?;
         Some(vec![*date, *time])
     }
 
@@ -209,6 +217,22 @@ impl Evidence<'_> {
         Ok((Some(clock), all))
     }
 
+    /// What sort of times a clock gives.
+    pub fn times(&self, clock: &Clock) -> Times {
+        let says_utc =
+            |text: &String| time::words(text).iter().any(|word| word == "utc" || word == "gmt");
+        let is_zoned = |&field: &usize| {
+            says_utc(&self.names[field])
+                || self.units.get(field).is_some_and(says_utc)
+                || self.texts(field).next().is_some_and(time::has_zone)
+        };
+        match clock.spelling {
+            Spelling::Number(_) | Spelling::Count => Times::Numbers,
+            _ if clock.fields.iter().any(is_zoned) => Times::Zoned,
+            _ => Times::Local,
+        }
+    }
+
     /// The clock of a format that has a place for the time, if the records fill it.
     pub fn own_clock(&self) -> Option<Clock> {
         let keeps_time = self.sample.first().is_some_and(|record| record.seconds.is_some());
@@ -220,12 +244,36 @@ impl Evidence<'_> {
 
 impl Clock {
     fn new(fields: Vec<usize>, spelling: Spelling) -> Self {
-        Self { fields, spelling, is_lenient: false, iso: IsoReader::default() }
+        Self { fields, spelling, is_lenient: false, iso: IsoReader::default(), fraction: None }
+    }
+
+    /// A record's time. `text` gets its spelling, which is empty if the record has none.
+    #[inline]
+    pub fn read(
+        &mut self,
+        record: &Record,
+        text: &mut String,
+        decimal_comma: bool,
+    ) -> Option<Moment> {
+        self.text(record, text);
+        if let Some(seconds) = record.seconds {
+            return Some(Moment::certain(seconds));
+        }
+        let moment = self.moment(text, decimal_comma)?;
+        let Some((field, unit)) = self.fraction else { return Some(moment) };
+        let part =
+            record.get(field).parse::<u32>().map(|count| f64::from(count) / unit.per_second());
+        let Some(part) = part.ok().filter(|&part| part < 1.0) else { return Some(moment) };
+        if text.ends_with(|letter: char| letter.is_ascii_digit()) && !time::has_zone(text) {
+            text.push_str(&part.to_string()[1..]);
+        }
+        let add = |seconds: Option<f64>| seconds.map(|seconds| seconds + part);
+        Some(Moment { day_first: add(moment.day_first), month_first: add(moment.month_first) })
     }
 
     /// Writes a record's time as one text, which is empty if the record has none.
     #[inline]
-    pub fn text(&self, record: &Record, text: &mut String) {
+    fn text(&self, record: &Record, text: &mut String) {
         text.clear();
         if let [field] = self.fields[..] {
             return text.push_str(record.get(field));
@@ -244,7 +292,7 @@ impl Clock {
     }
 
     #[inline]
-    pub fn moment(&mut self, text: &str, decimal_comma: bool) -> Option<Moment> {
+    fn moment(&mut self, text: &str, decimal_comma: bool) -> Option<Moment> {
         let number = || cell::quantity(text, decimal_comma).map(|(value, _)| value);
         let mut calendar =
             || self.iso.seconds(text).map(Moment::certain).or_else(|| time::calendar(text));
@@ -258,8 +306,10 @@ impl Clock {
         match self.spelling {
             Spelling::Calendar | Spelling::Parts => calendar(),
             Spelling::Compact => time::compact(text),
-            Spelling::Number(unit) => {
-                number().map(|count| Moment::certain(count / unit.per_second()))
+            Spelling::Number(usual_unit) => {
+                let (count, symbol) = cell::quantity(text, decimal_comma)?;
+                let unit = if symbol.is_empty() { None } else { time::unit_in(symbol) };
+                Some(Moment::certain(count / unit.unwrap_or(usual_unit).per_second()))
             }
             Spelling::Count => number().map(Moment::certain),
         }

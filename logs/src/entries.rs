@@ -1,7 +1,8 @@
 //! Gives each record its time and its episode, and serves the records in order of time. A record with
 //! those two is an [`Entry`].
 
-use super::plan::{Order, Plan};
+use super::order::{DATED_SECONDS, Order};
+use super::plan::Plan;
 use super::record::{Next, Record};
 use super::source::Source;
 use super::spool::{Entry, Spool};
@@ -16,6 +17,8 @@ use std::io::Read;
 const NEAR_CELLS: usize = 1 << 17;
 /// A record that is before this many others is no late one: the clock has been set back.
 const MOST_OVERTAKEN: usize = 8;
+/// So is one before this many, if its time is near the first of its episode.
+const LEAST_OVERTAKEN: usize = 3;
 
 pub struct Entries {
     pub source: Source,
@@ -36,8 +39,11 @@ struct Episodes {
     /// The episode's first time, and its latest ones in ascending order.
     first: Option<f64>,
     recent: VecDeque<f64>,
-    /// In an event log, each sensor's last time.
+    /// In an event log, each sensor's last time, and the sensor of the last event.
     heard: Vec<f64>,
+    last_sensor: usize,
+    /// Whether a sensor has come back after another, so that the log is not grouped by sensor.
+    is_interleaved: bool,
     last_seconds: f64,
 }
 
@@ -108,12 +114,9 @@ impl Entries {
         entry.seconds = episodes.last_seconds;
         let mut is_timed = false;
         if let Some(clock) = &mut plan.clock {
-            clock.text(raw, &mut entry.time);
             let comma = plan.decimal_comma.unwrap_or(source.delimiter == Some(b';'));
-            let read = || {
-                clock.moment(&entry.time, comma).and_then(|moment| plan.timeline.seconds(moment))
-            };
-            match raw.seconds.or_else(read) {
+            let moment = clock.read(raw, &mut entry.time, comma);
+            match raw.seconds.or_else(|| plan.timeline.seconds(moment?)) {
                 Some(seconds) => (entry.seconds, is_timed) = (seconds, true),
                 None if plan.pivot.is_some()
                     && raw.cells().any(|(_, text)| asides::is_total_word(text)) =>
@@ -135,7 +138,10 @@ impl Entries {
                 .remark("The connection was lost in places, and an episode starts after each.");
         }
         if let Some(label) = plan.episode.map(|field| raw.get(field)) {
-            episodes.take_label(label, plan.is_events && plan.order == Order::Any);
+            episodes.take_label(
+                label,
+                plan.is_events && matches!(plan.order, Order::Any | Order::Shuffled),
+            );
         }
         if let Some(pivot) = &mut plan.pivot {
             if !pivot.pivot(raw, &source.fields.names, &mut entry.record, &mut source.notes)? {
@@ -183,17 +189,24 @@ impl Episodes {
                 self.recent.pop_front();
             }
         }
-        let is_far_back = now < latest && self.recent.front().is_some_and(|&oldest| now <= oldest);
-        let is_dated = first > 1e8 && now > 1e8;
+        let overtaken = self.recent.iter().filter(|&&earlier| earlier >= now).count();
+        let is_dated = first > DATED_SECONDS && now > DATED_SECONDS;
+        // A board takes about as long to start each time, and may be a little slower than before.
+        let is_near_start =
+            !is_dated && overtaken >= LEAST_OVERTAKEN && 8.0 * (now - first) < latest - first;
+        let is_far_back = now < latest && (overtaken == self.recent.len() || is_near_start);
         match plan.order {
-            Order::NewestFirst => false,
+            Order::NewestFirst | Order::Ring | Order::Shuffled => false,
             Order::Any if is_dated => false,
-            // Another sensor's events may start from the beginning, but not the same sensor's.
+            // Where each sensor's events are together, the next sensor's start from the beginning.
             Order::Any => {
-                let Some((column, _)) = entry.record.cells().last() else { return false };
-                self.heard.resize(self.heard.len().max(column + 1), f64::NEG_INFINITY);
-                let last = std::mem::replace(&mut self.heard[column], now);
-                now - first < (last - first) / 2.0 && is_far_back
+                let Some((sensor, _)) = entry.record.cells().last() else { return false };
+                self.heard.resize(self.heard.len().max(sensor + 1), f64::NEG_INFINITY);
+                let last = std::mem::replace(&mut self.heard[sensor], now);
+                let is_other = std::mem::replace(&mut self.last_sensor, sensor) != sensor;
+                self.is_interleaved |= is_other && last.is_finite() && now >= latest;
+                let before = if self.is_interleaved { latest } else { last };
+                is_far_back && now - first < (before - first) / 2.0
             }
             _ if is_dated => {
                 is_far_back && (self.recent.len() == MOST_OVERTAKEN || plan.order == Order::Forward)

@@ -55,6 +55,7 @@ mod dialect;
 mod entries;
 mod error;
 mod events;
+mod fraction;
 #[cfg(feature = "gzip")]
 mod gzip;
 mod hints;
@@ -63,6 +64,7 @@ mod lines;
 pub mod messages;
 mod names;
 mod notes;
+mod order;
 #[doc(hidden)]
 mod origin;
 mod plan;

@@ -1,28 +1,21 @@
 //! Works out from the first records what each column is for, and how the records are ordered.
 
-use super::clock::{Clock, Evidence, Spelling};
+use super::clock::{Clock, Evidence};
 use super::events::Pivot;
+use super::order::{Order, Trend};
 use super::record::{Record, TIME};
 use super::source::Source;
 use super::timeline::Timeline;
-use super::{Hints, names};
+use super::{Hints, fraction, names};
 use crate::cell;
 use crate::dialect::Dialect;
 use crate::error::Error;
 use crate::messages::SPARSE_HEADER;
 use hashbrown::{HashMap, HashSet};
 
-/// The order in which a log's records are written.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Order {
-    /// Oldest first, or with no time at all.
-    Forward,
-    /// Oldest first, but for records that are a little late.
-    Nearly,
-    NewestFirst,
-    /// Such as one sensor's events after another's.
-    Any,
-}
+/// The records from which the roles of most columns are worked out. The order of the rows, and whether a
+/// column names series, may show only later, and take all the records that are in hand.
+pub const SAMPLE_RECORDS: usize = 2000;
 
 pub struct Plan {
     pub clock: Option<Clock>,
@@ -44,13 +37,13 @@ pub struct Plan {
 impl Plan {
     pub fn new(
         source: &mut Source,
-        sample: &[Record],
+        records: &[Record],
         dialect: &Dialect,
         hints: &Hints,
     ) -> Result<Self, Error> {
         let sparse_mark = source.fields.names.last_mut().filter(|name| *name == SPARSE_HEADER);
         let is_marked_sparse = sparse_mark.map(std::mem::take).is_some();
-        let names = &source.fields.names;
+        let (names, sample) = (&source.fields.names, &records[..records.len().min(SAMPLE_RECORDS)]);
         let find = |name: &String| cell::find(names.iter().map(String::as_str), name);
         let chosen = |name: &Option<String>, flag| match (name, name.as_ref().and_then(find)) {
             (Some(name), None) if hints.is_binding => {
@@ -63,72 +56,46 @@ impl Plan {
         let comma = decimal_comma.unwrap_or(source.delimiter == Some(b';'));
         let evidence =
             Evidence { names, units: &source.units, sample, dialect, decimal_comma: comma };
-        let (mut clock, clocks) = match source.traits.is_timed {
+        let (mut clock, mut clocks) = match source.traits.is_timed {
             true => (evidence.own_clock(), vec![TIME]),
             false => evidence.clocks(chosen(&hints.time, "--time")?, &sensors)?,
         };
-        let is_wide = source.traits.is_events
-            || (!sensors.is_empty() && sensors.len() == hints.sensors.len() && !hints.is_binding);
-        let pivot = if is_wide { None } else { Pivot::find(names, sample, &clocks, dialect)? };
+        if let Some(clock) = clock.as_mut().filter(|_| !source.traits.is_timed) {
+            clock.fraction = fraction::find(&evidence, clock, &sensors);
+            clocks.extend(clock.fraction.map(|(field, _)| field));
+        }
+        let shown_order = clock.as_mut().and_then(|clock| clock.date_order(sample));
+        let timeline = Timeline::new(
+            dialect.date_order.or(shown_order).or(hints.date_order),
+            clock.as_ref().map(|clock| evidence.times(clock)).unwrap_or_default(),
+        );
+        let seconds =
+            clock.as_mut().map(|clock| seconds_of(records, clock, timeline.clone(), comma));
         let episode = chosen(&hints.episode, "--episode")?.or_else(|| {
             let field =
                 names::find(names, names::EPISODE).filter(|field| !sensors.contains(field))?;
             (hints.guesses_episode && labels_episodes(sample, field)).then_some(field)
         });
+        let is_wide = source.traits.is_events
+            || (!sensors.is_empty() && sensors.len() == hints.sensors.len() && !hints.is_binding);
+        let pivot = if is_wide { None } else { Pivot::find(names, sample, &clocks, dialect)? };
         let is_events = source.traits.is_events || pivot.is_some();
         let is_reading = |field: usize| !clocks.contains(&field) && Some(field) != episode;
-        let holds = is_events || hints.holds || is_marked_sparse || is_sparse(sample, is_reading);
-        let shown_order = clock.as_mut().and_then(|clock| clock.date_order(sample));
-        let date_order = dialect.date_order.or(shown_order).or(hints.date_order);
-        let is_calendar = clock
-            .as_ref()
-            .is_some_and(|clock| !matches!(clock.spelling, Spelling::Number(_) | Spelling::Count));
-        let mut plan = Self {
+        let times: Vec<_> = seconds.into_iter().flatten().flatten().collect();
+        let plan = Self {
+            holds: is_events || hints.holds || is_marked_sparse || is_sparse(sample, is_reading),
+            order: Order::of(&times, is_events, dialect.complete),
+            has_distinct_times: Trend::of(&times).has_distinct_times(),
             clock,
-            timeline: Timeline::new(date_order, is_calendar),
+            timeline,
             clocks,
             episode,
             pivot,
             is_events,
-            holds,
-            order: Order::Forward,
-            has_distinct_times: false,
             decimal_comma,
         };
-        plan.find_order(sample, Timeline::new(date_order, is_calendar), comma, dialect.complete);
         plan.describe(source, hints);
         Ok(plan)
-    }
-
-    fn find_order(
-        &mut self,
-        sample: &[Record],
-        mut timeline: Timeline,
-        comma: bool,
-        is_complete: bool,
-    ) {
-        let Some(clock) = &mut self.clock else { return };
-        let mut text = String::new();
-        let seconds = |record: &Record| {
-            clock.text(record, &mut text);
-            record.seconds.or_else(|| timeline.seconds(clock.moment(&text, comma)?))
-        };
-        let times: Vec<_> = sample.iter().filter_map(seconds).collect();
-        let count = |test: fn(&f64, &f64) -> bool| {
-            times.windows(2).filter(|pair| test(&pair[1], &pair[0])).count()
-        };
-        let (rises, falls, ties) = (count(f64::gt), count(f64::lt), count(f64::eq));
-        self.has_distinct_times = 4 * ties < rises + falls;
-        let is_dated = times.first().is_some_and(|&first| first > 1e8);
-        // A clock that counts from its start falls back to it. A late record falls back only a little.
-        let is_late = |three: &[f64]| three[1] < three[0] && (is_dated || three[2] > three[0]);
-        self.order = match () {
-            () if falls > 2 * rises => Order::NewestFirst,
-            () if !is_complete => Order::Forward,
-            () if self.is_events || (is_dated && 10 * falls > rises) => Order::Any,
-            () if times.windows(3).any(is_late) => Order::Nearly,
-            () => Order::Forward,
-        };
     }
 
     fn describe(&self, source: &mut Source, hints: &Hints) {
@@ -145,10 +112,33 @@ impl Plan {
                 "Each change of {name} starts a new episode, so it is not a sensor. If it is one, name it in --columns or --inputs."
             ));
         }
-        if self.order == Order::NewestFirst {
-            notes.remark("The rows run newest first, and were read from the bottom up.");
+        if let Some((field, _)) = self.clock.as_ref().and_then(|clock| clock.fraction) {
+            notes.remark(format!("The parts of a second are in {}.", names[field]));
         }
+        match self.order {
+            Order::NewestFirst => {
+                notes.remark("The rows run newest first, and were read from the bottom up.")
+            }
+            Order::Ring => {
+                notes.remark("The rows are a ring buffer that has wrapped, and were put in order.")
+            }
+            _ => false,
+        };
     }
+}
+
+/// Each record's time, if it has one.
+fn seconds_of(
+    records: &[Record],
+    clock: &mut Clock,
+    mut timeline: Timeline,
+    decimal_comma: bool,
+) -> Vec<Option<f64>> {
+    let mut text = String::new();
+    let seconds = |record: &Record| {
+        record.seconds.or_else(|| timeline.seconds(clock.read(record, &mut text, decimal_comma)?))
+    };
+    records.iter().map(seconds).collect()
 }
 
 fn shown_decimal_mark(sample: &[Record]) -> Option<bool> {

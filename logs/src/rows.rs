@@ -3,7 +3,7 @@
 use crate::dialect::Dialect;
 use crate::entries::Entries;
 use crate::error::Error;
-use crate::plan::Plan;
+use crate::plan::{Plan, SAMPLE_RECORDS};
 use crate::record::{Next, Record};
 use crate::source::Source;
 use crate::spool::Entry;
@@ -11,8 +11,8 @@ use crate::watched::Watched;
 use crate::{Hints, Row};
 use std::io::Read;
 
-/// The records from which the roles of the columns and the order of the rows are worked out.
-const SAMPLE_RECORDS: usize = 2000;
+/// A source that has an end is read ahead by this many cells, a few megabytes, before anything is decided.
+const CELLS_READ_AHEAD: usize = 200_000;
 /// A log is periodic once this many gaps have been within half of the usual one.
 const LEAST_STEADY_GAPS: u32 = 8;
 /// In a periodic log, a gap this many times the usual one means that the logger was off.
@@ -101,13 +101,15 @@ impl Rows {
     fn make_plan(&mut self, bytes: &mut dyn Read, may_wait: bool) -> Result<(), Error> {
         let Some(source) = &mut self.waiting else { return Ok(()) };
         let (mut sample, mut next) = (Vec::new(), Next::Row);
-        while next == Next::Row && sample.len() < SAMPLE_RECORDS {
+        let mut cells_to_read = if self.dialect.complete { CELLS_READ_AHEAD } else { 0 };
+        while next == Next::Row && (sample.len() < SAMPLE_RECORDS || cells_to_read > 0) {
             let mut record = Record::default();
             next = source.advance(
                 bytes,
                 &mut record,
                 self.dialect.complete || (may_wait && sample.is_empty()),
             )?;
+            cells_to_read = cells_to_read.saturating_sub(record.len().max(1));
             sample.extend((next == Next::Row).then_some(record));
         }
         if !sample.is_empty() || next == Next::End {

@@ -20,6 +20,7 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
+const IEC_DATES: &str = "d date ld ldate dt ldt dtl date_and_time tod ltod time_of_day";
 pub const DAY: f64 = 86_400.0;
 
 /// A date whose day and month may be either way round has two readings.
@@ -136,6 +137,14 @@ pub fn compact(text: &str) -> Option<Moment> {
 
 /// A date, a time of day, or both.
 pub fn calendar(text: &str) -> Option<Moment> {
+    // A controller writes the type first, as in `DT#2026-03-14-08:00:00` or `T#1m30s` (IEC 61131-3).
+    let text = match text.trim_matches(['"', '\'', '=']).split_once('#') {
+        Some(("T" | "t" | "TIME" | "LT" | "LTIME", span)) => {
+            return duration(span).map(Moment::certain);
+        }
+        Some((kind, rest)) if is_among(&kind.to_lowercase(), IEC_DATES) => rest,
+        _ => text.trim_matches(['"', '\'', '=']),
+    };
     let (day, seconds) = match text.find(':') {
         Some(colon) => {
             let start =
@@ -145,7 +154,10 @@ pub fn calendar(text: &str) -> Option<Moment> {
             match text[start..].rsplit_once(' ').filter(|(_, year)| is_year(year)) {
                 Some((time, year)) => (date(&format!("{day} {year}"))?, clock(time)?),
                 None if day.is_empty() => (Moment::certain(0.0), clock(text)?),
-                None => (date(day).or_else(|| yearless(day))?, clock(&text[start..])?),
+                None => (
+                    date(day).or_else(|| yearless(day)).or_else(|| whole_days(day))?,
+                    clock(&text[start..])?,
+                ),
             }
         }
         None => date(text).map(|day| (day, 0.0)).or_else(|| {
@@ -167,11 +179,42 @@ pub fn calendar(text: &str) -> Option<Moment> {
 pub fn spelled_like(seconds: f64, example: &str) -> Option<String> {
     let moment = jiff::Timestamp::from_millisecond((seconds * 1000.0).round() as i64).ok()?;
     let civil = jiff::tz::Offset::UTC.to_datetime(moment);
-    let has_zone = example.split_once(':').is_some_and(|(_, rest)| rest.contains(['Z', '+', '-']));
-    let zone = if has_zone { "Z" } else { "" };
+    let zone = if has_zone(example) { "Z" } else { "" };
     // A date with no year is put in 1970 or 1972.
     let date = if civil.year() > 1972 { format!("{} ", civil.date()) } else { String::new() };
     Some(format!("{date}{}{zone}", civil.time()))
+}
+
+/// `1h2m3.5s`, in seconds.
+fn duration(text: &str) -> Option<f64> {
+    let (mut rest, mut seconds) = (text, None);
+    while !rest.is_empty() {
+        let (count, after) = rest.split_at(rest.find(char::is_alphabetic)?);
+        let name = after.split(|letter: char| !letter.is_alphabetic()).next()?;
+        let unit = match name {
+            "d" | "D" => TimeUnit::Days,
+            "m" | "M" => TimeUnit::Minutes,
+            _ => unit_in(name)?,
+        };
+        *seconds.get_or_insert(0.0) +=
+            count.replace('_', "").parse::<f64>().ok()? / unit.per_second();
+        rest = &after[name.len()..];
+    }
+    seconds.filter(|seconds| seconds.is_finite())
+}
+
+/// The start of an elapsed time such as `2 days 08:00:00`, as Python writes it.
+fn whole_days(text: &str) -> Option<Moment> {
+    let count: u16 = text.strip_suffix(" days").or(text.strip_suffix(" day"))?.parse().ok()?;
+    Some(Moment::certain(f64::from(count) * DAY))
+}
+
+/// Whether a time says how far it is from UTC, so that summer time cannot shift it.
+pub fn has_zone(text: &str) -> bool {
+    let Some((_, clock)) = text.split_once(':') else { return text.ends_with('Z') };
+    let after =
+        clock.trim_start_matches(|letter: char| letter.is_ascii_digit() || ":., ".contains(letter));
+    !["", "am", "pm"].contains(&after.to_lowercase().as_str())
 }
 
 fn is_year(text: &str) -> bool {

@@ -8,14 +8,24 @@ const HOUR: f64 = 3600.0;
 /// A time that is this much before the last is no late message, and the clocks may have gone back.
 const LEAST_FALL_BACK: f64 = 300.0;
 
-#[derive(Default)]
+/// What a log's times are.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Times {
+    #[default]
+    Numbers,
+    /// Dates or times of day that are in UTC, or say how far from it they are.
+    Zoned,
+    /// Dates or times of day by a wall clock, which may change for summer time.
+    Local,
+}
+
+#[derive(Clone, Default)]
 pub struct Timeline {
     /// `None` until some date shows it.
     pub order: Option<DateOrder>,
     /// Whether the order was settled by a guess that may well be wrong.
     pub is_order_guessed: bool,
-    /// Whether the times are dates, or times of day, rather than numbers.
-    is_calendar: bool,
+    times: Times,
     last: Option<Moment>,
     last_gap: f64,
     /// What is added to every time.
@@ -37,8 +47,8 @@ fn is_changeover(seconds: f64) -> bool {
 }
 
 impl Timeline {
-    pub fn new(order: Option<DateOrder>, is_calendar: bool) -> Self {
-        Self { order, is_calendar, ..Self::default() }
+    pub fn new(order: Option<DateOrder>, times: Times) -> Self {
+        Self { order, times, ..Self::default() }
     }
 
     pub fn has_met_summer_time(&self) -> bool {
@@ -48,7 +58,7 @@ impl Timeline {
     /// The seconds of the next record. `None` if its date does not exist.
     #[inline]
     pub fn seconds(&mut self, moment: Moment) -> Option<f64> {
-        if !self.is_calendar {
+        if self.times == Times::Numbers {
             return moment.day_first;
         }
         if self.order.is_none() {
@@ -93,6 +103,9 @@ impl Timeline {
                 self.shift -= cycle * gap.signum();
                 return;
             }
+        }
+        if self.times == Times::Zoned {
+            return;
         }
         if gap <= -LEAST_FALL_BACK
             && self.last_gap >= 0.0

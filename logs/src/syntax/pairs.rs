@@ -16,7 +16,9 @@ fn pairs(line: &str) -> Option<(&str, Vec<(&str, &str)>)> {
         let start = line[..end].rfind(SEPARATORS).map_or(0, |at| at + 1);
         let after_last =
             names.last().is_none_or(|&(_, _, last): &(usize, usize, usize)| start > last);
-        if after_last && line[start..end].starts_with(char::is_alphabetic) {
+        // `TOD#06:00:00` is a time.
+        let name = &line[start..end];
+        if after_last && name.starts_with(char::is_alphabetic) && !name.contains('#') {
             names.push((start, end, mark));
         }
     }

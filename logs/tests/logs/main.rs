@@ -1,0 +1,5 @@
+//! Logs as machines write them, and how each must be read.
+#![cfg(all(feature = "bags", feature = "workbooks"))]
+
+mod clocks;
+mod read;
