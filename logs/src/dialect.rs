@@ -112,7 +112,7 @@ pub struct Dialect {
     /// In an event log, the columns that together name the sensor.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sensor: Vec<String>,
-    /// In an event log, the column of values.
+    /// In an event log, the column of values. `*` is every column that has no other role.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<String>,
     /// The topics of a bag to read. If empty, all.

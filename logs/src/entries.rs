@@ -1,12 +1,13 @@
 //! Gives each record its time and its episode, and serves the records in order of time. A record with
 //! those two is an [`Entry`].
 
+use super::events::Pivoted;
 use super::order::{DATED_SECONDS, Order};
 use super::plan::Plan;
 use super::record::{Next, Record};
 use super::source::Source;
 use super::spool::{Entry, Spool};
-use super::syntax::asides;
+use super::syntax::{Line, asides};
 use crate::error::{Error, quoted};
 use crate::{cell, limits};
 use hashbrown::HashMap;
@@ -101,15 +102,16 @@ impl Entries {
             }
             let line = self.raw.line;
             match self.place(entry).map_err(|error| error.at(format!("line {line}")))? {
-                Ok(()) => return Ok(Next::Row),
-                Err(reason) => self.source.notes.skip(line, reason),
+                Line::Record => return Ok(Next::Row),
+                Line::Nothing | Line::Idle => {}
+                Line::Damaged(reason) => self.source.notes.skip(line, reason),
             }
         }
     }
 
     /// Makes an entry of the raw record, or says why it is damaged.
     #[inline]
-    fn place(&mut self, entry: &mut Entry) -> Result<Result<(), String>, Error> {
+    fn place(&mut self, entry: &mut Entry) -> Result<Line, Error> {
         let Self { plan, raw, source, episodes, .. } = self;
         entry.seconds = episodes.last_seconds;
         let mut is_timed = false;
@@ -121,14 +123,14 @@ impl Entries {
                 None if plan.pivot.is_some()
                     && raw.cells().any(|(_, text)| asides::is_total_word(text)) =>
                 {
-                    return Ok(Err("it is a total, and no event".into()));
+                    return Ok(Line::Damaged("it is a total, and no event".into()));
                 }
                 None if cell::is_missing(&entry.time) && episodes.first.is_some() => {
                     source
                         .notes
                         .remark("Some rows have no time, and are given that of the row before.");
                 }
-                None => return Ok(Err(format!("{} is not a time", quoted(&entry.time)))),
+                None => return Ok(Line::Damaged(format!("{} is not a time", quoted(&entry.time)))),
             }
         }
         if raw.follows_break {
@@ -144,8 +146,10 @@ impl Entries {
             );
         }
         if let Some(pivot) = &mut plan.pivot {
-            if !pivot.pivot(raw, &source.fields.names, &mut entry.record, &mut source.notes)? {
-                return Ok(Err("the event names no sensor".into()));
+            match pivot.pivot(raw, &source.fields.names, &mut entry.record, &mut source.notes)? {
+                Pivoted::Readings => {}
+                Pivoted::Mark => return Ok(Line::Nothing),
+                Pivoted::Unnamed => return Ok(Line::Damaged("the event names no sensor".into())),
             }
         } else {
             std::mem::swap(raw, &mut entry.record);
@@ -156,7 +160,7 @@ impl Entries {
             source.notes.remark("The clock starts again in places, and so does an episode.");
         }
         (entry.episode, episodes.last_seconds) = (episodes.number, entry.seconds);
-        Ok(Ok(()))
+        Ok(Line::Record)
     }
 }
 

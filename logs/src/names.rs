@@ -14,6 +14,17 @@ pub const QUALITY: &str = "quality status";
 pub const EPISODE: &str = "episode episodeid run runid trial session";
 const ROW_NUMBER: &str = " unnamed0 index idx row rowid id n no nr step tick seq sample record";
 
+/// Single words in a name, which only add weight to what the shape of a log shows.
+pub const KEY_WORDS: &str =
+    "id name tag sensor device node topic series variable metric entity mac address";
+pub const VALUE_WORDS: &str =
+    "value val wert valeur valor valore waarde värde wartość значение 值 値";
+pub const QUALITY_WORDS: &str = "quality validity";
+
+pub fn has_word(name: &str, list: &str) -> bool {
+    time::words(name).iter().any(|word| list.split(' ').any(|listed| listed == word))
+}
+
 pub fn is_among(name: &str, list: &str) -> bool {
     let key = loose_key(name);
     list.split(' ').any(|listed| listed == key)

@@ -1,7 +1,7 @@
 //! Works out from the first records what each column is for, and how the records are ordered.
 
 use super::clock::{Clock, Evidence};
-use super::events::Pivot;
+use super::events::{Pivot, Sample};
 use super::order::{Order, Trend};
 use super::record::{Record, TIME};
 use super::source::Source;
@@ -78,10 +78,20 @@ impl Plan {
         });
         let is_wide = source.traits.is_events
             || (!sensors.is_empty() && sensors.len() == hints.sensors.len() && !hints.is_binding);
-        let pivot = if is_wide { None } else { Pivot::find(names, sample, &clocks, dialect)? };
+        let seconds = seconds.unwrap_or_default();
+        let first_records = Sample {
+            names,
+            records,
+            seconds: &seconds,
+            clocks: &clocks,
+            episode,
+            sensors: &sensors,
+        };
+        let pivot =
+            if is_wide { None } else { Pivot::find(&first_records, dialect, hints.is_binding)? };
         let is_events = source.traits.is_events || pivot.is_some();
         let is_reading = |field: usize| !clocks.contains(&field) && Some(field) != episode;
-        let times: Vec<_> = seconds.into_iter().flatten().flatten().collect();
+        let times: Vec<_> = seconds.iter().flatten().copied().collect();
         let plan = Self {
             holds: is_events || hints.holds || is_marked_sparse || is_sparse(sample, is_reading),
             order: Order::of(&times, is_events, dialect.complete),

@@ -136,6 +136,15 @@ impl<R> Reader<R> {
         self.source().is_some_and(Source::is_plain_text)
     }
 
+    /// Writes into a dialect what a later log may be too short to show.
+    #[doc(hidden)]
+    pub fn remember(&self, dialect: &mut Dialect) {
+        let pivot = self.plan().and_then(|plan| plan.pivot.as_ref());
+        if let Some((pivot, source)) = pivot.zip(self.source()) {
+            pivot.remember(&source.fields.names, dialect);
+        }
+    }
+
     /// Whether a live source has lost its connection, so that nothing is known of the machine.
     pub fn is_cut_off(&self) -> bool {
         self.source().is_some_and(|source| source.notes.is_cut_off)

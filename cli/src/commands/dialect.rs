@@ -81,7 +81,7 @@ pub struct DialectFlags {
     /// In an event log, the columns that together name the sensor
     #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
     sensor: Vec<String>,
-    /// In an event log, the column of values
+    /// In an event log, the column of values, or * where devices take turns in a wide table
     #[arg(long, value_name = "COLUMN")]
     value: Option<String>,
     /// The topics of a bag to read

@@ -11,6 +11,8 @@ use std::io::Read;
 /// The cells of one or more files. Each file is an episode, and columns are matched by name.
 pub struct Table {
     pub(crate) origin: Origin,
+    /// How to read the next file. The origin also has what the first file showed.
+    dialect: Dialect,
     hints: Hints,
     pub(crate) columns: Vec<RawColumn>,
     pub(crate) rows: usize,
@@ -49,7 +51,8 @@ impl Table {
     /// A table whose files will be ordered by the selection's own time and episode columns.
     pub fn for_selection(dialect: Dialect, selection: &Selection) -> Self {
         Self {
-            origin: Origin { dialect: dialect.with_complete(false), ..Origin::default() },
+            origin: Origin { dialect: dialect.clone().with_complete(false), ..Origin::default() },
+            dialect: dialect.with_complete(true),
             hints: selection.hints(),
             columns: Vec::new(),
             rows: 0,
@@ -69,8 +72,7 @@ impl Table {
     /// # Errors
     /// If the file cannot be read, has no rows, seems to have been misunderstood, or passes a limit.
     pub fn read(&mut self, source: impl Read) -> Result<(), Error> {
-        let dialect = self.origin.dialect.clone().with_complete(true);
-        let mut reader = Reader::open(source, &dialect, &self.hints)?;
+        let mut reader = Reader::open(source, &self.dialect, &self.hints)?;
         let (first, mut targets) = (self.rows, Vec::new());
         loop {
             match reader.advance()? {
@@ -154,6 +156,7 @@ impl Table {
             self.clock.unit_seconds = reader.unit_seconds();
             self.origin.time = reader.clock_name().map(str::to_owned);
             self.origin.episode = reader.episode_name().map(str::to_owned);
+            reader.remember(&mut self.origin.dialect);
             self.origin.dates = reader.date_order();
             self.origin.sparse = reader.holds_values() && !reader.is_events();
             self.summary = vec![format!("It is {}.", reader.format()), reader.describe_clock()];

@@ -124,7 +124,14 @@ impl LineSyntax for Delimited {
             && !time::is_datum(first)
             && !self.known_words[0].iter().any(|word| word == first)
             && (first.contains(' ') || self.known_words[0].iter().all(|word| time::is_datum(word)));
-        if draft.record.cells().skip(names.len()).any(|(_, text)| !text.is_empty()) {
+        // With no header and only spaces between cells, words at the end of a line are a remark on it.
+        let is_remark = self.layout.delimiter == b' '
+            && self.layout.header.is_empty()
+            && draft.record.get(names.len()).starts_with(|letter: char| !letter.is_ascii_digit())
+            && !draft.record.cells().skip(names.len()).any(|(_, text)| time::is_datum(text));
+        if is_remark {
+            draft.notes.remark("Passed over the words at the end of some lines.");
+        } else if draft.record.cells().skip(names.len()).any(|(_, text)| !text.is_empty()) {
             return Ok(Line::Damaged(format!(
                 "the row has {cells} cells and the header {} (if cells hold the delimiter, quote them or pass --delimiter)",
                 names.len()

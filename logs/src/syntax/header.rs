@@ -200,7 +200,11 @@ fn named_header(lines: &[&str], dialect: &Dialect, expected: &[&str]) -> Option<
             }
             let cell_keys: Vec<_> = cells.iter().map(|text| cell::loose_key(text)).collect();
             let count = keys.iter().filter(|key| cell_keys.contains(key)).count();
-            if count > most_found && !cells.iter().any(|text| time::calendar(text).is_some()) {
+            let is_event = !dialect.sensor.is_empty() && time::is_datum(&cells[0]);
+            if count > most_found
+                && !is_event
+                && !cells.iter().any(|text| time::calendar(text).is_some())
+            {
                 (most_found, best) = (count, Some((delimiter, at)));
             }
         }

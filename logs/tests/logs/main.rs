@@ -2,4 +2,5 @@
 #![cfg(all(feature = "bags", feature = "workbooks"))]
 
 mod clocks;
+mod events;
 mod read;

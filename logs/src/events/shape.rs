@@ -1,0 +1,229 @@
+//! Knows an event log by its shape, whatever its columns are called.
+//!
+//! The question is whether a column of a few values is a *key*, which says what series a record belongs to,
+//! or a sensor with a few states. A machine is in one state at a time, and mostly stays in it. So a column is
+//! a key if its values share the same times, or if it changes at most rows and the readings make sense
+//! only when they are split by it.
+
+use super::series::Series;
+use crate::order::DATED_SECONDS;
+use crate::record::Record;
+use crate::{cell, limits, names, time};
+use hashbrown::HashSet;
+
+/// Fewer records may have any shape by chance.
+const LEAST_RECORDS: usize = 6;
+/// Keys stand near the front of a record. Trying no more keeps a wide table quick to open.
+const FIELDS_TRIED: usize = 32;
+const MOST_CANDIDATES: usize = 5;
+
+/// The first records of a log, and what is known of its columns.
+#[derive(Clone, Copy)]
+pub struct Sample<'a> {
+    pub names: &'a [String],
+    pub records: &'a [Record],
+    /// Each record's time. It is empty if the log has no clock.
+    pub seconds: &'a [Option<f64>],
+    pub clocks: &'a [usize],
+    pub episode: Option<usize>,
+    /// The fields that a user or a theory has named as sensors.
+    pub sensors: &'a [usize],
+}
+
+/// Where an event's readings are.
+pub enum Values {
+    /// In the field of this name, and in those inside it, such as `payload.state`.
+    In(String),
+    /// In every field but these.
+    AllBut(Vec<usize>),
+}
+
+/// A column that could be a key.
+#[derive(Clone, Copy)]
+struct Candidate {
+    field: usize,
+    is_numeric: bool,
+    /// Whether its name has a word such as `device` or `id`.
+    is_named_as_key: bool,
+    /// Whether its values look like tags or addresses, such as `M002` or `tank/level`, and not like words.
+    holds_identifiers: bool,
+}
+
+/// The key columns and the values, if the sample is an event log.
+pub fn find(sample: &Sample<'_>) -> Option<(Vec<usize>, Values)> {
+    if sample.records.len() < LEAST_RECORDS {
+        return None;
+    }
+    let times: HashSet<_> = sample.seconds.iter().flatten().map(|time| time.to_bits()).collect();
+    let fields = sample.readings().take(FIELDS_TRIED);
+    let mut candidates: Vec<_> = fields.filter_map(|field| sample.candidate(field)).collect();
+    candidates.sort_by_key(|candidate| (candidate.is_numeric, !candidate.is_named_as_key));
+    candidates.truncate(MOST_CANDIDATES);
+    let singles = candidates.iter().map(|&candidate| vec![candidate]);
+    let pairs = candidates.iter().flat_map(|&first| {
+        let later = candidates.iter().filter(move |second| second.field > first.field);
+        later.map(move |&second| vec![first, second])
+    });
+    singles.chain(pairs).find_map(|keys| Trial::new(sample, &keys, times.len()).outcome())
+}
+
+impl Sample<'_> {
+    /// The fields that are neither clocks nor the episode.
+    fn readings(&self) -> impl Iterator<Item = usize> {
+        (0..self.names.len())
+            .filter(|field| !self.clocks.contains(field) && self.episode != Some(*field))
+    }
+
+    fn candidate(&self, field: usize) -> Option<Candidate> {
+        let name = &self.names[field];
+        let has_other_role = self.sensors.contains(&field)
+            || names::is_among(name, names::EPISODE)
+            || names::is_among(name, names::VALUE);
+        if has_other_role || name.is_empty() || names::has_word(name, names::VALUE_WORDS) {
+            return None;
+        }
+        let (most_values, mut values, mut blanks) =
+            ((self.records.len() / 2).min(limits::COLUMNS), HashSet::new(), 0);
+        for text in self.records.iter().map(|record| record.get(field)) {
+            if text.is_empty() {
+                blanks += 1;
+            } else if values.insert(text)
+                && (values.len() > most_values
+                    || (time::is_datum(text) && text.parse::<u64>().is_err()))
+            {
+                return None;
+            }
+        }
+        let all = |test: fn(&str) -> bool| values.iter().all(|text| test(text));
+        let is_named_as_key = names::has_word(name, names::KEY_WORDS);
+        let is_numeric = all(|text| cell::quantity(text, false).is_some());
+        let are_truths =
+            all(|text| cell::truth(text).is_some()) && !(is_named_as_key && is_numeric);
+        let is_identifier = |text: &&&str| {
+            text.contains(|letter: char| letter.is_ascii_digit() || "./:".contains(letter))
+        };
+        let holds_identifiers =
+            !is_numeric && 3 * values.iter().filter(is_identifier).count() >= 2 * values.len();
+        (values.len() > 1 && !are_truths && 20 * blanks <= self.records.len())
+            .then_some(Candidate { field, is_numeric, is_named_as_key, holds_identifiers })
+    }
+}
+
+/// The sample, split by one or two candidates.
+struct Trial<'a> {
+    sample: &'a Sample<'a>,
+    keys: &'a [Candidate],
+    fields: Vec<usize>,
+    series: Series<'a>,
+    distinct_times: usize,
+}
+
+impl<'a> Trial<'a> {
+    fn new(sample: &'a Sample<'a>, keys: &'a [Candidate], distinct_times: usize) -> Self {
+        let fields: Vec<_> = keys.iter().map(|key| key.field).collect();
+        Self { sample, keys, series: Series::new(sample.records, &fields), fields, distinct_times }
+    }
+
+    fn others(&self) -> impl Iterator<Item = usize> {
+        self.sample.readings().filter(|field| !self.fields.contains(field))
+    }
+
+    fn outcome(self) -> Option<(Vec<usize>, Values)> {
+        let (records, seconds) = (self.sample.records.len(), self.sample.seconds);
+        if 2 * self.series.count > records || 10 * self.series.repeated_times(seconds) > records {
+            return None;
+        }
+        let are_blocks = self.series.are_overlapping_blocks(seconds);
+        if !are_blocks && 4 * self.series.switches() < records {
+            return None;
+        }
+        let is_quality =
+            |field: usize| names::has_word(&self.sample.names[field], names::QUALITY_WORDS);
+        let varying: Vec<_> = self
+            .others()
+            .filter(|&field| !is_quality(field) && self.series.varies(field))
+            .collect();
+        let is_key = match varying[..] {
+            [] => false,
+            [value] if seconds.is_empty() => self.series.differ_in_type(value),
+            _ if seconds.is_empty() || !self.may_be_codes(&varying) => false,
+            _ if are_blocks => self.blocks_are_series(&varying),
+            _ => self.take_turns() || self.readings_need_keys(&varying),
+        };
+        is_key.then(|| (self.fields.clone(), self.values(&varying)))
+    }
+
+    fn is_named_as_key(&self) -> bool {
+        self.keys.iter().any(|key| key.is_named_as_key)
+    }
+
+    fn is_named_as_value(&self, field: usize) -> bool {
+        names::has_word(&self.sample.names[field], names::VALUE_WORDS)
+    }
+
+    /// Numbers are far more often readings than keys, so they need a telling name, or readings that bear them out.
+    fn may_be_codes(&self, varying: &[usize]) -> bool {
+        self.keys.iter().all(|key| !key.is_numeric || key.is_named_as_key)
+            || (self.take_turns()
+                && varying.iter().any(|&field| self.series.are_steadier_apart(field)))
+    }
+
+    /// Blocks over the same dates are series. Blocks that each count from zero may be runs of one machine.
+    fn blocks_are_series(&self, varying: &[usize]) -> bool {
+        let is_dated = self.sample.seconds.iter().flatten().all(|&time| time > DATED_SECONDS);
+        is_dated
+            || matches!(*varying, [value] if self.is_named_as_value(value) || self.series.differ_in_type(value))
+    }
+
+    /// Whether most of the series report at most of the times.
+    fn take_turns(&self) -> bool {
+        let records = self.sample.records.len();
+        2 * records >= 3 * self.distinct_times
+            && 5 * records >= 3 * self.distinct_times * self.series.count
+    }
+
+    /// Whether series that report at times of their own are told apart by their readings or their names.
+    fn readings_need_keys(&self, varying: &[usize]) -> bool {
+        let series = &self.series;
+        let switches_often = 2 * series.switches() > self.sample.records.len();
+        let holds_identifiers = self.keys.iter().any(|key| key.holds_identifiers);
+        match *varying {
+            [value]
+                if self.is_named_as_value(value)
+                    || self.is_named_as_key()
+                    || series.differ_in_type(value) =>
+            {
+                true
+            }
+            [value] => {
+                (!series.is_cycle() && series.report_on_change(value))
+                    || (switches_often
+                        && (holds_identifiers
+                            || series.differ_in_words(value)
+                            || series.are_steadier_apart(value)))
+            }
+            _ => {
+                let is_steadier = |&field: &usize| series.are_steadier_apart(field);
+                switches_often
+                    && (self.is_named_as_key()
+                        || (holds_identifiers && varying.iter().any(is_steadier)))
+            }
+        }
+    }
+
+    /// One column holds the values of all sensors, or else each device has every column.
+    fn values(&self, varying: &[usize]) -> Values {
+        let names = self.sample.names;
+        if let [value] = *varying {
+            let is_unnamed = names[value].parse::<usize>().is_ok();
+            if is_unnamed
+                || self.is_named_as_value(value)
+                || self.series.differ_in_type(value)
+                || self.series.differ_in_words(value)
+            {
+                return Values::In(names[value].clone());
+            }
+        }
+        Values::AllBut(Vec::new())
+    }
+}
