@@ -20,6 +20,8 @@ pub struct Lines {
     /// Whether the rest of a line that was too long is being passed over.
     is_overlong: bool,
     has_ended: bool,
+    /// Whether an escape has been seen, so that lines may hold the codes that colour a terminal.
+    has_escapes: bool,
     /// Lines that were looked at, to be served again.
     held: VecDeque<Line>,
     pub line: Line,
@@ -47,6 +49,7 @@ impl Lines {
             after_return: false,
             is_overlong: false,
             has_ended: false,
+            has_escapes: false,
             held: VecDeque::new(),
             line: Line::default(),
         })
@@ -111,6 +114,9 @@ impl Lines {
     fn take(&mut self, length: usize, is_ended: bool) {
         // A file that was open in a power loss has zeros where its next line then starts.
         self.text[self.start..][..length].trim_start_matches('\0').clone_into(&mut self.line.text);
+        if self.has_escapes {
+            self.line.text = without_colours(&self.line.text);
+        }
         self.start += length;
         self.line.number += 1;
         (self.line.is_ended, self.line.is_overlong) =
@@ -127,8 +133,24 @@ impl Lines {
         // The decoder's output is UTF-8, but a read may end inside a character.
         let whole = str::from_utf8(&self.bytes)
             .unwrap_or_else(|_| self.bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
+        self.has_escapes |= memchr::memchr(0x1b, whole.as_bytes()).is_some();
         self.text.push_str(whole);
         self.bytes.drain(..whole.len());
         Ok(())
     }
+}
+
+/// Removes the ANSI codes that set a colour or erase a line, such as `ESC[0;31m`.
+fn without_colours(line: &str) -> String {
+    let mut parts = line.split("\u{1b}[");
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let after_numbers =
+            part.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == ';');
+        match after_numbers.strip_prefix(['m', 'K']) {
+            Some(text) => plain.push_str(text),
+            None => plain.extend(["\u{1b}[", part]),
+        }
+    }
+    plain
 }

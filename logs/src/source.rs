@@ -12,9 +12,6 @@ use crate::syntax::{self, Line, LineSyntax};
 use crate::{Hints, cell, limits, names};
 use std::io::Read;
 
-/// The lines from which the syntax and the header are worked out.
-const HEAD_LINES: usize = 200;
-
 enum Format {
     Text(Box<Lines>, Box<dyn LineSyntax>),
     #[cfg(feature = "bags")]
@@ -186,7 +183,7 @@ fn read_line(
     Ok((Next::Row, line))
 }
 
-/// Control codes, other than tabs and the escapes of coloured output, or bytes that did not decode.
+/// Control codes, other than tabs and escapes, or bytes that did not decode.
 fn has_stray_bytes(text: &str) -> bool {
     // This form is vectorised, and nearly every line passes it.
     let is_plain = text.bytes().fold(true, |all, byte| all & (b' '..0xef).contains(&byte));
@@ -206,7 +203,9 @@ fn read_head(
     let keys: Vec<_> = names.map(cell::loose_key).filter(|key| !key.is_empty()).collect();
     let is_live = !dialect.complete && !expected.is_empty();
     let (mut head, mut size, mut is_telling) = (Vec::new(), 0, false);
-    while head.len() < HEAD_LINES && size <= limits::ROW_BYTES && (!is_telling || lines.is_ready())
+    while syntax::wants_more(&head, dialect.complete || lines.is_ready())
+        && size <= limits::ROW_BYTES
+        && (!is_telling || lines.is_ready())
     {
         match lines.advance(bytes)? {
             Next::Row => {}

@@ -28,7 +28,7 @@ fn is_blank(cells: &[String]) -> bool {
     cells.iter().all(String::is_empty)
 }
 
-fn filled(cells: &[String]) -> usize {
+pub fn filled(cells: &[String]) -> usize {
     cells.iter().filter(|text| !text.is_empty()).count()
 }
 
@@ -41,7 +41,7 @@ fn usual_width(rows: &[Cells]) -> (usize, f32) {
     (usual, count(usual) as f32 / widths.len().max(1) as f32)
 }
 
-fn delimiter(lines: &[&str]) -> u8 {
+pub fn delimiter(lines: &[&str]) -> u8 {
     let declared = lines.first().and_then(|line| line.trim_start_matches('"').strip_prefix("sep="));
     if let Some(declared) = declared.and_then(|rest| rest.bytes().next()).filter(u8::is_ascii) {
         return declared;
@@ -71,13 +71,18 @@ fn is_one_column(lines: &[&str], words: usize) -> bool {
 }
 
 impl Layout {
+    /// `header_line` is where the header is known to be, under a block of settings.
     pub fn find(
         lines: &[&str],
+        header_line: Option<usize>,
         dialect: &Dialect,
         expected: &[&str],
         notes: &mut Notes,
     ) -> Result<Self, Error> {
-        let named = named_header(lines, dialect, expected).filter(|_| !dialect.headless);
+        let under_settings = header_line.map(|at| (delimiter(&lines[at..]), at));
+        let named = under_settings
+            .or_else(|| named_header(lines, dialect, expected))
+            .filter(|_| !dialect.headless);
         let delimiter =
             dialect.delimiter.or(named.map(|(mark, _)| mark)).unwrap_or_else(|| delimiter(lines));
         let rows = split_all(lines, delimiter);
@@ -115,7 +120,7 @@ impl Layout {
             notes.remark(format!("Passed over {first} line(s) above the header."));
         }
         if !is_headless {
-            layout.take_units(&rows, notes);
+            layout.take_units(&rows, expected, notes);
         }
         layout.rows = rows[layout.skipped..].iter().filter(|row| !is_blank(row)).cloned().collect();
         // R leaves the heading of its row names out.
@@ -146,15 +151,44 @@ impl Layout {
         }
     }
 
-    fn take_units(&mut self, rows: &[Cells], notes: &mut Notes) {
+    fn take_units(&mut self, rows: &[Cells], expected: &[&str], notes: &mut Notes) {
         let is_units = |row: &&Cells| {
             !is_blank(row) && asides::is_units(&self.names, row.iter().map(String::as_str))
         };
         let count = rows[self.skipped..].iter().take_while(is_units).count();
         if count > 0 {
             self.units = rows[self.skipped].clone();
+            // A theory that knows the columns by their numbers goes on doing so.
+            if !expected.iter().any(|name| time::is_datum(name)) {
+                self.name_numbered_columns(&rows[self.skipped..][..count]);
+            }
             self.skipped += count;
             notes.remark(format!("Passed over {count} row(s) of units."));
+        }
+    }
+
+    /// Where the header only numbers the channels, takes their names from the first row under it that
+    /// tells them all apart.
+    fn name_numbered_columns(&mut self, rows: &[Cells]) {
+        let is_channel = |name: &String| !name.is_empty() && !time::is_time_name(name);
+        let channels: Vec<_> =
+            (0..self.names.len()).filter(|&at| is_channel(&self.names[at])).collect();
+        if !channels.iter().all(|&at| self.names[at].parse::<u32>().is_ok()) {
+            return;
+        }
+        let names_in = |row: &Cells| {
+            let name = |&at: &usize| {
+                row.get(at).filter(|text| text.starts_with(char::is_alphabetic)).cloned()
+            };
+            // A row of units has one for the time too.
+            channels
+                .iter()
+                .map(name)
+                .collect::<Option<Cells>>()
+                .filter(|names| !has_twins(names) && filled(row) == names.len())
+        };
+        for (&at, name) in channels.iter().zip(rows.iter().find_map(names_in).unwrap_or_default()) {
+            self.names[at] = name;
         }
     }
 
@@ -174,7 +208,7 @@ impl Layout {
     }
 }
 
-fn has_twins(names: &[String]) -> bool {
+pub fn has_twins(names: &[String]) -> bool {
     let mut seen = hashbrown::HashSet::new();
     names.iter().any(|name| !name.is_empty() && !seen.insert(name))
 }

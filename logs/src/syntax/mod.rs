@@ -1,5 +1,6 @@
 //! The ways in which logs are written as text, a file for each. To add one, list it in [`choose`].
 
+mod alternating;
 mod arff;
 pub(crate) mod asides;
 mod delimited;
@@ -9,6 +10,8 @@ pub(crate) mod json_lines;
 mod messages;
 mod pairs;
 mod payload;
+mod preamble;
+mod program_log;
 pub(crate) mod splitter;
 mod topics;
 mod twincat;
@@ -19,6 +22,23 @@ use super::record::{Draft, Traits};
 use crate::decode::decode_into;
 use crate::dialect::{Dialect, Syntax};
 use crate::error::Error;
+
+/// The lines from which the syntax and the header are worked out, after any block of settings.
+const SAMPLE_LINES: usize = 200;
+/// The longest block of settings that a table is looked for under.
+const MOST_SETTINGS: usize = 3000;
+
+/// Whether more lines could change what [`choose`] makes of `head`. It is true up to the usual sample, and
+/// beyond it if those lines may all be settings.
+pub fn wants_more(head: &[lines::Line], may_read_ahead: bool) -> bool {
+    let has_readings = || {
+        head.iter().rev().take(SAMPLE_LINES / 4).all(|line| preamble::starts_with_datum(&line.text))
+    };
+    head.len() < SAMPLE_LINES
+        || (may_read_ahead
+            && head.len() < MOST_SETTINGS
+            && (!head.len().is_multiple_of(SAMPLE_LINES) || !has_readings()))
+}
 
 /// What a line came to.
 pub enum Line {
@@ -87,13 +107,17 @@ pub fn choose(
         chosen.traits.is_shared = true;
         return chosen.of_events(draft);
     }
+    let header_line =
+        preamble::header_line(&texts, dialect.delimiter).filter(|_| !dialect.headless);
+    let start = header_line.unwrap_or(0);
+    let texts = &texts[..texts.len().min(start + SAMPLE_LINES)];
     let is_content = |text: &&str| !text.trim().is_empty() && !asides::is_remark(text);
-    let content: Vec<_> = texts.iter().copied().filter(is_content).collect();
+    let content: Vec<_> = texts[start..].iter().copied().filter(is_content).collect();
     // A banner or a damaged line must not hide what most lines are.
     let most = |test: fn(&str) -> bool| {
         2 * content.iter().filter(|line| test(line)).count() > content.len()
     };
-    let opening = content.first().map_or("", |line| line.trim_start());
+    let opening = texts.iter().copied().find(is_content).map_or("", str::trim_start);
     let is_free = dialect.syntax.is_none() && dialect.delimiter.is_none();
     if is_free {
         refuse_foreign(&content)?;
@@ -106,14 +130,33 @@ pub fn choose(
         None if vcd::opens(opening) => {
             return Chosen::new("a value change dump", vcd::Vcd::default()).of_events(draft);
         }
-        None if arff::opens(&texts) => return Ok(Chosen::new("ARFF", arff::Arff::default())),
-        None if twincat::opens(&content) => {
+        None if arff::opens(texts) => return Ok(Chosen::new("ARFF", arff::Arff::default())),
+        None if twincat::opens(texts) => {
             return Chosen::new("TwinCAT Scope", twincat::Scope::default()).of_events(draft);
         }
         None if most(influx::is_line) => Syntax::Influx,
         None if most(topics::is_line) => Syntax::Topics,
         None if most(pairs::is_line) => Syntax::Pairs,
-        None => Syntax::Table,
+        None if most(program_log::is_line) => {
+            if !content.iter().any(|line| program_log::has_readings(line)) && dialect.complete {
+                return Err(Error::invalid(
+                    "this is a program's log of messages, and none of the first gives a reading as name=value, as 'name' and a value, or as JSON: pick out the readings as CSV",
+                ));
+            }
+            return Chosen::new("a program's log of messages", program_log::ProgramLog)
+                .of_events(draft);
+        }
+        None => {
+            let is_table =
+                dialect.headless || dialect.arrangement.is_some() || !dialect.sensor.is_empty();
+            if let Some(delimiter) =
+                alternating::delimiter(&content, expected).filter(|_| !is_table)
+            {
+                let syntax = alternating::Alternating::new(delimiter);
+                return Chosen::new("names and values in turn", syntax).of_events(draft);
+            }
+            Syntax::Table
+        }
     };
     match syntax {
         Syntax::JsonLines => Ok(Chosen::new("JSON Lines", json_lines::JsonLines)),
@@ -125,7 +168,7 @@ pub fn choose(
         }
         Syntax::Pairs => Ok(Chosen::new("name:value pairs", pairs::Pairs)),
         Syntax::Table => {
-            let layout = header::Layout::find(&texts, dialect, expected, draft.notes)?;
+            let layout = header::Layout::find(texts, header_line, dialect, expected, draft.notes)?;
             let (delimiter, units) = (Some(layout.delimiter), layout.units.clone());
             let mut chosen = Chosen::new("a table", delimited::Delimited::new(layout, draft)?);
             chosen.traits.is_open = false;

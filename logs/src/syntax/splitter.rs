@@ -79,7 +79,13 @@ impl Splitter {
                 (result, written) = (ended, written + more);
             }
             if self.delimiter != b' ' || !was_bare || written > 0 {
-                record.push(record.len(), &String::from_utf8_lossy(&self.unquoted[..written]));
+                let text = String::from_utf8_lossy(&self.unquoted[..written]);
+                // A program that quotes what was quoted already leaves a second pair.
+                let inner = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+                record.push(
+                    record.len(),
+                    inner.filter(|inner| !inner.contains('"')).unwrap_or(&text),
+                );
             }
             match result {
                 Field { record_end: false } if rest.is_empty() => {

@@ -4,3 +4,4 @@
 mod clocks;
 mod events;
 mod read;
+mod text;
