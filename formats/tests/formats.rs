@@ -53,6 +53,14 @@ fn one_log_reads_the_same_in_every_format() {
 }
 
 #[test]
+fn a_sheets_times_of_day_run_on_past_midnight() {
+    let mut dialect = Dialect::default();
+    dialect.sheet = Some("night".into());
+    let rows = rows(sample("untidy.xlsx"), dialect).unwrap();
+    assert_eq!(rows.iter().map(|&(seconds, _)| seconds).collect::<Vec<_>>(), [0.0, 2.0, 4.0, 6.0]);
+}
+
+#[test]
 fn a_bags_topics_can_be_chosen() {
     let mut dialect = Dialect::default();
     dialect.topics = vec!["/level".into()];

@@ -3,31 +3,34 @@
 use super::notes::Notes;
 use crate::error::{Error, quoted};
 use crate::syntax::splitter::write_row;
+use crate::time::DAY;
 use crate::{cell, limits};
-use calamine::{Data, Reader, Sheets};
+use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
 use std::io::{Cursor, Read};
 
 fn text(cell: &Data) -> String {
     match cell {
-        Data::DateTime(moment) if moment.is_duration() => (moment.as_f64() * 86_400.0).to_string(),
+        // The unit keeps a heading such as `h:mm:ss` from making hours of these.
+        Data::DateTime(span) if span.is_duration() => {
+            format!("{} s", (span.as_f64() * DAY * 1e6).round() / 1e6)
+        }
+        // Times of day that are filled down past midnight run into the first days of 1900.
+        Data::DateTime(moment) if (0.0..366.0).contains(&moment.as_f64()) => {
+            let millis = (moment.as_f64() * DAY * 1e3).round() as u64;
+            let (minutes, seconds) = (millis / 60_000, millis / 1000 % 60);
+            format!("{:02}:{:02}:{seconds:02}.{:03}", minutes / 60, minutes % 60, millis % 1000)
+        }
         Data::DateTime(moment) => {
             let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
-            let (date, time) = (
-                format!("{year}-{month:02}-{day:02}"),
-                format!("{hour:02}:{minute:02}:{second:02}.{milli:03}"),
-            );
-            if moment.as_f64() < 1.0 {
-                time
-            } else {
-                format!("{date} {}", time.trim_end_matches(".000"))
-            }
+            let time = format!("{hour:02}:{minute:02}:{second:02}.{milli:03}");
+            format!("{year}-{month:02}-{day:02} {}", time.trim_end_matches(".000"))
         }
         Data::Error(_) => String::new(),
         other => other.to_string(),
     }
 }
 
-/// The chosen sheet or, with none, the one with most cells.
+/// The chosen sheet or, with none, the visible one with most cells.
 pub fn to_csv(
     source: &mut dyn Read,
     sheet: Option<&str>,
@@ -41,7 +44,9 @@ pub fn to_csv(
             "this is an archive, or a workbook that cannot be opened: unpack it, or save it as CSV",
         )
     })?;
-    let names = book.sheet_names();
+    let sheets = book.sheets_metadata().iter().filter(|listed| listed.typ == SheetType::WorkSheet);
+    let sheets = sheets.filter(|listed| sheet.is_some() || listed.visible == SheetVisible::Visible);
+    let names: Vec<_> = sheets.map(|listed| listed.name.clone()).collect();
     let listed = cell::listed(names.iter().map(String::as_str));
     let mut best: Option<(&String, Vec<Vec<String>>)> = None;
     for name in

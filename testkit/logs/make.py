@@ -9,6 +9,8 @@ from pathlib import Path
 
 import numpy
 import openpyxl
+import openpyxl.chart
+from mcap.writer import CompressionType
 from mcap_ros2.writer import Writer
 from rosbags import rosbag2, typesys
 
@@ -28,9 +30,29 @@ def workbook() -> None:
     book.save(HERE / "table.xlsx")
 
 
-def chunked_bag() -> None:
-    with (HERE / "chunked.mcap").open("wb") as out:
-        writer = Writer(out)
+def untidy_workbook() -> None:
+    """Sheets with elapsed times and with times past midnight, beside a chart and a larger hidden sheet."""
+    book = openpyxl.Workbook()
+    book.active.title = "elapsed"
+    sheets = [(book.active, "[h]:mm:ss", 0), (book.create_sheet("night"), "hh:mm:ss", 86_397)]
+    for sheet, number_format, start in sheets:
+        sheet.append(["Time (h:mm:ss)", "pump", "level"])
+        for seconds, pump, level in ROWS:
+            sheet.append([(start + seconds) / 86_400, pump, level])
+            sheet.cell(sheet.max_row, 1).number_format = number_format
+    lists = book.create_sheet("lists")
+    lists.sheet_state = "hidden"
+    for code in range(20):
+        lists.append([code, f"fault {code}"])
+    chart = openpyxl.chart.LineChart()
+    chart.add_data(openpyxl.chart.Reference(book.active, 3, 1, 3, 5))
+    book.create_chartsheet("chart").add_chart(chart)
+    book.save(HERE / "untidy.xlsx")
+
+
+def chunked_bag(name: str, compression: CompressionType) -> None:
+    with (HERE / name).open("wb") as out:
+        writer = Writer(out, compression=compression)
         schema = writer.register_msgdef("plant_msgs/Tank", "uint8 pump\nfloat64 level\nuint8[] picture")
         for seconds, pump, level in ROWS:
             message = {"pump": pump, "level": level, "picture": bytes(500)}
@@ -58,5 +80,7 @@ def ros_bag() -> None:
 if __name__ == "__main__":
     (HERE / "table.csv.gz").write_bytes(gzip.compress((HERE / "table.csv").read_bytes(), mtime=0))
     workbook()
-    chunked_bag()
+    untidy_workbook()
+    chunked_bag("chunked.mcap", CompressionType.ZSTD)
+    chunked_bag("lz4.mcap", CompressionType.LZ4)
     ros_bag()

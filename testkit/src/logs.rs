@@ -5,7 +5,7 @@ macro_rules! samples {
 }
 
 /// Each file's name and bytes.
-pub const SAMPLES: [(&str, &[u8]); 18] = samples![
+pub const SAMPLES: [(&str, &[u8]); 20] = samples![
     "banner.dat",
     "chunked.mcap",
     "damaged.csv",
@@ -13,6 +13,7 @@ pub const SAMPLES: [(&str, &[u8]); 18] = samples![
     "events.csv",
     "influx.lp",
     "lines.jsonl",
+    "lz4.mcap",
     "messages.txt",
     "pairs.txt",
     "scope.csv",
@@ -23,5 +24,6 @@ pub const SAMPLES: [(&str, &[u8]); 18] = samples![
     "table.csv.gz",
     "table.xlsx",
     "topics.mcap",
-    "topics.txt"
+    "topics.txt",
+    "untidy.xlsx"
 ];
