@@ -36,12 +36,14 @@
 //! | `container`, `lines` | unpack and decode the bytes |
 //! | `syntax`, `workbook`, `bag` | one file for each format, which yields records of named cells |
 //! | `plan` | find the clock, the episodes and any sensor and value columns from the first records |
+//! | `audit` | look in those records for signs that the log was not understood |
 //! | `entries` | give each record its time and episode, and put them in order |
 //! | `rows` | make rows of them |
 
 // Some helpers serve only the formats that can be switched off.
 #![cfg_attr(not(all(feature = "bags", feature = "workbooks")), allow(dead_code))]
 
+mod audit;
 #[cfg(feature = "bags")]
 mod bag;
 #[doc(hidden)]

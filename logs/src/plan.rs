@@ -1,6 +1,7 @@
 //! Works out from the first records what each column is for, and how the records are ordered.
 
-use super::clock::{Clock, Evidence};
+use super::audit::Audit;
+use super::clock::{Clock, Evidence, Spelling};
 use super::events::{Pivot, Sample};
 use super::order::{Order, Trend};
 use super::record::{Record, TIME};
@@ -32,6 +33,8 @@ pub struct Plan {
     /// Whether each row has a time of its own, so that a row which comes again is a copy.
     pub has_distinct_times: bool,
     pub decimal_comma: Option<bool>,
+    /// Why the log seems not to have been understood.
+    pub doubt: Option<Error>,
 }
 
 impl Plan {
@@ -92,10 +95,23 @@ impl Plan {
         let is_events = source.traits.is_events || pivot.is_some();
         let is_reading = |field: usize| !clocks.contains(&field) && Some(field) != episode;
         let times: Vec<_> = seconds.iter().flatten().copied().collect();
+        let has_distinct_times = Trend::of(&times).has_distinct_times();
+        let tells_time = clock.as_ref().is_some_and(|clock| clock.spelling != Spelling::Count);
+        let audit = Audit {
+            names,
+            records: sample,
+            readings: (0..names.len())
+                .filter(|&field| is_reading(field) && !sensors.contains(&field))
+                .collect(),
+            has_good_clock: dialect.timeless || (tells_time && (has_distinct_times || is_events)),
+            // Whoever names the columns to read has seen the others.
+            expects_names: pivot.is_some() || !hints.sensors.is_empty(),
+        };
         let plan = Self {
+            doubt: dialect.complete.then(|| audit.doubt()).flatten(),
             holds: is_events || hints.holds || is_marked_sparse || is_sparse(sample, is_reading),
             order: Order::of(&times, is_events, dialect.complete),
-            has_distinct_times: Trend::of(&times).has_distinct_times(),
+            has_distinct_times,
             clock,
             timeline,
             clocks,

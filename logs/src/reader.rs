@@ -258,9 +258,11 @@ impl<R> Reader<R> {
     /// Checks that the log has been understood so far.
     ///
     /// # Errors
-    /// If more than a quarter of the lines were skipped. The message gives the reason for the first.
+    /// If more than a quarter of the lines were skipped, or a [complete](Dialect::complete) log shows signs of
+    /// having been misread, such as a column of times that was taken for words.
     pub fn check_damage(&self) -> Result<(), Error> {
-        self.source().map_or(Ok(()), |source| source.notes.check_damage())
+        self.source().map_or(Ok(()), |source| source.notes.check_damage())?;
+        self.plan().and_then(|plan| plan.doubt.clone()).map_or(Ok(()), Err)
     }
 }
 

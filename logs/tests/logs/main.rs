@@ -3,5 +3,6 @@
 
 mod clocks;
 mod events;
+mod misread;
 mod read;
 mod text;
