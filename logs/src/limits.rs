@@ -10,6 +10,8 @@ pub const PACKED_BYTES: usize = 256 << 20;
 pub const ARRAY_LENGTH: usize = 64;
 /// Bytes in a name that is put together from parts, as in a bag or a value change dump.
 pub const NAME_BYTES: usize = 4096;
+/// Columns from one topic of a bag. Further ones are left out, so that they spoil no other topic.
+pub const TOPIC_COLUMNS: usize = 1024;
 /// Columns in a table.
 pub const COLUMNS: usize = 4096;
 /// Cells in a table that is read whole. Following a table has no such limit.

@@ -18,6 +18,10 @@ pub struct Fields {
 }
 
 impl Fields {
+    pub fn get(&self, name: &str) -> Option<usize> {
+        self.ids.get(name).copied()
+    }
+
     /// The column with this name, which is added if it is new.
     pub fn id(&mut self, name: &str) -> Result<usize, Error> {
         if let Some(&id) = self.ids.get(name) {
@@ -116,6 +120,11 @@ impl Record {
     #[inline]
     pub fn cells(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
         self.cells.iter().map(|cell| (cell.field as usize, self.text(cell)))
+    }
+
+    /// The fields of the cells from the one at `start` on.
+    pub fn fields_from(&self, start: usize) -> impl Iterator<Item = usize> {
+        self.cells[start..].iter().map(|cell| cell.field as usize)
     }
 
     /// Each cell as it is written, but for quotes.

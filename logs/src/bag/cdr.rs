@@ -1,63 +1,66 @@
-//! Decodes a ROS 2 message from CDR, by its definition.
+//! Decodes a ROS 2 message from CDR, the encoding of DDS, by its definition.
 
 use super::definitions::{Definitions, Kind, Repeat};
-use crate::error::Error;
+use super::value::Value;
 use crate::limits;
-use crate::record::Draft;
 
 /// Deeper than any real message. A definition that holds itself would otherwise never end.
 const DEEPEST: usize = 16;
+/// More values in one message than there could be columns for. This bounds the memory that it takes.
+const MOST_VALUES: usize = 16 * limits::COLUMNS;
 
-enum Fault {
-    /// The bytes do not fit the definition.
-    Misfit,
-    Refused(Error),
-}
-
-struct Cursor<'a, 'd> {
-    definitions: &'a Definitions,
-    bytes: &'a [u8],
+struct Cursor<'b, 'd> {
+    definitions: &'d Definitions,
+    bytes: &'b [u8],
     at: usize,
     is_big_endian: bool,
-    draft: &'a mut Draft<'d>,
+    values: usize,
+    /// The longest list of strings so far. They may be names, and then a list of numbers can be as long.
+    most_names: usize,
 }
 
-/// Adds the message's fields, and says whether it fits its definition.
-pub fn decode(
-    topic: &str,
-    definitions: &Definitions,
-    message: &[u8],
-    draft: &mut Draft<'_>,
-) -> Result<bool, Error> {
-    let [0, order @ (0 | 1), _, _, bytes @ ..] = message else { return Ok(false) };
-    let mut cursor = Cursor { definitions, bytes, at: 0, is_big_endian: *order == 0, draft };
-    match cursor.value(Kind::Message(0), Some(topic), 0) {
-        Ok(()) => Ok(true),
-        Err(Fault::Misfit) => Ok(false),
-        Err(Fault::Refused(error)) => Err(error),
-    }
+/// The message, or what is wrong with it.
+pub fn decode<'d>(definitions: &'d Definitions, message: &[u8]) -> Result<Value<'d>, &'static str> {
+    let (is_big_endian, bytes) = match message {
+        [0, order @ (0 | 1), _, _, bytes @ ..] => (*order == 0, bytes),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+            return Err("each is packed with zstd: unpack the bag with `ros2 bag convert`");
+        }
+        _ => return Err("they are not in plain CDR"),
+    };
+    let mut cursor = Cursor { definitions, bytes, at: 0, is_big_endian, values: 0, most_names: 0 };
+    let value = cursor.value(Kind::Message(0), true, 0);
+    // Up to three bytes of padding may hold anything. More would be fields that the definition lacks.
+    let is_whole = bytes.iter().skip(cursor.at + 3).all(|&byte| byte == 0);
+    value.filter(|_| is_whole).ok_or("they do not fit the bag's definition of their type")
 }
 
-impl<'a> Cursor<'a, '_> {
-    fn take(&mut self, count: usize) -> Result<&'a [u8], Fault> {
-        let taken =
-            self.bytes.get(self.at..).and_then(|rest| rest.get(..count)).ok_or(Fault::Misfit)?;
+impl<'b, 'd> Cursor<'b, 'd> {
+    fn take(&mut self, count: usize) -> Option<&'b [u8]> {
+        let taken = self.bytes.get(self.at..)?.get(..count)?;
         self.at += count;
-        Ok(taken)
+        Some(taken)
     }
 
     /// The bits of a number, which is aligned to its own size.
-    fn bits(&mut self, size: usize) -> Result<u64, Fault> {
+    fn bits(&mut self, size: usize) -> Option<u64> {
         self.at = self.at.next_multiple_of(size);
         let bytes = self.take(size)?.iter();
         let add = |sum: u64, &byte: &u8| sum << 8 | u64::from(byte);
-        Ok(if self.is_big_endian { bytes.fold(0, add) } else { bytes.rfold(0, add) })
+        Some(if self.is_big_endian { bytes.fold(0, add) } else { bytes.rfold(0, add) })
     }
 
-    /// Reads one value, and adds it unless it has no name.
-    fn value(&mut self, kind: Kind, name: Option<&str>, depth: usize) -> Result<(), Fault> {
+    /// Reads one value. Unless it `is_kept`, it is only stepped over.
+    fn value(&mut self, kind: Kind, is_kept: bool, depth: usize) -> Option<Value<'d>> {
+        self.values += usize::from(is_kept);
         let text = match kind {
-            Kind::Message(index) => return self.message(index, name, depth),
+            _ if self.values > MOST_VALUES => return None,
+            Kind::Message(index) => return self.message(index, is_kept, depth),
+            Kind::Text => {
+                let length = self.bits(4)? as usize;
+                let text = String::from_utf8_lossy(self.take(length)?);
+                return Some(Value::Text(text.trim_end_matches('\0').to_owned()));
+            }
             Kind::Bool => (self.bits(1)? != 0).to_string(),
             Kind::Unsigned(size) => self.bits(size)?.to_string(),
             Kind::Signed(size) => {
@@ -66,55 +69,58 @@ impl<'a> Cursor<'a, '_> {
             }
             Kind::Float(4) => f32::from_bits(self.bits(4)? as u32).to_string(),
             Kind::Float(_) => f64::from_bits(self.bits(8)?).to_string(),
-            Kind::Text => {
-                let length = self.bits(4)? as usize;
-                String::from_utf8_lossy(self.take(length)?).trim_end_matches('\0').to_owned()
-            }
         };
-        name.map_or(Ok(()), |name| self.draft.add(name, &text).map_err(Fault::Refused))
+        Some(Value::Scalar(text))
     }
 
-    fn message(&mut self, index: usize, name: Option<&str>, depth: usize) -> Result<(), Fault> {
-        let fields =
-            self.definitions.0.get(index).filter(|_| depth < DEEPEST).ok_or(Fault::Misfit)?;
-        let start = self.at;
-        for field in fields {
-            // The one field of a plain message, such as `std_msgs/Bool`, is the topic's own value.
-            let is_whole = fields.len() == 1 && field.name == "data";
-            let path =
-                |name: &str| if is_whole { name.into() } else { format!("{name}.{}", field.name) };
-            let mut name = name.filter(|_| !field.is_stamp).map(path);
-            let count = match field.repeat {
-                Repeat::Once => {
-                    self.value(field.kind, name.as_deref(), depth + 1)?;
-                    continue;
+    fn message(&mut self, index: usize, is_kept: bool, depth: usize) -> Option<Value<'d>> {
+        let (start, mut values) = (self.at, Vec::new());
+        for field in self.definitions.messages.get(index).filter(|_| depth < DEEPEST)? {
+            let is_kept = is_kept && !field.is_stamp;
+            let value = match field.repeat {
+                Repeat::Once => self.value(field.kind, is_kept, depth + 1)?,
+                Repeat::Fixed(count) => self.list(field.kind, count, is_kept, depth + 1)?,
+                Repeat::Sequence => {
+                    let count = self.bits(4)? as usize;
+                    self.list(field.kind, count, is_kept, depth + 1)?
                 }
-                Repeat::Fixed(count) => count,
-                Repeat::Sequence => self.bits(4)? as usize,
             };
-            if let Some(name) = name.take_if(|_| count > limits::ARRAY_LENGTH) {
-                self.draft.leave_out_array(&name);
-            }
-            self.array(field.kind, count, name.as_deref(), depth + 1)?;
+            values.extend(is_kept.then(|| (field.name.as_str().into(), value)));
         }
         // An empty message takes a byte. So every value uses some, and the work is bounded by the size.
-        if self.at == start { self.take(1).map(drop) } else { Ok(()) }
+        if self.at == start {
+            self.take(1)?;
+        }
+        Some(Value::Message(values))
     }
 
-    fn array(
-        &mut self,
-        kind: Kind,
-        count: usize,
-        name: Option<&str>,
-        depth: usize,
-    ) -> Result<(), Fault> {
-        if let (None, 1.., Kind::Unsigned(size) | Kind::Signed(size) | Kind::Float(size)) =
-            (name, count, kind)
+    fn list(&mut self, kind: Kind, count: usize, is_kept: bool, depth: usize) -> Option<Value<'d>> {
+        let may_be_named = match kind {
+            Kind::Text => true,
+            Kind::Message(index) => {
+                self.definitions.messages.get(index)?.iter().any(|field| field.kind == Kind::Text)
+            }
+            _ => false,
+        };
+        let most = if may_be_named {
+            limits::TOPIC_COLUMNS
+        } else {
+            limits::ARRAY_LENGTH.max(self.most_names)
+        };
+        if is_kept && count <= most {
+            self.most_names = self.most_names.max(if kind == Kind::Text { count } else { 0 });
+            return (0..count)
+                .map(|_| self.value(kind, true, depth))
+                .collect::<Option<_>>()
+                .map(Value::List);
+        }
+        if let (1.., Kind::Unsigned(size) | Kind::Signed(size) | Kind::Float(size)) = (count, kind)
         {
             self.at = self.at.next_multiple_of(size);
-            return self.take(count.saturating_mul(size)).map(drop);
+            self.take(count.saturating_mul(size))?;
+        } else {
+            (0..count).try_for_each(|_| self.value(kind, false, depth).map(drop))?;
         }
-        let element = |at: usize| name.map(|name| format!("{name}[{at}]"));
-        (0..count).try_for_each(|at| self.value(kind, element(at).as_deref(), depth))
+        Some(Value::LongList)
     }
 }

@@ -27,55 +27,103 @@ pub struct Field {
     pub is_stamp: bool,
 }
 
-/// The fields of a message, and then those of each message that it holds.
-pub struct Definitions(pub Vec<Vec<Field>>);
+pub struct Definitions {
+    /// The fields of the topic's message, and then those of each message that it holds.
+    pub messages: Vec<Vec<Field>>,
+}
 
 /// Some writers leave these out.
-const BUILT_IN: &str = "\n===\nMSG: builtin_interfaces/Time\nint32 sec\nuint32 nanosec\n\
-    ===\nMSG: builtin_interfaces/Duration\nint32 sec\nuint32 nanosec";
+const BUILT_IN: &str = "MSG: builtin_interfaces/Time\nint32 sec\nuint32 nanosec\n\
+    MSG: builtin_interfaces/Duration\nint32 sec\nuint32 nanosec";
+const STAMPS: [&str; 2] = ["std_msgs/Header", "builtin_interfaces/Time"];
 
-fn last_part(name: &str) -> &str {
-    name.rsplit('/').next().unwrap_or(name)
+/// The text that defines one type.
+struct Section<'a> {
+    /// As `package/Type`.
+    name: String,
+    /// Each field's declared type, and its name.
+    fields: Vec<(&'a str, &'a str)>,
+}
+
+fn sections<'a>(name: &str, text: &'a str) -> Result<Vec<Section<'a>>, String> {
+    let section =
+        |name: &str| Section { name: name.trim().replace("/msg/", "/"), fields: Vec::new() };
+    let (mut done, mut open) = (Vec::new(), section(name));
+    for line in text.lines().chain(BUILT_IN.lines()) {
+        let line = line.split('#').next().unwrap_or("").trim();
+        let mut words = line.split_whitespace();
+        if let Some(name) = line.strip_prefix("MSG:") {
+            done.push(std::mem::replace(&mut open, section(name)));
+        } else if line == "---" {
+            return Err(format!("{name} belongs to a service or an action"));
+        } else if let Some((declared, name)) = words.next().zip(words.next()) {
+            let is_constant =
+                name.contains('=') || words.next().is_some_and(|word| word.starts_with('='));
+            open.fields.extend((!is_constant).then_some((declared, name)));
+        }
+    }
+    done.push(open);
+    Ok(done)
+}
+
+/// The section that `user` means by a type's name. A name with no package is one of its own package.
+fn resolve(sections: &[Section<'_>], user: &str, name: &str) -> Option<usize> {
+    let named = |wanted: &str| sections.iter().position(|section| section.name == wanted);
+    if name.contains('/') {
+        return named(&name.replace("/msg/", "/"));
+    }
+    let package = user.split('/').next().unwrap_or(user);
+    let is_called = |section: &&Section<'_>| section.name.rsplit('/').next() == Some(name);
+    let mut elsewhere = sections.iter().filter(is_called).map(|section| section.name.as_str());
+    named(&format!("{package}/{name}")).or_else(|| {
+        let first = elsewhere.next()?;
+        named(first).filter(|_| elsewhere.all(|other| other == first))
+    })
 }
 
 impl Definitions {
-    pub fn parse(text: &str) -> Option<Self> {
-        let text = Some(text).filter(|text| !text.trim().is_empty())?.to_owned() + BUILT_IN;
-        let mut sections = vec![(String::new(), Vec::new())];
-        for line in text.lines().map(|line| line.split('#').next().unwrap_or("").trim()) {
-            if let Some(name) = line.strip_prefix("MSG:") {
-                sections.push((name.trim().replace("/msg/", "/"), Vec::new()));
-            } else if let Some((kind, rest)) = line.split_once(char::is_whitespace) {
-                let mut words = rest.split_whitespace();
-                let name = words.next()?;
-                let is_constant =
-                    name.contains('=') || words.next().is_some_and(|word| word.starts_with('='));
-                sections.last_mut()?.1.extend((!is_constant).then_some((kind, name)));
-            }
-        }
-        let message = |name: &str| {
-            let name = name.replace("/msg/", "/");
-            let by_last_part =
-                || sections.iter().position(|(section, _)| last_part(section) == last_part(&name));
-            sections.iter().position(|(section, _)| *section == name).or_else(by_last_part)
-        };
-        let field = |&(declared, name): &(&str, &str)| {
-            let (base, repeat) =
-                match declared.strip_suffix(']').and_then(|array| array.split_once('[')) {
-                    Some((base, length)) => {
-                        (base, length.parse().map_or(Repeat::Sequence, Repeat::Fixed))
+    /// Reads the definition of the type `name`, or says why it cannot be used.
+    pub fn parse(name: &str, text: &str) -> Result<Self, String> {
+        let sections = sections(name, text)?;
+        // The sections that the message needs, in the order that it comes to them.
+        let (mut needed, mut messages) = (vec![0], Vec::new());
+        while let Some(section) = needed.get(messages.len()).map(|&at| &sections[at]) {
+            let mut fields = Vec::new();
+            for &(declared, name) in &section.fields {
+                let (base, repeat) =
+                    match declared.strip_suffix(']').and_then(|array| array.split_once('[')) {
+                        Some((base, length)) => {
+                            (base, length.parse().map_or(Repeat::Sequence, Repeat::Fixed))
+                        }
+                        None => (declared, Repeat::Once),
+                    };
+                let (kind, is_stamp) = match (
+                    primitive(base),
+                    resolve(&sections, &section.name, base),
+                ) {
+                    (Some(kind), _) => (kind, false),
+                    (_, Some(at)) => {
+                        let index =
+                            needed.iter().position(|&known| known == at).unwrap_or(needed.len());
+                        needed.extend((index == needed.len()).then_some(at));
+                        (Kind::Message(index), STAMPS.contains(&sections[at].name.as_str()))
                     }
-                    None => (declared, Repeat::Once),
+                    _ if base.starts_with("wstring") => {
+                        return Err(format!(
+                            "its field {name} is a wstring, which each DDS vendor encodes in its own way"
+                        ));
+                    }
+                    _ => {
+                        return Err(format!(
+                            "the bag does not define {base}, the type of its field {name}"
+                        ));
+                    }
                 };
-            let kind = primitive(base).or_else(|| message(base).map(Kind::Message))?;
-            let is_stamp = matches!(last_part(base), "Header" | "Time");
-            Some(Field { name: name.to_owned(), kind, repeat, is_stamp })
-        };
-        sections
-            .iter()
-            .map(|(_, fields)| fields.iter().map(field).collect())
-            .collect::<Option<_>>()
-            .map(Self)
+                fields.push(Field { name: name.to_owned(), kind, repeat, is_stamp });
+            }
+            messages.push(fields);
+        }
+        Ok(Self { messages })
     }
 }
 
