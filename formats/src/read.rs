@@ -1,3 +1,3 @@
 //! The reader of logs, from [`apperception_logs`]: bytes in any format become rows of named readings.
 
-pub use apperception_logs::{Hints, Next, Period, Reader, Row, Steps, messages};
+pub use apperception_logs::{BagFolder, Hints, Next, Period, Reader, Row, Steps, messages};

@@ -57,6 +57,7 @@ mod dialect;
 mod entries;
 mod error;
 mod events;
+mod folder;
 mod fraction;
 #[cfg(feature = "gzip")]
 mod gzip;
@@ -91,6 +92,7 @@ mod workbook;
 
 pub use dialect::{Arrangement, DateOrder, Dialect, Syntax, TimeUnit};
 pub use error::{Error, ErrorKind};
+pub use folder::BagFolder;
 pub use hints::Hints;
 pub use reader::Reader;
 pub use record::Next;

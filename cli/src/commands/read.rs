@@ -20,7 +20,7 @@ use std::path::PathBuf;
   apperceive read robot.mcap --topics /odom,/bumper --output clean.csv
   apperceive read 'mqtt://localhost/plant/#' --listen-for 3600 --output plant.csv")]
 pub struct Arguments {
-    /// A log; - is standard input, and mqtt://HOST/FILTER a broker
+    /// A log or a bag's folder; - is standard input, and mqtt://HOST/FILTER a broker
     log: PathBuf,
     /// Print a line of JSON for each step
     #[arg(long)]

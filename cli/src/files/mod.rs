@@ -5,6 +5,7 @@ mod destination;
 pub use destination::{Destination, deliver};
 
 use anyhow::{Context, Result};
+use apperception_formats::read::BagFolder;
 use apperception_formats::table::is_json_document;
 use apperception_formats::{TaskFile, TheoryFile, limits};
 use apperception_pipeline::Theory;
@@ -23,7 +24,7 @@ pub fn name(path: &Path) -> String {
     }
 }
 
-/// Opens a file, or standard input for `-`.
+/// Opens a file, a bag's folder, or standard input for `-`.
 pub fn open(path: &Path) -> Result<Box<dyn Read>> {
     if path == Path::new("-") {
         return Ok(Box::new(io::stdin().lock()));
@@ -33,6 +34,9 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>> {
         anyhow::bail!(
             "only read, learn and watch listen to a broker: record a log with read --output"
         );
+    }
+    if path.is_dir() {
+        return Ok(Box::new(BagFolder::open(path).with_context(|| name(path))?));
     }
     Ok(Box::new(File::open(path).with_context(|| format!("cannot read {}", name(path)))?))
 }

@@ -49,7 +49,7 @@ pub fn open(
             is_complete: false,
         });
     }
-    let is_file = path != Path::new("-") && path.is_file();
+    let is_file = path != Path::new("-") && (path.is_file() || (path.is_dir() && !follow));
     let cannot_read = || format!("cannot read {}", files::name(path));
     let bytes: Box<dyn Read> = match (is_file, follow) {
         (true, false) => files::open(path)?,

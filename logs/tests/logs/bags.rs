@@ -1,7 +1,7 @@
 //! ROS 2 bags: lists with names, types from several packages, and topics that cannot be decoded.
 
 use crate::read::{read, read_for, read_with, refusal};
-use apperception_logs::{Dialect, Hints};
+use apperception_logs::{BagFolder, Dialect, Hints};
 
 /// A message in CDR.
 #[derive(Default)]
@@ -34,10 +34,10 @@ impl Cdr {
 
 /// An MCAP file, with a message every second.
 #[derive(Default)]
-pub struct Bag {
+struct Bag {
     records: Vec<u8>,
     channels: u16,
-    pub second: u64,
+    second: u64,
 }
 
 fn counted(text: &str) -> Vec<u8> {
@@ -226,4 +226,18 @@ fn a_bag_that_is_cut_short_is_read_up_to_there() {
     let bytes = bag().counter([1, 2]).bytes();
     let log = read(&bytes[..bytes.len() - 40]);
     assert!(log.columns["/count"] == "1" && log.notes.contains("cut short"));
+}
+
+#[test]
+fn a_folders_files_are_one_recording() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(BagFolder::open(folder.path()).is_err());
+    std::fs::write(folder.path().join("metadata.yaml"), "rosbag2_bagfile_information:\n").unwrap();
+    for part in 0..12 {
+        let bytes = Bag { second: 2 * part as u64, ..bag() }.counter([part, part]).bytes();
+        std::fs::write(folder.path().join(format!("run_{part}.mcap")), bytes).unwrap();
+    }
+    let source = BagFolder::open(folder.path()).unwrap();
+    let log = read_with(source, Dialect::default(), &Hints::default()).unwrap();
+    assert!(log.episodes == 1 && log.columns["/count"].ends_with("9 9 10 10 11 11"), "{log:?}");
 }
