@@ -2,6 +2,7 @@
 //! compares names in a way that ignores case, spacing and Unicode form.
 
 use crate::error::{Error, quoted};
+use hashbrown::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 pub const SPREADSHEET_ERRORS: [&str; 6] =
@@ -85,6 +86,34 @@ pub fn find<'a>(columns: impl Iterator<Item = &'a str> + Clone, name: &str) -> O
         matches.next().filter(|_| matches.next().is_none()).map(|(at, _)| at)
     };
     columns.clone().position(|column| column == name).or_else(|| by(key)).or_else(|| by(loose_key))
+}
+
+/// Finds many names among the same columns as [`find`] does, in constant time each.
+#[derive(Default)]
+pub struct NameIndex {
+    /// For each way of folding a name, the column that has it, or `None` if several have.
+    by_fold: [HashMap<String, Option<usize>>; 3],
+}
+
+const FOLDS: [fn(&str) -> String; 3] = [str::to_owned, key, loose_key];
+
+impl NameIndex {
+    pub fn new<'a>(columns: impl Iterator<Item = &'a str>) -> Self {
+        let mut index = Self::default();
+        for (at, name) in columns.enumerate() {
+            let [exact, folded @ ..] = &mut index.by_fold;
+            exact.entry_ref(name).or_insert(Some(at));
+            for (columns, fold) in folded.iter_mut().zip(&FOLDS[1..]) {
+                columns.entry(fold(name)).and_modify(|column| *column = None).or_insert(Some(at));
+            }
+        }
+        index.by_fold[1..].iter_mut().for_each(|columns| _ = columns.remove(""));
+        index
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.by_fold.iter().zip(FOLDS).find_map(|(columns, fold)| *columns.get(&fold(name))?)
+    }
 }
 
 pub fn truth(text: &str) -> Option<bool> {

@@ -73,6 +73,11 @@ impl RawColumn {
         }
     }
 
+    /// The part of its name that an event log gives to its device.
+    pub fn device(&self) -> &str {
+        &self.name[..self.name.len() - self.short_name.len()]
+    }
+
     pub fn len(&self) -> usize {
         match &self.cells {
             Cells::Words { cells, .. } => cells.len(),

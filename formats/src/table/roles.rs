@@ -22,17 +22,8 @@ pub(crate) struct Roles {
 impl Table {
     /// A column's name. A device's name is left off where no two sensors need it.
     pub(crate) fn name(&self, at: usize) -> &str {
-        let device =
-            |column: &super::column::RawColumn| column.name.len() - column.short_name.len();
-        let (column, first) = (&self.columns[at], &self.columns[0]);
-        let is_shared = |other: &super::column::RawColumn| {
-            other.name[..device(other)] == first.name[..device(first)]
-        };
-        if device(column) > 0 && self.columns.iter().all(is_shared) {
-            &column.short_name
-        } else {
-            &column.name
-        }
+        let column = &self.columns[at];
+        if self.has_one_device { &column.short_name } else { &column.name }
     }
 
     pub(crate) fn position(&self, name: &str) -> Option<usize> {

@@ -15,14 +15,7 @@ pub(super) const MOST_WORDS: [usize; 2] = [32, 250];
 impl Table {
     /// The decimal mark for a column: the user's, its own, the other columns', or else the usual one.
     pub(crate) fn decimal_comma(&self, column: &RawColumn) -> Result<bool, Error> {
-        let shown = || {
-            column.shows_decimal_comma().or_else(|| {
-                self.columns
-                    .iter()
-                    .filter(|other| matches!(other.cells, Cells::Words { .. }))
-                    .find_map(RawColumn::shows_decimal_comma)
-            })
-        };
+        let shown = || column.shows_decimal_comma().or(self.shows_decimal_comma);
         if let Some(known) = self.origin.dialect.decimal_comma.or_else(shown) {
             return Ok(known);
         }

@@ -1,11 +1,12 @@
 //! [`Table`]: one or more logs, read whole into columns, to learn from.
 
-use super::column::RawColumn;
+use super::column::{Cells, RawColumn};
 use super::{Dialect, Selection};
 use crate::error::Error;
 use crate::read::{Hints, Next, Reader};
 use crate::{cell, limits};
 use apperception_logs::internal::Origin;
+use hashbrown::HashSet;
 use std::io::Read;
 
 /// The cells of one or more files. Each file is an episode, and columns are matched by name.
@@ -26,6 +27,10 @@ pub struct Table {
     pub(crate) holds: bool,
     /// Whether semicolons part the cells, as they do where the decimal mark is a comma.
     pub(crate) semicolons: bool,
+    /// Whether the first column whose numbers show a decimal mark has a comma.
+    pub(super) shows_decimal_comma: Option<bool>,
+    /// Whether every sensor is of one device, whose name is then left off.
+    pub(super) has_one_device: bool,
     /// The format and the clock, in words.
     pub(crate) summary: Vec<String>,
     pub(crate) notes: Vec<String>,
@@ -40,6 +45,15 @@ pub(crate) struct ClockFacts {
     pub is_order_guessed: bool,
     /// Each episode's first row, with its time as the log spells it.
     pub first_times: Vec<(usize, String)>,
+}
+
+/// Where the columns of the file that is being read go.
+struct Targets {
+    /// The columns of earlier files, and those of them that this file has matched.
+    earlier: cell::NameIndex,
+    taken: HashSet<usize>,
+    /// The table's column for each of the file's, if it is kept.
+    columns: Vec<Option<usize>>,
 }
 
 impl Table {
@@ -62,6 +76,8 @@ impl Table {
             clock: ClockFacts::default(),
             holds: false,
             semicolons: false,
+            shows_decimal_comma: None,
+            has_one_device: false,
             summary: Vec::new(),
             notes: Vec::new(),
         }
@@ -73,7 +89,9 @@ impl Table {
     /// If the file cannot be read, has no rows, seems to have been misunderstood, or passes a limit.
     pub fn read(&mut self, source: impl Read) -> Result<(), Error> {
         let mut reader = Reader::open(source, &self.dialect, &self.hints)?;
-        let (first, mut targets) = (self.rows, Vec::new());
+        let first = self.rows;
+        let earlier = cell::NameIndex::new(self.columns.iter().map(|column| column.name.as_str()));
+        let mut targets = Targets { earlier, taken: HashSet::new(), columns: Vec::new() };
         loop {
             match reader.advance()? {
                 Next::Row if !reader.row().is_copy => self.take_row(&reader, &mut targets)?,
@@ -93,17 +111,14 @@ impl Table {
         Ok(())
     }
 
-    fn take_row<R>(
-        &mut self,
-        reader: &Reader<R>,
-        targets: &mut Vec<Option<usize>>,
-    ) -> Result<(), Error> {
+    fn take_row<R>(&mut self, reader: &Reader<R>, targets: &mut Targets) -> Result<(), Error> {
         let row = reader.row();
-        while targets.len() < row.cells.len() {
-            targets.push(self.column(reader, targets)?);
+        while targets.columns.len() < row.cells.len() {
+            let column = self.column(reader, targets)?;
+            targets.columns.push(column);
         }
         let event_time = row.seconds.filter(|_| reader.holds_values() && reader.tells_time());
-        for ((text, &is_fresh), &target) in row.cells.iter().zip(&row.fresh).zip(&*targets) {
+        for ((text, &is_fresh), &target) in row.cells.iter().zip(&row.fresh).zip(&targets.columns) {
             let Some(column) = target.map(|at| &mut self.columns[at]) else { continue };
             if column.len() < self.rows {
                 column.pad(self.rows);
@@ -126,20 +141,19 @@ impl Table {
         .map_err(|error| error.at(format!("line {}", row.line)))
     }
 
-    /// The column for the file's next name. Those in `taken` belong to its other names.
+    /// The column for the file's next name.
     fn column<R>(
         &mut self,
         reader: &Reader<R>,
-        taken: &[Option<usize>],
+        targets: &mut Targets,
     ) -> Result<Option<usize>, Error> {
-        let (place, name) = (taken.len(), &reader.names()[taken.len()]);
+        let (place, name) = (targets.columns.len(), &reader.names()[targets.columns.len()]);
         let is_sensor = reader.is_sensor(place);
         // Dates are kept as seconds. A number that looks like a clock may yet be named as a sensor.
         if !is_sensor && crate::time::calendar(&reader.row().cells[place]).is_some() {
             return Ok(None);
         }
-        let known = cell::find(self.columns.iter().map(|column| column.name.as_str()), name);
-        if let Some(at) = known.filter(|&at| !taken.contains(&Some(at))) {
+        if let Some(at) = targets.earlier.find(name).filter(|&at| targets.taken.insert(at)) {
             return Ok(Some(at));
         }
         Error::check_limit(self.columns.len() + 1, limits::COLUMNS, "columns")?;
@@ -149,6 +163,11 @@ impl Table {
 
     fn take_facts(&mut self, reader: &mut Reader<impl Read>, is_first: bool) {
         self.semicolons |= reader.delimiter() == Some(b';');
+        let mut spelled =
+            self.columns.iter().filter(|column| matches!(column.cells, Cells::Words { .. }));
+        self.shows_decimal_comma = spelled.find_map(RawColumn::shows_decimal_comma);
+        self.has_one_device =
+            self.columns.windows(2).all(|pair| pair[0].device() == pair[1].device());
         self.clock.is_order_guessed |= reader.is_date_order_guessed();
         self.clock.tells_time = reader.tells_time() && (is_first || self.clock.tells_time);
         self.holds |= reader.holds_values();

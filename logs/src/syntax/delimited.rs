@@ -6,12 +6,14 @@ use super::{Line, LineSyntax, asides};
 use crate::error::Error;
 use crate::record::Draft;
 use crate::{cell, limits, time};
+use hashbrown::HashSet;
 
 /// The words of a column that are remembered, to tell one that is cut short.
 const KNOWN_WORDS: usize = 32;
 
 pub struct Delimited {
     layout: Layout,
+    header_names: HashSet<String>,
     splitter: Splitter,
     /// The lines so far of a row whose quote is still open, and the number of the first.
     open: Option<(String, u64)>,
@@ -36,7 +38,16 @@ impl Delimited {
             }
         }
         let splitter = Splitter::new(layout.delimiter);
-        Ok(Self { layout, splitter, open: None, known_words, has_met_row: false, places: None })
+        let header_names = layout.header.iter().cloned().collect();
+        Ok(Self {
+            layout,
+            header_names,
+            splitter,
+            open: None,
+            known_words,
+            has_met_row: false,
+            places: None,
+        })
     }
 
     /// Splits the line, with those before it if they left a quote open. Says whether a row is whole.
@@ -74,7 +85,7 @@ impl Delimited {
             return true;
         }
         let header = &self.layout.header;
-        let is_name = |text: &str| !text.is_empty() && header.iter().any(|name| name == text);
+        let is_name = |text: &str| !text.is_empty() && self.header_names.contains(text);
         if cells().eq(header) {
             self.places = None;
             return true;
