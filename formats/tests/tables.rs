@@ -1,6 +1,7 @@
 //! Tables as people save them.
 
 use apperception_core::Tolerance;
+use apperception_formats::laws::LawsFile;
 use apperception_formats::table::{
     DateOrder, Dialect, Layout, Log, Reading, Selection, Stream, Table, fill,
 };
@@ -208,6 +209,30 @@ fn filling_touches_only_the_gaps_and_writes_no_formula() {
         (filled.cells, String::from_utf8(filled.text).unwrap()),
         (1, table.replace("NA", "'=1+1*"))
     );
+}
+
+#[test]
+fn units_are_on_one_scale_across_files_and_in_a_later_log() {
+    let mut table = Table::new(Dialect::default());
+    table.read("power\n850 W\n1.20 kW\n".as_bytes()).unwrap();
+    table.read("power\n1.5 kW\n900 W\n".as_bytes()).unwrap();
+    let mut selection = Selection::default();
+    selection.thresholds = vec![("power".into(), vec![1000.0])];
+    let saved = inert_theory(&table.into_log(&selection).unwrap()).to_json();
+    assert!(saved.contains(r#""format": 3"#) && !LawsFile::is_laws(saved.as_bytes()), "{saved}");
+    let theory = TheoryFile::from_json(saved.as_bytes()).unwrap();
+    let levels = streamed(&theory, b"power\n1.4 kW\n0.9 kW\n950 W\n").concat();
+    assert_eq!(levels, [1, 0, 0].map(Reading::Value));
+}
+
+#[test]
+fn a_theory_remembers_what_only_the_shape_of_an_event_log_showed() {
+    let event = |row: usize| format!("{};{};{}\n", row / 2, ["Nord", "Süd"][row % 2], row % 3);
+    let log = format!("Zeit;Anlage;Hub\n{}", (0..12).map(event).collect::<String>());
+    let theory = inert_theory(&read(log.as_bytes(), |_, _| {}).unwrap());
+    let expected = [[Reading::Missing, Reading::Value(2)]];
+    assert_eq!(streamed(&theory, "Zeit;Anlage;Hub\n7;Süd;2\n".as_bytes()), expected);
+    assert_eq!(streamed(&theory, b"time,Nord.Hub,S\xc3\xbcd.Hub\n7,,2\n"), expected);
 }
 
 #[test]

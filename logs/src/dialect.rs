@@ -1,6 +1,7 @@
 //! The options that say how a log is written. Whatever is left unset is worked out from the file.
 
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// How sensors are arranged in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -121,6 +122,10 @@ pub struct Dialect {
     /// The sheet of a workbook. If unset, the largest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheet: Option<String>,
+    /// The unit of a column, by its name. A cell such as `1.2 kW` is converted to it. Where none is given,
+    /// a column's unit is the first that it shows.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub units: BTreeMap<String, String>,
     /// The source has an end, so it may be read ahead to put it in order. A live one is not.
     #[serde(skip)]
     pub complete: bool,
@@ -146,6 +151,7 @@ impl Dialect {
             value: self.value.clone().or(earlier.value.clone()),
             topics: list(&self.topics, &earlier.topics),
             sheet: self.sheet.clone().or(earlier.sheet.clone()),
+            units: earlier.units.clone().into_iter().chain(self.units.clone()).collect(),
             complete: self.complete,
         }
     }

@@ -86,6 +86,7 @@ mod ticks;
 #[doc(hidden)]
 pub mod time;
 mod timeline;
+mod units;
 mod watched;
 #[cfg(feature = "workbooks")]
 mod workbook;

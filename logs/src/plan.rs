@@ -124,6 +124,16 @@ impl Plan {
         Ok(plan)
     }
 
+    /// Whether a column of the rows holds readings.
+    pub fn is_sensor(&self, column: usize) -> bool {
+        self.pivot.is_some() || (!self.clocks.contains(&column) && self.episode != Some(column))
+    }
+
+    /// Whether `1,234` in this text has a decimal comma. Semicolons between cells suggest so.
+    pub fn has_decimal_comma(&self, delimiter: Option<u8>, text: &str) -> bool {
+        self.decimal_comma.unwrap_or_else(|| delimiter == Some(b';') && text.contains(','))
+    }
+
     fn describe(&self, source: &mut Source, hints: &Hints) {
         let (names, notes) = (&source.fields.names, &mut source.notes);
         if let Some(pivot) = &self.pivot {

@@ -198,10 +198,12 @@ impl<R> Reader<R> {
     /// Whether `1,234` in this text has a decimal comma.
     #[doc(hidden)]
     pub fn decimal_comma(&self, text: &str) -> bool {
-        let is_usual = || {
-            self.source().is_some_and(|source| source.delimiter == Some(b';')) && text.contains(',')
-        };
-        self.plan().and_then(|plan| plan.decimal_comma).unwrap_or_else(is_usual)
+        self.plan().is_some_and(|plan| plan.has_decimal_comma(self.delimiter(), text))
+    }
+
+    /// The unit that a column's numbers are given in, if its cells have shown one.
+    pub fn unit(&self, column: usize) -> Option<&str> {
+        self.rows.units.of(column)
     }
 
     /// A cell as a number, without any unit.

@@ -7,6 +7,7 @@ use crate::plan::{Plan, SAMPLE_RECORDS};
 use crate::record::{Next, Record};
 use crate::source::Source;
 use crate::spool::Entry;
+use crate::units::{self, Units};
 use crate::watched::Watched;
 use crate::{Hints, Row};
 use std::io::Read;
@@ -33,6 +34,7 @@ pub struct Rows {
     /// Where the last row lies.
     place: Option<Place>,
     rhythm: Rhythm,
+    pub units: Units,
 }
 
 #[derive(Clone, Copy)]
@@ -81,6 +83,7 @@ impl Rows {
             is_gathering: false,
             place: None,
             rhythm: Rhythm::default(),
+            units: Units::new(dialect.units.clone()),
         };
         if hints.is_exclusive {
             rows.watch_only(&hints.sensors);
@@ -192,12 +195,16 @@ impl Rows {
 
     #[inline]
     fn take_cells(&mut self) {
-        let Self { entries: Some(entries), entry, row, .. } = self else { return };
-        let plan = &entries.plan;
+        let Self { entries: Some(entries), entry, row, units, .. } = self else { return };
+        let Entries { plan, source, .. } = entries;
         let keeps_empty = plan.holds && !plan.is_events;
         for (column, text) in
             entry.record.cells().filter(|(_, text)| !(keeps_empty && text.is_empty()))
         {
+            let rescaled = units::may_have_unit(text)
+                .then(|| rescale(units, plan, source, column, text))
+                .flatten();
+            let text = rescaled.as_deref().unwrap_or(text);
             row.is_copy = row.is_copy && row.cells[column] == text;
             row.cells[column].clear();
             row.cells[column].push_str(text);
@@ -208,7 +215,7 @@ impl Rows {
             stale.for_each(|(text, _)| text.clear());
         }
         if row.is_copy {
-            entries.source.notes.remark("Some rows are written twice, and count once.");
+            source.notes.remark("Some rows are written twice, and count once.");
         }
     }
 
@@ -225,7 +232,23 @@ impl Rows {
     }
 
     pub fn is_sensor(&self, column: usize) -> bool {
-        let plan = self.plan().filter(|plan| plan.pivot.is_none());
-        plan.is_none_or(|plan| !plan.clocks.contains(&column) && plan.episode != Some(column))
+        self.plan().is_none_or(|plan| plan.is_sensor(column))
     }
+}
+
+/// A sensor's cell in its column's unit, if it is written in another.
+fn rescale(
+    units: &mut Units,
+    plan: &Plan,
+    source: &mut Source,
+    column: usize,
+    text: &str,
+) -> Option<String> {
+    let (name, short_name) = match &plan.pivot {
+        _ if !plan.is_sensor(column) => return None,
+        Some(pivot) => (&pivot.columns.names[column], &pivot.short_names[column]),
+        None => (&source.fields.names[column], &source.fields.names[column]),
+    };
+    let decimal_comma = plan.has_decimal_comma(source.delimiter, text);
+    units.rescale(&units::Cell { column, name, short_name, text, decimal_comma }, &mut source.notes)
 }

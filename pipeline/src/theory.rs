@@ -8,7 +8,7 @@ use apperception_formats::{DeviceModel, Error, TheoryFile};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Theory {
-    /// Rules about the next step: format 1.
+    /// Rules about the next step: format 1, or 3 if their table has units.
     Steps(Box<TheoryFile>),
     /// Timed laws: format 2 or 3.
     Timed(Box<LawsFile>),

@@ -75,6 +75,9 @@ pub struct DialectFlags {
     /// The unit of a time column that holds plain numbers
     #[arg(long, value_enum)]
     time_unit: Option<Unit>,
+    /// The unit to which a column's cells, such as 1.2 kW, are converted [default: the first that it shows]
+    #[arg(long, value_name = "COLUMN=UNIT", value_parser = column_unit)]
+    unit: Vec<(String, String)>,
     /// No column is the time, whatever it looks like
     #[arg(long)]
     no_time: bool,
@@ -99,6 +102,13 @@ fn delimiter(text: &str) -> Result<u8, &'static str> {
         [byte] if !b"\"\r\n".contains(byte) => Ok(*byte),
         _ => Err("expected one ASCII character, or `tab`"),
     }
+}
+
+fn column_unit(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.rsplit_once('=').filter(|(_, unit)| !unit.is_empty());
+    parts
+        .map(|(column, unit)| (column.into(), unit.into()))
+        .ok_or("expected a column and a unit, such as power=kW")
 }
 
 impl DialectFlags {
@@ -133,6 +143,7 @@ impl DialectFlags {
         });
         (dialect.timeless, dialect.sensor, dialect.value) =
             (self.no_time, self.sensor.clone(), self.value.clone());
+        dialect.units = self.unit.iter().cloned().collect();
         (dialect.topics, dialect.sheet) = (self.topics.clone(), self.sheet.clone());
         dialect
     }

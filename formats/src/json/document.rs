@@ -78,6 +78,7 @@ pub(crate) fn open(bytes: &[u8]) -> Result<(u64, String), Error> {
     #[derive(Deserialize)]
     struct Header {
         format: Option<u64>,
+        rules: Option<serde::de::IgnoredAny>,
     }
 
     Error::check_limit(bytes.len(), limits::JSON_BYTES, "bytes in a JSON file")?;
@@ -86,7 +87,10 @@ pub(crate) fn open(bytes: &[u8]) -> Result<(u64, String), Error> {
     if !text.trim_start().starts_with('{') {
         return Err(Error::invalid("expected a JSON object, which starts with {").at("line 1"));
     }
-    match parse_text::<Header>(&text)?.format {
+    let Header { format, rules } = parse_text(&text)?;
+    match format {
+        // Step rules are format 3 only for the sake of their table's units, and are read as ever.
+        Some(NEWEST_FORMAT) if rules.is_some() => Ok((FORMAT, text)),
         None => Ok((FORMAT, text)),
         Some(known @ FORMAT..=NEWEST_FORMAT) => Ok((known, text)),
         Some(0) => Err(Error::invalid("there is no format 0").at("format")),

@@ -1,6 +1,6 @@
 //! [`TheoryFile`]: a theory of step rules together with its names, read from JSON and written to it.
 
-use super::document::{self, Constraint, Entries, FORMAT};
+use super::document::{self, Constraint, Entries, FORMAT, NEWEST_FORMAT};
 use super::signature::{Keys, Named};
 use super::{TaskFile, TemplateFile};
 use crate::error::{Error, ErrorKind};
@@ -159,8 +159,10 @@ impl TheoryFile {
     pub fn to_json(&self) -> String {
         let Keys { objects, predicates, constraints, background, inputs } = self.whole.keys();
         let (noise, surprise) = document::write_tolerance(self.tolerance);
-        let (format, initial, rules, table) =
-            (Some(FORMAT), self.initial_texts(), self.rule_texts(), self.schema.clone());
+        let has_units = self.schema().is_some_and(|schema| !schema.dialect().units.is_empty());
+        let format = Some(if has_units { NEWEST_FORMAT } else { FORMAT });
+        let (initial, rules, table) =
+            (self.initial_texts(), self.rule_texts(), self.schema.clone());
         document::print(&Document {
             format,
             objects,

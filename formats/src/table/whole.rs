@@ -108,6 +108,7 @@ impl Table {
             self.seconds.clear();
         }
         self.take_facts(&mut reader, first == 0);
+        self.take_units(&reader, &targets);
         Ok(())
     }
 
@@ -159,6 +160,17 @@ impl Table {
         Error::check_limit(self.columns.len() + 1, limits::COLUMNS, "columns")?;
         self.columns.push(RawColumn::new(name, reader.short_name(place), is_sensor, place < 2));
         Ok(Some(self.columns.len() - 1))
+    }
+
+    /// Keeps the unit of each column of numbers, so that the next file and later logs are on its scale.
+    fn take_units<R>(&mut self, reader: &Reader<R>, targets: &Targets) {
+        for (place, target) in targets.columns.iter().enumerate() {
+            let Some((unit, at)) = reader.unit(place).zip(*target) else { continue };
+            if self.columns[at].numbers(reader.decimal_comma("")).is_some() {
+                self.dialect.units.insert(self.name(at).into(), unit.into());
+            }
+        }
+        self.origin.dialect.units.clone_from(&self.dialect.units);
     }
 
     fn take_facts(&mut self, reader: &mut Reader<impl Read>, is_first: bool) {
