@@ -16,7 +16,7 @@ enum Kind {
 /// A column's name and, if it is discrete, its values.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
-    name: String,
+    pub(super) name: String,
     kind: Kind,
     values: Vec<(String, f32)>,
 }

@@ -77,6 +77,7 @@ impl LawsFile {
             channels: Vec::new(),
             set: LawSet::default(),
             seen: Vec::new(),
+            usual: Vec::new(),
             start: Vec::new(),
             tells_time: !document.counts_rows,
             origin: document.log,
@@ -97,6 +98,8 @@ impl LawsFile {
                 Parser::new(&file.channels, text).law().map_err(|error| error.at(place(at)))?,
             );
             file.seen.push(entry["seen"].as_u64().map(|seen| seen as usize));
+            let usual = Deserialize::deserialize(&entry["usual"]);
+            file.usual.push(usual.map_err(|error| Error::invalid(error).at(place(at)))?);
         }
         // Deleting a change's last law must not turn every occurrence into an alarm.
         for value in &mut file.set.values {
@@ -168,9 +171,13 @@ impl LawsFile {
 
     /// Writes the theory file, with a line for each law and each column.
     pub fn to_json(&self) -> String {
-        let law = |at: usize| match self.seen(at) {
-            Some(seen) => serde_json::json!({"law": self.sentence(at), "seen": seen}),
-            None => self.sentence(at).into(),
+        let law = |at: usize| {
+            let mut entry = serde_json::json!({
+                "law": self.sentence(at), "seen": self.seen(at), "usual": self.usual(at),
+            });
+            let Some(fields) = entry.as_object_mut() else { return entry };
+            fields.retain(|_, value| !value.is_null());
+            if fields.len() == 1 { entry["law"].take() } else { entry }
         };
         let document = Document {
             format: self.format(),

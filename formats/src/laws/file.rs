@@ -3,7 +3,7 @@
 use super::kinds::{self, Breach};
 use super::parser::Parser;
 use super::wording::Wording;
-use super::{Channel, Recording};
+use super::{Channel, Recording, Usual};
 use crate::cell;
 use crate::error::Error;
 use crate::table::{Dialect, Selection};
@@ -17,6 +17,8 @@ pub struct LawsFile {
     pub(super) set: LawSet,
     /// For each law, how often its logs showed it. `None` if a person wrote it.
     pub(super) seen: Vec<Option<usize>>,
+    /// For each law, what it typically did in learning.
+    pub(super) usual: Vec<Option<Usual>>,
     /// Each column's first reading.
     pub(super) start: Vec<f32>,
     pub(super) tells_time: bool,
@@ -47,6 +49,7 @@ impl LawsFile {
             channels: recording.channels.clone(),
             set,
             seen: seen.iter().copied().map(Some).collect(),
+            usual: vec![None; seen.len()],
             start: recording.readings.iter().map(first).collect(),
             tells_time: recording.tells_time,
             origin: recording.origin.clone(),

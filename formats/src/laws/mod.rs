@@ -15,9 +15,11 @@ mod rows;
 mod sentence;
 mod stamps;
 mod units;
+mod usual;
 mod wording;
 
 pub use channel::Channel;
 pub use file::LawsFile;
 pub use recording::Recording;
 pub use rows::{Gaps, Rows};
+pub use usual::Usual;

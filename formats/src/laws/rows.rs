@@ -114,6 +114,12 @@ impl<R> Rows<'_, R> {
         self.row().seconds.filter(|_| is_usable).map_or(self.number.saturating_mul(SECOND), micros)
     }
 
+    /// The seconds in one unit of a time that is a plain number.
+    #[doc(hidden)]
+    pub fn unit_seconds(&self) -> f64 {
+        self.reader.unit_seconds()
+    }
+
     /// Its readings, in the order of the theory's columns.
     pub fn readings(&self) -> &[f32] {
         &self.readings
