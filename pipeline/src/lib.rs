@@ -32,6 +32,7 @@ mod error;
 mod forecast;
 mod learn;
 mod theory;
+mod timestamp;
 mod watch;
 
 pub use error::Error;
@@ -41,4 +42,5 @@ pub use learn::{
     StepSetting, learn, learn_task, verdict,
 };
 pub use theory::Theory;
+pub use timestamp::Timestamp;
 pub use watch::{Alert, LawWatcher, Paused, Watcher};
