@@ -30,6 +30,8 @@
 
 mod error;
 mod forecast;
+mod gauge;
+mod health;
 mod learn;
 mod theory;
 mod timestamp;
@@ -37,6 +39,8 @@ mod watch;
 
 pub use error::Error;
 pub use forecast::{Due, Forecast, fill};
+pub use gauge::Quantity;
+pub use health::{Health, LawHealth};
 pub use learn::{
     Edit, Event, Kind, Learned, LearnedLaws, LearnedSteps, OddStretch, RepeatedAlarm, Settings,
     StepSetting, learn, learn_task, verdict,

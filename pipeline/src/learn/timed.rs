@@ -139,7 +139,8 @@ pub(super) fn learn(
             alarm.law = kept.iter().find(|&&(was, _)| Some(was) == alarm.law).map(|&(_, is)| is);
         }
     }
-    let theory = LawsFile::new(recording, outcome.laws.clone(), &outcome.seen)?;
+    let mut theory = LawsFile::new(recording, outcome.laws.clone(), &outcome.seen)?;
+    crate::health::note_usual(&mut theory, recording, earlier)?;
     Ok(LearnedLaws {
         odd: outcome.odd.iter().map(|odd| OddStretch::new(odd, recording, &theory)).collect(),
         locked_alarms: repeated(&outcome.locked_alarms, &theory),
