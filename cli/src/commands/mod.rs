@@ -6,6 +6,7 @@ pub mod example;
 pub mod explain;
 pub mod export;
 pub mod fill;
+pub mod health;
 pub mod learn;
 mod outbox;
 pub mod predict;

@@ -1,6 +1,8 @@
 //! Text for a terminal: wrapping, styles, and keeping users' text from acting as control codes.
 
 pub mod failure;
+pub mod health;
+pub mod incidents;
 pub mod laws;
 pub mod outcome;
 pub mod progress;
