@@ -47,4 +47,4 @@ pub use learn::{
 };
 pub use theory::Theory;
 pub use timestamp::Timestamp;
-pub use watch::{Alert, LawWatcher, Paused, Watcher};
+pub use watch::{Alert, Fault, Incident, LawWatcher, Paused, Watcher};

@@ -1,5 +1,6 @@
 //! Timed laws from a raw log to alarms. Searches are bounded by proposals, with the default seed.
 
+mod care;
 mod messages;
 
 use apperception_core::laws::AlarmKind;

@@ -1,6 +1,6 @@
-//! Gives alarms the theory's names, and groups those that one fault sets off into an incident.
+//! An alarm in the theory's names.
 
-use apperception_core::laws::{AlarmKind, Micros};
+use apperception_core::laws::AlarmKind;
 
 /// One alarm, in the theory's names.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,55 +14,15 @@ pub struct Alert {
     pub law: Option<usize>,
     /// What was expected, and what came.
     pub text: String,
-    /// Alarms that follow closely on one machine share an incident. They are numbered from 1.
+    /// The number of its [`Incident`](super::Incident), from 1.
     pub incident: u64,
     /// Whether it opens its incident.
     pub is_first: bool,
     /// Whether its incident has had this very alarm already.
     pub is_repeat: bool,
-}
-
-type Signature = (AlarmKind, Option<usize>, Option<usize>);
-
-struct Incident {
-    number: u64,
-    last: Micros,
-    raised: Vec<Signature>,
-}
-
-/// Groups each machine's alarms into incidents.
-pub(super) struct Incidents {
-    /// The machine of each column, and then that of the source itself.
-    machines: Vec<usize>,
-    /// How long each machine must be quiet for its next alarm to be a new fault.
-    quiet: Vec<Micros>,
-    open: Vec<Option<Incident>>,
-    pub count: u64,
-}
-
-impl Incidents {
-    /// `quiet` has an entry for each machine. The source is the last.
-    pub fn new(mut machines: Vec<usize>, quiet: Vec<Micros>) -> Self {
-        machines.push(quiet.len() - 1);
-        Self { machines, open: quiet.iter().map(|_| None).collect(), quiet, count: 0 }
-    }
-
-    pub fn close_all(&mut self) {
-        self.open.fill_with(|| None);
-    }
-
-    pub fn alert(&mut self, now: Micros, signature: Signature, text: String) -> Alert {
-        let (kind, column, law) = signature;
-        let machine = self.machines[column.unwrap_or(self.machines.len() - 1)];
-        self.open[machine].take_if(|incident| now.abs_diff(incident.last) > self.quiet[machine]);
-        let is_first = self.open[machine].is_none();
-        self.count += u64::from(is_first);
-        let number = self.count;
-        let incident =
-            self.open[machine].get_or_insert(Incident { number, last: now, raised: Vec::new() });
-        let is_repeat = incident.raised.contains(&signature);
-        incident.raised.extend((!is_repeat).then_some(signature));
-        incident.last = now;
-        Alert { kind, column, law, text, incident: incident.number, is_first, is_repeat }
-    }
+    /// Its time as the log spells times: that of its row or, if the clock raised it, its own.
+    pub time: String,
+    /// What lay behind it, a sentence each, with the most telling first. It is empty for a repeat, and
+    /// where there is nothing to add to `text`.
+    pub why: Vec<String>,
 }

@@ -1,10 +1,13 @@
 //! Follows a log or a live stream with a theory, and raises alarms where they disagree.
 
 mod alert;
+mod incidents;
 mod steps;
 mod timed;
+mod why;
 
 pub use alert::Alert;
+pub use incidents::{Fault, Incident};
 pub use timed::LawWatcher;
 
 use crate::{Error, Theory};
@@ -12,6 +15,7 @@ use apperception_core::rules;
 use apperception_formats::laws::Rows;
 use apperception_formats::read::{Next, Reader};
 use apperception_formats::table::{Dialect, Phrasebook, Reading, Stream, Tracker};
+use incidents::Incidents;
 use std::io::Read;
 use steps::StepWatcher;
 
@@ -30,7 +34,9 @@ pub struct Watcher<'a, R>(Inner<'a, R>);
 pub struct Paused<R> {
     reader: Reader<R>,
     steps: u64,
-    incidents: u64,
+    incidents: Incidents,
+    /// The names of the columns that the incidents refer to.
+    columns: Vec<String>,
 }
 
 impl<'a, R: Read> Watcher<'a, R> {
@@ -71,43 +77,39 @@ impl<'a, R: Read> Watcher<'a, R> {
     }
 
     /// Stops, so that [`resume`](Self::resume) can go on from the next row with another theory.
-    pub fn pause(self) -> Paused<R> {
-        let steps = self.step();
-        match self.0 {
-            Inner::Steps(watcher) => Paused {
-                incidents: watcher.incidents.count,
-                reader: watcher.stream.into_reader(),
-                steps,
-            },
-            Inner::Timed(watcher, _) => Paused {
-                incidents: watcher.incidents.count,
-                reader: watcher.rows.into_reader(),
-                steps,
-            },
-        }
+    pub fn pause(mut self) -> Paused<R> {
+        let (steps, incidents) = (self.step(), std::mem::take(self.incidents_mut()));
+        let columns = self.columns().into_iter().map(String::from).collect();
+        let reader = match self.0 {
+            Inner::Steps(watcher) => watcher.stream.into_reader(),
+            Inner::Timed(watcher, _) => watcher.rows.into_reader(),
+        };
+        Paused { reader, steps, incidents, columns }
     }
 
-    /// Joins a paused log. No row is lost, and steps and incidents are numbered on.
+    /// Joins a paused log. No row is lost, and steps and incidents are numbered on. An active
+    /// incident stays so, if this theory has one of its columns.
     ///
     /// # Errors
     ///
     /// As for [`accepts`](Self::accepts).
     pub fn resume(theory: &'a Theory, paused: Paused<R>) -> Result<Self, Error> {
-        let Paused { reader, steps, incidents } = paused;
-        Ok(Self(match theory {
+        let Paused { reader, steps, incidents, columns } = paused;
+        let mut watcher = Self(match theory {
             Theory::Steps(theory) => {
                 let tracker = Tracker::new(theory)?;
                 let stream = Stream::resume(reader, tracker.schema(), steps)?;
-                let mut watcher = StepWatcher::over(theory, tracker, stream);
-                watcher.incidents.count = incidents;
-                Inner::Steps(watcher.into())
+                Inner::Steps(StepWatcher::over(theory, tracker, stream).into())
             }
             Theory::Timed(theory) => {
-                let mut watcher = LawWatcher::over(theory, Rows::resume(reader, theory, steps)?)?;
-                watcher.incidents.count = incidents;
+                let watcher = LawWatcher::over(theory, Rows::resume(reader, theory, steps)?)?;
                 Inner::Timed(watcher.into(), Vec::new())
             }
-        }))
+        });
+        let names = watcher.columns();
+        let moved = |column: usize| names.iter().position(|&name| name == columns[column]);
+        *watcher.incidents_mut() = incidents.carried_over(moved);
+        Ok(watcher)
     }
 
     /// Takes the next step or, if the source is idle, lets time pass. Either may raise alerts.
@@ -127,6 +129,55 @@ impl<'a, R: Read> Watcher<'a, R> {
         match &self.0 {
             Inner::Steps(watcher) => &watcher.alerts,
             Inner::Timed(watcher, _) => &watcher.alerts,
+        }
+    }
+
+    fn incidents(&self) -> &Incidents {
+        match &self.0 {
+            Inner::Steps(watcher) => &watcher.incidents,
+            Inner::Timed(watcher, _) => &watcher.incidents,
+        }
+    }
+
+    fn incidents_mut(&mut self) -> &mut Incidents {
+        match &mut self.0 {
+            Inner::Steps(watcher) => &mut watcher.incidents,
+            Inner::Timed(watcher, _) => &mut watcher.incidents,
+        }
+    }
+
+    /// The incidents that have opened and not yet cleared, oldest first. With step rules, the surprises
+    /// of one step are an incident, which the next step clears.
+    pub fn active(&self) -> &[Incident] {
+        &self.incidents().active
+    }
+
+    /// The incidents that ended in the last call to [`advance`](Self::advance). On an idle source, one
+    /// may end with no row.
+    pub fn cleared(&self) -> &[Incident] {
+        &self.incidents().cleared
+    }
+
+    /// Gives later incidents numbers above `last`, so that a watch which starts again reuses none.
+    pub fn number_incidents_after(&mut self, last: u64) {
+        let count = &mut self.incidents_mut().count;
+        *count = last.max(*count);
+    }
+
+    /// Takes over an incident that was active when an earlier watch ended. If its fault still stands, the
+    /// alarm that comes again is a repeat. Otherwise it clears as usual. A fault whose column this theory
+    /// lacks is dropped, and so is an incident that has no other.
+    pub fn restore(&mut self, incident: Incident) {
+        let laws = self.laws().map_or(0, |watcher| watcher.theory().laws().laws.len());
+        let columns = self.columns().len();
+        self.incidents_mut().restore(incident, columns, laws);
+    }
+
+    /// The watcher underneath, if the theory is of laws.
+    pub fn laws(&self) -> Option<&LawWatcher<'a, R>> {
+        match &self.0 {
+            Inner::Steps(_) => None,
+            Inner::Timed(watcher, _) => Some(watcher),
         }
     }
 

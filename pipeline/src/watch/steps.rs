@@ -1,6 +1,7 @@
 //! Follows a log with step rules.
 
-use super::alert::{Alert, Incidents};
+use super::incidents::{Incidents, Raised};
+use super::{Alert, Fault};
 use crate::Error;
 use apperception_core::laws::AlarmKind;
 use apperception_core::{Atom, Evaluator, rules};
@@ -28,25 +29,26 @@ impl<'a, R: Read> StepWatcher<'a, R> {
     }
 
     pub fn over(theory: &'a TheoryFile, tracker: Tracker<'a>, stream: Stream<'a, R>) -> Self {
-        let columns = tracker.schema().columns().len();
         Self {
             theory,
             stream,
             evaluator: tracker.monitor().evaluator().clone(),
             tracker,
             alerts: Vec::new(),
-            // Surprises at one step are one incident.
-            incidents: Incidents::new(vec![0; columns], vec![0]),
+            incidents: Incidents::default(),
             before: Vec::new(),
         }
     }
 
     pub fn advance(&mut self) -> Result<Next, Error> {
         self.alerts.clear();
+        self.incidents.cleared.clear();
         let next = self.stream.poll()?;
         if next != Next::Row {
             return Ok(next);
         }
+        // The surprises of one step are one incident, which the next step clears.
+        self.incidents.clear_all();
         self.tracker.monitor().belief().words().clone_into(&mut self.before);
         let step = self.stream.step();
         self.tracker.step(&step.readings, step.starts_episode)?;
@@ -63,26 +65,25 @@ impl<'a, R: Read> StepWatcher<'a, R> {
         let step = self.stream.step();
         let wanted = expected.map(|value| format!("expected {}, ", column.label(value)));
         let got = format!("{}got {}", wanted.unwrap_or_default(), step.cells[at]);
-        let (number, (kind, text)) = (
-            step.number,
-            match (&step.readings[at], column.range()) {
-                (Reading::Outside, Some(range)) => (
-                    AlarmKind::Range,
-                    format!(
-                        "{got}, far outside all that was seen: the limits are {} and {}",
-                        range.low, range.high
-                    ),
+        let (kind, text) = match (&step.readings[at], column.range()) {
+            (Reading::Outside, Some(range)) => (
+                AlarmKind::Range,
+                format!(
+                    "{got}, far outside all that was seen: the limits are {} and {}",
+                    range.low, range.high
                 ),
-                (Reading::Unknown(_), _) => {
-                    (AlarmKind::Unknown, format!("{got}, which the theory has never seen"))
-                }
-                _ => (AlarmKind::Unexpected, got),
-            },
-        );
+            ),
+            (Reading::Unknown(_), _) => {
+                (AlarmKind::Unknown, format!("{got}, which the theory has never seen"))
+            }
+            _ => (AlarmKind::Unexpected, got),
+        };
         let atom = expected.and_then(|value| column.atoms().nth(value.into()));
         let rule =
             atom.filter(|_| kind == AlarmKind::Unexpected).and_then(|atom| self.rule_behind(atom));
-        self.incidents.alert(number, (kind, Some(at), rule), text)
+        let (fault, time) = (Fault::new(kind, Some(at), rule), self.stream.step().time.clone());
+        let parent = self.incidents.active.len().checked_sub(1);
+        self.incidents.raise(Raised { fault, text, time }, f32::NAN, parent)
     }
 
     fn rule_behind(&mut self, expected: Atom) -> Option<usize> {

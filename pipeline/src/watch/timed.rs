@@ -1,8 +1,11 @@
 //! Follows a log with timed laws.
 
-use super::alert::{Alert, Incidents};
-use crate::Error;
-use apperception_core::laws::{Alarm, Clock, Laws, Micros, Monitor, SECOND};
+use super::incidents::{Incidents, Raised};
+use super::why::Scene;
+use super::{Alert, Fault, Incident};
+use crate::gauge::seconds;
+use crate::{Error, Timestamp};
+use apperception_core::laws::{Alarm, Clock, Laws, Micros, Monitor};
 use apperception_formats::laws::{LawsFile, Rows};
 use apperception_formats::read::{Next, Reader};
 use apperception_formats::table::Dialect;
@@ -11,10 +14,6 @@ use std::time::{Duration, Instant};
 
 /// A live row may be this long on its way, so a deadline must be this far past to count.
 const DELIVERY_GRACE: Duration = Duration::from_secs(2);
-/// An incident is over once its machine has been quiet for this many of its longest windows.
-const QUIET_WINDOWS: Micros = 4;
-/// And for this many of the spells after which a source counts as silent.
-const QUIET_SILENCES: Micros = 3;
 
 /// Core's monitor of laws, following a log.
 pub struct LawWatcher<'a, R> {
@@ -26,28 +25,13 @@ pub struct LawWatcher<'a, R> {
     pub(super) incidents: Incidents,
     /// When the source was first found idle since its last row.
     idle_since: Option<Instant>,
+    /// Whether the connection has been lost since the last row.
+    was_cut_off: bool,
     /// The readings before the last row.
     before: Vec<f32>,
     /// For a log of events, the last row as the monitor was given it, and whether it told of every column.
     reported: Vec<f32>,
     was_whole: bool,
-}
-
-fn incidents(theory: &LawsFile) -> Incidents {
-    let (laws, groups) = (theory.laws(), theory.machines());
-    // A column that no law mentions is a machine of its own.
-    let mut machines: Vec<_> =
-        (0..laws.columns.len()).map(|column| groups.len() + column).collect();
-    for (machine, columns) in groups.iter().enumerate() {
-        columns.iter().for_each(|&column| machines[column] = machine);
-    }
-    let least = laws.silence.unwrap_or(20 * SECOND).saturating_mul(QUIET_SILENCES);
-    let mut quiet = vec![least; groups.len() + laws.columns.len() + 1];
-    for law in laws.laws {
-        let quiet = &mut quiet[machines[usize::from(law.column())]];
-        *quiet = law.duration().saturating_mul(QUIET_WINDOWS).max(*quiet);
-    }
-    Incidents::new(machines, quiet)
 }
 
 impl<'a, R: Read> LawWatcher<'a, R> {
@@ -70,8 +54,9 @@ impl<'a, R: Read> LawWatcher<'a, R> {
             monitor: Monitor::new(laws, vec![0; laws.storage_needed()])?,
             alarms: Vec::new(),
             alerts: Vec::new(),
-            incidents: incidents(theory),
+            incidents: Incidents::default(),
             idle_since: None,
+            was_cut_off: false,
             before: vec![f32::NAN; laws.columns.len()],
         })
     }
@@ -103,6 +88,7 @@ impl<'a, R: Read> LawWatcher<'a, R> {
     #[inline]
     pub fn advance(&mut self) -> Result<Next, Error> {
         self.alerts.clear();
+        self.incidents.cleared.clear();
         self.before.copy_from_slice(self.rows.readings());
         let next = self.rows.advance()?;
         let mut now = self.rows.time();
@@ -115,33 +101,59 @@ impl<'a, R: Read> LawWatcher<'a, R> {
             self.idle_since = None;
             if self.rows.row().starts_episode {
                 self.monitor.restart();
-                self.incidents.close_all();
+                // A stream that starts, or starts again, is still of the machine that was at fault.
+                if self.rows.number() > 1 && !self.was_cut_off {
+                    self.incidents.clear_all();
+                }
             }
+            self.was_cut_off = false;
             self.monitor.step(
                 now,
                 if are_events { &self.reported } else { self.rows.readings() },
                 raise,
             )?;
         } else if self.rows.reader().is_cut_off() {
+            self.was_cut_off = true;
             self.monitor.restart();
         } else if next == Next::Idle && self.theory.tells_time() {
             let idle = self.idle_since.get_or_insert_with(Instant::now).elapsed();
             now = now.saturating_add(idle.saturating_sub(DELIVERY_GRACE).as_micros() as Micros);
             self.monitor.poll(now, raise);
         }
-        for alarm in self.alarms.drain(..) {
-            let column = alarm.column.map(usize::from);
-            let came = column.map_or("", |at| &self.rows.cells()[at]);
-            let suspects: Vec<_> =
-                alarm.law.into_iter().flat_map(|law| self.monitor.suspects(law.into())).collect();
-            let text = self.theory.alarm_with_suspects(&alarm, came, &suspects);
-            self.alerts.push(self.incidents.alert(
-                now,
-                (alarm.kind, column, alarm.law.map(usize::from)),
-                text,
-            ));
+        if !self.alarms.is_empty() || !self.incidents.active.is_empty() {
+            self.update_incidents(next, now);
         }
         Ok(next)
+    }
+
+    fn update_incidents(&mut self, next: Next, now: Micros) {
+        let laws = self.monitor.laws();
+        self.incidents.pass_time(now, laws);
+        for alarm in self.alarms.drain(..) {
+            let (column, law) = (alarm.column.map(usize::from), alarm.law.map(usize::from));
+            let came = column.map_or("", |at| &self.rows.cells()[at]);
+            let suspects: Vec<_> =
+                law.into_iter().flat_map(|law| self.monitor.suspects(law)).collect();
+            let timestamp = Timestamp::of(&self.rows);
+            let offset = seconds(now - self.rows.time());
+            let raised = Raised {
+                fault: Fault::new(alarm.kind, column, law),
+                text: self.theory.alarm_with_suspects(&alarm, came, &suspects),
+                time: match next {
+                    Next::Row => self.rows.row().time.clone(),
+                    _ => timestamp.after(offset),
+                },
+            };
+            let mut alert = self.incidents.raise_by_laws(raised, alarm.reading, laws);
+            if !alert.is_repeat {
+                let (theory, monitor, before) = (self.theory, &self.monitor, &self.before);
+                alert.why = Scene { theory, monitor, before, timestamp, offset }.why(&alarm);
+            }
+            self.alerts.push(alert);
+        }
+        if next == Next::Row {
+            self.incidents.review(&self.monitor, &self.before, now);
+        }
     }
 }
 
@@ -169,6 +181,16 @@ impl<'a, R> LawWatcher<'a, R> {
     /// The alarms of the last call to [`advance`](Self::advance).
     pub fn alerts(&self) -> &[Alert] {
         &self.alerts
+    }
+
+    /// The incidents that have opened and not yet cleared, oldest first.
+    pub fn active(&self) -> &[Incident] {
+        &self.incidents.active
+    }
+
+    /// The incidents that ended in the last call to [`advance`](Self::advance).
+    pub fn cleared(&self) -> &[Incident] {
+        &self.incidents.cleared
     }
 
     /// Each column's expected reading at the last row: what a law demands by then, or else the last.

@@ -1,7 +1,8 @@
 //! `watch --json`: a line for each step. It is written by hand, since a log may have millions.
 
 use super::Watcher;
-use apperception_pipeline::{Alert, Theory};
+use crate::show::health::Figures;
+use apperception_pipeline::{Alert, Incident, LawHealth, Theory};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 
@@ -23,6 +24,13 @@ fn push_text(line: &mut Vec<u8>, text: &str) {
     }
 }
 
+#[inline]
+fn push_numbers(line: &mut Vec<u8>, incidents: &[Incident]) -> io::Result<()> {
+    incidents.iter().try_for_each(|incident| write!(line, "{},", incident.number))?;
+    line.pop_if(|last| *last == b',');
+    Ok(())
+}
+
 impl<'a> Lines<'a> {
     pub fn new(watcher: &Watcher<'a>, theory: &Theory) -> Self {
         let names = watcher.columns();
@@ -38,22 +46,30 @@ impl<'a> Lines<'a> {
             "text": alert.text,
             "incident": alert.incident,
             "first": alert.is_first,
+            "time": alert.time,
+            "why": alert.why.first(),
         })
     }
 
     /// An alarm that stands alone, for a broker.
     pub fn message(&self, watcher: &Watcher<'_>, alert: &Alert) -> String {
         let mut message = self.alarm(alert);
-        (message["step"], message["time"]) = (watcher.step().into(), watcher.time().into());
+        message["step"] = watcher.step().into();
         message["sentence"] = alert.law.map(|at| watcher.sentence(at)).into();
         message.to_string()
     }
 
-    pub fn write(&mut self, watcher: &mut Watcher<'_>, line: &mut Vec<u8>) -> io::Result<()> {
+    pub fn write(
+        &mut self,
+        watcher: &mut Watcher<'_>,
+        notices: &[LawHealth],
+        line: &mut Vec<u8>,
+    ) -> io::Result<()> {
         write!(line, "{{\"step\":{}", watcher.step())?;
-        if !watcher.time().is_empty() {
+        let time = watcher.alerts().first().map_or(watcher.time(), |alert| &alert.time);
+        if !time.is_empty() {
             line.extend(b",\"time\":");
-            push_text(line, watcher.time());
+            push_text(line, time);
         }
         line.extend(b",\"expected\":{");
         watcher.expected(&mut |column, value| {
@@ -80,7 +96,19 @@ impl<'a> Lines<'a> {
             watcher.alerts().iter().try_for_each(|alert| write!(line, "{},", self.alarm(alert)))?;
             line.pop_if(|last| *last == b',');
         }
-        line.extend(b"]}\n");
+        line.extend(b"],\"active\":[");
+        push_numbers(line, watcher.active())?;
+        line.extend(b"],\"cleared\":[");
+        push_numbers(line, watcher.cleared())?;
+        line.push(b']');
+        if let Some(theory) =
+            watcher.laws().filter(|_| !notices.is_empty()).map(|laws| laws.theory())
+        {
+            let notices: Value =
+                notices.iter().map(|health| Figures { theory, health }.json()).collect();
+            write!(line, ",\"notices\":{notices}")?;
+        }
+        line.extend(b"}\n");
         Ok(())
     }
 }

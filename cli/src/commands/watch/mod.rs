@@ -12,7 +12,7 @@ use crate::show::remark;
 use crate::{Answer, files, live};
 use anyhow::{Context, Result};
 use apperception_formats::read::Next;
-use apperception_pipeline::Theory;
+use apperception_pipeline::{Health, LawWatcher, Theory};
 use reload::Reloader;
 use std::io::{Read, Write};
 use std::path::Path;
@@ -85,7 +85,10 @@ impl Watch<'_> {
     /// Follows the log to its end, or until there is a new theory to return.
     fn follow<'t>(&mut self, watcher: &mut Watcher<'t>, theory: &Theory) -> Result<Option<Theory>> {
         let (mut lines, mut printer) =
-            (json::Lines::new(watcher, theory), text::Printer::new(watcher, theory));
+            (json::Lines::new(watcher, theory), text::Printer::new(watcher));
+        // A file has `health` itself, and is spared the work.
+        let laws = watcher.laws().filter(|_| self.reloader.is_some()).map(LawWatcher::theory);
+        let mut health = laws.map(Health::new);
         loop {
             let next =
                 watcher.advance().with_context(|| files::name(&self.arguments.sources.log))?;
@@ -97,11 +100,19 @@ impl Watch<'_> {
                     .iter()
                     .for_each(|alert| publisher.publish(lines.message(watcher, alert)));
             }
+            let mut notices = Vec::new();
+            if let (Some(health), Some(laws), Next::Row) = (&mut health, watcher.laws(), next) {
+                health.take(laws);
+                notices = health.notices();
+            }
             if !self.arguments.json {
-                printer.count(watcher);
                 printer.print(watcher, self.out)?;
-            } else if next == Next::Row || !watcher.alerts().is_empty() {
-                self.outbox.post(|buffer| lines.write(watcher, buffer))?;
+                notices.iter().try_for_each(|law| printer.print_notice(watcher, law, self.out))?;
+            } else if next == Next::Row
+                || !watcher.alerts().is_empty()
+                || !watcher.cleared().is_empty()
+            {
+                self.outbox.post(|buffer| lines.write(watcher, &notices, buffer))?;
             }
             let successor = self
                 .reloader

@@ -1,34 +1,41 @@
-//! Prints `watch`'s alarms as text, and a summary at the end.
+//! Prints `watch`'s incidents as text, as they open, chatter and clear, and a summary at the end.
 
 use super::Watcher;
+use crate::show::health::Figures;
+use crate::show::incidents::{self, when};
 use crate::show::{WRONG, abridged, counted, inert, paragraph, remark};
 use apperception_core::laws::AlarmKind;
-use apperception_pipeline::{Alert, Theory};
-use std::collections::HashMap;
+use apperception_formats::laws::LawsFile;
+use apperception_pipeline::{Alert, LawHealth};
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
+
+/// The summary names this many columns, and this many incidents that are still active.
+const MOST_LISTED: usize = 12;
 
 pub struct Printer<'a> {
     names: Vec<&'a str>,
-    has_laws: bool,
+    laws: Option<&'a LawsFile>,
     /// Each law as it is printed under an alarm. Wrapping it anew each time would be slow.
     law_paragraphs: HashMap<Option<usize>, Vec<u8>>,
-    alarms: usize,
     /// For each column, and then for the source, the incidents that began there.
     incidents: Vec<usize>,
+    /// The incident that was last written about.
     last_incident: u64,
+    /// The active incidents that have been called a nuisance.
+    nuisances: HashSet<u64>,
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(watcher: &Watcher<'a>, theory: &Theory) -> Self {
-        let (names, has_laws) = (watcher.columns(), matches!(theory, Theory::Timed(_)));
-        let incidents = vec![0; names.len() + 1];
+    pub fn new(watcher: &Watcher<'a>) -> Self {
+        let names = watcher.columns();
         Self {
+            incidents: vec![0; names.len() + 1],
             names,
-            has_laws,
+            laws: watcher.laws().map(|watcher| watcher.theory()),
             law_paragraphs: HashMap::new(),
-            alarms: 0,
-            incidents,
             last_incident: 0,
+            nuisances: HashSet::new(),
         }
     }
 
@@ -37,18 +44,62 @@ impl<'a> Printer<'a> {
     }
 
     #[inline]
-    pub fn count(&mut self, watcher: &Watcher<'_>) {
-        for alert in watcher.alerts() {
-            self.alarms += 1;
-            self.incidents[alert.column.unwrap_or(self.names.len())] += usize::from(alert.is_first);
+    pub fn print(&mut self, watcher: &Watcher<'_>, out: &mut dyn Write) -> io::Result<()> {
+        if watcher.alerts().is_empty() && watcher.cleared().is_empty() {
+            return Ok(());
         }
+        if let Some(theory) = self.laws {
+            self.print_clearings(watcher, theory, out)?;
+        }
+        for alert in watcher.alerts().iter().filter(|alert| !alert.is_repeat) {
+            self.incidents[alert.column.unwrap_or(self.names.len())] += usize::from(alert.is_first);
+            self.print_alert(watcher, alert, out)?;
+        }
+        for incident in watcher.active().iter().filter(|incident| incident.is_nuisance) {
+            if self.nuisances.insert(incident.number) {
+                self.last_incident = incident.number;
+                let text = format!(
+                    "Alarm {} is a nuisance: {} keeps breaking its laws and holding again. It stays one incident.",
+                    incident.number,
+                    self.name(incident.faults[0].column),
+                );
+                paragraph(out, 0, &text)?;
+            }
+        }
+        out.flush()
     }
 
-    #[inline]
-    pub fn print(&mut self, watcher: &Watcher<'_>, out: &mut dyn Write) -> io::Result<()> {
-        for alert in watcher.alerts().iter().filter(|alert| !alert.is_repeat) {
-            self.print_alert(watcher, alert, out)?;
-            out.flush()?;
+    /// Tells of wear, which is no alarm.
+    pub fn print_notice(
+        &mut self,
+        watcher: &Watcher<'_>,
+        health: &LawHealth,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let Some(theory) = self.laws else { return Ok(()) };
+        self.last_incident = 0;
+        let (when, shift) = (when(watcher.time(), watcher.step()), Figures { theory, health });
+        paragraph(out, 0, &format!("Notice, {when}  {}", shift.sentence()))?;
+        out.flush()
+    }
+
+    fn print_clearings(
+        &mut self,
+        watcher: &Watcher<'_>,
+        theory: &LawsFile,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        for incident in watcher.cleared() {
+            self.nuisances.remove(&incident.number);
+            self.last_incident = 0;
+            writeln!(
+                out,
+                "Cleared {}, {}  {}, {}",
+                incident.number,
+                inert(&when(watcher.time(), watcher.step())),
+                inert(self.name(incident.faults[0].column)),
+                incidents::course(incident, theory),
+            )?;
         }
         Ok(())
     }
@@ -59,44 +110,41 @@ impl<'a> Printer<'a> {
         alert: &Alert,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let when = match watcher.time() {
-            "" => format!("step {}", watcher.step()),
-            time => format!("{} (step {})", inert(time), watcher.step()),
-        };
-        let kind = if self.has_laws { format!(" ({})", alert.kind.name()) } else { String::new() };
+        let has_laws = self.laws.is_some();
+        let when = inert(&when(&alert.time, watcher.step()));
+        let kind = if has_laws { format!(" ({})", alert.kind.name()) } else { String::new() };
         let name = inert(self.name(alert.column));
         let is_adjacent =
             std::mem::replace(&mut self.last_incident, alert.incident) == alert.incident;
-        if self.has_laws && !alert.is_first {
+        let why = |out: &mut dyn Write, indent| {
+            alert.why.first().map_or(Ok(()), |why| paragraph(out, indent, why))
+        };
+        if has_laws && !alert.is_first {
             let lead = if is_adjacent {
                 "then".into()
             } else {
                 format!("after alarm {}:", alert.incident)
             };
             let law = alert.law.map(|at| format!(" (law {})", at + 1)).unwrap_or_default();
-            return paragraph(out, 4, &format!("{lead} {when}  {name}{kind}: {}{law}", alert.text));
+            paragraph(out, 4, &format!("{lead} {when}  {name}{kind}: {}{law}", alert.text))?;
+            return why(out, 8);
         }
-        let number =
-            if self.has_laws { format!("Alarm {}, ", alert.incident) } else { String::new() };
+        let number = if has_laws { format!("Alarm {}, ", alert.incident) } else { String::new() };
         writeln!(out, "{number}{when}  {WRONG}{name}{WRONG:#}{kind}: {}", inert(&alert.text))?;
-        if alert.law.is_none() && alert.kind != AlarmKind::Unexpected {
-            return Ok(());
-        }
         let law_paragraph = self.law_paragraphs.entry(alert.law).or_default();
         match alert.law {
-            _ if !law_paragraph.is_empty() => {}
-            Some(at) => {
-                let noun = if self.has_laws { "law" } else { "rule" };
-                paragraph(
-                    law_paragraph,
-                    4,
-                    &format!("{noun} {}: {}", at + 1, watcher.sentence(at)),
-                )?;
+            Some(at) if law_paragraph.is_empty() => {
+                let noun = if has_laws { "law" } else { "rule" };
+                let text = format!("{noun} {}: {}", at + 1, watcher.sentence(at));
+                paragraph(law_paragraph, 4, &text)?;
             }
-            None if !self.has_laws => paragraph(law_paragraph, 4, "no rule changes it here")?,
-            None => {}
+            None if !has_laws && alert.kind == AlarmKind::Unexpected => {
+                return paragraph(out, 4, "no rule changes it here");
+            }
+            _ => {}
         }
-        out.write_all(law_paragraph)
+        out.write_all(law_paragraph)?;
+        why(out, 4)
     }
 
     pub fn summarise(&self, watcher: &mut Watcher<'_>) {
@@ -105,26 +153,34 @@ impl<'a> Printer<'a> {
             0 => String::new(),
             lines => format!(" Skipped {}.", counted(lines as usize, "damaged line")),
         };
-        if !self.has_laws {
+        let Some(theory) = self.laws else {
             return remark(&format!(
                 "{}, {incidents} with surprises.{skipped}",
                 counted(steps, "step")
             ));
-        }
+        };
         let places = self.incidents.iter().enumerate().filter(|&(_, &count)| count > 0);
         let places: Vec<_> =
             places.map(|(at, count)| format!("{} ({count})", self.name(Some(at)))).collect();
-        let alarms = match (incidents, self.alarms - incidents) {
-            (0, _) => "no alarm".into(),
-            (_, 0) => format!("{}: {}", counted(incidents, "alarm"), abridged(&places, 12, ", ")),
-            (_, folded) => {
-                format!(
-                    "{}: {}, with {folded} more folded in",
-                    counted(incidents, "alarm"),
-                    abridged(&places, 12, ", ")
-                )
+        let alarms = match incidents {
+            0 => "no alarm".into(),
+            _ => {
+                format!("{}: {}", counted(incidents, "alarm"), abridged(&places, MOST_LISTED, ", "))
             }
         };
         remark(&format!("{}, {alarms}.{skipped}", counted(steps, "row")));
+        for incident in watcher.active().iter().take(MOST_LISTED) {
+            remark(&format!(
+                "Still active: alarm {}, {}, {}.",
+                incident.number,
+                self.name(incident.faults[0].column),
+                incidents::course(incident, theory),
+            ));
+        }
+        match watcher.active().len() {
+            0 if incidents > 0 => remark("All have cleared."),
+            0..=MOST_LISTED => {}
+            active => remark(&format!("Still active: {} more.", active - MOST_LISTED)),
+        }
     }
 }
