@@ -48,7 +48,7 @@ enum Unit {
     D,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "How a log is written (worked out from the file unless given)")]
 pub struct DialectFlags {
     /// Such as utf-8, utf-16le or windows-1250

@@ -1,6 +1,7 @@
 //! `explain`: why an atom holds at a step, as the chain of step rules and facts behind it. Timed laws
-//! are explained in `timed`.
+//! are explained in `timed`, and their alarms in `story`.
 
+mod story;
 mod timed;
 
 use super::dialect::DialectFlags;
@@ -10,8 +11,9 @@ use crate::{Answer, files};
 use anyhow::{Context, Result, bail};
 use apperception_core::{Atom, Tolerance, rules};
 use apperception_formats::TheoryFile;
+use apperception_formats::read::Next;
 use apperception_formats::table::Phrasebook;
-use apperception_pipeline::Theory;
+use apperception_pipeline::{Theory, Watcher};
 use std::collections::{HashSet, VecDeque};
 use std::io::Write;
 use std::path::PathBuf;
@@ -19,9 +21,11 @@ use std::path::PathBuf;
 /// The steps that are kept to explain from.
 const REMEMBERED_STEPS: usize = 1000;
 
-/// Say why one reading holds at one step, as the chain of rules and facts behind it
-#[derive(clap::Args)]
+/// Tell the story of an alarm, or say why one reading holds at one step
+#[derive(Clone, clap::Args)]
 #[command(after_help = "Examples:
+  apperceive explain theory.json log.csv --alarm 1
+  apperceive explain theory.json log.csv --time 06:03
   apperceive explain theory.json log.csv --step 40 --column valve
   apperceive explain theory.json --step 5 --atom 'on(a)'")]
 pub struct Arguments {
@@ -29,11 +33,17 @@ pub struct Arguments {
     theory: PathBuf,
     /// A table or a JSON task; without one, the theory's own trace
     log: Option<PathBuf>,
+    /// The alarm to explain, by the number that watch gives it
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with_all = ["time", "step", "column", "atom"])]
+    alarm: Option<u64>,
+    /// With timed laws, explain the alarm that was active at this time, or else the nearest
+    #[arg(long, value_name = "TIME", conflicts_with_all = ["step", "column", "atom"])]
+    time: Option<String>,
     /// The step, from 1
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
-    step: u32,
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000), required_unless_present_any = ["alarm", "time"])]
+    step: Option<u32>,
     /// The column of a table to explain
-    #[arg(long, value_name = "NAME", required_unless_present = "atom", conflicts_with = "atom")]
+    #[arg(long, value_name = "NAME", required_unless_present_any = ["atom", "alarm", "time"], conflicts_with = "atom")]
     column: Option<String>,
     /// The atom to explain
     #[arg(long)]
@@ -72,8 +82,31 @@ impl History {
 }
 
 impl Arguments {
+    /// The step to explain, which the parser requires unless an alarm is asked for.
+    fn step(&self) -> u64 {
+        self.step.map_or(1, u64::from)
+    }
+
+    /// The same question by step and column, for an alarm of step rules.
+    fn at_surprise(&self, theory: &Theory) -> Result<Self> {
+        let alarm =
+            self.alarm.context("with step rules, give --alarm or --step, and not --time")?;
+        let log = self.log.as_deref().filter(|log| log.is_file());
+        let log = log.context("with step rules, --alarm needs a log that is a file")?;
+        let name = || files::name(log);
+        let mut watcher = Watcher::open(theory, files::open(log)?, &self.dialect.complete())
+            .with_context(name)?;
+        while watcher.advance().with_context(name)? == Next::Row {
+            if let Some(alert) = watcher.alerts().iter().find(|alert| alert.incident == alarm) {
+                let column = alert.column.map(|at| watcher.columns()[at].to_owned());
+                return Ok(Self { step: Some(watcher.step().try_into()?), column, ..self.clone() });
+            }
+        }
+        bail!("{} has fewer than {alarm} steps with surprises", name())
+    }
+
     fn is_remembered(&self, number: u64) -> bool {
-        number + REMEMBERED_STEPS as u64 > self.step.into()
+        number + REMEMBERED_STEPS as u64 > self.step()
     }
 
     fn follow_table(
@@ -85,7 +118,7 @@ impl Arguments {
         let sources = Sources { theory: self.theory.clone(), log: log.to_owned() };
         let (mut replay, mut history) =
             (sources.replay_from(source, theory, &self.dialect)?, History::default());
-        while replay.stream.step().number < self.step.into() {
+        while replay.stream.step().number < self.step() {
             if !replay.advance()? {
                 bail!("{} has only {} steps", files::name(log), replay.stream.step().number);
             }
@@ -116,7 +149,7 @@ impl Arguments {
         let (mut evaluator, mut history) =
             (failure::evaluator(theory.statements())?, History::default());
         evaluator.start(self.episode);
-        for number in 1..=self.step.into() {
+        for number in 1..=self.step() {
             let readings = steps.next().unwrap_or(&[]);
             if let Err(violation) = evaluator.step(readings) {
                 bail!("at step {number}, {}", failure::violation(theory, violation));
@@ -240,10 +273,21 @@ fn atoms_of_column(theory: &TheoryFile, name: &str) -> Result<Vec<Atom>> {
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
-    let mut theory = match files::theory(&arguments.theory)? {
-        Theory::Timed(theory) => return timed::run(arguments, &theory, out),
-        theory => files::steps(theory)?,
-    };
+    match (files::theory(&arguments.theory)?, arguments.step) {
+        (Theory::Timed(theory), None) => story::run(arguments, &theory, out),
+        (Theory::Timed(theory), Some(_)) => timed::run(arguments, &theory, out),
+        (theory, None) => {
+            explain_step(&arguments.at_surprise(&theory)?, files::steps(theory)?, out)
+        }
+        (theory, Some(_)) => explain_step(arguments, files::steps(theory)?, out),
+    }
+}
+
+fn explain_step(
+    arguments: &Arguments,
+    mut theory: TheoryFile,
+    out: &mut dyn Write,
+) -> Result<Answer> {
     let history = match arguments
         .log
         .as_deref()
@@ -271,7 +315,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
         None => atoms_of_column(&theory, arguments.column.as_deref().unwrap_or(""))?,
     };
     let Some(&expected) = alternatives.iter().find(|atom| last.expected.contains(atom)) else {
-        bail!("that does not hold at step {}", arguments.step)
+        bail!("that does not hold at step {}", arguments.step())
     };
     if let Some(&sensed) =
         alternatives.iter().find(|&atom| *atom != expected && last.sensed.contains(atom))

@@ -168,7 +168,7 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
         bail!("timed laws explain a --column of a log");
     };
     let column = theory.find(name).with_context(|| format!("the theory has no column {name:?}"))?;
-    let (laws, step) = (theory.laws(), u64::from(arguments.step));
+    let (laws, step) = (theory.laws(), arguments.step());
     let mut history = History {
         theory,
         changes: laws.columns.iter().map(|_| VecDeque::new()).collect(),
