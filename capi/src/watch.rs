@@ -31,6 +31,8 @@ pub const APC_ALARM_MISMATCH: i32 = 7;
 pub const APC_ALARM_NOISY: i32 = 8;
 /// A number has kept one reading for too long.
 pub const APC_ALARM_FROZEN: i32 = 9;
+/// Most laws cannot be judged. They lack the alarm's column or, with -1, the rows are too far apart.
+pub const APC_ALARM_BLIND: i32 = 10;
 
 /// The reading for a word that the model does not list. A missing reading is NAN.
 pub const APC_UNKNOWN_WORD: f32 = -3.4028235e38;
@@ -45,7 +47,7 @@ pub struct apc_alarm {
     pub elapsed_microseconds: u64,
     /// One of APC_ALARM_*. Later releases may add kinds.
     pub kind: i32,
-    /// Its place in a row, or -1 if the whole source is silent.
+    /// Its place in a row, or -1 if the whole source is silent or too slow.
     pub column: i32,
     /// The index of the law or rule that broke, or -1.
     pub law: i32,
@@ -69,6 +71,7 @@ impl From<Alarm> for apc_alarm {
             AlarmKind::Mismatch => APC_ALARM_MISMATCH,
             AlarmKind::Noisy => APC_ALARM_NOISY,
             AlarmKind::Frozen => APC_ALARM_FROZEN,
+            AlarmKind::Blind => APC_ALARM_BLIND,
         };
         let [column, law] = [alarm.column, alarm.law].map(|index| index.map_or(-1, i32::from));
         Self {
@@ -82,6 +85,24 @@ impl From<Alarm> for apc_alarm {
     }
 }
 
+/// Whether a watch's silence means that all is well.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+pub struct apc_watch_state {
+    /// Set this to `sizeof(apc_watch_state)`, so that later releases can add fields.
+    pub size: usize,
+    /// How many alarms have found no room since the watch was loaded.
+    pub dropped_alarms: u32,
+    /// How many laws could be judged at the last row.
+    pub judged_laws: u32,
+    /// Rows are coming, at least half of the laws could be judged at the last, and it is not blind.
+    pub is_judging: bool,
+    /// It has raised APC_ALARM_BLIND, and has not seen well for long enough since.
+    pub is_blind: bool,
+    /// Some fault that it has reported still lasts. With step rules, the last step had an alarm.
+    pub has_fault: bool,
+}
+
 /// Holds raw readings to a model of laws or of step rules.
 pub struct apc_watch {
     _opaque: (),
@@ -90,6 +111,16 @@ pub struct apc_watch {
 struct Watch {
     model: Model<'static>,
     monitor: Monitor<'static>,
+    dropped_alarms: u32,
+}
+
+/// Puts each alarm into the caller's list, and counts those that find no room.
+fn sink<'a>(alarms: &'a mut OutList<apc_alarm>, dropped: &'a mut u32) -> impl FnMut(Alarm) + 'a {
+    |alarm| {
+        let before = alarms.count;
+        alarms.push(alarm.into());
+        *dropped = dropped.saturating_add(u32::from(alarms.count == before));
+    }
 }
 
 unsafe fn open<'a>(handle: *mut apc_watch) -> Outcome<&'a mut Watch> {
@@ -121,14 +152,14 @@ pub unsafe extern "C" fn apc_watch_load(
         let model = Model::open(list(model, model_size)?, fingerprint)?;
         let parts = memory.handle::<Watch>().zip(memory.slice(model.storage_needed()));
         let (place, storage) = memory.enough(parts, &needed)?;
-        Sealed::create(place, Watch { model, monitor: model.monitor(storage)? });
+        Sealed::create(place, Watch { model, monitor: model.monitor(storage)?, dropped_alarms: 0 });
         out.set(place.cast());
         Ok(())
     })
 }
 
 /// Takes a row: a reading for each column, with NAN for one that is missing. Writes up to `room` alarms,
-/// and their number to `*raised`. A time that goes back counts as a restart.
+/// and their number to `*raised`. apc_watch_get_state counts the rest. A time that goes back counts as a restart.
 ///
 /// # Safety
 ///
@@ -146,9 +177,12 @@ pub unsafe extern "C" fn apc_watch_step(
 ) -> apc_status {
     guard(|| unsafe {
         let (raised, mut alarms) = (Out::required(raised)?, OutList::new(alarms, room)?);
-        open(watch)?
-            .monitor
-            .step(microseconds, list(readings, count)?, &mut |alarm| alarms.push(alarm.into()))?;
+        let Watch { monitor, dropped_alarms, .. } = open(watch)?;
+        monitor.step(
+            microseconds,
+            list(readings, count)?,
+            &mut sink(&mut alarms, dropped_alarms),
+        )?;
         raised.set(alarms.count);
         Ok(())
     })
@@ -185,8 +219,38 @@ pub unsafe extern "C" fn apc_watch_poll(
 ) -> apc_status {
     guard(|| unsafe {
         let (raised, mut alarms) = (Out::required(raised)?, OutList::new(alarms, room)?);
-        open(watch)?.monitor.poll(microseconds, &mut |alarm| alarms.push(alarm.into()));
+        let Watch { monitor, dropped_alarms, .. } = open(watch)?;
+        monitor.poll(microseconds, &mut sink(&mut alarms, dropped_alarms));
         raised.set(alarms.count);
+        Ok(())
+    })
+}
+
+/// Says whether the watch is judging, whether any fault lasts, and how many alarms found no room.
+///
+/// # Safety
+///
+/// `watch` must be live, and `state` must be writable and have its `size` set.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn apc_watch_get_state(
+    watch: *mut apc_watch,
+    state: *mut apc_watch_state,
+) -> apc_status {
+    guard(|| unsafe {
+        let (out, watch, size) =
+            (Out::required(state)?, open(watch)?, size_of::<apc_watch_state>());
+        if list(state.cast::<usize>(), 1)? != [size] {
+            return Err(Failure(APC_BAD_ARGUMENT));
+        }
+        let status = watch.monitor.status();
+        out.set(apc_watch_state {
+            size,
+            dropped_alarms: watch.dropped_alarms,
+            judged_laws: status.judged_laws as u32,
+            is_judging: status.is_judging,
+            is_blind: status.is_blind,
+            has_fault: status.has_fault,
+        });
         Ok(())
     })
 }
@@ -234,6 +298,7 @@ pub extern "C" fn apc_alarm_kind_name(kind: i32) -> *const c_char {
         c"mismatch",
         c"noisy",
         c"frozen",
+        c"blind",
     ];
     usize::try_from(kind).ok().and_then(|kind| names.get(kind)).unwrap_or(&c"").as_ptr()
 }

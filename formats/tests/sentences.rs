@@ -122,3 +122,84 @@ fn an_alarm_gives_what_was_measured_beside_its_limit() {
     let noisy = first_alarm("x jitters by at most 0.5", zigzag);
     assert!(noisy.starts_with("expected a jitter of at most 0.5, got 0.5"), "{noisy}");
 }
+
+/// A theory of one law, over three on/off columns, a mode and a number.
+fn cell(sentence: &str) -> Result<LawsFile, Error> {
+    let switches =
+        ["part", "clamp", "after cooler"].map(|name| json!({"name": name, "values": ["0", "1"]}));
+    let others =
+        [json!({"name": "mode", "values": ["auto", "hand", "not"]}), json!({"name": "amps"})];
+    let document =
+        json!({"format": 3, "laws": [sentence], "columns": ([&switches[..], &others].concat())});
+    LawsFile::from_json(document.to_string().as_bytes())
+}
+
+#[test]
+fn the_laws_that_an_engineer_writes_are_written_as_they_were_read() {
+    for sentence in [
+        "While part is 1, clamp is 1",
+        "From 300 ms after part is 1, mode is not hand",
+        "mode is not",
+        "amps stays under 9",
+        "amps stays over 0",
+        "amps stays at most 2.5",
+        "While part is 1, amps stays at least -1, unless clamp is 0",
+        "clamp becomes 0 within 2 s, unless part is 1 or after cooler is 0",
+        "After part becomes 1, clamp becomes 1 within 2 to 5 s",
+        "After clamp becomes 0 while part is 1 and amps is under 2, mode may become auto",
+        "after cooler returns to 0 within 2 s",
+    ] {
+        let read = cell(sentence).unwrap();
+        assert_eq!(read.sentence(0).replace("0.3 s", "300 ms"), sentence);
+        assert_eq!(LawsFile::from_json(read.to_json().as_bytes()).unwrap().laws(), read.laws());
+    }
+}
+
+#[test]
+fn after_and_unless_are_conditions_in_other_words_and_need_no_new_format() {
+    for (short, long) in [
+        (
+            "After part becomes 1, clamp may become 1",
+            "When clamp has not become 0 since part became 1, clamp may become 1",
+        ),
+        (
+            "After part becomes 1, mode may become hand",
+            "When mode has not become hand since part became 1, mode may become hand",
+        ),
+        ("clamp may become 1 unless part is 0", "When part is not 0, clamp may become 1"),
+        (
+            "clamp may become 1 unless amps is under 2",
+            "When amps is at least 2, clamp may become 1",
+        ),
+    ] {
+        let saved = cell(short).unwrap().to_json();
+        assert!(saved.contains(long) && saved.contains(r#""format": 2"#), "{saved}");
+    }
+}
+
+#[test]
+fn a_number_that_stays_under_a_limit_may_not_reach_it() {
+    assert_eq!(
+        first_alarm("x stays under 9", [[8.999, 0.0], [9.0, 0.0]]),
+        "expected under 9, got 9"
+    );
+    assert_eq!(
+        first_alarm("x stays at least 2", [[2.0, 0.0], [1.0, 0.0]]),
+        "expected at least 2, got 1"
+    );
+}
+
+#[test]
+fn a_misused_trigger_or_one_exception_too_many_is_refused() {
+    for (sentence, complaint) in [
+        ("After part becomes 1, amps stays under 9", "leads to a change"),
+        ("After part is 1, clamp may become 1", r#"expected "becomes""#),
+        (
+            "When part is 1 and clamp is 1 and mode is auto and amps is under 1, amps stays under 9 unless part is 0",
+            "at most 4",
+        ),
+    ] {
+        let error = cell(sentence).unwrap_err().to_string();
+        assert!(error.contains(complaint), "{error}");
+    }
+}

@@ -103,6 +103,8 @@ impl Gauge {
             exhaustive::Claim::Drift(_) | exhaustive::Claim::Liveness(_) => {
                 (Source::Strain, None, up_to(1.0))
             }
+            // It limits no number, so it never has a strain.
+            exhaustive::Claim::Interlock(_) => (Source::Strain, None, Limits::ANY),
         };
         Self { law: index, column: law.column().into(), source, quantity, limits }
     }

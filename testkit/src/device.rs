@@ -95,6 +95,10 @@ fn sentence(law: &Law) -> String {
             (drift.settling, format!("stays within {within} of its average over {over}"))
         }
         Claim::Noise(noise) => (noise.settling, format!("jitters by at most {}", noise.most)),
+        Claim::Interlock(interlock) => {
+            let verb = if interlock.forbids { "is not" } else { "is" };
+            (interlock.settling, format!("{verb} {}", interlock.value.value))
+        }
         Claim::Liveness(live) => {
             (live.settling, format!("moves at least every {}", seconds(live.every)))
         }
@@ -106,7 +110,8 @@ fn sentence(law: &Law) -> String {
 /// Laws as the file that an engineer might write, with columns named `c0`, `c1` and so on.
 pub fn as_file(set: &LawSet) -> LawsFile {
     let column = |(at, column): (u16, &apperception_core::laws::Column)| {
-        let mut entry = json!({"name": format!("c{at}"), "holds": column.holds, "open": column.open, "patience": column.patience.map(seconds)});
+        let mut entry = json!({"name": format!("c{at}"), "holds": column.holds, "open": column.open, "patience": column.patience.map(seconds),
+            "pulse": column.pulse.map(seconds), "glitches": column.glitches});
         let values = |only_free: bool| -> Vec<String> {
             set.as_laws()
                 .values_of(at)

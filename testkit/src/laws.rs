@@ -88,6 +88,9 @@ fn law(
     let (start, length) = (*bytes.choose(&[0, 0, 1, 3])? * TICK, ticks(bytes, 1, 4)?);
     let claim = if is_running {
         running_claim(bytes, numeric, start)?
+    } else if bytes.ratio(1, 8)? {
+        let (value, forbids) = (bytes.choose(values)?.change, bytes.arbitrary()?);
+        Claim::Interlock(Interlock { value, forbids, settling: start })
     } else if bytes.ratio(1, 3)? {
         let (column, span) = (*bytes.choose(numeric)?, perhaps(bytes, 2, length)?);
         Claim::Band(Band { column, settling: start, limits: limits(bytes)?, span })
@@ -112,8 +115,10 @@ pub fn arbitrary_laws(bytes: &mut Unstructured<'_>) -> Result<LawSet> {
         if index % 3 == 1 || (is_mostly_numbers && index > 0) {
             let range = limits(bytes)?;
             column.range = perhaps(bytes, 4, range)?.or(Some(Limits::ANY));
+            column.glitches = bytes.ratio(1, 3)?;
             numeric.push(at);
         } else {
+            column.pulse = *bytes.choose(&[None, Some(8 * TICK), Some(3 * TICK), Some(TICK)])?;
             for value in 0..bytes.int_in_range(2..=3u8)? {
                 let change = Change { column: at, value: value.into() };
                 set.values.push(Value { change, free: bytes.ratio(1, 3)? });
@@ -125,7 +130,8 @@ pub fn arbitrary_laws(bytes: &mut Unstructured<'_>) -> Result<LawSet> {
         let is_running = is_mostly_numbers && bytes.ratio(5, 6)?;
         set.laws.push(law(bytes, &set.values, &numeric, is_running)?);
     }
-    (set.outage, set.silence) = (perhaps(bytes, 2, 5 * TICK)?, perhaps(bytes, 2, 4 * TICK)?);
+    set.outage = *bytes.choose(&[None, Some(5 * TICK), Some(3 * TICK / 2)])?;
+    set.silence = *bytes.choose(&[None, Some(4 * TICK), Some(2 * TICK)])?;
     Ok(set)
 }
 
@@ -148,7 +154,8 @@ pub fn arbitrary_rows(
             let column = usize::from(*bytes.choose(&lively)?);
             match bytes.int_in_range(0..=31u8)? {
                 31 => row[column] = f32::NAN,
-                30 => sent.push(column),
+                30 | 27 | 26 => sent.push(column),
+                25 if bytes.ratio(1, 4)? => row[column] = f32::INFINITY,
                 // Its square overflows.
                 29 if set.columns[column].is_numeric() && bytes.ratio(1, 4)? => row[column] = 1e25,
                 _ if set.columns[column].is_numeric() => row[column] = number(bytes)?,

@@ -25,6 +25,7 @@ static void print_alarm(int number, int row, const char *kind, int column, int l
     static void m##_run(int number, int rows) {                                                          \
         m##_monitor monitor;                                                                             \
         m##_alarm alarms[ROOM];                                                                          \
+        m##_status status;                                                                               \
         float readings[M##_COLUMNS];                                                                     \
         int row, at, count;                                                                              \
         memset(&monitor, 0xa5, sizeof monitor);                                                          \
@@ -35,6 +36,9 @@ static void print_alarm(int number, int row, const char *kind, int column, int l
             for (at = 0; at < M##_COLUMNS; at++) readings[at] = m##_reading(at, next_line());            \
             before_each_row;                                                                             \
             PRINT(m, m##_step(&monitor, time, readings, alarms, ROOM));                                  \
+            m##_get_status(&monitor, &status);                                                           \
+            printf("%d status %d %d %d %d\n", number, status.is_judging, status.is_blind,                \
+                   status.has_fault, status.judged_laws);                                                \
         }                                                                                                \
         after_rows;                                                                                      \
     }

@@ -6,6 +6,7 @@ mod calibration;
 mod cases;
 mod headers;
 mod replay;
+mod room;
 mod standalone;
 
 use apperception_core::ModelError;
@@ -29,6 +30,7 @@ fn all_agree(cases: &[Case], flags: &str, reference: impl Fn(&Case) -> Vec<Raise
         // At a tick between two rows, standalone C no longer has the reading.
         let comparable = if case.period.is_some() { unmeasured } else { <[Raised]>::to_vec };
         assert_eq!(comparable(&standalone.alarms), comparable(&expected), "standalone C: {theory}");
+        assert_eq!(standalone.statuses, case.statuses(), "standalone C: {theory}");
         calibration::agrees(case, &standalone);
         kinds.extend(expected.into_iter().map(|raised| raised.kind));
     }
@@ -46,7 +48,7 @@ fn random_laws_raise_the_same_alarms_everywhere_with_polls_gaps_and_restarts() {
     let kinds = all_agree(&cases::random_laws(90), "", Case::in_the_monitor_of_laws);
     assert_eq!(
         kinds.join(" "),
-        "early frozen late mismatch noisy range rate silent unexpected unknown"
+        "blind early frozen late mismatch noisy range rate silent unexpected unknown"
     );
 }
 

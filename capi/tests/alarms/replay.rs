@@ -1,7 +1,7 @@
 //! One log through each of the monitors.
 
 use apperception::*;
-use apperception_core::device::{Alarm, Micros, Model};
+use apperception_core::device::{Alarm, Micros, Model, Status};
 use apperception_formats::read::Next;
 use apperception_formats::table::Dialect;
 use apperception_pipeline::{Theory, Watcher};
@@ -115,6 +115,19 @@ impl Case {
     }
 
     pub fn with_model(&self, model: Model<'_>) -> Vec<Raised> {
+        self.replayed(model, |_| {})
+    }
+
+    /// The status of the Rust monitor after each row.
+    pub fn statuses(&self) -> Vec<Status> {
+        let (model, mut all) = (self.theory.device_model().unwrap(), Vec::new());
+        self.replayed(Model::open(model.bytes(), model.fingerprint()).unwrap(), |status| {
+            all.push(status)
+        });
+        all
+    }
+
+    fn replayed(&self, model: Model<'_>, mut after_row: impl FnMut(Status)) -> Vec<Raised> {
         let (mut storage, mut all) = (vec![u64::MAX; model.storage_needed()], Vec::new());
         let mut monitor = model.monitor(&mut storage).unwrap();
         for (row, (time, readings)) in self.readings().into_iter().enumerate() {
@@ -123,6 +136,7 @@ impl Case {
                 monitor.poll(due, raise);
             }
             monitor.step(time, &readings, raise).unwrap();
+            after_row(monitor.status());
         }
         all
     }

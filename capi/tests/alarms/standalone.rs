@@ -1,6 +1,7 @@
 //! Builds standalone headers with the `cc` that Rust links with, and replays logs through them.
 
 use crate::replay::{Case, Measured, Raised};
+use apperception_core::device::Status;
 use apperception_pipeline::Theory;
 use std::fmt::Write;
 use std::path::Path;
@@ -10,6 +11,8 @@ use std::process::Command;
 #[derive(Clone, Default)]
 pub struct Outcome {
     pub alarms: Vec<Raised>,
+    /// After each row.
+    pub statuses: Vec<Status>,
     /// For laws, what calibration on the same rows saved, and how many it saw too rarely.
     pub limits: Vec<u8>,
     pub unseen: usize,
@@ -55,6 +58,13 @@ pub fn replay(cases: &[Case], flags: &str) -> Vec<Outcome> {
             ["limits", unseen, ref bytes @ ..] => {
                 outcome.unseen = parsed(unseen);
                 outcome.limits = bytes.iter().map(|byte| parsed(byte)).collect();
+            }
+            ["status", is_judging, is_blind, has_fault, judged_laws] => {
+                let mut status = Status::default();
+                [status.is_judging, status.is_blind, status.has_fault] =
+                    [is_judging, is_blind, has_fault].map(|flag| flag == "1");
+                status.judged_laws = parsed(judged_laws);
+                outcome.statuses.push(status);
             }
             [kind, row, column, law, reading, elapsed] => outcome.alarms.push(Raised {
                 row: parsed(row),

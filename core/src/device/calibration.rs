@@ -11,14 +11,13 @@ use crate::laws::observed::{Observation, Observed};
 use crate::laws::table::LawTable;
 
 /// Watches a healthy machine for a stated time, in constant memory, and then writes a model that is
-/// fitted to it. Which laws there are, their conditions and the fingerprint stay as they were.
+/// fitted to it. Which laws there are, their conditions, the locked laws and the fingerprint stay as they were.
 pub struct Calibration<'a> {
     model: Model<'a>,
     monitor: LawMonitor<'a>,
     by_law: &'a mut [Observed],
     by_column: &'a mut [Observed],
     remaining: Micros,
-    last_row: Option<Micros>,
 }
 
 /// The `u64`s that hold what is observed of each law and column.
@@ -51,11 +50,12 @@ impl<'a> Calibration<'a> {
         observed.fill(Observed::NOTHING);
         let (by_law, by_column) = observed.split_at_mut(laws.law_count());
         let monitor = model.monitor_of_laws(rest)?;
-        Ok(Self { model, monitor, by_law, by_column, remaining: duration, last_row: None })
+        Ok(Self { model, monitor, by_law, by_column, remaining: duration })
     }
 
     /// Takes a row, as a monitor does. Returns `true` once the time is up, and then ignores rows.
-    /// An outage does not count towards the time.
+    /// An outage does not count towards the time, but the gaps of a slow stream do. A delay is noted
+    /// only if rows at the log's pace show both its ends.
     ///
     /// # Errors
     ///
@@ -65,10 +65,9 @@ impl<'a> Calibration<'a> {
             return Ok(true);
         }
         let is_unbroken = self.monitor.continues_at(now);
+        let watched = self.monitor.watched_by(now);
         self.monitor.step(now, readings, &mut |_| {}).map_err(|_| WrongWidth)?;
-        if let Some(last_row) = self.last_row.replace(now).filter(|_| is_unbroken) {
-            self.remaining = self.remaining.saturating_sub(now - last_row);
-        }
+        self.remaining = self.remaining.saturating_sub(watched);
         for (law, observed) in self.by_law.iter_mut().enumerate() {
             if !is_unbroken {
                 (observed.since, observed.last) = (NEVER, f32::NAN);
@@ -78,6 +77,7 @@ impl<'a> Calibration<'a> {
             let observation = Observation {
                 now,
                 clock: self.monitor.clock(law),
+                is_timed_exactly: self.monitor.is_timed_exactly(law),
                 reading: self.monitor.reading(column).unwrap_or(f32::NAN),
                 is_cause: self.monitor.cause(column).map(|cause| cause == law),
                 strain: self.monitor.strain(law).unwrap_or(f32::NAN),
@@ -85,15 +85,17 @@ impl<'a> Calibration<'a> {
             };
             claim.observe(observed, observation);
         }
-        for (observed, &reading) in self.by_column.iter_mut().zip(readings) {
-            observed.note(reading);
+        for (column, observed) in self.by_column.iter_mut().enumerate() {
+            observed.note(self.monitor.reading(column).unwrap_or(f32::NAN));
         }
         Ok(self.remaining == 0)
     }
 
-    /// The number of laws that have not yet been seen at work often enough to be refitted.
+    /// The number of laws that are not locked, and have not yet been seen at work often enough to be refitted.
     pub fn unseen(&self) -> usize {
-        self.by_law.iter().filter(|observed| !observed.is_enough()).count()
+        let tables = self.model.tables();
+        let is_unseen = |law: &usize| !self.by_law[*law].is_enough() && !tables.is_locked(*law);
+        (0..self.by_law.len()).filter(is_unseen).count()
     }
 
     /// The length of the model that [`save`](Self::save) writes.
@@ -109,6 +111,9 @@ impl<'a> Calibration<'a> {
     pub fn save<'b>(&self, buffer: &'b mut [u8]) -> Result<&'b [u8], ModelError> {
         self.model.tables().write(buffer, |Refittable { columns, laws, equations }| {
             for (law, (record, observed)) in laws.iter_mut().zip(&*self.by_law).enumerate() {
+                if self.model.tables().is_locked(law) {
+                    continue;
+                }
                 let refitted = self.monitor.table().claim(law).refit(observed);
                 let records::Law { first_condition, conditions, end, .. } = *record;
                 match refitted.equation() {

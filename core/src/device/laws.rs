@@ -15,12 +15,13 @@ pub struct PackedLaws<'a> {
     laws: &'a [records::Law],
     conditions: &'a [records::Condition],
     equations: &'a [records::Equation],
+    pulses: &'a [records::Pulse],
 }
 
 impl<'a> PackedLaws<'a> {
     pub fn new(tables: &Tables<'a>) -> Self {
-        let Tables { header, columns, values, laws, conditions, equations, .. } = *tables;
-        Self { header, columns, values, laws, conditions, equations }
+        let Tables { header, columns, values, laws, conditions, equations, pulses, .. } = *tables;
+        Self { header, columns, values, laws, conditions, equations, pulses }
     }
 
     /// The number of `u64`s of storage that a monitor of these laws needs.
@@ -44,7 +45,9 @@ impl LawTable for PackedLaws<'_> {
                 .then_some(Limits { low: record.low, high: record.high }),
             holds: record.has(records::Column::HOLDS),
             open: record.has(records::Column::OPEN),
+            glitches: record.has(records::Column::GLITCHES),
             patience: unless_never(record.patience),
+            pulse: self.pulses.get(at).and_then(|pulse| unless_never(pulse.length)),
         }
     }
 

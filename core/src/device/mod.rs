@@ -30,7 +30,7 @@ mod steps;
 #[doc(hidden)]
 pub mod tables;
 
-pub use crate::laws::{Alarm, AlarmKind, Micros};
+pub use crate::laws::{Alarm, AlarmKind, Micros, Status};
 pub use calibration::Calibration;
 pub use model::Model;
 pub use monitor::{LawMonitor, Monitor};

@@ -4,7 +4,7 @@ use super::laws::PackedLaws;
 use super::records::Header;
 use super::steps::StepMonitor;
 use super::tables::Tables;
-use super::{Alarm, Micros, WrongWidth};
+use super::{Alarm, Micros, Status, WrongWidth};
 use crate::laws;
 
 /// The monitor of laws, running a model where it lies.
@@ -59,6 +59,15 @@ impl<'a> Monitor<'a> {
     pub fn poll(&mut self, now: Micros, raise: &mut dyn FnMut(Alarm)) {
         if let Kind::Laws(monitor) = &mut self.0 {
             monitor.poll(now, raise);
+        }
+    }
+
+    /// Whether it is judging, and whether any fault lasts. Step rules have no laws to count, and are
+    /// judging once a row has come. Their fault is an alarm at the last step.
+    pub fn status(&self) -> Status {
+        match &self.0 {
+            Kind::Laws(monitor) => monitor.status(),
+            Kind::Steps(monitor) => monitor.status(),
         }
     }
 

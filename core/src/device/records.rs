@@ -56,6 +56,8 @@ impl Column {
     pub const INPUT: u16 = 8;
     /// Its expectation rests on state that no column shows.
     pub const MEMORY: u16 = 16;
+    /// This needs format 3.
+    pub const GLITCHES: u16 = 32;
 
     pub const fn has(&self, flag: u16) -> bool {
         self.flags & flag != 0
@@ -64,6 +66,13 @@ impl Column {
     pub const fn value_range(&self) -> core::ops::Range<usize> {
         self.first_value as usize..(self.first_value as usize).saturating_add(self.values as usize)
     }
+}
+
+/// The pulse of the column with the same index, or [`NEVER`] if it is not stated.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct Pulse {
+    pub length: Micros,
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

@@ -4,7 +4,7 @@
 //! why the monitors cannot go out of bounds, whatever the bytes were.
 #![allow(missing_docs)]
 
-use super::records::{Column, Condition, Equation, Header, Law, Term, Value, Word};
+use super::records::{Column, Condition, Equation, Header, Law, Pulse, Term, Value, Word};
 use crate::laws::{Claim, Conditions};
 use crate::{ModelError, frame};
 use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, try_cast_slice, try_from_bytes};
@@ -14,6 +14,8 @@ pub const VERSION: u8 = 2;
 /// The format in which tagged sections may follow the first ten.
 pub const TAGGED_VERSION: u8 = 3;
 const EQUATIONS_TAG: [u8; 4] = *b"EQNS";
+const PULSES_TAG: [u8; 4] = *b"PULS";
+const LOCKS_TAG: [u8; 4] = *b"LOCK";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tables<'a> {
@@ -29,6 +31,10 @@ pub struct Tables<'a> {
     /// Each column's name in UTF-8, ended by a zero.
     pub names: &'a [u8],
     pub equations: &'a [Equation],
+    /// One for each column, or none.
+    pub pulses: &'a [Pulse],
+    /// A byte for each law, which is not 0 if it is locked, or none.
+    pub locks: &'a [u8],
 }
 
 /// The tables that calibration may change.
@@ -97,6 +103,8 @@ impl<'a> Tables<'a> {
             constraints: next_table(rest)?,
             names: next_section(rest)?,
             equations: tagged_table(rest, EQUATIONS_TAG)?,
+            pulses: tagged_table(rest, PULSES_TAG)?,
+            locks: tagged_table(rest, LOCKS_TAG)?,
         };
         // A section that is not known would leave part of the theory unwatched.
         rest.is_empty().then_some(tables)
@@ -125,6 +133,8 @@ impl<'a> Tables<'a> {
         self.header.flags & !Header::ALL == 0
             && self.columns.len().max(self.laws.len()).max(self.words.len() * 32)
                 < usize::from(u16::MAX)
+            && [0, self.columns.len()].contains(&self.pulses.len())
+            && [0, self.laws.len()].contains(&self.locks.len())
             && self.columns.iter().all(is_sound_column)
             && self.values.iter().all(|value| is_atom(value.atom) || !has_steps)
             && self.laws.iter().all(is_sound_law)
@@ -149,13 +159,23 @@ impl<'a> Tables<'a> {
         ]
     }
 
-    fn tagged_sections(&self) -> [([u8; 4], &'a [u8]); 1] {
-        [(EQUATIONS_TAG, cast_slice(self.equations))]
+    fn tagged_sections(&self) -> [([u8; 4], &'a [u8]); 3] {
+        [
+            (EQUATIONS_TAG, cast_slice(self.equations)),
+            (PULSES_TAG, cast_slice(self.pulses)),
+            (LOCKS_TAG, self.locks),
+        ]
+    }
+
+    /// Whether calibration must leave a law as it is.
+    pub fn is_locked(&self, law: usize) -> bool {
+        self.locks.get(law).is_some_and(|&lock| lock != 0)
     }
 
     /// The oldest format that holds all of it.
     pub fn version(&self) -> u8 {
         let is_new = self.laws.iter().any(|law| law.kind >= Law::EQUATION)
+            || self.columns.iter().any(|column| column.has(Column::GLITCHES))
             || self.tagged_sections().iter().any(|(_, section)| !section.is_empty());
         if is_new { TAGGED_VERSION } else { VERSION }
     }
@@ -182,7 +202,7 @@ impl<'a> Tables<'a> {
         frame::write(buffer, self.version(), self.bytes_needed(), |mut rest| {
             let [_, columns, _, laws, ..] =
                 self.sections().map(|section| append_section(&mut rest, section));
-            let [equations] = self.tagged_sections().map(|(tag, section)| {
+            let [equations, ..] = self.tagged_sections().map(|(tag, section)| {
                 if section.is_empty() {
                     return &mut [][..];
                 }

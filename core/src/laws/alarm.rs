@@ -27,6 +27,9 @@ pub enum AlarmKind {
     Noisy,
     /// A number has kept one reading for too long.
     Frozen,
+    /// Most laws cannot be judged. The alarm's column is one that they lack or, if it has none, the
+    /// rows are too far apart.
+    Blind,
 }
 
 impl AlarmKind {
@@ -43,6 +46,7 @@ impl AlarmKind {
             Self::Mismatch => "mismatch",
             Self::Noisy => "noisy",
             Self::Frozen => "frozen",
+            Self::Blind => "blind",
         }
     }
 }
@@ -54,15 +58,16 @@ impl AlarmKind {
 pub struct Alarm {
     /// What went wrong.
     pub kind: AlarmKind,
-    /// The column, unless the whole source is silent. For a mismatch it is the first suspect.
+    /// The column, unless the whole source is silent or too slow. For a mismatch it is the first suspect.
     pub column: Option<u16>,
     /// The index of the law that broke, if one did.
     pub law: Option<u16>,
     /// What was judged: the column's reading, or its rate, average, distance from its average or
-    /// jitter, or an equation's averaged error. `NaN` if it is silent.
+    /// jitter, or an equation's averaged error. `NaN` if it is silent. For `Blind`, the share of the
+    /// laws that cannot be judged.
     pub reading: f32,
     /// How long the law's clock had run, the rate or average was taken over, or the silence or
-    /// stillness had lasted.
+    /// stillness had lasted. For `Blind`, the gap before this row.
     pub elapsed: Micros,
 }
 

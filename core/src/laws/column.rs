@@ -14,12 +14,25 @@ pub struct Column {
     pub open: bool,
     /// The longest that it goes without a reading while other columns report.
     pub patience: Option<Micros>,
+    /// A discrete column keeps each value for at least this long, so two equal readings that are no
+    /// further apart hide no change. With `None`, see [`Laws::pulse`](super::Laws::pulse).
+    pub pulse: Option<Micros>,
+    /// Its sensor gives lone absurd readings. So a finite one outside its range counts as missing,
+    /// unless it is the third in a row.
+    pub glitches: bool,
 }
 
 impl Column {
     /// A column of a few values.
     pub const fn discrete() -> Self {
-        Self { range: None, holds: false, open: false, patience: None }
+        Self {
+            range: None,
+            holds: false,
+            open: false,
+            patience: None,
+            pulse: None,
+            glitches: false,
+        }
     }
 
     /// A column of measurements.

@@ -5,7 +5,9 @@
 //! They are no part of the stable interface.
 #![allow(missing_docs)]
 
-use super::{Band, Change, Count, Drift, Equation, Liveness, Mean, Micros, Noise, Window};
+use super::{
+    Band, Change, Count, Drift, Equation, Interlock, Liveness, Mean, Micros, Noise, Window,
+};
 
 /// Defines the copy of an enum, and the method `exhaustive` that converts to it.
 macro_rules! exhaustive_copy {
@@ -35,6 +37,7 @@ exhaustive_copy!(Claim {
     Drift(drift: Drift),
     Noise(noise: Noise),
     Liveness(liveness: Liveness),
+    Interlock(interlock: Interlock),
 });
 
 exhaustive_copy!(Response { Level, Lag(lag: Micros), Rate });
@@ -67,5 +70,6 @@ exhaustive_copy!(AlarmKind {
     Silent,
     Mismatch,
     Noisy,
-    Frozen
+    Frozen,
+    Blind
 });

@@ -19,6 +19,12 @@ impl Limits {
         self.low <= number && number <= self.high
     }
 
+    /// The same without the infinities, which are a fault in any column.
+    #[inline]
+    pub(super) fn finite(self) -> Self {
+        Self { low: self.low.max(f32::MIN), high: self.high.min(f32::MAX) }
+    }
+
     pub(super) fn are_ordered(&self) -> bool {
         self.low <= self.high
     }

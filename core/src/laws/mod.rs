@@ -3,7 +3,7 @@
 //! A *law of change* says that while some conditions hold, a discrete column takes a value within a
 //! window of time. A *band* says that while they hold, a number or its rate stays between limits.
 //! An [`Equation`] ties a number to others, and [`Mean`], [`Drift`], [`Noise`] and [`Liveness`] watch one
-//! that stands alone.
+//! that stands alone. An [`Interlock`] says that a discrete column has a value.
 //! [`Monitor`] takes raw readings and the caller's time, in storage that the caller supplies.
 //!
 //! ```
@@ -61,18 +61,21 @@ pub use column::{Column, Value};
 pub use condition::{Change, Condition, Conditions, Count};
 pub use error::{LawError, LawFault};
 pub use kinds::{
-    Band, Claim, Drift, Equation, Liveness, Mean, Noise, Response, Tolerance, Tolerances, Window,
+    Band, Claim, Drift, Equation, Interlock, Liveness, Mean, Noise, Response, Tolerance,
+    Tolerances, Window,
 };
 pub use law::Law;
 pub use limits::Limits;
 pub use list::ShortList;
-pub use monitor::Monitor;
+pub use monitor::{Monitor, Status};
 #[cfg(feature = "alloc")]
 pub use set::LawSet;
 pub use set::Laws;
 pub use state::Clock;
 pub use term::{Factor, Term, Terms};
 
+#[doc(hidden)]
+pub use monitor::horizon;
 #[doc(hidden)]
 pub use running::average;
 

@@ -16,6 +16,8 @@ const MARGIN: f32 = 0.5;
 pub struct Observation {
     pub now: Micros,
     pub clock: Clock,
+    /// Whether the law is off, or became enabled at a known row.
+    pub is_timed_exactly: bool,
     /// The reading of the law's column, or `NaN`.
     pub reading: f32,
     /// Whether this law allowed that column's last change. `None` if no law did.

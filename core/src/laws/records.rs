@@ -20,7 +20,8 @@ pub fn unless_never(duration: Micros) -> Option<Micros> {
 pub struct Law {
     /// The start of a window, or the time that any other law takes to settle.
     pub start: Micros,
-    /// The end of a window, a span, an averaging time, or the index of an [`Equation`].
+    /// The end of a window, a span, an averaging time, the index of an [`Equation`], or 1 if an
+    /// interlock forbids its value.
     pub end: Micros,
     /// The value of a change, a lower limit, or the constant of an equation.
     pub low: f32,
@@ -41,6 +42,7 @@ impl Law {
     pub const DRIFT: u8 = 5;
     pub const NOISE: u8 = 6;
     pub const LIVENESS: u8 = 7;
+    pub const INTERLOCK: u8 = 8;
 
     /// A record whose other fields are 0.
     pub(super) fn blank(kind: u8, column: u16) -> Self {

@@ -1,5 +1,6 @@
 //! A machine's columns and laws together.
 
+use super::table::LawTable;
 use super::validation::Signature;
 use super::{Change, Column, Law, LawError, Micros, Value};
 
@@ -13,7 +14,7 @@ pub struct Laws<'a> {
     pub values: &'a [Value],
     /// The laws, of every kind. An alarm names one by its index here.
     pub laws: &'a [Law],
-    /// A longer gap between rows is an outage, across which nothing is known.
+    /// A longer gap between rows is *long*: a change may have come at any moment in it.
     pub outage: Option<Micros>,
     /// A live source that sends no row for longer is silent.
     pub silence: Option<Micros>,
@@ -37,6 +38,15 @@ impl<'a> Laws<'a> {
     /// The entry for a change, if its value is known.
     pub fn value(&self, change: Change) -> Option<&'a Value> {
         self.signature().value(change)
+    }
+
+    /// The longest time between two readings of a column over which the monitor keeps track of it.
+    ///
+    /// That is [`Column::pulse`] or, with none, three times [`outage`](Self::outage), or less if a law
+    /// with no condition lets the column change sooner. It is 0 for a number, a column that holds, or
+    /// no column.
+    pub fn pulse(&self, column: usize) -> Micros {
+        if column < self.columns.len() { self.tracked_for(column) } else { 0 }
     }
 
     /// Checks that a monitor can run them.

@@ -1,10 +1,16 @@
 //! What the monitor remembers of each column and each law.
 
+use super::records::NEVER;
 use super::{Change, Conditions, Limits, Micros};
 use bytemuck::{Pod, Zeroable};
 
 /// No law, or a count that is not known.
 pub const NONE: u16 = u16::MAX;
+
+/// How much sooner than the row that showed it something may have happened, in microseconds.
+pub type Slack = u32;
+/// It may have happened at any time before.
+pub const ANY_SLACK: Slack = Slack::MAX;
 
 /// A set of columns, with bit `column % 32` for each. It may hold too many, which only costs a second look.
 pub type ColumnMask = u32;
@@ -19,9 +25,9 @@ pub const fn mask(column: u16) -> ColumnMask {
 pub enum Clock {
     /// It is not enabled.
     Off,
-    /// It may be enabled, since a time that the monitor cannot know.
+    /// It may be enabled, or it is, but since a time that the monitor cannot know.
     Unsure,
-    /// It has been enabled since this time. For a law on a number, that is before it has settled.
+    /// It has been enabled since the row at this time. For a law on a number, that is before it has settled.
     Since(Micros),
     /// It has been enabled since this time, and its change has been reported late.
     Overdue(Micros),
@@ -34,21 +40,23 @@ pub enum Clock {
 pub struct ColumnState {
     /// When it last had a reading.
     pub last_read: Micros,
-    /// No range or rate alarm comes before this time, nor while `readings_to_recover` is above 0.
-    pub muted_until: Micros,
-    /// `NaN` while it is missing, or has a value never seen.
+    /// For a number, [`muted_until`](Self::muted_until). For a discrete column, its [`pulse`](Self::pulse).
+    /// They share a word, since a model's storage may not grow.
+    muted_until_or_pulse: Micros,
+    /// `NaN` while it is missing and not `HELD`, or has a value never seen.
     pub reading: f32,
     /// The reading before this row. It means something only while `CHANGED` is set.
     pub previous: f32,
     /// The *quiet interval*: a reading from `low` to `high` changes no condition and breaks no band.
     pub low: f32,
     pub high: f32,
-    /// The law that allowed its last change.
-    pub cause: u16,
+    /// The law that allowed its last change. A number has none, and keeps here its glitches in a row.
+    pub cause_or_glitches: u16,
     /// The readings that must yet lie inside every band before a fault counts as over.
     pub readings_to_recover: u8,
     pub flags: u8,
-    pub padding: u32,
+    /// The slack of this row's change, or 0.
+    pub slack: Slack,
 }
 
 impl ColumnState {
@@ -58,11 +66,51 @@ impl ColumnState {
     pub const PENDING: u8 = 2;
     pub const REPORTED_UNKNOWN: u8 = 4;
     pub const REPORTED_SILENT: u8 = 8;
+    /// Its cell is empty, and its last reading stands in until the next shows whether that was right.
+    pub const HELD: u8 = 16;
+    /// It is known again at this row, and what it did meanwhile is not.
+    pub const REGAINED: u8 = 32;
+    /// It holds measurements.
+    pub const NUMERIC: u8 = 64;
 
-    pub fn blank(now: Micros) -> Self {
-        let mut state = Self { last_read: now, reading: f32::NAN, cause: NONE, ..Self::zeroed() };
-        state.clear_quiet_interval();
-        state
+    pub fn new(is_numeric: bool, pulse: Micros) -> Self {
+        let flags = if is_numeric { Self::NUMERIC } else { 0 };
+        Self { flags, muted_until_or_pulse: pulse, ..Self::zeroed() }
+    }
+
+    pub fn forget(&mut self, now: Micros) {
+        let known = Self::new(self.has(Self::NUMERIC), self.pulse());
+        let cause_or_glitches = if self.has(Self::NUMERIC) { 0 } else { NONE };
+        *self = Self { last_read: now, reading: f32::NAN, cause_or_glitches, ..known };
+        self.clear_quiet_interval();
+    }
+
+    /// Takes the reading away, and says whether there was one.
+    pub fn lose_reading(&mut self) -> bool {
+        self.clear_quiet_interval();
+        self.flags &= !Self::HELD;
+        !core::mem::replace(&mut self.reading, f32::NAN).is_nan()
+    }
+
+    /// As [`Laws::pulse`](super::Laws::pulse).
+    pub const fn pulse(&self) -> Micros {
+        if self.has(Self::NUMERIC) { 0 } else { self.muted_until_or_pulse }
+    }
+
+    /// No range or rate alarm comes before this time, nor while `readings_to_recover` is above 0.
+    pub const fn muted_until(&self) -> Micros {
+        if self.has(Self::NUMERIC) { self.muted_until_or_pulse } else { 0 }
+    }
+
+    pub fn mute_until(&mut self, time: Micros) {
+        if self.has(Self::NUMERIC) {
+            self.muted_until_or_pulse = self.muted_until_or_pulse.max(time);
+        }
+    }
+
+    /// Whether it may have changed by this row with no row to show when.
+    pub const fn is_unplaced(&self) -> bool {
+        self.has(Self::HELD | Self::REGAINED)
     }
 
     pub const fn has(&self, flag: u8) -> bool {
@@ -97,12 +145,12 @@ impl ColumnState {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
-pub struct Phase(u16);
+pub struct Phase(u8);
 
 impl Phase {
     /// Not enabled.
     pub const OFF: Self = Self(0);
-    /// A law of change that may be enabled, since a time that is not known. It allows all and demands nothing.
+    /// A law of change that may or may not be enabled. It allows all and demands nothing.
     pub const UNSURE: Self = Self(1);
     /// Enabled since `since`. A band is settling.
     pub const TIMED: Self = Self(2);
@@ -115,7 +163,7 @@ impl Phase {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct LawState {
-    /// When it became enabled.
+    /// The first row from which it has surely been enabled.
     pub since: Micros,
     /// The first time at which it needs a look even if no column changes.
     pub due: Micros,
@@ -125,11 +173,40 @@ pub struct LawState {
     pub anchor: f32,
     /// Its own column, and those of its conditions.
     pub reads: ColumnMask,
-    pub phase: Phase,
+    /// For a law of change, how long before `since` it may have become enabled.
+    pub slack: Slack,
     /// Bands on rates fall due all the time, so they form a list that is walked apart from the rest.
     pub next_rate: u16,
-    /// Not 0 for a law of change.
-    pub awaits_change: u16,
-    /// Not 0 for a law in that list.
-    pub is_rate: u16,
+    pub phase: Phase,
+    pub flags: u8,
+}
+
+impl LawState {
+    /// It is a law of change.
+    pub const AWAITS_CHANGE: u8 = 1;
+    /// It is in the list of bands on rates.
+    pub const RATE: u8 = 2;
+    /// A column of its conditions is `HELD`, so its clock runs on and nothing is judged.
+    pub const PAUSED: u8 = 4;
+    /// It is a band or an interlock that has broken, and has not recovered.
+    pub const BROKEN: u8 = 8;
+    /// The caller keeps it `PAUSED`.
+    pub const DEFERRED: u8 = 16;
+
+    pub const fn has(&self, flag: u8) -> bool {
+        self.flags & flag != 0
+    }
+
+    pub const fn set(&mut self, flag: u8, is_set: bool) {
+        self.flags = if is_set { self.flags | flag } else { self.flags & !flag };
+    }
+
+    pub fn forget(&mut self) {
+        (self.since, self.counts, self.anchor, self.slack) = (0, [NONE; 4], f32::NAN, ANY_SLACK);
+        self.set(Self::PAUSED | Self::BROKEN, false);
+        (self.phase, self.due) = match self.has(Self::AWAITS_CHANGE) {
+            true => (Phase::UNSURE, NEVER),
+            false => (Phase::OFF, 0),
+        };
+    }
 }

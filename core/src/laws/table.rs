@@ -3,6 +3,10 @@
 use super::storage::Layout;
 use super::{Change, Claim, Column, Condition, Laws, Micros, Window};
 
+/// A column whose pulse is not stated is taken to keep a value for this many outages, which is about
+/// seven rows. That follows a stream at a fifth of the rate, and few actuators are quicker.
+const PRESUMED_PULSE_OUTAGES: Micros = 3;
+
 /// Laws whose indices have been checked. It cannot be named outside this crate.
 pub trait LawTable {
     fn column_count(&self) -> usize;
@@ -26,6 +30,25 @@ pub trait LawTable {
     fn layout(&self) -> Layout {
         let running = (0..self.law_count()).filter(|&law| self.with_claim(law, Claim::is_running));
         Layout { columns: self.column_count(), laws: self.law_count(), running: running.count() }
+    }
+
+    /// The laws with no condition: each times a change from when its column left the value.
+    fn returns(&self) -> impl Iterator<Item = (Change, Window)> {
+        let laws = (0..self.law_count()).filter(|&law| self.conditions(law).next().is_none());
+        laws.filter_map(|law| self.change(law))
+    }
+
+    /// As [`Laws::pulse`].
+    fn tracked_for(&self, column: usize) -> Micros {
+        let described = self.column(column);
+        if described.is_numeric() || described.holds {
+            return 0;
+        }
+        described.pulse.unwrap_or_else(|| {
+            let presumed = self.outage().unwrap_or(0).saturating_mul(PRESUMED_PULSE_OUTAGES);
+            let returns = self.returns().filter(|(change, _)| usize::from(change.column) == column);
+            returns.map(|(_, window)| window.earliest).fold(presumed, Micros::min)
+        })
     }
 
     /// A law's window, if the law is about this change.

@@ -65,3 +65,28 @@ fn a_band_on_a_discrete_column_is_refused() {
         Err(LawError::Malformed { at: 0, fault: LawFault::NotNumeric })
     );
 }
+
+#[test]
+fn in_a_column_that_glitches_only_the_third_reading_out_of_range_is_believed() {
+    let mut rig = Rig::new(0, 1, &[when(&[], Claim::Band(between(0, 4.0, 6.0)))]);
+    (rig.columns[0].range, rig.columns[0].glitches) = (Some(Limits { low: 0.0, high: 10.0 }), true);
+    let kinds = |readings: &[f32]| {
+        rig.kinds(
+            &(0..).zip(readings).map(|(time, &reading)| (time, [reading])).collect::<Vec<_>>(),
+        )
+    };
+    assert_eq!(kinds(&[5., 255., 255., 5., 255., 255., 5.]), []);
+    assert_eq!(kinds(&[5., 255., 255., 255.]), [(3, Range)]);
+    assert_eq!([kinds(&[5., 7.]), kinds(&[5., f32::INFINITY])], [[(1, Range)]; 2]);
+}
+
+#[test]
+fn a_deferred_law_is_judged_at_the_first_row_after_that_ends() {
+    let rig = Rig::new(0, 1, &[when(&[], Claim::Band(between(0, 4.0, 6.0)))]);
+    let (mut monitor, mut raised_at) = (rig.monitor(), Vec::new());
+    for time in 0..4 {
+        monitor.defer(0, time < 2);
+        monitor.step(time, &[9.], &mut |_| raised_at.push(time)).unwrap();
+    }
+    assert_eq!(raised_at, [2]);
+}

@@ -81,3 +81,29 @@ fn calibration_ends_on_time_and_counts_the_laws_that_it_has_not_seen() {
     let is_done = [0, 1, 2].map(|second| calibration.step(second * SECOND, &[0., 0.]).unwrap());
     assert_eq!((is_done, calibration.unseen()), ([false, false, true], 1));
 }
+
+#[test]
+fn calibration_ends_on_a_slow_stream_and_does_not_count_a_lone_outage() {
+    let bytes = Rig { outage: Some(SECOND), ..cylinder() }.model();
+    let model = Model::open(&bytes, 0).unwrap();
+    let done_at = |seconds: &[Micros]| {
+        let mut storage = vec![0; Calibration::storage_needed(&model)];
+        let mut calibration = Calibration::new(model, 100 * SECOND, &mut storage).unwrap();
+        let is_done = |second: &Micros| calibration.step(second * SECOND, &[0., 0.]).unwrap();
+        seconds.iter().copied().find(is_done)
+    };
+    assert_eq!([done_at(&[0, 60, 120, 180, 240]), done_at(&[0, 1, 500, 501])], [Some(180), None]);
+}
+
+#[test]
+fn calibration_notes_no_delay_whose_start_it_did_not_see() {
+    let joined = |at: Micros| [(at * 100_000, [1., 0.]), (at * 100_000 + 100, [1., 1.])];
+    let rig = Rig { outage: Some(SECOND), ..cylinder() };
+    assert_eq!(calibrated(&rig, &(0..20).flat_map(joined).collect::<Vec<_>>()), rig.model());
+}
+
+#[test]
+fn calibration_never_touches_a_locked_law() {
+    let rig = Rig { locks: vec![1], ..cylinder() };
+    assert_eq!(calibrated(&rig, &strokes(20, 2000)), rig.model());
+}

@@ -183,7 +183,8 @@ fn an_overflow_is_a_fault_and_does_not_blind_the_law() {
         9000 => 5.0,
         _ => 0.0,
     };
-    assert_eq!(doubler().kinds(&with_error(100, error)), [(2000, Mismatch), (9000, Mismatch)]);
+    let kinds = doubler().kinds(&with_error(100, error));
+    assert_eq!(kinds, [(2000, AlarmKind::Range), (2000, Mismatch), (9000, Mismatch)]);
 }
 
 #[test]

@@ -27,6 +27,19 @@ pub fn between(column: u16, low: f32, high: f32) -> Band {
     Band { column, settling: 0, limits: Limits { low, high }, span: None }
 }
 
+/// A row every `period` until `end`.
+pub fn sampled<const WIDTH: usize>(
+    period: usize,
+    end: Micros,
+    row_at: impl Fn(Micros) -> [f32; WIDTH],
+) -> Vec<(Micros, [f32; WIDTH])> {
+    (0..=end).step_by(period).map(|time| (time, row_at(time))).collect()
+}
+
+pub fn on(is_on: bool) -> f32 {
+    f32::from(u8::from(is_on))
+}
+
 #[derive(Default)]
 pub struct Rig {
     pub columns: Vec<Column>,
@@ -34,6 +47,7 @@ pub struct Rig {
     pub laws: Vec<Law>,
     pub outage: Option<Micros>,
     pub silence: Option<Micros>,
+    pub locks: Vec<u8>,
 }
 
 impl Rig {
@@ -49,6 +63,12 @@ impl Rig {
             laws: laws.to_vec(),
             ..Self::default()
         }
+    }
+
+    /// The same for rows every 100 ms, with on/off columns that keep each value for `pulse`.
+    pub fn paced(mut self, pulse: Micros) -> Self {
+        self.columns.iter_mut().for_each(|column| column.pulse = Some(pulse * MS));
+        Self { outage: Some(250 * MS), silence: Some(10 * SECOND), ..self }
     }
 
     pub fn laws(&self) -> Laws<'_> {
@@ -124,6 +144,8 @@ impl Rig {
             constraints: &[],
             names: &[],
             equations: &equations,
+            pulses: &[],
+            locks: &self.locks,
         };
         tables.write(&mut vec![0; tables.bytes_needed()], |_| {}).unwrap().to_vec()
     }

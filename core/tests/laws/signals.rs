@@ -80,7 +80,7 @@ fn a_reading_that_stays_the_same_is_frozen_once() {
 
 #[test]
 fn a_missing_reading_is_not_frozen() {
-    assert_eq!(liveness().kinds(&rows(99, |second| if second == 0 { 1.0 } else { MISSING })), []);
+    assert_eq!(liveness().kinds(&rows(30, |second| if second == 0 { 1.0 } else { MISSING })), []);
 }
 
 #[test]

@@ -27,6 +27,7 @@ fn the_monitor_of_laws_agrees_with_the_plain_one() {
         "mismatch",
         "noisy",
         "frozen",
+        "blind",
     ];
     on_random_bytes(20_000, &reached, laws::monitors_agree);
 }

@@ -5,7 +5,7 @@ use crate::laws::{Channel, LawsFile};
 use crate::table::{Phrasebook, basis};
 use crate::{Error, TheoryFile};
 use apperception_core::device::records::{
-    Column, Condition, Equation, Header, Law, NEVER, Term, Value, Word,
+    Column, Condition, Equation, Header, Law, NEVER, Pulse, Term, Value, Word,
 };
 use apperception_core::device::tables::{Tables, fingerprint};
 use apperception_core::device::{Calibration, Micros, Model, UNKNOWN};
@@ -25,6 +25,10 @@ pub struct DeviceModel {
     pub(super) unpacked: Vec<apperception_core::laws::Law>,
     pub(super) conditions: Vec<Condition>,
     pub(super) equations: Vec<Equation>,
+    pulses: Vec<Pulse>,
+    /// Each column's pulse as the monitor of laws takes it, whether it is stated or not.
+    pub(super) tracked_for: Vec<Micros>,
+    pub(super) locks: Vec<u8>,
     pub(super) words: Vec<Word>,
     pub(super) causal_rules: Vec<Term>,
     pub(super) static_rules: Vec<Term>,
@@ -73,6 +77,9 @@ impl DeviceModel {
             unpacked: Vec::new(),
             conditions: Vec::new(),
             equations: Vec::new(),
+            pulses: Vec::new(),
+            tracked_for: Vec::new(),
+            locks: Vec::new(),
             words: Vec::new(),
             causal_rules: Vec::new(),
             static_rules: Vec::new(),
@@ -128,7 +135,15 @@ impl DeviceModel {
             });
             let column = model.add_column(facts.range, values);
             column.patience = facts.patience.unwrap_or(NEVER);
-            column.flags |= flag(facts.holds, Column::HOLDS) | flag(facts.open, Column::OPEN);
+            column.flags |= flag(facts.holds, Column::HOLDS)
+                | flag(facts.open, Column::OPEN)
+                | flag(facts.glitches, Column::GLITCHES);
+            model.tracked_for.push(laws.pulse(at.into()));
+        }
+        if laws.columns.iter().any(|facts| facts.pulse.is_some()) {
+            let pulses =
+                laws.columns.iter().map(|facts| Pulse { length: facts.pulse.unwrap_or(NEVER) });
+            model.pulses = pulses.collect();
         }
         for (at, law) in laws.laws.iter().enumerate() {
             let (first_condition, equation) = (model.conditions.len(), model.equations.len());
@@ -212,6 +227,8 @@ impl DeviceModel {
             constraints: &self.constraints,
             names: &names,
             equations: &self.equations,
+            pulses: &self.pulses,
+            locks: &self.locks,
         };
         self.bytes = vec![0; tables.bytes_needed()];
         tables.write(&mut self.bytes, |_| {}).map_err(Error::invalid)?;
@@ -247,10 +264,11 @@ impl DeviceModel {
 
     /// The reading that a device gives for a cell's text.
     pub fn reading(&self, column: usize, text: &str) -> f32 {
-        let reading = self
-            .channels
-            .get(column)
-            .map_or(f32::NAN, |channel| channel.reading(text, self.decimal_comma));
+        let reading =
+            self.channels.get(column).map_or(f32::NAN, |channel| match self.has_steps() {
+                true => channel.reading(text, self.decimal_comma),
+                false => channel.watched_reading(text, self.decimal_comma),
+            });
         // To step rules, a word in place of a number is a value never seen.
         let is_word =
             reading.is_nan() && !crate::cell::is_missing(text) && !crate::cell::is_none(text);

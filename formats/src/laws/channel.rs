@@ -128,4 +128,15 @@ impl Channel {
             Kind::Words => self.word(text).unwrap_or(Self::UNKNOWN),
         }
     }
+
+    /// The same for a monitor, to which an infinite measurement is a fault and no gap.
+    #[inline]
+    pub(crate) fn watched_reading(&self, text: &str, decimal_comma: bool) -> f32 {
+        match self.reading(text, decimal_comma) {
+            reading if reading.is_nan() && self.is_numeric() => {
+                text.trim().parse().unwrap_or(reading)
+            }
+            reading => reading,
+        }
+    }
 }

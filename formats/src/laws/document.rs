@@ -1,6 +1,7 @@
 //! Reads and writes the JSON file of a theory of laws. `docs/laws.md` describes it.
 
 use super::parser::Parser;
+use super::wording::Wording;
 use super::{Channel, LawsFile, kinds};
 use crate::error::{Error, quoted};
 use crate::json::document::{self, LAWS_FORMAT, NEWEST_FORMAT};
@@ -42,6 +43,10 @@ struct ColumnEntry {
     holds: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     patience: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pulse: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    glitches: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     start: Option<String>,
 }
@@ -142,6 +147,13 @@ impl LawsFile {
         };
         (column.open, column.holds) = (entry.open, entry.holds);
         column.patience = duration(&entry.patience, "")?;
+        (column.pulse, column.glitches) = (duration(&entry.pulse, "")?, entry.glitches);
+        if column.is_numeric() && column.pulse.is_some() {
+            return Err(Error::invalid("only a column with values has a pulse"));
+        }
+        if !column.is_numeric() && column.glitches {
+            return Err(Error::invalid("only a column of numbers has glitches"));
+        }
         let free: Vec<_> = entry.free.iter().map(|text| channel.reading(text, false)).collect();
         if let Some(at) = free.iter().position(|&reading| channel.spelling(reading).is_none()) {
             let values = cell::listed(channel.spellings());
@@ -165,15 +177,18 @@ impl LawsFile {
 
     /// The oldest format that can hold it, so that as many releases as possible can open it.
     fn format(&self) -> u64 {
-        let fits_format_2 = self.set.laws.iter().all(|law| kinds::of(law).is_in_format_2());
+        let fits_format_2 = self.set.laws.iter().all(|law| kinds::of(law).is_in_format_2())
+            && self.set.columns.iter().all(|column| column.pulse.is_none() && !column.glitches);
         if fits_format_2 { LAWS_FORMAT } else { NEWEST_FORMAT }
     }
 
     /// Writes the theory file, with a line for each law and each column.
     pub fn to_json(&self) -> String {
+        let wording = Wording { is_format_2: self.format() == LAWS_FORMAT, ..self.wording() };
         let law = |at: usize| {
+            let sentence = self.sentence_in(wording, &self.set.laws[at]);
             let mut entry = serde_json::json!({
-                "law": self.sentence(at), "seen": self.seen(at), "usual": self.usual(at),
+                "law": sentence, "seen": self.seen(at), "usual": self.usual(at),
             });
             let Some(fields) = entry.as_object_mut() else { return entry };
             fields.retain(|_, value| !value.is_null());
@@ -222,6 +237,8 @@ impl LawsFile {
             open: column.open,
             holds: column.holds,
             patience: column.patience.map(|length| self.wording().duration(length)),
+            pulse: column.pulse.map(|length| self.wording().duration(length)),
+            glitches: column.glitches,
             start: Some(self.spelling(at, self.start[at])).filter(|text| !text.is_empty()),
         }
     }

@@ -1,5 +1,6 @@
 //! A theory of timed laws, with its names.
 
+use super::conditions::trigger_of;
 use super::kinds::{self, Breach};
 use super::parser::Parser;
 use super::wording::Wording;
@@ -31,7 +32,7 @@ impl LawsFile {
     /// # Errors
     ///
     /// If the laws are not well formed, or are not about the recording's columns and values.
-    pub fn new(recording: &Recording, set: LawSet, seen: &[usize]) -> Result<Self, Error> {
+    pub fn new(recording: &Recording, mut set: LawSet, seen: &[usize]) -> Result<Self, Error> {
         set.as_laws().validate().map_err(Error::invalid)?;
         let is_spelled = |change: Change| {
             recording.channels[usize::from(change.column)].spelling(change.value).is_some()
@@ -41,6 +42,13 @@ impl LawsFile {
             || !set.values.iter().all(|value| is_spelled(value.change))
         {
             return Err(Error::invalid("the laws do not belong to this recording"));
+        }
+        for law in &mut set.laws {
+            // A sentence can open with its trigger only if that is the first condition.
+            let written = *law;
+            law.conditions.sort_by_key(|&condition| {
+                trigger_of(&recording.channels, &written, condition).is_none()
+            });
         }
         let first = |readings: &Vec<f32>| {
             readings.iter().copied().find(|reading| !reading.is_nan()).unwrap_or(f32::NAN)
@@ -99,21 +107,29 @@ impl LawsFile {
     }
 
     pub(super) fn wording(&self) -> Wording<'_> {
-        Wording { channels: &self.channels, tells_time: self.tells_time, is_quoted: false }
+        Wording {
+            channels: &self.channels,
+            tells_time: self.tells_time,
+            is_quoted: false,
+            is_format_2: false,
+        }
     }
 
     /// The law at this index as a sentence, which reads back as the same law.
     pub fn sentence(&self, law: usize) -> String {
-        let Some(law) = self.set.laws.get(law) else { return String::new() };
-        let plain = self.wording().law(law);
+        self.set.laws.get(law).map(|law| self.sentence_in(self.wording(), law)).unwrap_or_default()
+    }
+
+    pub(super) fn sentence_in(&self, wording: Wording<'_>, law: &Law) -> String {
+        let plain = wording.law(law);
         if Parser::new(&self.channels, &plain).law().as_ref() == Ok(law) {
             return plain;
         }
-        Wording { is_quoted: true, ..self.wording() }.law(law)
+        Wording { is_quoted: true, ..wording }.law(law)
     }
 
-    /// The kind of the law at this index: `change`, `band`, `rate`, `equation`, `mean`, `drift`, `noise`
-    /// or `liveness`. Later releases may add kinds. It is empty if there is no such law.
+    /// The kind of the law at this index: `change`, `band`, `rate`, `equation`, `mean`, `drift`, `noise`,
+    /// `liveness` or `interlock`. Later releases may add kinds. It is empty if there is no such law.
     pub fn kind(&self, law: usize) -> &'static str {
         self.set.laws.get(law).map_or("", |law| kinds::of(law).name())
     }
@@ -163,8 +179,9 @@ impl LawsFile {
     pub fn laws_over(&self, recording: &Recording) -> Result<LawSet, Error> {
         let mut set = self.set.clone();
         let parse = |at| {
-            Parser::new(&recording.channels, &Wording { is_quoted: true, ..self.wording() }.law(at))
-                .law()
+            // What `After` means depends on how many values a column has, which may have changed.
+            let wording = Wording { is_quoted: true, is_format_2: true, ..self.wording() };
+            Parser::new(&recording.channels, &wording.law(at)).law()
         };
         set.laws = self.set.laws.iter().map(parse).collect::<Result<Vec<Law>, _>>()?;
         for Change { column, value } in set.values.iter_mut().map(|known| &mut known.change) {

@@ -8,7 +8,7 @@ use apperception_core::laws::{Change, Micros};
 /// A sentence, and how far it has been read. A copy can look ahead.
 #[derive(Clone, Copy)]
 pub struct Parser<'a> {
-    channels: &'a [Channel],
+    pub channels: &'a [Channel],
     whole: &'a str,
     rest: &'a str,
 }
@@ -83,6 +83,10 @@ impl<'a> Parser<'a> {
         let names = self.channels.iter().map(Channel::name);
         let found = self.choice(names.clone()).map(|at| at as u16);
         found.ok_or_else(|| self.fault(&format!("a column ({})", cell::listed(names))))
+    }
+
+    pub fn is_numeric(&self, column: u16) -> bool {
+        self.channels[usize::from(column)].is_numeric()
     }
 
     pub fn value(&mut self, column: u16) -> Result<Change, Error> {

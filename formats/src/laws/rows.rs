@@ -80,7 +80,7 @@ impl<'a, R: Read> Rows<'a, R> {
                 continue;
             }
             text.clone_into(&mut self.cells[column]);
-            self.readings[column] = channel.reading(text, self.reader.decimal_comma(text));
+            self.readings[column] = channel.watched_reading(text, self.reader.decimal_comma(text));
             if self.readings[column].is_nan()
                 && !crate::cell::is_missing(text)
                 && !crate::cell::is_none(text)

@@ -81,3 +81,16 @@ pub fn measured(exact: f32, limits: Limits) -> String {
 pub fn roughly(number: f64) -> f64 {
     format!("{number:.3e}").parse().unwrap_or(number)
 }
+
+/// A limit on one side, such as `under 9` or `at least 2`, if that is what these are.
+pub fn one_side(Limits { low, high }: Limits) -> Option<String> {
+    let (strictly, beyond, inclusively, last) = match (low.is_finite(), high.is_finite()) {
+        (false, true) => ("under", high.next_up(), "at most", high),
+        (true, false) => ("over", low.next_down(), "at least", low),
+        _ => return None,
+    };
+    // Both say the same, and the shorter is the number that a person wrote.
+    let (beyond, last) = ((beyond + 0.0).to_string(), last.to_string());
+    let is_strict = beyond.len() < last.len() && !beyond.contains("inf");
+    Some(if is_strict { format!("{strictly} {beyond}") } else { format!("{inclusively} {last}") })
+}

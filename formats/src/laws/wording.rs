@@ -10,6 +10,8 @@ pub struct Wording<'a> {
     pub tells_time: bool,
     /// Whether names and values stand in backticks, as they must where they could be misread.
     pub is_quoted: bool,
+    /// Whether it does without `After` and `unless`, which a reader of format 2 does not know.
+    pub is_format_2: bool,
 }
 
 impl Wording<'_> {
@@ -37,6 +39,12 @@ impl Wording<'_> {
 
     /// The words of an alarm for a reading outside its limits.
     pub fn outside(&self, Limits { low, high }: Limits, came: &str) -> String {
-        format!("expected {low} to {high}, got {came}")
+        match units::one_side(Limits { low, high }) {
+            Some(limit) => format!("expected {limit}, got {came}"),
+            None if low.is_infinite() && high.is_infinite() => {
+                format!("expected a finite number, got {came}")
+            }
+            None => format!("expected {low} to {high}, got {came}"),
+        }
     }
 }

@@ -32,7 +32,7 @@ impl Scene<'_> {
     /// A sentence each, with the most telling first.
     pub fn why(&self, alarm: &Alarm) -> Vec<String> {
         match (alarm.kind, alarm.column, alarm.law.map(usize::from)) {
-            (AlarmKind::Unexpected, Some(column), _) => {
+            (AlarmKind::Unexpected, Some(column), None) => {
                 self.nearest_law(Change { column, value: alarm.reading })
             }
             (AlarmKind::Late | AlarmKind::Early, _, Some(law)) => {

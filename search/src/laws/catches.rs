@@ -99,7 +99,8 @@ impl SelfTest<'_> {
         for row in rows {
             let mut is_caught = false;
             replay.step(row, alter, &mut |alarm| {
-                is_caught |= alarm.column.is_some() && alarm.kind != AlarmKind::Silent;
+                is_caught |= alarm.column.is_some()
+                    && !matches!(alarm.kind, AlarmKind::Silent | AlarmKind::Blind);
             })?;
             if is_caught && self.known.binary_search_by_key(&row, |&(row, _)| row).is_err() {
                 return Ok(Some(row));

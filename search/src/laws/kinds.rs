@@ -4,7 +4,7 @@
 
 use super::averages::Steps;
 use super::history::History;
-use super::{bands, changes, equations, signals};
+use super::{bands, changes, equations, signals, spans};
 use apperception_core::laws::exhaustive::Claim;
 use apperception_core::laws::{self, Alarm, Drift, Law, Laws, Liveness, Mean, Noise};
 
@@ -30,6 +30,8 @@ pub fn widened(history: &History<'_>, law: &Law, alarm: &Alarm) -> Law {
         Claim::Liveness(liveness) => {
             laws::Claim::Liveness(signals::widened_liveness(history, &conditions, liveness))
         }
+        // It has no limit to move, so repair drops it in the end.
+        Claim::Interlock(_) => law.claim,
     };
     Law { conditions, claim }
 }
@@ -50,6 +52,8 @@ pub fn refitted(history: &History<'_>, law: &Law) -> Option<Law> {
         | Claim::Drift(_)
         | Claim::Noise(_)
         | Claim::Liveness(_) => law.claim,
+        // It has no limit, so where the log breaks it, nothing of it is left.
+        Claim::Interlock(_) => return None,
     };
     Some(Law { conditions, claim })
 }
@@ -71,6 +75,7 @@ pub fn times_seen(history: &History<'_>, law: &Law) -> usize {
         | Claim::Liveness(Liveness { column, settling, .. }) => {
             Steps::new(history, &[column], &law.conditions, settling).times_seen(&law.conditions)
         }
+        Claim::Interlock(_) => spans::visits(history, &law.conditions).len(),
     }
 }
 
@@ -79,6 +84,7 @@ pub fn is_about_new(law: &Law, earlier: &Laws<'_>) -> bool {
     match law.claim.exhaustive() {
         Claim::Change(change, _) => earlier.value(change).is_none(),
         Claim::Band(_)
+        | Claim::Interlock(_)
         | Claim::Equation(_)
         | Claim::Mean(_)
         | Claim::Drift(_)

@@ -9,6 +9,7 @@ pub fn merge(earlier: &Laws<'_>, fresh: &LawSet) -> LawSet {
     set.columns[..earlier.columns.len()].copy_from_slice(earlier.columns);
     for (column, new) in set.columns.iter_mut().zip(&fresh.columns) {
         column.patience = column.patience.map(|old| old.max(new.patience.unwrap_or(old)));
+        column.pulse = column.pulse.map(|old| old.min(new.pulse.unwrap_or(old)));
     }
     set.outage = earlier.outage.map(|old| old.max(fresh.outage.unwrap_or(old)));
     set.silence = earlier.silence.map(|old| old.max(fresh.silence.unwrap_or(old)));

@@ -70,6 +70,8 @@ pub fn alarms(log: &Log<'_>, set: &LawSet) -> Result<Vec<(usize, Alarm)>, LogErr
     for row in 0..log.rows() {
         replay.step(row, |_| {}, &mut |alarm| alarms.extend(alarm.column.map(|_| (row, alarm))))?;
     }
+    // That is a fault of the log, which no change to a law could mend.
+    alarms.retain(|(_, alarm)| alarm.kind != AlarmKind::Blind);
     Ok(alarms)
 }
 

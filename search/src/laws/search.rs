@@ -9,7 +9,7 @@ use super::changes::{Completeness, Structure};
 use super::effort::Effort;
 use super::equations::Relations;
 use super::exceptions::Exceptions;
-use super::history::History;
+use super::history::{Discrete, History};
 use super::numbers::time_step;
 use super::odd::{Cleaned, Findings, Odd, Unlike, glitches};
 use super::timing::Timing;
@@ -345,6 +345,10 @@ impl<'a> LawSearch<'a> {
                 column.patience = Some(patience(log, history, readings));
             }
         }
+        for (at, column) in history.columns().zip(&mut set.columns) {
+            column.pulse =
+                history.discrete(at).filter(|_| !column.holds).map(|track| pulse(history, track));
+        }
         (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
         structure.add_laws(history, caution, &mut set);
         relations.add_laws(history, &self.effort, caution, &mut set);
@@ -353,6 +357,18 @@ impl<'a> LawSearch<'a> {
         set.laws.sort_by_key(Law::column);
         set
     }
+}
+
+/// The longest time between two readings of a discrete column in which it cannot change and change back.
+fn pulse(history: &History<'_>, track: &Discrete) -> Micros {
+    let whole_stays = track.stays.windows(2).filter(|pair| pair[0].is_change && pair[1].is_change);
+    let shortest = whole_stays.map(|pair| history.between(pair[0].start, pair[1].start)).min();
+    // A stay is hidden only if it is a tick shorter than the time between the readings.
+    let padded =
+        |stay: Micros| (stay as f64 * tuning::PULSE_SHARE) as Micros + history.timing.tick / 2;
+    let pulse = shortest.map_or(Micros::MAX, padded).min(history.timing.silence());
+    let step = time_step(pulse / 10);
+    pulse / step * step
 }
 
 /// How long a column may go without a reading.

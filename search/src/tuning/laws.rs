@@ -14,6 +14,8 @@ pub const QUIET_SPELL_MARGIN: u64 = 4;
 pub const SILENCE_TICKS: u64 = 20;
 /// Nor is it called silent in fewer seconds than this, for the same reason.
 pub const LEAST_SILENCE_SECONDS: u64 = 10;
+/// A discrete column is trusted to keep each value for this share of its shortest stay in the log.
+pub const PULSE_SHARE: f64 = 0.75;
 /// A column may miss this many ticks before it is called silent: short dropouts are common.
 pub const PATIENCE_TICKS: u64 = 200;
 

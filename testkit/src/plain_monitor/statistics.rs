@@ -43,10 +43,10 @@ pub struct PlainStatistics<'a> {
 }
 
 /// What a law reads at each row, the alarm that it raises, and its shortest averaging time.
-fn outline(law: &Law) -> Option<(Vec<u16>, AlarmKind, Micros)> {
+pub fn outline(law: &Law) -> Option<(Vec<u16>, AlarmKind, Micros)> {
     let subject = vec![law.column()];
     Some(match law.claim.exhaustive() {
-        Claim::Change(..) | Claim::Band(_) => return None,
+        Claim::Change(..) | Claim::Band(_) | Claim::Interlock(_) => return None,
         Claim::Equation(equation) => {
             let terms = equation.terms.iter().flat_map(|term| term.factor.columns());
             let times = equation.tolerances.iter().map(|tolerance| tolerance.over);
@@ -151,7 +151,7 @@ fn strain(law: &Law, samples: &[Sample]) -> Option<f32> {
     let subject = |sample: &Sample| sample.row[usize::from(law.column())];
 
     let strain = match law.claim.exhaustive() {
-        Claim::Change(..) | Claim::Band(_) => return None,
+        Claim::Change(..) | Claim::Band(_) | Claim::Interlock(_) => return None,
         Claim::Equation(equation) => most_strained(&equation, samples).map(|(strain, _)| strain)?,
         Claim::Mean(mean) => {
             let half_width = (mean.limits.high - mean.limits.low) / 2.0;
@@ -187,6 +187,11 @@ impl<'a> PlainStatistics<'a> {
     /// Statistics that have seen no row.
     pub fn new(laws: &'a [Law], outage: Option<Micros>) -> Self {
         Self { laws, outage, histories: vec![History::default(); laws.len()] }
+    }
+
+    /// Starts one law's statistic again.
+    pub fn stop(&mut self, at: usize) {
+        self.histories[at].stop();
     }
 
     /// Gives one law a row, and says whether that breaks it.
@@ -233,17 +238,18 @@ impl<'a> PlainStatistics<'a> {
     }
 
     /// Takes what is known after a row, and returns the kind, suspect and index of each law that breaks.
+    /// A law of which it is not known whether it applies passes the row by.
     pub fn step(
         &mut self,
         time: Micros,
         row: &[f32],
-        applies: &[bool],
+        applies: &[Option<bool>],
     ) -> Vec<(AlarmKind, Option<u16>, Option<u16>)> {
         let mut broken = Vec::new();
         for (at, &applies) in applies.iter().enumerate() {
-            if !applies {
+            if applies == Some(false) {
                 self.histories[at].stop();
-            } else if self.advance(at, Sample { time, row: row.to_vec() }) {
+            } else if applies.is_some() && self.advance(at, Sample { time, row: row.to_vec() }) {
                 broken.push(at);
             }
         }

@@ -7,7 +7,7 @@ mod rules;
 use super::doubt::{Basis, Doubts};
 use super::records::{Column, Header, Value};
 use super::tables::Tables;
-use super::{Alarm, AlarmKind, Micros, UNKNOWN, WrongWidth};
+use super::{Alarm, AlarmKind, Micros, Status, UNKNOWN, WrongWidth};
 use belief::{Belief, SLOTS};
 use bytemuck::{Pod, Zeroable};
 use core::cell::Cell;
@@ -48,6 +48,8 @@ pub struct StepMonitor<'a> {
     last_row: Micros,
     next_tick: Micros,
     is_running: bool,
+    /// Whether the last step raised an alarm.
+    has_fault: bool,
 }
 
 impl<'a> StepMonitor<'a> {
@@ -72,11 +74,17 @@ impl<'a> StepMonitor<'a> {
             last_row: 0,
             next_tick: 0,
             is_running: false,
+            has_fault: false,
         }
     }
 
     pub fn restart(&mut self) {
         self.is_running = false;
+    }
+
+    pub fn status(&self) -> Status {
+        let has_fault = self.is_running && self.has_fault;
+        Status { is_judging: self.is_running, has_fault, ..Status::default() }
     }
 
     pub fn step(
@@ -146,6 +154,7 @@ impl<'a> StepMonitor<'a> {
             }
         }
         let surprise = self.belief.finish_step();
+        self.has_fault = false;
         for at in 0..self.columns.len() {
             let (state, column) = (&mut self.states[at], &self.columns[at]);
             let basis = Basis { columns: column.basis, has_memory: column.has(Column::MEMORY) };
@@ -162,6 +171,7 @@ impl<'a> StepMonitor<'a> {
                 }
             };
             if is_alarm {
+                self.has_fault = true;
                 raise(self.alarm(at));
             }
         }

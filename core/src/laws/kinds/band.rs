@@ -4,9 +4,12 @@ use super::{Claim, Kind};
 use crate::laws::observed::{Observation, Observed};
 use crate::laws::records::{self, NEVER};
 use crate::laws::review::Review;
-use crate::laws::state::Clock;
+use crate::laws::state::{Clock, LawState};
 use crate::laws::validation::{Signature, require};
 use crate::laws::{Alarm, AlarmKind, LawFault, Limits, Micros, SECOND};
+
+/// A rate that falls due at an empty cell is taken at the next reading, if that comes within this many spans.
+const SPANS_TO_WAIT: Micros = 2;
 
 /// Limits on a number, or on its rate of change.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,6 +58,9 @@ impl Kind for Band {
     }
 
     fn review(&self, review: &mut Review<'_>) {
+        if !review.columns[usize::from(self.column)].is_recovering(review.now) {
+            review.state.set(LawState::BROKEN, false);
+        }
         if !review.settle(self.settling) {
             return;
         }
@@ -66,14 +72,20 @@ impl Kind for Band {
                 column.narrow(self.limits);
                 (AlarmKind::Range, reading)
             }
-            Some(span) if !reading.is_nan() && !state.anchor.is_nan() && elapsed < span => return,
+            Some(span) if !state.anchor.is_nan() && elapsed < span => return,
+            Some(span) if reading.is_nan() && elapsed < span.saturating_mul(SPANS_TO_WAIT) => {
+                return;
+            }
             Some(span) => {
                 let rate = Self::rate(state.anchor, reading, elapsed);
                 (state.anchor, state.since, state.due) = (reading, now, now.saturating_add(span));
                 (AlarmKind::Rate, rate)
             }
         };
-        let is_outside = !measured.is_nan() && !self.limits.contain(measured);
+        let is_outside = !measured.is_nan() && !self.limits.finite().contain(measured);
+        if is_outside {
+            state.set(LawState::BROKEN, true);
+        }
         if is_outside && column.note_outside(now, self.duration()) {
             (review.raise)(Alarm::on(self.column, kind, measured).by(review.law, elapsed));
         }

@@ -7,7 +7,7 @@ use super::{Claim, Kind};
 use crate::laws::observed::{Observation, Observed};
 use crate::laws::records::{self, NEVER, unless_never};
 use crate::laws::review::Review;
-use crate::laws::state::{Clock, Phase};
+use crate::laws::state::{ANY_SLACK, Clock, ColumnState, Phase};
 use crate::laws::truth::{Readings, and};
 use crate::laws::validation::{Signature, require};
 use crate::laws::{Change, Condition, LawFault, Limits, Micros};
@@ -65,10 +65,17 @@ impl Kind for TimedChange {
         let lacks_value =
             Readings::after_row(review.columns).holds(Condition::IsNot(self.change), 0);
         let (state, now) = (&mut *review.state, review.now);
+        let column = &review.columns[usize::from(self.change.column)];
+        // If the column's next reading shows a change, that may have come while the law was enabled.
+        let may_have_come = column.has(ColumnState::HELD) && state.phase != Phase::OFF;
         match and(review.holds, lacks_value) {
-            Some(false) => (state.phase, state.due) = (Phase::OFF, NEVER),
-            None => (state.phase, state.due) = (Phase::UNSURE, NEVER),
-            Some(true) if state.phase == Phase::OFF => {
+            Some(false) if !may_have_come => (state.phase, state.due) = (Phase::OFF, NEVER),
+            // A fault that has been reported is not over just because it is out of sight.
+            None if state.phase == Phase::OVERDUE => state.slack = ANY_SLACK,
+            Some(false) | None => (state.phase, state.due) = (Phase::UNSURE, NEVER),
+            Some(true) if state.phase == Phase::OFF || state.phase == Phase::UNSURE => {
+                let was_off = state.phase == Phase::OFF;
+                state.slack = if was_off { review.slack.max(column.slack) } else { ANY_SLACK };
                 (state.phase, state.since) = (Phase::TIMED, now);
                 let just_after = |latest: Micros| now.saturating_add(latest).saturating_add(1);
                 state.due = self.window.latest.map_or(NEVER, just_after);
@@ -96,7 +103,8 @@ impl Kind for TimedChange {
         if has_come && observation.is_cause.unwrap_or(observed.since != NEVER) {
             observed.note(now.saturating_sub(observed.since) as f32);
         }
-        observed.last = reading;
+        // A delay from a start that is not known exactly would be noted wrongly.
+        observed.last = if observation.is_timed_exactly { reading } else { f32::NAN };
         observed.since = match clock {
             Clock::Since(since) | Clock::Overdue(since) => since,
             _ => NEVER,

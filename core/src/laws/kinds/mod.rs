@@ -7,6 +7,7 @@ mod band;
 mod change;
 mod drift;
 mod equation;
+mod interlock;
 mod liveness;
 mod mean;
 mod noise;
@@ -16,6 +17,7 @@ pub(crate) use change::TimedChange;
 pub use change::Window;
 pub use drift::Drift;
 pub use equation::{Equation, Response, Tolerance, Tolerances};
+pub use interlock::Interlock;
 pub use liveness::Liveness;
 pub use mean::Mean;
 pub use noise::Noise;
@@ -44,6 +46,8 @@ pub enum Claim {
     Noise(Noise),
     /// The number keeps moving.
     Liveness(Liveness),
+    /// The discrete column has a value, or lacks it.
+    Interlock(Interlock),
 }
 
 /// What the monitor, the binary model and calibration ask of a kind of law.
@@ -70,6 +74,7 @@ macro_rules! each_kind {
                 $body
             }
             Claim::Band($kind) => $body,
+            Claim::Interlock($kind) => $body,
             Claim::Equation($kind) => $body,
             Claim::Mean($kind) => $body,
             Claim::Drift($kind) => $body,
@@ -83,7 +88,7 @@ macro_rules! each_kind {
 macro_rules! each_running_kind {
     ($claim:expr, $kind:ident => $body:expr, $otherwise:expr) => {
         match $claim {
-            Claim::Change(..) | Claim::Band(_) => $otherwise,
+            Claim::Change(..) | Claim::Band(_) | Claim::Interlock(_) => $otherwise,
             Claim::Equation($kind) => $body,
             Claim::Mean($kind) => $body,
             Claim::Drift($kind) => $body,
@@ -132,6 +137,7 @@ impl Claim {
             records::Law::DRIFT => Self::Drift(Drift::unpack(record)),
             records::Law::NOISE => Self::Noise(Noise::unpack(record)),
             records::Law::LIVENESS => Self::Liveness(Liveness::unpack(record)),
+            records::Law::INTERLOCK => Self::Interlock(Interlock::unpack(record)),
             _ => return None,
         })
     }

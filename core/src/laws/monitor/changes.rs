@@ -1,11 +1,14 @@
 //! Judges the changes of discrete columns against all the laws about them: late, early or unexpected.
+//!
+//! Time is known only between readings, so an alarm needs every possible moment to break the law: `late`
+//! takes the shortest time for which a law can have waited, and `early` the longest.
 
 use super::row::Row;
 use crate::laws::records::NEVER;
-use crate::laws::state::{ColumnState, LawState, NONE, Phase, mask};
+use crate::laws::state::{ANY_SLACK, ColumnState, LawState, NONE, Phase, Slack, mask};
 use crate::laws::table::LawTable;
 use crate::laws::truth::Readings;
-use crate::laws::{Alarm, AlarmKind, Change, Window};
+use crate::laws::{Alarm, AlarmKind, Change, Condition, Micros, Window};
 
 /// What the laws say of one change.
 enum Verdict {
@@ -16,9 +19,26 @@ enum Verdict {
     Refused(Alarm),
 }
 
+/// For how long a law had been enabled when its change came.
+enum Wait {
+    /// It was not enabled.
+    Never,
+    /// As the rows show, or up to the slack more.
+    For(Micros, Slack),
+}
+
+impl Wait {
+    const UNKNOWN: Self = Self::For(0, ANY_SLACK);
+}
+
 impl<L: LawTable> Row<'_, L> {
-    /// Reports each change whose window has ended. `is_missing` names the columns that the row lacks.
-    pub fn report_late(&mut self, is_missing: impl Fn(u16) -> bool) {
+    /// Reports each change whose window has ended. `is_in_doubt` names the columns that may have
+    /// changed before then, and `is_excused` the changes that may have come and gone.
+    pub fn report_late(
+        &mut self,
+        is_in_doubt: impl Fn(u16, &ColumnState) -> bool,
+        is_excused: impl Fn(Change) -> bool,
+    ) {
         for law in 0..self.states.len() {
             let LawState { since, due, phase, .. } = self.states[law];
             if due > self.now || phase != Phase::TIMED {
@@ -27,7 +47,10 @@ impl<L: LawTable> Row<'_, L> {
             let Some((change, Window { latest: Some(_), .. })) = self.laws.change(law) else {
                 continue;
             };
-            if is_missing(change.column) || self.laws.reads(law).any(&is_missing) {
+            let mut columns = self.laws.reads(law).chain([change.column]);
+            if columns.any(|column| is_in_doubt(column, &self.columns[usize::from(column)]))
+                || is_excused(change)
+            {
                 continue;
             }
             let reading = self.columns[usize::from(change.column)].reading;
@@ -63,7 +86,7 @@ impl<L: LawTable> Row<'_, L> {
                         waiting = true;
                         continue;
                     }
-                    Verdict::Allowed(law) => self.columns[column].cause = law,
+                    Verdict::Allowed(law) => self.columns[column].cause_or_glitches = law,
                     Verdict::Refused(alarm) if !self.is_free(change) => (self.raise)(alarm),
                     Verdict::Refused(_) => {}
                 }
@@ -81,10 +104,33 @@ impl<L: LawTable> Row<'_, L> {
         self.laws.is_free(change).unwrap_or(true)
     }
 
+    /// The wait of a law that was off at the last row. The changes of this row may have enabled it.
+    fn wait_in_this_row(&self, law: usize, change: Change) -> Wait {
+        let readings = Readings::before_change_of(change.column, self.columns);
+        let state_of = |column: u16| &self.columns[usize::from(column)];
+        let own_slack = state_of(change.column).slack;
+        let slack =
+            self.laws.reads(law).map(|column| state_of(column).slack).fold(own_slack, Slack::max);
+        let mut is_unknown = false;
+        for (condition, mut counted) in self.laws.conditions(law).zip(self.states[law].counts) {
+            let others = || condition.columns().into_iter().filter(|&read| read != change.column);
+            let is_threshold = matches!(condition, Condition::Under(..) | Condition::AtLeast(..));
+            let is_unseen = others().any(|column| state_of(column).is_unplaced())
+                || (is_threshold && own_slack > 0);
+            // With any slack, a change in the same row may have come before this one or after it.
+            let may_have_held =
+                slack > 0 && others().any(|column| state_of(column).has(ColumnState::CHANGED));
+            match readings.advance(condition, &mut counted).filter(|_| !is_unseen) {
+                Some(false) if !may_have_held => return Wait::Never,
+                holds => is_unknown |= holds.is_none(),
+            }
+        }
+        if is_unknown { Wait::UNKNOWN } else { Wait::For(0, slack) }
+    }
+
     fn judge(&self, change: Change) -> Verdict {
         let unexpected = Alarm::on(change.column, AlarmKind::Unexpected, change.value);
         let early = Alarm { kind: AlarmKind::Early, ..unexpected };
-        let readings = Readings::before_change_of(change.column, self.columns);
         let is_pending = |column: u16| {
             column != change.column && self.columns[usize::from(column)].has(ColumnState::PENDING)
         };
@@ -94,22 +140,21 @@ impl<L: LawTable> Row<'_, L> {
                 continue;
             }
             let Some(window) = self.laws.window_for(law, change) else { continue };
-            let elapsed = match state.phase {
-                Phase::UNSURE => None,
-                Phase::OFF => match readings.would_hold(self.laws.conditions(law), state.counts) {
-                    Some(false) => continue,
-                    holds => holds.map(|_| 0),
-                },
-                _ => Some(self.now - state.since),
+            let wait = match state.phase {
+                Phase::UNSURE => Wait::UNKNOWN,
+                Phase::OFF => self.wait_in_this_row(law, change),
+                _ => Wait::For(self.now - state.since, state.slack),
             };
-            match elapsed {
-                None => unsure = true,
-                Some(elapsed) if elapsed < window.earliest && refusal.law.is_some() => {}
-                Some(elapsed) if elapsed < window.earliest => refusal = early.by(law, elapsed),
-                Some(_) if state.phase == Phase::OFF && self.laws.reads(law).any(is_pending) => {
-                    waiting = true
-                }
-                Some(_) => return Verdict::Allowed(law as u16),
+            let Wait::For(elapsed, slack) = wait else { continue };
+            let longest = elapsed.saturating_add(slack.into());
+            if slack != ANY_SLACK && longest < window.earliest {
+                refusal = if refusal.law.is_some() { refusal } else { early.by(law, longest) };
+            } else if slack > 0 {
+                unsure = true;
+            } else if state.phase == Phase::OFF && self.laws.reads(law).any(is_pending) {
+                waiting = true;
+            } else {
+                return Verdict::Allowed(law as u16);
             }
         }
         match () {

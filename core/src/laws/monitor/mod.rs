@@ -5,18 +5,45 @@
 //! leaves its quiet interval, and each review narrows those intervals to where its answer stands.
 
 mod changes;
+mod coverage;
+mod gaps;
 mod row;
 mod statistics;
+mod status;
 mod suspects;
 
+pub use status::Status;
+
 use super::records::NEVER;
-use super::running::{RunningState, Sample};
-use super::state::{Clock, ColumnMask, ColumnState, LawState, NONE, Phase, mask};
+use super::running::RunningState;
+use super::state::{ColumnMask, ColumnState, LawState, NONE, mask};
 use super::storage::{Layout, States, StatesMut};
 use super::table::LawTable;
-use super::truth::Readings;
-use super::{Alarm, AlarmKind, LawError, Laws, Micros};
+use super::{Alarm, AlarmKind, LawError, Laws, Micros, SECOND};
+use coverage::{Coverage, Gap};
 use row::Row;
+
+/// The horizon of laws that do not say when a source is silent. It is twenty rows of a log with no clock.
+const DEFAULT_HORIZON: Micros = 20 * SECOND;
+
+/// The longest gap across which a monitor keeps anything. A length that is not stated is `Micros::MAX`.
+pub fn horizon(outage: Micros, silence: Micros) -> Micros {
+    let silence = if silence == NEVER { DEFAULT_HORIZON } else { silence };
+    if outage == NEVER { silence } else { silence.max(outage) }
+}
+
+/// How the last row followed the one before.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Pace {
+    /// There has been no row since the start or a restart.
+    Unstarted,
+    /// There has been none since the source was reported silent.
+    Silent,
+    /// It came within the outage, or was the first.
+    Kept,
+    /// It came after a long gap.
+    Slow,
+}
 
 /// Holds a stream to its laws, with no allocator.
 ///
@@ -31,9 +58,11 @@ pub struct Monitor<L, S> {
     storage: S,
     outage: Micros,
     silence: Micros,
-    /// The time of the last row, unless the stream has been broken since.
-    last_row: Option<Micros>,
-    /// No law falls due before this, bands on rates apart.
+    /// The time of the last row, or [`NEVER`].
+    last_row: Micros,
+    pace: Pace,
+    coverage: Coverage,
+    /// No law falls due before this, bands on rates apart. It is 0 if the next row needs a full look.
     wake: Micros,
     first_rate: u16,
     /// The number of laws that keep a running statistic.
@@ -84,22 +113,28 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
             let claim = laws.claim(law);
             state.reads =
                 laws.reads(law).fold(mask(claim.column()), |all, column| all | mask(column));
-            state.awaits_change = claim.change().is_some().into();
-            state.is_rate = claim.band().is_some_and(|band| band.span.is_some()).into();
+            state.flags = 0;
+            state.set(LawState::AWAITS_CHANGE, claim.change().is_some());
+            state.set(LawState::RATE, claim.band().is_some_and(|band| band.span.is_some()));
             state.next_rate = first_rate;
-            if state.is_rate != 0 {
+            if state.has(LawState::RATE) {
                 first_rate = law as u16;
             }
             if let Some(statistic) = claim.is_running().then(|| running.next()).flatten() {
                 statistic.law = law as u16;
             }
         }
+        for (column, state) in states.columns.iter_mut().enumerate() {
+            *state = ColumnState::new(laws.column(column).is_numeric(), laws.tracked_for(column));
+        }
         let mut monitor = Self {
             outage: laws.outage().unwrap_or(NEVER),
             silence: laws.silence().unwrap_or(NEVER),
             laws,
             storage,
-            last_row: None,
+            last_row: NEVER,
+            pace: Pace::Unstarted,
+            coverage: Coverage::default(),
             wake: NEVER,
             first_rate,
             running: layout.running as u16,
@@ -122,9 +157,11 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
     }
 
     /// Declares a break in the stream, such as a lost connection. Nothing before it is held against
-    /// what follows. A gap of more than [`Laws::outage`], or a clock that goes back, does the same.
+    /// what follows. A gap of more than both [`Laws::silence`] and [`Laws::outage`], or a clock that goes
+    /// back, does the same, but does not end blindness.
     pub fn restart(&mut self) {
         self.forget(0);
+        (self.last_row, self.pace, self.coverage) = (NEVER, Pace::Unstarted, Coverage::default());
     }
 
     /// Replaces [`Laws::outage`], for a caller whose rows come at another pace than the log's did.
@@ -137,29 +174,50 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         self.silence = silence.unwrap_or(NEVER);
     }
 
+    /// Puts off judging a law, or ends that, for a caller whose rows repeat old readings. Meanwhile its
+    /// clock runs on, its statistic takes no row, and it still counts as judged. A law of change cannot be put off.
+    pub fn defer(&mut self, law: usize, is_deferred: bool) {
+        let states = self.layout().view_mut(self.storage.as_mut()).laws;
+        let Some(state) = states.get_mut(law) else { return };
+        if !state.has(LawState::AWAITS_CHANGE) && state.has(LawState::DEFERRED) != is_deferred {
+            state.set(LawState::DEFERRED, is_deferred);
+            // The next row looks at every paused law, and works out whether it still is.
+            state.set(LawState::PAUSED, true);
+            self.wake = 0;
+        }
+    }
+
     fn forget(&mut self, now: Micros) {
         let StatesMut { columns, laws: states, running } =
             self.layout().view_mut(self.storage.as_mut());
         running.iter_mut().for_each(|state| *state = RunningState::blank(state.law));
-        columns.iter_mut().for_each(|column| *column = ColumnState::blank(now));
-        (self.last_row, self.wake) = (None, 0);
-        for state in states {
-            (state.since, state.counts, state.anchor) = (0, [NONE; 4], f32::NAN);
-            (state.phase, state.due) =
-                if state.awaits_change == 0 { (Phase::OFF, 0) } else { (Phase::UNSURE, NEVER) };
-        }
+        columns.iter_mut().for_each(|column| column.forget(now));
+        states.iter_mut().for_each(LawState::forget);
+        self.wake = 0;
     }
 
     fn row<'b>(&'b mut self, now: Micros, raise: &'b mut dyn FnMut(Alarm)) -> Row<'b, L> {
         let StatesMut { columns, laws: states, running } =
             self.layout().view_mut(self.storage.as_mut());
-        Row { laws: &self.laws, columns, states, running, now, raise }
+        Row { laws: &self.laws, columns, states, running, now, follows_long_gap: false, raise }
     }
 
-    /// Whether a row at this time would follow the last one with no break.
+    #[inline]
+    const fn is_following(&self) -> bool {
+        matches!(self.pace, Pace::Kept | Pace::Slow)
+    }
+
+    /// Whether a row at this time would follow the last one with no long gap or break.
     #[inline]
     pub(crate) fn continues_at(&self, now: Micros) -> bool {
-        self.last_row.and_then(|last| now.checked_sub(last)).is_some_and(|gap| gap <= self.outage)
+        self.is_following() && now.checked_sub(self.last_row).is_some_and(|gap| gap <= self.outage)
+    }
+
+    /// The time by which a row at `now` would have watched the machine for longer. A lone long gap is
+    /// an outage and adds nothing, but on a slow stream every gap is long.
+    pub(crate) fn watched_by(&self, now: Micros) -> Micros {
+        let is_watched = self.continues_at(now) || self.pace == Pace::Slow;
+        if is_watched { now.saturating_sub(self.last_row) } else { 0 }
     }
 
     /// Takes a row: a reading for each column, with `NaN` for one that is missing. `raise` is called
@@ -177,29 +235,45 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         if readings.len() != self.laws.column_count() {
             return Err(LawError::WrongWidth { needed: self.laws.column_count() });
         }
-        if !self.continues_at(now) {
-            self.forget(now);
-        }
-        self.last_row = Some(now);
+        let gap =
+            if self.continues_at(now) { Gap::Usual } else { self.cross(now, readings, raise) };
+        let elapsed = now.saturating_sub(core::mem::replace(&mut self.last_row, now));
+        self.pace = if gap == Gap::Usual { Pace::Kept } else { Pace::Slow };
         let (is_due, first_rate, outage) = (now >= self.wake, self.first_rate, self.outage);
         let mut row = self.row(now, raise);
         if is_due {
-            let laws = row.laws;
-            row.report_late(|column| {
-                readings[usize::from(column)].is_nan() && !laws.column(column.into()).holds
-            });
+            row.follows_long_gap = matches!(gap, Gap::Long(_));
+            row.lose_track();
+            row.report_late_at_row(readings);
         }
         let changed_columns = row.read(readings);
-        let wake =
-            (is_due || changed_columns != 0).then(|| Self::review_all(&mut row, changed_columns));
-        if wake.is_none() {
-            Self::review_rates(&mut row, first_rate);
+        if is_due || changed_columns != 0 {
+            self.review(gap, elapsed, changed_columns, raise);
+            return Ok(());
         }
+        Self::review_rates(&mut row, first_rate);
         if !row.running.is_empty() {
             row.advance_statistics(outage);
         }
-        self.wake = wake.unwrap_or(self.wake);
         Ok(())
+    }
+
+    /// Prepares for a row that does not follow the last at the log's pace.
+    #[cold]
+    fn cross(&mut self, now: Micros, readings: &[f32], raise: &mut dyn FnMut(Alarm)) -> Gap {
+        let elapsed = now.saturating_sub(self.last_row);
+        if !self.is_following()
+            || now < self.last_row
+            || elapsed > horizon(self.outage, self.silence)
+        {
+            self.forget(now);
+            return if elapsed > self.outage { Gap::Break } else { Gap::Usual };
+        }
+        if self.pace == Pace::Kept {
+            self.row(now, raise).report_stall(readings);
+        }
+        self.wake = 0;
+        Gap::Long(elapsed)
     }
 
     #[inline]
@@ -213,100 +287,69 @@ impl<L: LawTable, S: AsRef<[u64]> + AsMut<[u64]>> Monitor<L, S> {
         }
     }
 
-    /// Reviews every law that the row touches, and returns the time at which the next falls due.
-    fn review_all(row: &mut Row<'_, L>, changed_columns: ColumnMask) -> Micros {
+    /// Ends a row that is not idle: reviews every law that it touches, and sets when the next falls due.
+    fn review(
+        &mut self,
+        gap: Gap,
+        elapsed: Micros,
+        changed_columns: ColumnMask,
+        raise: &mut dyn FnMut(Alarm),
+    ) {
+        let (now, outage, horizon) =
+            (self.last_row, self.outage, horizon(self.outage, self.silence));
+        let (mut coverage, mut wake) = (self.coverage, NEVER);
+        let mut row = self.row(now, raise);
         row.judge_changes();
-        let mut wake = NEVER;
         for at in 0..row.states.len() {
-            if row.states[at].reads & changed_columns != 0 || row.states[at].due <= row.now {
+            let LawState { reads, due, .. } = row.states[at];
+            // A column that was lost and is still missing has not changed, but its laws are paused no more.
+            let is_paused = row.states[at].has(LawState::PAUSED);
+            if reads & changed_columns != 0 || due <= now || gap != Gap::Usual || is_paused {
                 row.review(at);
             }
-            if row.states[at].due < wake && row.states[at].is_rate == 0 {
-                wake = row.states[at].due;
+            if !row.states[at].has(LawState::RATE) {
+                wake = wake.min(row.states[at].due);
             }
         }
         row.close();
-        wake
+        row.advance_statistics(outage);
+        row.count_unjudged(&mut coverage, gap, elapsed, horizon);
+        let is_holding = row.columns.iter().any(|state| state.has(ColumnState::HELD));
+        let needs_look = is_holding || gap != Gap::Usual || coverage.is_unsettled();
+        (self.coverage, self.wake) = (coverage, if needs_look { 0 } else { wake });
     }
 
     /// The time at which [`poll`](Self::poll) will have something to report, if no row comes first.
     pub fn poll_at(&self) -> Option<Micros> {
-        let last = self.last_row?;
-        let silent = last.saturating_add(self.silence).saturating_add(1);
-        let deadlines = self
-            .states()
-            .laws
-            .iter()
-            .filter(|state| state.awaits_change != 0)
-            .map(|state| state.due);
-        deadlines.chain([silent]).min().filter(|&time| time != NEVER)
+        let silent = self.last_row.saturating_add(self.silence).saturating_add(1);
+        let States { columns, laws: states, .. } = self.states();
+        let deadline = |(law, state): (usize, &LawState)| {
+            let is_watched = state.due != NEVER && !state.has(LawState::PAUSED);
+            let (change, _) = self.laws.change(law).filter(|_| is_watched)?;
+            (!columns[usize::from(change.column)].has(ColumnState::HELD)).then_some(state.due)
+        };
+        let deadlines = states.iter().enumerate().filter(|_| self.pace == Pace::Kept);
+        let first = deadlines.filter_map(deadline).fold(silent, Micros::min);
+        // A window may have ended before the last row, which left in doubt whether the change had come.
+        (self.is_following() && first != NEVER).then_some(first.max(self.last_row))
     }
 
     /// Lets time pass with no row, and reports what is late or silent by `now`. A silent source
-    /// counts as a break in the stream.
+    /// counts as a break in the stream. After a long gap, only the next row can show what is late.
     pub fn poll(&mut self, now: Micros, raise: &mut dyn FnMut(Alarm)) {
-        let Some(last) = self.last_row.filter(|&last| last <= now) else { return };
-        let heard_until = last.saturating_add(self.silence);
-        self.row(now.min(heard_until), raise).report_late(|_| false);
+        if !self.is_following() || now < self.last_row {
+            return;
+        }
+        let heard_until = self.last_row.saturating_add(self.silence);
+        if self.pace == Pace::Kept {
+            let is_held = |_, state: &ColumnState| state.has(ColumnState::HELD);
+            self.row(now.min(heard_until), raise).report_late(is_held, |_| false);
+        }
         if now > heard_until {
             let alarm = Alarm::on(0, AlarmKind::Silent, f32::NAN);
-            raise(Alarm { column: None, elapsed: now - last, ..alarm });
-            self.restart();
+            raise(Alarm { column: None, elapsed: now - self.last_row, ..alarm });
+            self.forget(0);
+            self.pace = Pace::Silent;
         }
-    }
-
-    /// A column's present reading, if it is known.
-    pub fn reading(&self, column: usize) -> Option<f32> {
-        Some(self.states().columns.get(column)?.reading).filter(|reading| !reading.is_nan())
-    }
-
-    /// The law that allowed a discrete column's last change, if one is known to have.
-    pub fn cause(&self, column: usize) -> Option<usize> {
-        Some(self.states().columns.get(column)?.cause).filter(|&law| law != NONE).map(usize::from)
-    }
-
-    /// Where a law stands.
-    pub fn clock(&self, law: usize) -> Clock {
-        self.states().laws.get(law).map_or(Clock::Off, |state| match state.phase {
-            Phase::UNSURE => Clock::Unsure,
-            Phase::TIMED => Clock::Since(state.since),
-            Phase::OVERDUE => Clock::Overdue(state.since),
-            Phase::SETTLED => Clock::Settled,
-            _ => Clock::Off,
-        })
-    }
-
-    pub(crate) fn statistic(&self, law: usize) -> Option<&RunningState> {
-        let running = self.states().running;
-        running.get(running.binary_search_by_key(&law, |state| usize::from(state.law)).ok()?)
-    }
-
-    /// The share of its limit that an equation, a mean, or a limit on drift, noise or stillness has
-    /// used. Above 1 it is broken. `None` for another law, or one that is not being judged.
-    pub fn strain(&self, law: usize) -> Option<f32> {
-        Some(self.statistic(law)?.strain).filter(|strain| !strain.is_nan())
-    }
-
-    /// What such a law is judging: an equation's error as averaged for the tolerance at this index.
-    /// At index 0, it is a mean's distance from the middle of its limits, a number's distance from its
-    /// average, or its jitter.
-    pub fn average(&self, law: usize, index: usize) -> Option<f32> {
-        self.strain(law).and(self.statistic(law)?.averages.get(index).copied())
-    }
-
-    /// The columns that best account for a law's being broken now. An alarm names the first. There are
-    /// several where the other equations cannot tell them apart, and none if there is no such law.
-    pub fn suspects(&self, law: usize) -> impl Iterator<Item = u16> {
-        let States { columns, running, .. } = self.states();
-        let sample = Sample { now: self.last_row.unwrap_or(0), outage: self.outage, columns };
-        let is_law = law < self.laws.law_count();
-        is_law.then(|| suspects::suspects(&self.laws, running, sample, law)).into_iter().flatten()
-    }
-
-    /// Whether one condition of a law holds, if that is known.
-    pub fn holds(&self, law: usize, condition: usize) -> Option<bool> {
-        let counted = *self.states().laws.get(law)?.counts.get(condition)?;
-        let condition = self.laws.conditions(law).nth(condition)?;
-        Readings::after_row(self.states().columns).holds(condition, counted)
     }
 }

@@ -3,7 +3,7 @@
 use super::row::Row;
 use super::suspects::suspects;
 use crate::laws::running::Sample;
-use crate::laws::state::Phase;
+use crate::laws::state::{LawState, Phase};
 use crate::laws::table::LawTable;
 use crate::laws::{Alarm, Micros};
 
@@ -16,6 +16,8 @@ impl<L: LawTable> Row<'_, L> {
             let law = usize::from(state.law);
             if self.states[law].phase != Phase::SETTLED {
                 state.stop();
+            } else if self.states[law].has(LawState::PAUSED) {
+                continue;
             } else if let Some(strain) =
                 self.laws.with_claim(law, |claim| claim.advance(state, sample))
             {

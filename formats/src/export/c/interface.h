@@ -31,17 +31,27 @@ typedef enum {
     MODEL_SILENT,     /* A column, or the whole source, stopped reporting. */
     MODEL_MISMATCH,   /* An equation's error passed a tolerance. The alarm's column is the suspect. */
     MODEL_NOISY,      /* A number jitters more than it may. */
-    MODEL_FROZEN      /* A number has kept one reading for too long. */
+    MODEL_FROZEN,     /* A number has kept one reading for too long. */
+    MODEL_BLIND       /* Most laws cannot be judged. They lack the alarm's column or, with -1, the rows are too far apart. */
 } model_kind;
 
 typedef struct {
-    int column; /* -1 if the whole source is silent. */
+    int column; /* -1 if the whole source is silent or too slow. */
     model_kind kind;
     int law;       /* The index of the law or rule that broke, or -1. The comments below count from 1. */
     float reading; /* What was out of bounds: the column's reading, or what the law makes of it, such as its rate. */
     /* How long the law's clock had run, its average was over, or the silence had lasted. Past 17 minutes it may fall short. */
     uint64_t elapsed_microseconds;
 } model_alarm;
+
+/* Whether a monitor's silence means that all is well. */
+typedef struct {
+    int is_judging;  /* Rows are coming, at least half of the laws could be judged at the last, and it is not blind. */
+    int is_blind;    /* It has raised MODEL_BLIND, and has not seen well for long enough since. */
+    int has_fault;   /* Some fault that it has reported still lasts. With step rules, the last step had an alarm. */
+    int judged_laws; /* How many could be judged at the last row. */
+    uint32_t dropped_alarms; /* How many have found no room since model_start. */
+} model_status;
 
 typedef struct model_monitor model_monitor;
 
@@ -51,6 +61,8 @@ static inline void model_start(model_monitor *monitor);
 /* Takes a row, in which NaN is a missing reading. Writes up to `room` alarms, and returns their number.
  * The time must not wrap: one that goes back counts as a break. */
 static inline int model_step(model_monitor *monitor, uint64_t microseconds, const float *readings, model_alarm *alarms, int room);
+
+static inline void model_get_status(const model_monitor *monitor, model_status *status);
 
 /* NaN, without math.h. */
 static inline float model_missing(void);

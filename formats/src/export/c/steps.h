@@ -53,11 +53,12 @@ struct model_monitor {
     model_state current, expected, before, open, readings[MODEL_HISTORY], beliefs[MODEL_HISTORY];
     uint32_t unreliable; /* The columns that the next step cannot rely on. */
     uint16_t cursor, value[MODEL_COLUMNS], stepped[MODEL_COLUMNS];
-    uint8_t is_running, now, remembered, doubt[MODEL_COLUMNS];
+    uint8_t is_running, has_fault, now, remembered, doubt[MODEL_COLUMNS];
 };
 
 static inline void model_start(model_monitor *monitor) {
-    monitor->is_running = monitor->now = 0;
+    monitor->is_running = monitor->has_fault = monitor->now = 0;
+    monitor->sink.dropped = 0;
     monitor->cursor = 0;
 }
 
@@ -316,7 +317,8 @@ static inline int model_rule_behind(const model_monitor *m, const model_column *
 /* A surprise is no alarm where it rests on what the monitor cannot know: the time before it joined, or
  * an input with no reading. Where the rules read hidden state, that doubt lingers. */
 static inline void model_report(model_monitor *m, const float *row, uint32_t unreliable, uint32_t lacking, int was_revised) {
-    int at;
+    int at, room = m->sink.room;
+    uint32_t dropped = m->sink.dropped;
     for (at = 0; at < MODEL_COLUMNS; at++) {
         MODEL_LOAD(column, at);
         float reading = row ? row[at] : model_missing();
@@ -333,6 +335,7 @@ static inline void model_report(model_monitor *m, const float *row, uint32_t unr
                 model_raise(&m->sink, MODEL_UNEXPECTED, at, model_rule_behind(m, column), reading, 0);
         }
     }
+    m->has_fault = m->sink.room != room || m->sink.dropped != dropped;
 }
 
 /* `row` is for the alarms' readings. It is NULL at a tick between two rows, when the first has gone. */
@@ -404,5 +407,12 @@ static inline int model_step(model_monitor *monitor, uint64_t microseconds, cons
         m->next_tick += period;
     }
     return room - m->sink.room;
+}
+
+static inline void model_get_status(const model_monitor *monitor, model_status *status) {
+    status->is_judging = monitor->is_running;
+    status->is_blind = status->judged_laws = 0;
+    status->has_fault = monitor->has_fault;
+    status->dropped_alarms = monitor->sink.dropped;
 }
 

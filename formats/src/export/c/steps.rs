@@ -48,7 +48,7 @@ impl Writer<'_> {
 
     fn step_tables(&mut self) {
         let model = self.model;
-        self.columns(|_, column| {
+        self.columns(|_, _, column| {
             format!("{}, {}, {:#x}ul, ", c_float(column.low), c_float(column.high), {
                 column.basis
             })

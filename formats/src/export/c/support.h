@@ -19,7 +19,7 @@
 #define MODEL_LOAD(name, at) MODEL_POINT(model_##name, name, &model_##name##_table[at])
 
 static inline const char *model_kind_name(model_kind kind) {
-    static const char *const names[] = {"unexpected", "early", "late", "range", "rate", "unknown", "silent", "mismatch", "noisy", "frozen"};
+    static const char *const names[] = {"unexpected", "early", "late", "range", "rate", "unknown", "silent", "mismatch", "noisy", "frozen", "blind"};
     return (unsigned)kind < sizeof names / sizeof *names ? names[kind] : "";
 }
 
@@ -33,17 +33,23 @@ static inline float model_missing(void) {
     return quiet.number;
 }
 
+static inline float model_infinity(void) {
+    model_float_bits infinity = {0x7f800000ul};
+    return infinity.number;
+}
+
 static inline int model_is_missing(float reading) { return reading != reading; }
 
 /* A set of columns, folded into one word. */
 static inline uint32_t model_mask(int column) { return (uint32_t)1 << (column & 31); }
 
-enum { MODEL_NUMERIC = 1, MODEL_HOLDS = 2, MODEL_OPEN = 4, MODEL_INPUT = 8, MODEL_MEMORY = 16 };
+enum { MODEL_NUMERIC = 1, MODEL_HOLDS = 2, MODEL_OPEN = 4, MODEL_INPUT = 8, MODEL_MEMORY = 16, MODEL_GLITCHES = 32 };
 
-/* Where one call puts its next alarm, and the room that is left. Alarms beyond the room are dropped. */
+/* Where one call puts its next alarm, and the room that is left. Alarms beyond the room are only counted. */
 typedef struct {
     model_alarm *next;
     int room;
+    uint32_t dropped;
 } model_sink;
 
 static inline void model_raise(model_sink *sink, model_kind kind, int column, int law, float reading, uint64_t elapsed) {
@@ -55,6 +61,8 @@ static inline void model_raise(model_sink *sink, model_kind kind, int column, in
         alarm->law = law;
         alarm->reading = reading;
         alarm->elapsed_microseconds = elapsed;
+    } else if (sink->dropped < 0xfffffffful) {
+        sink->dropped++;
     }
 }
 

@@ -102,6 +102,8 @@ static inline float model_read_cell(int column, const char *text) {
     }
     if (!*text || model_is_among(text, MODEL_GAP_WORDS)) return model_missing();
     if (!label->reads_numbers) return MODEL_UNKNOWN_WORD;
+    if (!MODEL_WORDS_ARE_FAULTS && label->spellings == 0 && model_is_among(text + (*text == '-' || *text == '+'), "inf\0infinity\0"))
+        return *text == '-' ? -model_infinity() : model_infinity();
     if (model_is_among(text + (*text == '-' || *text == '+'), "none\0inf\0infinity\0")) return model_missing();
     number = model_number(text);
     if (!model_is_missing(number)) return number;

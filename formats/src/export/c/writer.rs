@@ -69,6 +69,7 @@ impl Writer<'_> {
             (Column::OPEN, "OPEN"),
             (Column::INPUT, "INPUT"),
             (Column::MEMORY, "MEMORY"),
+            (Column::GLITCHES, "GLITCHES"),
         ];
         let set: Vec<_> = all
             .iter()
@@ -79,14 +80,15 @@ impl Writer<'_> {
     }
 
     /// The table of columns. `leading` gives the fields that only this kind of model has.
-    pub fn columns(&mut self, leading: impl Fn(&Self, &Column) -> String) {
-        let row = |(column, channel): (&Column, &crate::laws::Channel)| {
+    pub fn columns(&mut self, leading: impl Fn(&Self, usize, &Column) -> String) {
+        let row = |(at, (column, channel)): (usize, (&Column, &crate::laws::Channel))| {
             let Column { first_value, values, .. } = *column;
             let (leading, flags, name) =
-                (leading(self, column), self.flags(column), comment(channel.name()));
+                (leading(self, at, column), self.flags(column), comment(channel.name()));
             format!("{{{leading}{first_value}, {values}, {flags}}}, /* {name} */")
         };
-        let rows: Vec<_> = self.model.columns.iter().zip(&self.model.channels).map(row).collect();
+        let rows: Vec<_> =
+            self.model.columns.iter().zip(&self.model.channels).enumerate().map(row).collect();
         self.table("column", rows.into_iter(), "");
     }
 }

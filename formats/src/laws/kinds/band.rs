@@ -1,4 +1,5 @@
 //! A band: `flow stays between 5.6 and 6.4`, or `heat changes by 1 to 3 a minute, over 20 s`.
+//! A limit on one side is `amps stays under 9`, or `over`, `at most` or `at least`.
 //! A counter's `energy never falls` is a band on its rate from each row to the next.
 
 use super::kind::{Breach, Grammar, Kind, Subject};
@@ -8,8 +9,11 @@ use crate::laws::units;
 use crate::laws::wording::Wording;
 use apperception_core::laws::{Band, Claim, Limits, Micros};
 
-pub const GRAMMAR: Grammar =
-    Grammar { verbs: &["stays between", "changes by", "never falls"], settles: true, read };
+pub const GRAMMAR: Grammar = Grammar {
+    verbs: &["stays between", "stays under", "stays over", "changes by", "never falls"],
+    settles: true,
+    read,
+};
 
 /// The shortest span, over which a rate is taken between any two rows.
 const EACH_ROW: Option<Micros> = Some(1);
@@ -29,6 +33,7 @@ impl Kind for Band {
 
     fn is_in_format_2(&self) -> bool {
         forbidden_move(self).is_none()
+            && (self.span.is_some() || units::one_side(self.limits).is_none())
     }
 
     fn settling(&self) -> Option<Micros> {
@@ -37,7 +42,11 @@ impl Kind for Band {
 
     fn write(&self, wording: &Wording<'_>) -> String {
         let (name, Limits { low, high }) = (wording.name(self.column), self.limits);
-        let Some(span) = self.span else { return format!("{name} stays between {low} and {high}") };
+        let Some(span) = self.span else {
+            let limits =
+                units::one_side(self.limits).unwrap_or_else(|| format!("between {low} and {high}"));
+            return format!("{name} stays {limits}");
+        };
         if let Some(verb) = forbidden_move(self) {
             return format!("{name} never {verb}");
         }
@@ -70,6 +79,14 @@ fn read(parser: &mut Parser<'_>, subject: Subject) -> Result<Option<Claim>, Erro
         let low = parser.number()?;
         parser.expect("and")?;
         (Limits { low, high: parser.number()? }, None)
+    } else if parser.takes("stays under") || parser.takes("stays below") {
+        (Limits { high: parser.number::<f32>()?.next_down(), ..Limits::ANY }, None)
+    } else if parser.takes("stays over") || parser.takes("stays above") {
+        (Limits { low: parser.number::<f32>()?.next_up(), ..Limits::ANY }, None)
+    } else if parser.takes("stays at most") {
+        (Limits { high: parser.number()?, ..Limits::ANY }, None)
+    } else if parser.takes("stays at least") {
+        (Limits { low: parser.number()?, ..Limits::ANY }, None)
     } else if parser.takes("never") {
         let found = ONE_WAY.into_iter().find(|(verb, _)| parser.takes(verb));
         let (_, limits) = found.ok_or_else(|| parser.fault(r#""falls" or "rises""#))?;

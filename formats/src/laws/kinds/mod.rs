@@ -6,6 +6,7 @@ mod band;
 mod change;
 mod drift;
 mod equation;
+mod interlock;
 mod kind;
 mod liveness;
 mod mean;
@@ -19,8 +20,10 @@ use apperception_core::laws::{Claim, Law, exhaustive};
 use kind::Grammar;
 
 /// A band comes before an equation, and leaves it any `changes by` that has no limits after it.
-const GRAMMARS: [Grammar; 7] = [
+/// An interlock likewise leaves it the `is` of a number.
+const GRAMMARS: [Grammar; 8] = [
     change::GRAMMAR,
+    interlock::GRAMMAR,
     band::GRAMMAR,
     equation::GRAMMAR,
     mean::GRAMMAR,
@@ -41,6 +44,7 @@ pub fn of(law: &Law) -> Box<dyn Kind> {
         exhaustive::Claim::Drift(drift) => Box::new(drift),
         exhaustive::Claim::Noise(noise) => Box::new(noise),
         exhaustive::Claim::Liveness(liveness) => Box::new(liveness),
+        exhaustive::Claim::Interlock(interlock) => Box::new(interlock),
     }
 }
 

@@ -36,7 +36,7 @@ fn columns_behind(fault: &Fault, laws: &Laws<'_>) -> Vec<usize> {
 
 /// Whether the fault is that readings do not come, which no law accounts for.
 fn is_silence(fault: &Fault) -> bool {
-    fault.kind == AlarmKind::Silent || fault.column.is_none()
+    matches!(fault.kind, AlarmKind::Silent | AlarmKind::Blind) || fault.column.is_none()
 }
 
 /// An alarm that is looking for its incident.

@@ -92,8 +92,12 @@ impl Fault {
 
     /// Whether what it broke holds at this row, or `None` if the row does not put that to the test.
     fn holds(&mut self, row: &Row<'_>) -> Option<bool> {
-        let Some(column) = self.column else { return Some(true) };
+        let sees = || !row.monitor.status().is_blind;
+        let Some(column) = self.column else {
+            return Some(self.kind.exhaustive() != AlarmKind::Blind || sees());
+        };
         match self.kind.exhaustive() {
+            AlarmKind::Blind => Some(sees()),
             AlarmKind::Silent | AlarmKind::Unknown => Some(row.monitor.reading(column).is_some()),
             AlarmKind::Unexpected | AlarmKind::Early | AlarmKind::Late => {
                 self.change_holds(column, row)
@@ -106,11 +110,14 @@ impl Fault {
         }
     }
 
-    /// A change holds when it next comes as a law allows, and not overdue.
+    /// A change holds when it next comes as a law allows, and not overdue. An interlock holds when it next applies.
     fn change_holds(&self, column: usize, Row { monitor, before, .. }: &Row<'_>) -> Option<bool> {
         let law = self.law.map(|at| &monitor.laws().laws[at]);
-        if self.law.is_some_and(|law| matches!(monitor.clock(law), Clock::Overdue(_))) {
+        if self.law.is_some_and(|law| monitor.is_faulted(law)) {
             return Some(false);
+        }
+        if self.law.is_some_and(|law| monitor.clock(law) == Clock::Settled) {
+            return Some(true);
         }
         let reading = monitor.reading(column)?;
         let wanted = law.and_then(|law| law.change()).map(|(change, _)| change.value);

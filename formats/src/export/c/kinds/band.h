@@ -14,7 +14,7 @@ static inline void model_band_review(model_monitor *m, int at, const model_law *
 static inline void model_band_observe(const model_monitor *m, int at, int cause, model_observed *observed) {
     MODEL_LOAD(law, at);
     (void)cause;
-    if (m->phase[at] == MODEL_SETTLED) model_note(observed, m->columns[law->column].reading);
+    if (m->phase[at] == MODEL_SETTLED && !model_is_paused(m, at)) model_note(observed, m->columns[law->column].reading);
 }
 
 static inline void model_band_refit(const model_observed *observed, model_limits *limits, int at) {

@@ -30,8 +30,10 @@ const MEAN: Kind = Kind { name: "mean", code: include_str!("mean.h"), numbers: 2
 const DRIFT: Kind = Kind { name: "drift", code: include_str!("drift.h"), numbers: 3 };
 const NOISE: Kind = Kind { name: "noise", code: include_str!("noise.h"), numbers: 4 };
 const LIVENESS: Kind = Kind { name: "liveness", code: include_str!("liveness.h"), numbers: 2 };
+const INTERLOCK: Kind = Kind { name: "interlock", code: include_str!("interlock.h"), numbers: 0 };
 
-pub const ALL: [Kind; 8] = [CHANGE, BAND, RATE_BAND, EQUATION, MEAN, DRIFT, NOISE, LIVENESS];
+pub const ALL: [Kind; 9] =
+    [CHANGE, BAND, RATE_BAND, EQUATION, MEAN, DRIFT, NOISE, LIVENESS, INTERLOCK];
 
 pub fn of(law: &Law) -> Kind {
     match law.claim.exhaustive() {
@@ -45,6 +47,7 @@ pub fn of(law: &Law) -> Kind {
         exhaustive::Claim::Drift(_) => DRIFT,
         exhaustive::Claim::Noise(_) => NOISE,
         exhaustive::Claim::Liveness(_) => LIVENESS,
+        exhaustive::Claim::Interlock(_) => INTERLOCK,
     }
 }
 

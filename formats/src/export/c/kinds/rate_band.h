@@ -1,5 +1,8 @@
 /* ---- Bands on rates. `start` is the settling time, and `end` the span. ---- */
 
+/* A rate that falls due at an empty cell is taken at the next reading, if that comes within this many spans. */
+#define MODEL_SPANS_TO_WAIT 2
+
 static inline model_time model_rate_band_due(const model_monitor *m, int at) {
     MODEL_LIMIT(m, bounds, at);
     return m->phase[at] == MODEL_SETTLED ? m->since[at] + bounds->end : model_settling_due(m, at);
@@ -15,7 +18,8 @@ static inline void model_rate_band_review(model_monitor *m, int at, const model_
     if (m->phase[at] != MODEL_SETTLED) m->anchor[at] = model_missing();
     if (!model_settle(m, at, law, bounds->start)) return;
     elapsed = m->now - m->since[at];
-    if (!model_is_missing(reading) && !model_is_missing(m->anchor[at]) && elapsed < bounds->end) return;
+    if (!model_is_missing(m->anchor[at]) && elapsed < bounds->end) return;
+    if (model_is_missing(reading) && elapsed / MODEL_SPANS_TO_WAIT < bounds->end) return;
     rate = model_rate(m->anchor[at], reading, elapsed);
     m->anchor[at] = reading;
     m->since[at] = m->now;
@@ -29,7 +33,7 @@ static inline void model_rate_band_observe(const model_monitor *m, int at, int c
     float reading = m->columns[law->column].reading;
     model_time elapsed = (model_time)(model_last_row(m) - observed->since);
     (void)cause;
-    if (m->phase[at] != MODEL_SETTLED) {
+    if (m->phase[at] != MODEL_SETTLED || model_is_paused(m, at)) {
         observed->last = model_missing();
     } else if (model_is_missing(observed->last) || model_is_missing(reading) || elapsed >= bounds->end) {
         model_note(observed, model_rate(observed->last, reading, elapsed));

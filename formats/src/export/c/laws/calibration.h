@@ -20,20 +20,19 @@ static inline void model_calibration_start(model_calibration *calibration, uint6
 
 static inline int model_calibration_step(model_calibration *calibration, uint64_t microseconds, const float *readings) {
     model_monitor *m = &calibration->monitor;
-    int at, causes[MODEL_COLUMNS], is_break = model_is_break(m, microseconds);
-    uint64_t gap = is_break ? 0 : microseconds - model_last_row(m);
+    int at, causes[MODEL_COLUMNS], is_unbroken = model_follows_within(m, microseconds, MODEL_OUTAGE);
+    /* A lone long gap is an outage and adds nothing, but on a slow stream every gap is long. */
+    uint64_t gap = is_unbroken || m->pace == MODEL_SLOW ? model_gap(m, microseconds) : 0;
     if (calibration->remaining == 0) return 1;
     calibration->remaining -= gap < calibration->remaining ? gap : calibration->remaining;
-    for (at = 0; at < MODEL_COLUMNS; at++) {
-        MODEL_LOAD(column, at);
-        causes[at] = -1;
-        if (column->flags & MODEL_NUMERIC) model_note(&calibration->observed[MODEL_LAWS + at], readings[at]);
-    }
+    for (at = 0; at < MODEL_COLUMNS; at++) causes[at] = -1;
     model_take_row(m, microseconds, readings, causes);
+    for (at = 0; at < MODEL_COLUMNS; at++)
+        if (model_is_numeric(at)) model_note(&calibration->observed[MODEL_LAWS + at], m->columns[at].reading);
     for (at = 0; at < MODEL_LAWS; at++) {
         MODEL_LOAD(law, at);
         model_observed *observed = &calibration->observed[at];
-        if (is_break) observed->since = MODEL_NEVER, observed->last = model_missing();
+        if (!is_unbroken) observed->since = MODEL_NEVER, observed->last = model_missing();
 #define MODEL_OBSERVE(KIND, name) if (law->kind == KIND) name##_observe(m, at, causes[law->column], observed);
         MODEL_EACH_REVIEWED_KIND(MODEL_OBSERVE)
         MODEL_EACH_RUNNING_KIND(MODEL_OBSERVE)
@@ -54,6 +53,9 @@ static inline int model_calibration_save(const model_calibration *calibration, m
     for (at = 0; at < MODEL_LAWS; at++) {
         MODEL_LOAD(law, at);
         const model_observed *observed = &calibration->observed[at];
+#if MODEL_HAS_LOCKS
+        if (law->is_locked) continue;
+#endif
         unseen += observed->occurrences < MODEL_LEAST_OCCURRENCES;
 #define MODEL_REFIT(KIND, name) if (law->kind == KIND) name##_refit(observed, limits, at);
         MODEL_EACH_REVIEWED_KIND(MODEL_REFIT)

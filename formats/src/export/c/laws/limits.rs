@@ -3,7 +3,7 @@
 use crate::export::DeviceModel;
 use crate::export::c::kinds::equation::shortest_average;
 use apperception_core::device::records::{self, NEVER};
-use apperception_core::laws::{Law, Micros};
+use apperception_core::laws::{Law, Micros, horizon};
 
 /// With the 32-bit clock no length may be longer, so that one which is set back is still past them all.
 pub const LONGEST_ON_SHORT_CLOCK: Micros = 1_000_000_000;
@@ -39,7 +39,13 @@ impl DeviceModel {
     fn longest_length(&self) -> Micros {
         let bounds = self.bounds().into_iter().flat_map(|bounds| [bounds.start, bounds.end]);
         let lengths = bounds.chain(self.columns.iter().map(|column| column.patience));
+        let lengths = lengths.chain(self.tracked_for.iter().copied());
         lengths.filter(|&length| length != NEVER).max().unwrap_or(0)
+    }
+
+    /// The longest gap across which the monitor keeps anything. Three of them fit in its clock.
+    pub(super) fn horizon(&self) -> Micros {
+        horizon(self.header.outage, self.header.silence).min(NEVER / 4)
     }
 
     /// Whether 32 bits hold each length.
@@ -47,11 +53,14 @@ impl DeviceModel {
         self.longest_length() < Micros::from(u32::MAX - 1)
     }
 
-    /// Whether 32 bits hold the monitor's clock, which adds up to two outages, or four spans of a rate.
+    /// Whether 32 bits hold the monitor's clock, which adds up to two outages, three horizons, or four spans
+    /// of a rate.
     pub(super) fn has_short_clock(&self) -> bool {
         let spans = self.unpacked.iter().filter_map(|law| law.band()?.span);
         self.longest_length() <= LONGEST_ON_SHORT_CLOCK
-            && spans.chain([self.header.outage]).all(|length| length <= LONGEST_ON_SHORT_CLOCK / 2)
+            && spans
+                .chain([self.header.outage, self.horizon()])
+                .all(|length| length <= LONGEST_ON_SHORT_CLOCK / 2)
     }
 
     /// The size of the struct, in bytes. It has no padding on any target.

@@ -26,6 +26,8 @@ impl Writer<'_> {
         if has_running {
             self.template(include_str!("statistics.h"), &[Self::advances]);
         }
+        self.code(include_str!("gaps.h"));
+        self.code(include_str!("coverage.h"));
         self.code(include_str!("row.h"));
         self.code(include_str!("calibration.h"));
     }
@@ -57,8 +59,13 @@ impl Writer<'_> {
             let Kind { name, numbers, .. } = kinds::of(law);
             if numbers > 0 {
                 self.source += &format!("    /* {} */\n", comment(&model.sentences[at]));
+                let guard = if law.conditions.is_empty() {
+                    String::new()
+                } else {
+                    format!("if (!model_is_paused(m, {at})) ")
+                };
                 self.code(&format!(
-                    "    model_{name}_advance(m, {at}, &m->numbers[{first_number}],{});\n",
+                    "    {guard}model_{name}_advance(m, {at}, &m->numbers[{first_number}],{});\n",
                     kinds::sample(law)
                 ));
                 first_number += numbers;

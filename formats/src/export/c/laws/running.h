@@ -71,8 +71,7 @@ MODEL_INLINE int model_has_settled(const model_monitor *m, int at, model_length 
 /* Takes a strain that is high. An overflow makes it infinite or NaN, which is a fault too. */
 static inline void model_judge_high(model_monitor *m, int at, float *strain) {
     if (!(*strain <= FLT_MAX)) {
-        model_float_bits infinity = {0x7f800000ul};
-        *strain = infinity.number;
+        *strain = model_infinity();
         m->has_broken = 1;
     }
     if (m->rows_to_recover[at] > 0) {

@@ -12,7 +12,22 @@ typedef uint64_t model_time;
 #define MODEL_NOT_DUE ((model_time)-1)
 
 enum { MODEL_OFF, MODEL_UNSURE, MODEL_TIMED, MODEL_OVERDUE, MODEL_SETTLED, MODEL_RUNNING };
-enum { MODEL_CHANGED = 1, MODEL_PENDING = 2, MODEL_TOLD_UNKNOWN = 4, MODEL_TOLD_SILENT = 8, MODEL_UNHEARD = 16, MODEL_QUIET = 32 };
+enum {
+    MODEL_CHANGED = 1,
+    MODEL_PENDING = 2, /* That change has yet to be judged. */
+    MODEL_TOLD_UNKNOWN = 4,
+    MODEL_TOLD_SILENT = 8,
+    MODEL_UNHEARD = 16,
+    MODEL_QUIET = 32,
+    MODEL_HELD = 64,     /* Its cell is empty, and its last reading stands in until the next shows whether that was right. */
+    MODEL_REGAINED = 128 /* It is known again at this row, and what it did meanwhile is not. */
+};
+/* It may have changed by this row with no row to show when. */
+#define MODEL_UNPLACED (MODEL_HELD | MODEL_REGAINED)
+/* No row since the start, none since the source fell silent, a row within the outage, or one after a longer gap. */
+enum { MODEL_UNSTARTED, MODEL_STOPPED, MODEL_KEPT_PACE, MODEL_SLOW };
+/* A slack is how much sooner than the row that showed it something may have happened. This one has no bound. */
+#define MODEL_ANY_SLACK 0xfffffffful
 enum { MODEL_NO, MODEL_MAYBE, MODEL_YES };
 #define MODEL_UNCOUNTED 0xffffu
 /* A number must be back inside its limits this long before it can raise another alarm. */
@@ -24,7 +39,10 @@ typedef struct {
     float reading;
     union {
         model_range quiet; /* While MODEL_QUIET: a number from `low` to under `high` changes nothing. */
-        float previous;    /* While MODEL_CHANGED. */
+        struct {
+            float previous;
+            uint32_t slack;
+        } change;          /* While MODEL_CHANGED. */
         model_time heard;  /* While MODEL_UNHEARD. */
     } as;
 } model_column_state;
@@ -35,12 +53,24 @@ struct model_monitor {
     uint64_t last_row; /* By the caller's clock. */
 #endif
     model_time now, wake;
+    model_time blind_for; /* The time for which most laws were not judged, less that for which they have been since. */
     model_sink sink;
     const model_limits *limits;
-    uint8_t is_running, flags[MODEL_COLUMNS], readings_to_recover[MODEL_COLUMNS], phase[MODEL_LAWS ? MODEL_LAWS : 1];
+    uint16_t unjudged;
+    uint8_t pace, is_blind, is_holding; /* The last is whether any column may be MODEL_HELD. */
+    uint8_t flags[MODEL_COLUMNS], readings_to_recover[MODEL_COLUMNS], phase[MODEL_LAWS ? MODEL_LAWS : 1];
     uint16_t tallies[MODEL_COUNTS ? MODEL_COUNTS : 1];
     model_column_state columns[MODEL_COLUMNS];
     model_time since[MODEL_LAWS ? MODEL_LAWS : 1];
+#if MODEL_HAS_CHANGE
+    uint32_t slack[MODEL_LAWS]; /* Of `since`. */
+#endif
+#if MODEL_HAS_GLITCHES
+    uint8_t glitches[MODEL_COLUMNS]; /* In a row. */
+#endif
+#if MODEL_HAS_INTERLOCK
+    uint8_t is_breached[MODEL_LAWS];
+#endif
 #if MODEL_HAS_RATE_BAND
     model_time muted_until[MODEL_COLUMNS];
     float anchor[MODEL_LAWS];
@@ -53,7 +83,10 @@ struct model_monitor {
 };
 
 static inline void model_start(model_monitor *monitor) {
-    monitor->is_running = 0;
+    monitor->pace = MODEL_UNSTARTED;
+    monitor->is_blind = 0;
+    monitor->blind_for = 0;
+    monitor->sink.dropped = 0;
     monitor->limits = MODEL_OWN_LIMITS;
 }
 
@@ -69,6 +102,9 @@ static inline void model_forget(model_monitor *m) {
     for (at = 0; at < MODEL_COLUMNS; at++) {
         m->columns[at].reading = model_missing();
         m->flags[at] = m->readings_to_recover[at] = 0;
+#if MODEL_HAS_GLITCHES
+        m->glitches[at] = 0;
+#endif
 #if MODEL_HAS_RATE_BAND
         m->muted_until[at] = 0;
 #endif
@@ -77,13 +113,19 @@ static inline void model_forget(model_monitor *m) {
         MODEL_LOAD(law, at);
         m->phase[at] = law->kind == MODEL_CHANGE ? MODEL_UNSURE : MODEL_OFF;
         m->since[at] = 0;
+#if MODEL_HAS_CHANGE
+        m->slack[at] = MODEL_ANY_SLACK;
+#endif
+#if MODEL_HAS_INTERLOCK
+        m->is_breached[at] = 0;
+#endif
 #if MODEL_NUMBERS
         m->sampled[at] = m->rows_to_recover[at] = 0;
 #endif
     }
     for (at = 0; at < MODEL_COUNTS; at++) m->tallies[at] = MODEL_UNCOUNTED;
     m->wake = MODEL_NOT_DUE;
-    m->is_running = 1;
+    m->is_holding = 0;
 }
 
 #if MODEL_HAS_SHORT_CLOCK
@@ -126,10 +168,39 @@ static inline model_time model_move_clock(model_monitor *m, uint64_t microsecond
 }
 #endif
 
-/* Whether a row at this time comes after a break in the stream. */
-static inline int model_is_break(const model_monitor *m, uint64_t microseconds) {
-    const uint64_t outage = MODEL_OUTAGE;
-    return !m->is_running || microseconds < model_last_row(m) || microseconds - model_last_row(m) > outage;
+/* Whether a row at this time would follow the last one within `longest`. */
+static inline int model_follows_within(const model_monitor *m, uint64_t microseconds, uint64_t longest) {
+    return m->pace >= MODEL_KEPT_PACE && microseconds >= model_last_row(m) && microseconds - model_last_row(m) <= longest;
+}
+
+/* The time from the last row to one at this time, or 0 if there was none before it. */
+static inline uint64_t model_gap(const model_monitor *m, uint64_t microseconds) {
+    return m->pace != MODEL_UNSTARTED && microseconds > model_last_row(m) ? microseconds - model_last_row(m) : 0;
+}
+
+static inline model_length model_pulse(int at) {
+#if MODEL_HAS_PULSE
+    MODEL_LOAD(column, at);
+    return column->pulse;
+#else
+    (void)at;
+    return 0;
+#endif
+}
+
+static inline int model_is_numeric(int at) {
+    MODEL_LOAD(column, at);
+    return column->flags & MODEL_NUMERIC;
+}
+
+/* The slack of a column's change in this row, or 0. */
+static inline uint32_t model_slack(const model_monitor *m, int column) {
+    return m->flags[column] & MODEL_CHANGED ? m->columns[column].as.change.slack : 0;
+}
+
+/* A column's reading, or NaN if it is only held. */
+static inline float model_seen(const model_monitor *m, int column) {
+    return m->flags[column] & MODEL_HELD ? model_missing() : m->columns[column].reading;
 }
 
 /* Whether a discrete column may take this value at any time: MODEL_YES, MODEL_NO, or MODEL_MAYBE if it has no such value. */

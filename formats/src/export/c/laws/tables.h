@@ -10,6 +10,9 @@ typedef struct {
 #if MODEL_HAS_PATIENCE
     model_length patience; /* The longest that it goes without a reading. */
 #endif
+#if MODEL_HAS_PULSE
+    model_length pulse; /* Two equal readings that are no further apart hide no change. */
+#endif
     uint16_t first_value;
     uint8_t values, flags;
 } model_column;
@@ -22,7 +25,7 @@ typedef struct {
 /* How often one change has come since another. */
 typedef struct {
     float value, since_value;
-    uint16_t column, since_column;
+    uint16_t column, since_column, times; /* Counting stops at `times`, which is all that a condition asks. */
 } model_count;
 
 enum { MODEL_EQUALS, MODEL_DIFFERS, MODEL_UNDER, MODEL_NOT_UNDER, MODEL_REACHED, MODEL_SHORT };
@@ -36,6 +39,9 @@ typedef struct {
     MODEL_MASK_TYPE reads; /* Its own column, and those of its conditions. */
     uint16_t first_condition, column;
     uint8_t conditions, kind;
+#if MODEL_HAS_LOCKS
+    uint8_t is_locked; /* Calibration leaves it as it is. */
+#endif
 #if MODEL_NUMBERS
     uint16_t first_number; /* Where its running statistic lies in the monitor. */
     uint8_t numbers;

@@ -4,7 +4,7 @@ use super::limits::{Bounds, LONGEST_ON_SHORT_CLOCK};
 use crate::export::c::kinds::{self, equation};
 use crate::export::c::writer::Writer;
 use crate::export::source::{c_float, comment};
-use apperception_core::device::records::NEVER;
+use apperception_core::device::records::{Column, NEVER};
 use apperception_core::laws::exhaustive::Condition;
 use apperception_core::laws::{Count, Law};
 
@@ -13,15 +13,24 @@ impl Writer<'_> {
         self.model.columns.iter().any(|column| column.patience != NEVER)
     }
 
+    fn has_pulse(&self) -> bool {
+        self.model.tracked_for.iter().any(|&pulse| pulse > 0)
+    }
+
     fn conditions(&self) -> impl Iterator<Item = &apperception_core::laws::Condition> {
         self.model.unpacked.iter().flat_map(|law| law.conditions.iter())
     }
 
-    /// The counts that conditions read, each once.
-    fn counts(&self) -> Vec<Count> {
+    /// The counts that conditions read, with the number that they are compared with, each once.
+    fn counts(&self) -> Vec<(Count, u16)> {
         let mut counts = Vec::new();
-        for count in self.conditions().filter_map(|condition| condition.count()) {
-            counts.extend((!counts.contains(&count)).then_some(count));
+        for condition in self.conditions() {
+            if let Condition::Reached(count, times) | Condition::Short(count, times) =
+                condition.exhaustive()
+                && !counts.contains(&(count, times))
+            {
+                counts.push((count, times));
+            }
         }
         counts
     }
@@ -51,13 +60,24 @@ impl Writer<'_> {
         self.define("HAS_SHORT_CLOCK", u8::from(model.has_short_clock()));
         self.define("HAS_THRESHOLDS", u8::from(has_thresholds));
         self.define("HAS_PATIENCE", u8::from(self.has_patience()));
+        self.define("HAS_PULSE", u8::from(self.has_pulse()));
+        self.define(
+            "HAS_GLITCHES",
+            u8::from(model.columns.iter().any(|column| column.has(Column::GLITCHES))),
+        );
+        self.define("HAS_LOCKS", u8::from(!model.locks.is_empty()));
+        self.define("HORIZON", self.duration(model.horizon()));
         self.define("SILENCE", self.duration(model.header.silence));
     }
 
     pub(super) fn law_tables(&mut self) {
-        self.columns(|writer, column| match writer.has_patience() {
-            true => format!("{}, ", writer.length(column.patience)),
-            false => String::new(),
+        self.columns(|writer, at, column| {
+            let lengths = [
+                (writer.has_patience(), column.patience),
+                (writer.has_pulse(), writer.model.tracked_for[at]),
+            ];
+            let present = lengths.into_iter().filter(|&(is_present, _)| is_present);
+            present.map(|(_, length)| format!("{}, ", writer.length(length))).collect()
         });
         let values = self.model.values.iter();
         let values =
@@ -77,17 +97,19 @@ impl Writer<'_> {
                 Condition::IsNot(change) => ("DIFFERS", change.column, change.value),
                 Condition::Under(column, threshold) => ("UNDER", column, threshold),
                 Condition::AtLeast(column, threshold) => ("NOT_UNDER", column, threshold),
-                Condition::Reached(count, times) => ("REACHED", index(count), times.into()),
-                Condition::Short(count, times) => ("SHORT", index(count), times.into()),
+                Condition::Reached(count, times) => {
+                    ("REACHED", index((count, times)), times.into())
+                }
+                Condition::Short(count, times) => ("SHORT", index((count, times)), times.into()),
             };
             format!("{{{}, {subject}, {}_{name}}},", c_float(value), self.capital)
         };
         let conditions: Vec<_> = self.conditions().map(row).collect();
-        let row = |Count { of, since }: &Count| {
+        let row = |(Count { of, since }, times): &(Count, u16)| {
             let (value, since_value) = (c_float(of.value), c_float(since.value));
-            format!("{{{value}, {since_value}, {}, {}}},", of.column, since.column)
+            format!("{{{value}, {since_value}, {}, {}, {times}}},", of.column, since.column)
         };
-        self.table("count", counts.iter().map(row), "{0.0f, 0.0f, 0, 0}");
+        self.table("count", counts.iter().map(row), "{0.0f, 0.0f, 0, 0, 0}");
         self.table("condition", conditions.into_iter(), "{0.0f, 0, 0}");
     }
 
@@ -104,6 +126,9 @@ impl Writer<'_> {
                 self.capital,
                 kind.name.to_uppercase()
             );
+            if let Some(lock) = model.locks.get(at) {
+                fields += &format!(", {lock}");
+            }
             if has_numbers {
                 fields += &format!(", {first_number}, {}", kind.numbers);
             }
