@@ -1,8 +1,8 @@
 //! Laws among numbers, from their sentences and back.
 
 use apperception_core::laws::*;
-use apperception_formats::Error;
 use apperception_formats::laws::LawsFile;
+use apperception_formats::{DeviceModel, Error};
 use serde_json::json;
 
 const NUMBERS: [&str; 8] = ["x", "y", "inflow", "a", "2nd pump", "2", "abs(y)", "speed (m/s)"];
@@ -202,4 +202,25 @@ fn a_misused_trigger_or_one_exception_too_many_is_refused() {
         let error = cell(sentence).unwrap_err().to_string();
         assert!(error.contains(complaint), "{error}");
     }
+}
+
+fn with_entry(entry: serde_json::Value) -> Result<LawsFile, Error> {
+    let document = json!({"format": 2, "laws": [entry], "columns": [{"name": "x"}]});
+    LawsFile::from_json(document.to_string().as_bytes())
+}
+
+#[test]
+fn a_lock_is_kept_and_needs_format_3() {
+    let theory = with_entry(json!({"law": "x stays between 1 and 2", "locked": true})).unwrap();
+    assert!(theory.to_json().contains(r#""format": 3"#));
+    assert!(LawsFile::from_json(theory.to_json().as_bytes()).unwrap().is_locked(0));
+    let model = DeviceModel::of_laws(&theory).unwrap();
+    assert!(model.bytes().windows(4).any(|tag| tag == b"LOCK"));
+}
+
+#[test]
+fn an_unknown_key_in_a_law_is_named_and_placed() {
+    let misspelled = json!({"law": "x stays between 1 and 2", "lokced": true});
+    let error = with_entry(misspelled).unwrap_err().to_string();
+    assert!(error.contains("law 1") && error.contains("lokced"), "{error}");
 }

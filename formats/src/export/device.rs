@@ -145,6 +145,9 @@ impl DeviceModel {
                 laws.columns.iter().map(|facts| Pulse { length: facts.pulse.unwrap_or(NEVER) });
             model.pulses = pulses.collect();
         }
+        if (0..laws.laws.len()).any(|law| theory.is_locked(law)) {
+            model.locks = (0..laws.laws.len()).map(|law| theory.is_locked(law).into()).collect();
+        }
         for (at, law) in laws.laws.iter().enumerate() {
             let (first_condition, equation) = (model.conditions.len(), model.equations.len());
             model.laws.push(Law::of(law, first_condition as u32, equation as u32));

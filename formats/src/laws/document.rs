@@ -2,7 +2,7 @@
 
 use super::parser::Parser;
 use super::wording::Wording;
-use super::{Channel, LawsFile, kinds};
+use super::{Channel, LawsFile, Usual, kinds};
 use crate::error::{Error, quoted};
 use crate::json::document::{self, LAWS_FORMAT, NEWEST_FORMAT};
 use crate::{cell, limits};
@@ -25,6 +25,38 @@ struct Document {
     counts_rows: bool,
     #[serde(default)]
     log: Origin,
+}
+
+/// A law that has more than its sentence.
+#[derive(Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct LawEntry {
+    law: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    locked: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    seen: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    usual: Option<Usual>,
+}
+
+impl LawEntry {
+    fn read(entry: &serde_json::Value) -> Result<Self, Error> {
+        match entry.as_str() {
+            Some(law) => Ok(Self { law: law.into(), ..Self::default() }),
+            None if entry["law"].is_string() => Self::deserialize(entry).map_err(Error::invalid),
+            None => {
+                Err(Error::invalid(r#"expected a sentence, or an object with one under "law""#))
+            }
+        }
+    }
+
+    fn write(self) -> serde_json::Value {
+        match self {
+            Self { law, locked: false, seen: None, usual: None } => law.into(),
+            entry => serde_json::to_value(entry).unwrap_or_default(),
+        }
+    }
 }
 
 #[derive(Deserialize, Serialize)]
@@ -81,6 +113,7 @@ impl LawsFile {
         let mut file = Self {
             channels: Vec::new(),
             set: LawSet::default(),
+            locked: Vec::new(),
             seen: Vec::new(),
             usual: Vec::new(),
             start: Vec::new(),
@@ -95,16 +128,12 @@ impl LawsFile {
         }
         let place = |at: usize| format!("laws[{at}] (law {})", at + 1);
         for (at, entry) in document.laws.iter().enumerate() {
-            let text = entry.as_str().or(entry["law"].as_str()).ok_or_else(|| {
-                Error::invalid(r#"expected a sentence, or an object with one under "law""#)
-                    .at(place(at))
-            })?;
-            file.set.laws.push(
-                Parser::new(&file.channels, text).law().map_err(|error| error.at(place(at)))?,
-            );
-            file.seen.push(entry["seen"].as_u64().map(|seen| seen as usize));
-            let usual = Deserialize::deserialize(&entry["usual"]);
-            file.usual.push(usual.map_err(|error| Error::invalid(error).at(place(at)))?);
+            let placed = |error: Error| error.at(place(at));
+            let LawEntry { law, locked, seen, usual } = LawEntry::read(entry).map_err(placed)?;
+            file.set.laws.push(Parser::new(&file.channels, &law).law().map_err(placed)?);
+            file.locked.push(locked);
+            file.seen.push(seen);
+            file.usual.push(usual);
         }
         // Deleting a change's last law must not turn every occurrence into an alarm.
         for value in &mut file.set.values {
@@ -178,6 +207,7 @@ impl LawsFile {
     /// The oldest format that can hold it, so that as many releases as possible can open it.
     fn format(&self) -> u64 {
         let fits_format_2 = self.set.laws.iter().all(|law| kinds::of(law).is_in_format_2())
+            && !self.locked.contains(&true)
             && self.set.columns.iter().all(|column| column.pulse.is_none() && !column.glitches);
         if fits_format_2 { LAWS_FORMAT } else { NEWEST_FORMAT }
     }
@@ -186,13 +216,9 @@ impl LawsFile {
     pub fn to_json(&self) -> String {
         let wording = Wording { is_format_2: self.format() == LAWS_FORMAT, ..self.wording() };
         let law = |at: usize| {
-            let sentence = self.sentence_in(wording, &self.set.laws[at]);
-            let mut entry = serde_json::json!({
-                "law": sentence, "seen": self.seen(at), "usual": self.usual(at),
-            });
-            let Some(fields) = entry.as_object_mut() else { return entry };
-            fields.retain(|_, value| !value.is_null());
-            if fields.len() == 1 { entry["law"].take() } else { entry }
+            let law = self.sentence_in(wording, &self.set.laws[at]);
+            LawEntry { law, locked: self.is_locked(at), seen: self.seen(at), usual: self.usual(at) }
+                .write()
         };
         let document = Document {
             format: self.format(),

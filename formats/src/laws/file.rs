@@ -16,6 +16,7 @@ use apperception_logs::internal::Origin;
 pub struct LawsFile {
     pub(super) channels: Vec<Channel>,
     pub(super) set: LawSet,
+    pub(super) locked: Vec<bool>,
     /// For each law, how often its logs showed it. `None` if a person wrote it.
     pub(super) seen: Vec<Option<usize>>,
     /// For each law, what it typically did in learning.
@@ -56,6 +57,7 @@ impl LawsFile {
         let file = Self {
             channels: recording.channels.clone(),
             set,
+            locked: vec![false; seen.len()],
             seen: seen.iter().copied().map(Some).collect(),
             usual: vec![None; seen.len()],
             start: recording.readings.iter().map(first).collect(),
@@ -84,6 +86,18 @@ impl LawsFile {
     /// How often the logs that it was learned from showed a law at work.
     pub fn seen(&self, law: usize) -> Option<usize> {
         self.seen.get(law).copied().flatten()
+    }
+
+    /// Whether the law at this index is a requirement, which neither learning nor calibration may change.
+    pub fn is_locked(&self, law: usize) -> bool {
+        self.locked.get(law) == Some(&true)
+    }
+
+    /// Locks or unlocks a law. It does nothing if there is no such law.
+    pub fn set_locked(&mut self, law: usize, is_locked: bool) {
+        if let Some(locked) = self.locked.get_mut(law) {
+            *locked = is_locked;
+        }
     }
 
     /// The first readings of the log that it was learned from.

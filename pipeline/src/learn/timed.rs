@@ -116,7 +116,12 @@ pub(super) fn learn(
         let spans: Vec<_> = settings.left_out.iter().map(span_text).collect();
         return Err(Error::LeftOut(spans.join(" and "), cause));
     }
+    let locked_in = |theory: &LawsFile| {
+        (0..theory.laws().laws.len()).filter(|&law| theory.is_locked(law)).collect()
+    };
+    let locked: Vec<_> = earlier.map(locked_in).unwrap_or_default();
     let search = LawSearch::new()
+        .locked(&locked)
         .leave_out(&left_out)
         .keep_odd(settings.keeps_odd)
         .seed(settings.seed)
@@ -127,9 +132,9 @@ pub(super) fn learn(
         .stop_when(&stop);
     let mut outcome =
         old.as_ref().map_or(search, |old| search.start_from(old.as_laws())).run(&log)?;
-    let (mut edits, mut no_longer_caught) = (Vec::new(), Vec::new());
+    let (mut edits, mut no_longer_caught, mut kept) = (Vec::new(), Vec::new(), Vec::new());
     if let Some((old, earlier)) = old.as_ref().zip(earlier) {
-        let kept = compare(old, &outcome.laws, &mut edits);
+        kept = compare(old, &outcome.laws, &mut edits);
         for &(was, is) in &kept {
             outcome.seen[is] += earlier.seen(was).unwrap_or(0);
         }
@@ -140,6 +145,7 @@ pub(super) fn learn(
         }
     }
     let mut theory = LawsFile::new(recording, outcome.laws.clone(), &outcome.seen)?;
+    kept.iter().for_each(|&(was, is)| theory.set_locked(is, locked.contains(&was)));
     crate::health::note_usual(&mut theory, recording, earlier)?;
     Ok(LearnedLaws {
         odd: outcome.odd.iter().map(|odd| OddStretch::new(odd, recording, &theory)).collect(),
