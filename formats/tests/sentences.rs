@@ -224,3 +224,11 @@ fn an_unknown_key_in_a_law_is_named_and_placed() {
     let error = with_entry(misspelled).unwrap_err().to_string();
     assert!(error.contains("law 1") && error.contains("lokced"), "{error}");
 }
+
+#[test]
+fn a_theory_whose_columns_have_units_needs_format_3() {
+    let log = json!({"dialect": {"units": {"x": "kW"}}});
+    let document = json!({"format": 3, "laws": [], "columns": [{"name": "x"}], "log": log});
+    let theory = LawsFile::from_json(document.to_string().as_bytes()).unwrap();
+    assert!(theory.to_json().contains(r#""format": 3"#));
+}

@@ -207,6 +207,7 @@ impl LawsFile {
     /// The oldest format that can hold it, so that as many releases as possible can open it.
     fn format(&self) -> u64 {
         let fits_format_2 = self.set.laws.iter().all(|law| kinds::of(law).is_in_format_2())
+            && self.origin.dialect.units.is_empty()
             && !self.locked.contains(&true)
             && self.set.columns.iter().all(|column| column.pulse.is_none() && !column.glitches);
         if fits_format_2 { LAWS_FORMAT } else { NEWEST_FORMAT }
