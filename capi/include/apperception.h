@@ -352,7 +352,7 @@ typedef struct apc_alarm {
 #define APC_INTERNAL 11
 
 /*
- The model's columns or words are not those that the firmware was built for.
+ The model's columns or text values are not those that the firmware was built for.
  */
 #define APC_WRONG_INTERFACE 12
 

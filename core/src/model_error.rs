@@ -25,8 +25,8 @@ pub enum ModelError {
     /// The theory in the model cannot be run.
     #[error(transparent)]
     Theory(#[from] TheoryError),
-    /// The model's columns or words are not those that the firmware was built for.
-    #[error("the model is for other columns or words: its fingerprint is {found:#010x}")]
+    /// The model's columns or text values are not those that the firmware was built for.
+    #[error("the model is for other columns or text values: its fingerprint is {found:#010x}")]
     WrongInterface {
         /// The model's own fingerprint.
         found: u32,
