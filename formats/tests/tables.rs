@@ -3,7 +3,7 @@
 use apperception_core::Tolerance;
 use apperception_formats::laws::LawsFile;
 use apperception_formats::table::{
-    DateOrder, Dialect, Layout, Log, Reading, Selection, Stream, Table, fill,
+    DateOrder, Dialect, Layout, Log, Phrasebook, Reading, Selection, Stream, Table, fill,
 };
 use apperception_formats::{Error, ErrorKind, TheoryFile};
 use apperception_testkit::{on_random_bytes, text};
@@ -196,6 +196,60 @@ fn alike_columns_can_share_a_type() {
         log.can_share() && task.contains(r#"["on(left)","off(right)","mode_a(it)"]"#),
         "{task}"
     );
+}
+
+#[test]
+fn a_rule_over_shared_or_hidden_objects_names_its_columns() {
+    let log = read(b"left,right\non,off\noff,on\n", |_, _| {}).unwrap();
+    let in_words = |layout, rule: &str, hidden: Option<&str>| {
+        let encoded = log.encode(layout, Tolerance::Exact).unwrap();
+        let inert = TheoryFile::new(&encoded.task, None, encoded.task.task().signature()).unwrap();
+        let mut json: serde_json::Value =
+            serde_json::from_str(&inert.with_schema(encoded.schema).unwrap().to_json()).unwrap();
+        json["rules"] = serde_json::json!([rule]);
+        if let Some(hidden) = hidden {
+            json["objects"]["machine"].as_array_mut().unwrap().push(hidden.into());
+        }
+        let theory = TheoryFile::from_json(json.to_string().as_bytes()).unwrap();
+        Phrasebook::new(&theory).rule(apperception_core::rules(theory.statements()).next().unwrap())
+    };
+    assert_eq!(
+        in_words(Layout::Shared, "on(X) >> off(X)", None),
+        "When X is on, X becomes off, for each X among left, right."
+    );
+    assert_eq!(
+        in_words(Layout::Shared, "is_left(X), on(X) >> off(X)", None),
+        "When left is on, left becomes off."
+    );
+    assert_eq!(
+        in_words(Layout::Separate, "left_on(X) >> right_on(X)", Some("ghost")),
+        "When X's left is on, X's right becomes on."
+    );
+}
+
+#[test]
+fn rows_are_placed_on_the_logs_own_clock() {
+    let recording = |text: &str| {
+        let mut table = Table::new(Dialect::default());
+        table.read(text.as_bytes()).unwrap();
+        table.recording(&Selection::default(), None).unwrap()
+    };
+    let rows = |text: &str, from, to| -> Result<Vec<usize>, String> {
+        let spans = recording(text).rows_between(from, to).map_err(|error| error.to_string())?;
+        Ok(spans.into_iter().flatten().collect())
+    };
+    let counted = "time_ms,door\n5000,open\n5250,shut\n5500,open\n";
+    assert_eq!(recording(CLEAN).time_of(3).unwrap(), "2024-03-01 10:00:05");
+    assert_eq!(recording(counted).time_of(1).unwrap(), "5250");
+    assert_eq!(rows(CLEAN, "2024-03-01 10:00:01", "2024-03-01 10:00:02"), Ok(vec![1, 2]));
+    assert_eq!(rows(CLEAN, "10:00:02", ""), Ok(vec![2, 3]));
+    assert_eq!(rows(CLEAN, "10:00:05", "10:00:00"), Ok(vec![0, 3]));
+    assert_eq!(rows(counted, "", "5250"), Ok(vec![0, 1]));
+    assert_eq!(rows("door\nopen\nshut\nopen\n", "2", "3"), Ok(vec![1, 2]));
+    assert!(
+        rows(CLEAN, "12", "13").unwrap_err().contains("a time like the log's 2024-03-01 10:00:00")
+    );
+    assert!(rows(counted, "1", "2").unwrap_err().contains("the log runs from 5000 to 5500"));
 }
 
 #[test]

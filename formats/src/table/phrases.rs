@@ -1,9 +1,9 @@
 //! Writes atoms and rules in plain words, with the table's names for columns and values.
 
 use super::Column;
-use crate::TheoryFile;
 use crate::invent::echoed_by;
 use crate::names::variable_name;
+use crate::{TheoryFile, cell};
 use apperception_core::{Atom, ObjectId, Pattern, PredicateId, Rule, Statement, TypeId, Variable};
 use hashbrown::HashMap;
 
@@ -16,6 +16,8 @@ pub struct Phrasebook<'a> {
     samples: HashMap<PredicateId, Atom>,
     /// The table's word for an object: a column's name, or a level's range.
     objects: HashMap<(TypeId, ObjectId), String>,
+    /// The names of the columns that are the objects of each type, where columns share one.
+    members: HashMap<TypeId, Vec<&'a str>>,
     /// The facts of each background predicate.
     facts: HashMap<PredicateId, Vec<Atom>>,
 }
@@ -28,9 +30,15 @@ impl<'a> Phrasebook<'a> {
             cells: HashMap::new(),
             samples: HashMap::new(),
             objects: HashMap::new(),
+            members: HashMap::new(),
             facts: HashMap::new(),
         };
         for column in theory.schema().into_iter().flat_map(|schema| schema.columns()) {
+            let subject =
+                column.atoms().next().map(|atom| theory.names().arguments(atom.predicate)[0]);
+            if let Some(of) = subject.filter(|&of| !book.is_machine(of)) {
+                book.members.entry(of).or_default().push(column.name());
+            }
             for (atom, value) in column.atoms().zip(0..) {
                 book.cells.insert(atom, (column, value));
                 book.samples.insert(atom.predicate, atom);
@@ -78,7 +86,12 @@ impl<'a> Phrasebook<'a> {
         if let Some((column, value)) =
             self.samples.get(&echoed.unwrap_or(id)).map(|atom| self.cells[atom])
         {
-            let subject = if alone { column.name() } else { &arguments[0] };
+            let subject = match self.is_machine(types[0]) {
+                _ if alone => column.name().to_owned(),
+                // The search has added hidden machines, which have the same columns.
+                true => format!("{}'s {}", arguments[0], column.name()),
+                false => arguments[0].clone(),
+            };
             let value = arguments.get(1).cloned().unwrap_or_else(|| column.label(value));
             return match (echoed, verb) {
                 (Some(_), "is") => format!("{subject} was {value} a step before"),
@@ -120,7 +133,8 @@ impl<'a> Phrasebook<'a> {
         }
     }
 
-    /// One of the theory's rules in words. A variable that background pins to one object is named for it.
+    /// One of the theory's rules in words. A variable that background pins to one object is named for it,
+    /// and one that stands for any of several columns is followed by their names.
     pub fn rule(&self, rule: Rule<'_>) -> String {
         let names = self.theory.names();
         let pins = |pattern: &Pattern| match (
@@ -154,10 +168,29 @@ impl<'a> Phrasebook<'a> {
             .map(|pattern| say(pattern, "is"))
             .collect();
         let conclusion = say(rule.head, if rule.causal { "becomes" } else { "is" });
+        let mut variables: Vec<_> = rule
+            .body()
+            .chain([rule.head])
+            .flat_map(|pattern| {
+                [pattern.first, pattern.second].into_iter().zip(names.arguments(pattern.predicate))
+            })
+            .filter(|(variable, _)| !pinned.contains_key(variable))
+            .collect();
+        variables.sort_by_key(|(variable, _)| variable.index());
+        variables.dedup();
+        let scope = |same_type: &[(Variable, &TypeId)]| {
+            let (_, of) = same_type[0];
+            let columns = cell::listed(self.members.get(of)?.iter().copied());
+            let letters: Vec<_> =
+                same_type.iter().map(|&(variable, _)| variable_name(variable)).collect();
+            Some(format!(", for each {} among {columns}", letters.join(" and ")))
+        };
+        let scopes: String =
+            variables.chunk_by(|(_, of), (_, next)| of == next).filter_map(scope).collect();
         if conditions.is_empty() {
-            format!("Always, {conclusion}.")
+            format!("Always, {conclusion}{scopes}.")
         } else {
-            format!("When {}, {conclusion}.", conditions.join(" and "))
+            format!("When {}, {conclusion}{scopes}.", conditions.join(" and "))
         }
     }
 }
