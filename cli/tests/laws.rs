@@ -131,3 +131,97 @@ fn names_in_any_alphabet_become_distinct_identifiers_and_stay_in_their_comments(
         String::from_utf8_lossy(&built.stderr)
     );
 }
+
+/// A lamp follows a switch by three rows or, at the turns that are `slow`, by nine.
+fn lamp_log(slow: std::ops::Range<usize>, mode: &str) -> String {
+    let mut log = String::from("seconds,switch,lamp,mode\n");
+    let turns = (0..120).flat_map(|turn| (0..14 + turn * turn % 23).map(move |row| (turn, row)));
+    for (second, (turn, row)) in turns.enumerate() {
+        let has_followed = turn == 0 || row >= if slow.contains(&turn) { 9 } else { 3 };
+        log +=
+            &format!("{second},{},{},{mode}\n", turn % 2, (turn + usize::from(!has_followed)) % 2);
+    }
+    log
+}
+
+#[test]
+fn an_odd_stretch_is_listed_unless_it_is_kept_or_left_out() {
+    let folder = Folder::new();
+    folder.write("jam.csv", &lamp_log(1..2, "a"));
+    let text = "lamp took 9 s to become 1, and otherwise at most 3 s";
+    folder.says("learn jam.csv -o set-aside.json", 0, &["14 to 23 (rows 15 to 24): ", text]);
+    folder.run("watch set-aside.json jam.csv --fail-on-alarm", 1);
+    let odd =
+        |flags: &str| folder.lines(&format!("learn jam.csv --json {flags}"))[0]["odd"].clone();
+    assert_eq!(
+        odd("--seed 1"),
+        json!([{"rows": [15, 24], "times": ["14", "23"], "column": "lamp", "text": text}])
+    );
+    assert_eq!((odd("--keep-odd -o kept.json"), odd("--leave-out 10..30")), (json!([]), json!([])));
+    folder.run("watch kept.json jam.csv --fail-on-alarm", 0);
+    folder.says(
+        "learn jam.csv --leave-out 09:00..10:00",
+        2,
+        &["--leave-out 09:00..10:00: ", "not a time like"],
+    );
+    folder.says("learn jam.csv --leave-out 0..", 2, &["no row would be left"]);
+}
+
+#[test]
+fn a_file_that_is_unlike_the_rest_is_named() {
+    let folder = Folder::new();
+    for (name, slow) in [("a.csv", 0..0), ("b.csv", 0..120), ("c.csv", 0..0)] {
+        folder.write(name, &lamp_log(slow, "a"));
+    }
+    folder.says("learn a.csv b.csv c.csv", 0, &["b.csv differs in lamp."]);
+}
+
+#[test]
+fn laws_that_would_catch_nothing_say_so_first() {
+    let folder = Folder::new();
+    let switch = lamp_log(0..0, "a")
+        .lines()
+        .map(|line| line.split(',').take(2).collect::<Vec<_>>().join(","))
+        .take(300)
+        .collect::<Vec<_>>();
+    folder.write("switch.csv", &switch.join("\n"));
+    let said = folder.run("learn switch.csv --laws timed", 0);
+    assert!(
+        said.find("would catch next to nothing").unwrap() < said.find("Laws").unwrap(),
+        "{said}"
+    );
+    let learned = &folder.lines("learn switch.csv --laws timed --json")[0];
+    assert_eq!(learned["catches"], json!({"switch": {"stuck": null}}));
+}
+
+#[test]
+fn that_was_normal_says_which_laws_have_exceptions_and_what_is_no_longer_caught() {
+    let folder = Folder::new();
+    for (name, slow, mode) in
+        [("usual.csv", 0..0, "a"), ("marked.csv", 0..120, "b"), ("slow.csv", 0..120, "a")]
+    {
+        folder.write(name, &lamp_log(slow, mode));
+    }
+    folder.run("learn usual.csv -o usual.json", 0);
+    folder.says("learn marked.csv --from usual.json -o both.json", 0, &["Law 1 has an exception"]);
+    folder.run("watch both.json marked.csv --fail-on-alarm", 0);
+    folder.run("watch both.json slow.csv --fail-on-alarm", 1);
+    folder.says(
+        "learn slow.csv --from usual.json",
+        0,
+        &["No longer caught", "lamp: expected 1 within 4.2 s"],
+    );
+}
+
+#[test]
+fn step_rules_are_the_default_only_if_they_miss_next_to_nothing() {
+    let folder = Folder::new();
+    let is_steps = |lingers: fn(usize) -> bool| {
+        let cycles = (0..200).map(|cycle| {
+            if lingers(cycle) { "red\nred\ngreen\namber\n" } else { "red\ngreen\namber\n" }
+        });
+        folder.write("lights.csv", &format!("light\n{}", cycles.collect::<String>()));
+        folder.lines("learn lights.csv --proposals 20000 --json")[0]["tolerance"] != "timed"
+    };
+    assert!(is_steps(|_| false) && !is_steps(|cycle| cycle * cycle % 47 < 5));
+}
