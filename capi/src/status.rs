@@ -62,7 +62,9 @@ pub extern "C" fn apc_status_message(status: apc_status) -> *const c_char {
         APC_NO_THEORY => c"there is no theory yet",
         APC_NO_NEXT_STATE => c"the inputs are not valid, or the rules give no single next state",
         APC_INTERNAL => c"internal error",
-        APC_WRONG_INTERFACE => c"the model is for other columns or text values than this firmware gives",
+        APC_WRONG_INTERFACE => {
+            c"the model is for other columns or text values than this firmware gives"
+        }
         APC_WRONG_KIND => c"the model is of a kind that this call does not take",
         APC_UNREACHABLE => c"the theory knows no way to the goal",
         APC_OUT_OF_BUDGET => c"the budget ran out before a plan was found",

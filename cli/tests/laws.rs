@@ -203,7 +203,7 @@ fn that_was_normal_says_which_laws_have_exceptions_and_what_is_no_longer_caught(
         folder.write(name, &lamp_log(slow, mode));
     }
     folder.run("learn usual.csv -o usual.json", 0);
-    folder.says("learn marked.csv --from usual.json -o both.json", 0, &["Law 1 has an exception"]);
+    folder.says("learn marked.csv --from usual.json -o both.json", 0, &["has an exception", "4.2 s, unless mode is b"]);
     folder.run("watch both.json marked.csv --fail-on-alarm", 0);
     folder.run("watch both.json slow.csv --fail-on-alarm", 1);
     folder.says(
@@ -224,4 +224,69 @@ fn step_rules_are_the_default_only_if_they_miss_next_to_nothing() {
         folder.lines("learn lights.csv --proposals 20000 --json")[0]["tolerance"] != "timed"
     };
     assert!(is_steps(|_| false) && !is_steps(|cycle| cycle * cycle % 47 < 5));
+}
+
+/// A folder with a theory of one stroke, for rows a tenth of a second apart.
+fn with_stroke() -> Folder {
+    let folder = Folder::new();
+    let theory = json!({
+        "format": 3, "outage": "0.25 s", "silence": "10 s",
+        "laws": ["When valve is 1, down becomes 1 within 1 s", "While down is 1, valve is 1"],
+        "columns": [{"name": "valve", "values": ["0", "1"]}, {"name": "down", "values": ["0", "1"]}],
+    });
+    folder.write("stroke.json", &theory.to_string());
+    folder
+}
+
+fn stroke_log(tenths: impl Iterator<Item = usize>, cells: fn(usize) -> &'static str) -> String {
+    let rows = tenths.map(|tenth| format!("{:.1},{}\n", tenth as f64 / 10.0, cells(tenth)));
+    format!("seconds,valve,down\n{}", rows.collect::<String>())
+}
+
+/// What `watch` says at the end, which goes to standard error.
+fn summary(folder: &Folder, line: &str) -> String {
+    String::from_utf8(folder.command(line).output().unwrap().stderr).unwrap()
+}
+
+#[test]
+fn a_stream_that_is_too_slow_to_judge_is_no_all_clear() {
+    let folder = with_stroke();
+    folder.write("slow.csv", &stroke_log((0..6000).step_by(600), |_| "0,0"));
+    folder.says("watch stroke.json slow.csv --fail-on-alarm", 1, &["(blind)", "too slow"]);
+    let said = summary(&folder, "watch stroke.json slow.csv");
+    assert!(
+        said.contains("10% of the log could be judged") && said.contains("Still active"),
+        "{said}"
+    );
+    let steps = folder.lines("watch stroke.json slow.csv --json");
+    assert_eq!(
+        [&steps[0]["judged"], &steps[9]["judged"]].map(Value::as_f64),
+        [Some(1.0), Some(0.0)]
+    );
+}
+
+#[test]
+fn blindness_clears_once_the_missing_column_is_back() {
+    let folder = with_stroke();
+    let cells = |tenth| if (100..400).contains(&tenth) { ",0" } else { "0,0" };
+    folder.write("gap.csv", &stroke_log(0..1000, cells));
+    folder.says("watch stroke.json gap.csv", 0, &["valve (blind)", "Cleared 1"]);
+}
+
+#[test]
+fn a_stall_in_a_file_raises_late() {
+    let folder = with_stroke();
+    let cells = |tenth| if tenth < 10 { "0,0" } else { "1,0" };
+    folder.write("stall.csv", &stroke_log((0..12).chain([62]), cells));
+    folder.says("watch stroke.json stall.csv --fail-on-alarm", 1, &["down (late)"]);
+}
+
+#[test]
+fn a_broken_interlock_is_active_until_it_holds_again() {
+    let folder = with_stroke();
+    let cells = |tenth| if (10..500).contains(&tenth) { "0,1" } else { "1,1" };
+    folder.write("breach.csv", &stroke_log(0..800, cells));
+    let steps = folder.lines("watch stroke.json breach.csv --json");
+    assert_eq!(steps[10]["alarms"][0]["law"], 2);
+    assert_eq!([&steps[499]["active"], &steps[799]["active"]], [&json!([1]), &json!([])]);
 }

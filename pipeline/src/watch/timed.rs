@@ -32,6 +32,9 @@ pub struct LawWatcher<'a, R> {
     /// For a log of events, the last row as the monitor was given it, and whether it told of every column.
     reported: Vec<f32>,
     was_whole: bool,
+    /// Summed over all rows: the laws that could be judged, and all the laws.
+    judged_laws: u64,
+    offered_laws: u64,
 }
 
 impl<'a, R: Read> LawWatcher<'a, R> {
@@ -51,6 +54,8 @@ impl<'a, R: Read> LawWatcher<'a, R> {
             rows,
             reported: Vec::new(),
             was_whole: true,
+            judged_laws: 0,
+            offered_laws: 0,
             monitor: Monitor::new(laws, vec![0; laws.storage_needed()])?,
             alarms: Vec::new(),
             alerts: Vec::new(),
@@ -112,6 +117,8 @@ impl<'a, R: Read> LawWatcher<'a, R> {
                 if are_events { &self.reported } else { self.rows.readings() },
                 raise,
             )?;
+            self.judged_laws += self.monitor.judged_laws() as u64;
+            self.offered_laws += self.monitor.laws().laws.len() as u64;
         } else if self.rows.reader().is_cut_off() {
             self.was_cut_off = true;
             self.monitor.restart();
@@ -176,6 +183,12 @@ impl<'a, R> LawWatcher<'a, R> {
     /// The monitor, for where each law stands.
     pub fn monitor(&self) -> &Monitor<Laws<'a>, Vec<u64>> {
         &self.monitor
+    }
+
+    /// The share of the laws that could be judged, from 0 to 1, averaged over the rows so far. `None` if
+    /// there has been no row, or there is no law.
+    pub fn judged_share(&self) -> Option<f64> {
+        (self.offered_laws > 0).then(|| self.judged_laws as f64 / self.offered_laws as f64)
     }
 
     /// The alarms of the last call to [`advance`](Self::advance).

@@ -2,7 +2,7 @@
 
 use super::Watcher;
 use crate::show::health::Figures;
-use apperception_pipeline::{Alert, Incident, LawHealth, Theory};
+use apperception_pipeline::{Alert, Incident, LawHealth, LawWatcher, Theory};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 
@@ -101,6 +101,12 @@ impl<'a> Lines<'a> {
         line.extend(b"],\"cleared\":[");
         push_numbers(line, watcher.cleared())?;
         line.push(b']');
+        if let Some(monitor) = watcher.laws().map(LawWatcher::monitor) {
+            match (monitor.judged_laws(), monitor.laws().laws.len()) {
+                (judged, laws) if judged == laws => line.extend(b",\"judged\":1"),
+                (judged, laws) => write!(line, ",\"judged\":{:.3}", judged as f64 / laws as f64)?,
+            }
+        }
         if let Some(theory) =
             watcher.laws().filter(|_| !notices.is_empty()).map(|laws| laws.theory())
         {

@@ -168,7 +168,13 @@ impl<'a> Printer<'a> {
                 format!("{}: {}", counted(incidents, "alarm"), abridged(&places, MOST_LISTED, ", "))
             }
         };
-        remark(&format!("{}, {alarms}.{skipped}", counted(steps, "row")));
+        // It is rounded down, so that 100% means all.
+        let judged = watcher
+            .laws()
+            .and_then(|laws| laws.judged_share())
+            .map(|share| format!(" {}% of the log could be judged.", (100.0 * share).floor()));
+        let (rows, judged) = (counted(steps, "row"), judged.unwrap_or_default());
+        remark(&format!("{rows}, {alarms}.{judged}{skipped}"));
         for incident in watcher.active().iter().take(MOST_LISTED) {
             remark(&format!(
                 "Still active: alarm {}, {}, {}.",
