@@ -90,8 +90,11 @@ impl Plan {
             episode,
             sensors: &sensors,
         };
-        let pivot =
-            if is_wide { None } else { Pivot::find(&first_records, dialect, hints.is_binding)? };
+        let pivot = if is_wide {
+            None
+        } else {
+            Pivot::find(&first_records, dialect, hints.is_binding, &mut source.notes)?
+        };
         let is_events = source.traits.is_events || pivot.is_some();
         let is_reading = |field: usize| !clocks.contains(&field) && Some(field) != episode;
         let times: Vec<_> = seconds.iter().flatten().copied().collect();

@@ -15,7 +15,7 @@ use crate::record::{Draft, Fields, Record};
 use crate::syntax::json_lines;
 use crate::{cell, names};
 use hashbrown::HashMap;
-use shape::Values;
+use shape::{Shape, Values};
 
 /// With more columns than this, a table that has a `name` and a `state` may well be a wide one.
 const FEW_COLUMNS: usize = 5;
@@ -55,23 +55,39 @@ impl Pivot {
         sample: &Sample<'_>,
         dialect: &Dialect,
         is_binding: bool,
+        notes: &mut Notes,
     ) -> Result<Option<Self>, Error> {
         if dialect.arrangement == Some(Arrangement::Wide) {
             return Ok(None);
         }
         let named = match Self::by_names(sample, dialect) {
-            Err(_) if !is_binding => return Self::find(sample, &Dialect::default(), true),
+            Err(_) if !is_binding => return Self::find(sample, &Dialect::default(), true, notes),
             named => named,
         };
-        if !dialect.sensor.is_empty() || matches!(named, Ok(Some(_))) {
+        if !dialect.sensor.is_empty() || dialect.value.is_some() || matches!(named, Ok(Some(_))) {
             return named;
         }
-        match shape::find(sample).filter(|_| dialect.value.is_none()) {
-            Some((naming, values)) => {
-                Ok(Some(Self { is_found_by_shape: true, ..Self::new(sample, naming, values) }))
+        match shape::find(sample) {
+            Shape::Events(naming, values) => {
+                if let Values::AllBut(left_out) = &values
+                    && !left_out.is_empty()
+                {
+                    let names =
+                        cell::listed(left_out.iter().map(|&field| sample.names[field].as_str()));
+                    notes.remark(format!("Left out {names}, which only describes each series."));
+                }
+                return Ok(Some(Self {
+                    is_found_by_shape: true,
+                    ..Self::new(sample, naming, values)
+                }));
             }
-            None => named,
+            Shape::Unsure(field) if is_binding => {
+                let name = &sample.names[field];
+                notes.warn(format!("{name} is read as a sensor. If it says which sensor or device a row is about, name it with --sensor."));
+            }
+            _ => {}
         }
+        named
     }
 
     fn new(sample: &Sample<'_>, naming: Vec<usize>, mut values: Values) -> Self {
@@ -126,8 +142,7 @@ impl Pivot {
         }
         if dialect.sensor.is_empty() {
             let is_device = |&field: &usize| {
-                names::is_among(&names[field], names::DEVICE)
-                    || parts_events(records, clocks, sensor, field)
+                names::is_among(&names[field], names::DEVICE) || parts_events(sample, sensor, field)
             };
             naming.extend(others.iter().copied().filter(is_device));
         }
@@ -224,13 +239,11 @@ fn varies_as_a_reading(sample: &[Record], sensor: usize, field: usize) -> bool {
 }
 
 /// Whether a field is what tells apart most of the events that one sensor has at one time.
-fn parts_events(sample: &[Record], clocks: &[usize], sensor: usize, field: usize) -> bool {
-    let Some(&clock) = clocks.first() else { return false };
+fn parts_events(sample: &Sample<'_>, sensor: usize, field: usize) -> bool {
     let mut seen = HashMap::new();
-    let parted = sample.iter().filter(|&record| {
-        let text = record.get(field);
-        let is_word = cell::number(text, false).is_none();
-        is_word && *seen.entry((record.get(clock), record.get(sensor))).or_insert(text) != text
+    let parted = sample.records.iter().zip(sample.seconds).filter(|&(record, seconds)| {
+        let (text, event) = (record.get(field), (seconds.map(f64::to_bits), record.get(sensor)));
+        cell::number(text, false).is_none() && *seen.entry(event).or_insert(text) != text
     });
-    4 * parted.count() > sample.len()
+    4 * parted.count() > sample.records.len()
 }

@@ -55,6 +55,17 @@ impl<'a> Series<'a> {
         timed.filter(|&place| !seen.insert(place)).count()
     }
 
+    /// The seconds between rounds, if every series reports once in each and the rounds are evenly spaced, as
+    /// they are when a logger polls its devices.
+    pub fn polling_period(&self, seconds: &[Option<f64>]) -> Option<f64> {
+        let gap = |round: &[Option<f64>]| Some(round[self.count]? - round[0]?);
+        let mut periods: Vec<_> = seconds.windows(self.count + 1).filter_map(gap).collect();
+        periods.sort_by(f64::total_cmp);
+        let usual = *periods.get(periods.len() / 2).filter(|&&period| period > 0.0)?;
+        let even = periods.iter().filter(|&&period| (period - usual).abs() <= usual / 20.0).count();
+        (self.is_cycle() && 10 * even >= 9 * periods.len()).then_some(usual)
+    }
+
     /// Whether the series come one after another, each over much the same stretch of time.
     pub fn are_overlapping_blocks(&self, seconds: &[Option<f64>]) -> bool {
         let mut rest = seconds;

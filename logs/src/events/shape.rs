@@ -49,12 +49,19 @@ struct Candidate {
     holds_identifiers: bool,
 }
 
-/// The key columns and the values, if the sample is an event log.
-pub fn find(sample: &Sample<'_>) -> Option<(Vec<usize>, Values)> {
+/// What a sample's shape shows.
+pub enum Shape {
+    /// An event log, with its key columns.
+    Events(Vec<usize>, Values),
+    /// A wide table, unless this column is a key. Nothing in the data settles that.
+    Unsure(usize),
+    Wide,
+}
+
+pub fn find(sample: &Sample<'_>) -> Shape {
     if sample.records.len() < LEAST_RECORDS {
-        return None;
+        return Shape::Wide;
     }
-    let times: HashSet<_> = sample.seconds.iter().flatten().map(|time| time.to_bits()).collect();
     let fields = sample.readings().take(FIELDS_TRIED);
     let mut candidates: Vec<_> = fields.filter_map(|field| sample.candidate(field)).collect();
     candidates.sort_by_key(|candidate| (candidate.is_numeric, !candidate.is_named_as_key));
@@ -64,7 +71,16 @@ pub fn find(sample: &Sample<'_>) -> Option<(Vec<usize>, Values)> {
         let later = candidates.iter().filter(move |second| second.field > first.field);
         later.map(move |&second| vec![first, second])
     });
-    singles.chain(pairs).find_map(|keys| Trial::new(sample, &keys, times.len()).outcome())
+    let times: HashSet<_> = sample.seconds.iter().flatten().map(|time| time.to_bits()).collect();
+    let mut shape = Shape::Wide;
+    for keys in singles.chain(pairs) {
+        match Trial::new(sample, &keys, times.len()).outcome() {
+            events @ Shape::Events(..) => return events,
+            unsure if matches!(shape, Shape::Wide) => shape = unsure,
+            _ => {}
+        }
+    }
+    shape
 }
 
 impl Sample<'_> {
@@ -128,14 +144,14 @@ impl<'a> Trial<'a> {
         self.sample.readings().filter(|field| !self.fields.contains(field))
     }
 
-    fn outcome(self) -> Option<(Vec<usize>, Values)> {
+    fn outcome(self) -> Shape {
         let (records, seconds) = (self.sample.records.len(), self.sample.seconds);
         if 2 * self.series.count > records || 10 * self.series.repeated_times(seconds) > records {
-            return None;
+            return Shape::Wide;
         }
         let are_blocks = self.series.are_overlapping_blocks(seconds);
         if !are_blocks && 4 * self.series.switches() < records {
-            return None;
+            return Shape::Wide;
         }
         let is_quality =
             |field: usize| names::has_word(&self.sample.names[field], names::QUALITY_WORDS);
@@ -144,13 +160,18 @@ impl<'a> Trial<'a> {
             .filter(|&field| !is_quality(field) && self.series.varies(field))
             .collect();
         let is_key = match varying[..] {
-            [] => false,
+            [] => return Shape::Wide,
             [value] if seconds.is_empty() => self.series.differ_in_type(value),
             _ if seconds.is_empty() || !self.may_be_codes(&varying) => false,
             _ if are_blocks => self.blocks_are_series(&varying),
             _ => self.take_turns() || self.readings_need_keys(&varying),
         };
-        is_key.then(|| (self.fields.clone(), self.values(&varying)))
+        let is_like_a_key = are_blocks || self.series.polling_period(seconds).is_some();
+        match self.keys {
+            _ if is_key => Shape::Events(self.fields.clone(), self.values(&varying)),
+            [key] if is_like_a_key && !key.is_numeric => Shape::Unsure(key.field),
+            _ => Shape::Wide,
+        }
     }
 
     fn is_named_as_key(&self) -> bool {
@@ -175,11 +196,16 @@ impl<'a> Trial<'a> {
             || matches!(*varying, [value] if self.is_named_as_value(value) || self.series.differ_in_type(value))
     }
 
-    /// Whether most of the series report at most of the times.
+    /// Whether most of the series report at most of the times, or all within a moment of each other.
     fn take_turns(&self) -> bool {
-        let records = self.sample.records.len();
-        2 * records >= 3 * self.distinct_times
-            && 5 * records >= 3 * self.distinct_times * self.series.count
+        let (records, seconds) = (self.sample.records.len(), self.sample.seconds);
+        let are_in_bursts = |period: f64| {
+            let pauses = seconds.windows(2).filter_map(|pair| Some(pair[1]? - pair[0]?));
+            2 * pauses.filter(|&gap| gap > 0.8 * period).count() * self.series.count > records
+        };
+        (2 * records >= 3 * self.distinct_times
+            && 5 * records >= 3 * self.distinct_times * self.series.count)
+            || self.series.polling_period(seconds).is_some_and(are_in_bursts)
     }
 
     /// Whether series that report at times of their own are told apart by their readings or their names.
@@ -204,9 +230,10 @@ impl<'a> Trial<'a> {
             }
             _ => {
                 let is_steadier = |&field: &usize| series.are_steadier_apart(field);
+                let is_likely =
+                    holds_identifiers || series.polling_period(self.sample.seconds).is_some();
                 switches_often
-                    && (self.is_named_as_key()
-                        || (holds_identifiers && varying.iter().any(is_steadier)))
+                    && (self.is_named_as_key() || (is_likely && varying.iter().any(is_steadier)))
             }
         }
     }
@@ -224,6 +251,15 @@ impl<'a> Trial<'a> {
                 return Values::In(names[value].clone());
             }
         }
-        Values::AllBut(Vec::new())
+        // A word that differs between series and never changes within one, such as a unit, is no reading.
+        let describes = |&field: &usize| {
+            let texts = self.sample.records.iter().map(|record| record.get(field));
+            !varying.contains(&field)
+                && texts.clone().any(|text| text != self.sample.records[0].get(field))
+                && texts.take(2 * self.series.count).all(|text| {
+                    !cell::is_missing(text) && !time::is_datum(text) && cell::truth(text).is_none()
+                })
+        };
+        Values::AllBut(self.others().filter(describes).collect())
     }
 }

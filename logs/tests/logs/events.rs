@@ -115,3 +115,26 @@ fn a_column_that_is_named_as_a_sensor_is_no_key() {
     let row = |row: usize| format!("{},{},{}", at(row / 2), ["left", "right"][row % 2], row % 3);
     assert_eq!(read_for(lines("time,side,count", 8, row), &["side"]).names(), ["count", "side"]);
 }
+
+#[test]
+fn devices_that_are_polled_a_moment_apart_take_turns() {
+    let row = |row: usize| {
+        format!(
+            "{}.0{},{},{},{}",
+            at(row / 2),
+            row % 2,
+            ["links", "rechts"][row % 2],
+            ["Hof", "Dach"][row % 2],
+            row % 3
+        )
+    };
+    let log = read(lines("Zeit,Gerät,Ort,Stufe", 12, row));
+    assert_eq!(log.names(), ["links.Stufe", "rechts.Stufe"]);
+}
+
+#[test]
+fn a_column_that_could_be_either_is_a_sensor_and_the_doubt_is_told() {
+    let row = |row: usize| format!("{},{},{}", at(row), ["rouge", "vert"][row % 2], row % 7 / 4);
+    let log = read(lines("heure,feu,bouton", 20, row));
+    assert!(log.names() == ["bouton", "feu"] && log.notes.contains("--sensor"), "{log:?}");
+}
