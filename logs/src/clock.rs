@@ -23,6 +23,8 @@ pub enum Spelling {
     Compact,
     /// A year, a month, a day and so on, a column each.
     Parts,
+    /// `12:34`, under a heading that says `mm:ss`.
+    MinutesAndSeconds,
     Number(TimeUnit),
     /// Row numbers, which give an order but no durations.
     Count,
@@ -89,7 +91,12 @@ impl Evidence<'_> {
             return Some(Spelling::Compact);
         }
         if !most(&|text| number(text).is_some()) {
-            return most(&|text| time::calendar(text).is_some()).then_some(Spelling::Calendar);
+            let heading = self.names[field].to_lowercase();
+            let has_no_hours =
+                heading.contains("m:s") && most(&|text| text.matches(':').count() == 1);
+            let spelling =
+                if has_no_hours { Spelling::MinutesAndSeconds } else { Spelling::Calendar };
+            return most(&|text| time::calendar(text).is_some()).then_some(spelling);
         }
         let name = &self.names[field];
         let suffix = texts
@@ -114,7 +121,10 @@ impl Evidence<'_> {
 
     fn rank(&self, field: usize) -> Option<Rank> {
         let (name, spelling) = (&self.names[field], self.spelling(field)?);
-        let is_dated = matches!(spelling, Spelling::Calendar | Spelling::Compact);
+        let is_dated = matches!(
+            spelling,
+            Spelling::Calendar | Spelling::Compact | Spelling::MinutesAndSeconds
+        );
         let (is_named, is_counter) = (time::is_time_name(name), names::is_row_number_name(name));
         let first = self.texts(field).find_map(|text| cell::number(text, self.decimal_comma));
         let is_epoch = first.and_then(time::epoch_unit).is_some();
@@ -306,6 +316,12 @@ impl Clock {
         match self.spelling {
             Spelling::Calendar | Spelling::Parts => calendar(),
             Spelling::Compact => time::compact(text),
+            Spelling::MinutesAndSeconds => {
+                let (minutes, seconds) = text.split_once(':')?;
+                Some(Moment::certain(
+                    60.0 * cell::number(minutes, false)? + cell::number(seconds, decimal_comma)?,
+                ))
+            }
             Spelling::Number(usual_unit) => {
                 let (count, symbol) = cell::quantity(text, decimal_comma)?;
                 let unit = if symbol.is_empty() { None } else { time::unit_in(symbol) };

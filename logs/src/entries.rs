@@ -20,6 +20,7 @@ const NEAR_CELLS: usize = 1 << 17;
 const MOST_OVERTAKEN: usize = 8;
 /// So is one before this many, if its time is near the first of its episode.
 const LEAST_OVERTAKEN: usize = 3;
+const YEAR: f64 = 365.0 * crate::time::DAY;
 
 pub struct Entries {
     pub source: Source,
@@ -201,7 +202,6 @@ impl Episodes {
         let is_far_back = now < latest && (overtaken == self.recent.len() || is_near_start);
         match plan.order {
             Order::NewestFirst | Order::Ring | Order::Shuffled => false,
-            Order::Any if is_dated => false,
             // Where each sensor's events are together, the next sensor's start from the beginning.
             Order::Any => {
                 let Some((sensor, _)) = entry.record.cells().last() else { return false };
@@ -210,7 +210,12 @@ impl Episodes {
                 let is_other = std::mem::replace(&mut self.last_sensor, sensor) != sensor;
                 self.is_interleaved |= is_other && last.is_finite() && now >= latest;
                 let before = if self.is_interleaved { latest } else { last };
-                is_far_back && now - first < (before - first) / 2.0
+                // A calendar that has lost its battery jumps by years, and back once it is set again.
+                let jump = (now - before).abs();
+                let is_reset = before.is_finite()
+                    && self.recent.len() >= LEAST_OVERTAKEN
+                    && jump > YEAR.max(10.0 * (latest - first));
+                is_reset || (!is_dated && is_far_back && now - first < (before - first) / 2.0)
             }
             _ if is_dated => {
                 is_far_back && (self.recent.len() == MOST_OVERTAKEN || plan.order == Order::Forward)

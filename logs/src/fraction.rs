@@ -1,7 +1,7 @@
 //! Finds a column that holds the milliseconds, or finer parts, of a clock that counts whole seconds.
 //!
-//! Such a column stands beside the clock, stays under one second, and never falls within a second. Either
-//! its name says no more than a unit, or adding it makes the gaps between rows even.
+//! Such a column stays under one second, and never falls within a second. Either its name says no more than
+//! a unit, or it stands beside the clock and adding it makes the gaps between rows even.
 
 use crate::clock::{Clock, Evidence, Spelling};
 use crate::dialect::TimeUnit;
@@ -31,17 +31,19 @@ pub fn find(
         return None;
     }
     let (first, last) = (*clock.fields.iter().min()?, *clock.fields.iter().max()?);
-    let beside = [Some(last + 1), first.checked_sub(1)].into_iter().flatten();
-    beside.filter(|field| *field < evidence.names.len() && !sensors.contains(field)).find_map(
-        |field| {
-            let readings = readings(evidence, clock, field)?;
-            let largest = readings.iter().map(|reading| reading.count).reduce(f64::max)?;
-            let fits = |unit: &TimeUnit| largest < unit.per_second();
-            let named = named_unit(&evidence.names[field], &evidence.names[last]).filter(fits);
-            let by_size = UNITS.into_iter().map(|(_, unit)| unit).find(fits);
-            Some((field, named.or(by_size.filter(|&unit| makes_gaps_even(&readings, unit)))?))
-        },
-    )
+    let is_beside = |field: usize| field == last + 1 || field + 1 == first;
+    let named = |field: usize| named_unit(&evidence.names[field], &evidence.names[last]);
+    let others = (0..evidence.names.len())
+        .filter(|field| !(first..=last).contains(field) && !sensors.contains(field));
+    others.filter(|&field| is_beside(field) || named(field).is_some()).find_map(|field| {
+        let readings = readings(evidence, clock, field)?;
+        let largest = readings.iter().map(|reading| reading.count).reduce(f64::max)?;
+        let fits = |unit: &TimeUnit| largest < unit.per_second();
+        let named = named(field).filter(fits);
+        let by_size =
+            UNITS.into_iter().map(|(_, unit)| unit).find(fits).filter(|_| is_beside(field));
+        Some((field, named.or(by_size.filter(|&unit| makes_gaps_even(&readings, unit)))?))
+    })
 }
 
 /// `None` unless both columns hold whole numbers, and the count runs as the clock does within each second.

@@ -274,6 +274,10 @@ fn clock(text: &str) -> Option<f64> {
         })
     };
     let (minutes, mut seconds) = (field()?, field()?);
+    // No clock has parts of a minute, so `12:34.5` is a stopwatch's minutes and seconds.
+    if text[..end].matches(':').count() == 1 && text[..end].contains('.') {
+        return (end == text.len() && minutes < 60.0).then_some(hours * 60.0 + minutes);
+    }
     // Some controllers write milliseconds after a third colon.
     if let Some(millis) = parts.next() {
         seconds += millis.parse::<f64>().ok().filter(|_| millis.len() == 3)? / 1000.0;

@@ -81,6 +81,7 @@ fn times_are_read_as_controllers_and_spreadsheets_spell_them() {
         ["23:59:00", "\"1 day, 0:00:30\""],
         ["2026-05-04T06:00:00Z", "\"\"\"2026-05-04T06:01:30Z\"\"\""],
         ["500 ms", "90.5 s"],
+        ["00:10.5", "01:40.5"],
     ];
     for [first, second] in pairs {
         assert_eq!(
@@ -89,4 +90,28 @@ fn times_are_read_as_controllers_and_spreadsheets_spell_them() {
             "{second}"
         );
     }
+}
+
+#[test]
+fn a_heading_can_say_that_times_have_no_hours() {
+    assert_eq!(read("elapsed (mm:ss),valve\n00:00,0\n01:30,1\n").seconds, [0.0, 90.0]);
+    assert_eq!(read("elapsed (hh:mm),valve\n00:00,0\n01:30,1\n").seconds, [0.0, 5400.0]);
+}
+
+#[test]
+fn milliseconds_that_are_named_so_may_stand_anywhere() {
+    let log = read(lines("time,valve,msec", 6, |row| {
+        format!("{},{},{}", at(row / 2), row % 3, row % 2 * 300)
+    }));
+    assert_eq!((log.names(), log.seconds[3]), (vec!["valve"], 1.3));
+}
+
+#[test]
+fn an_event_logs_calendar_that_is_reset_starts_an_episode() {
+    let time = |row: usize| {
+        if (4..8).contains(&row) { format!("2000-01-01 00:00:0{row}") } else { at(row) }
+    };
+    let log =
+        read(lines("time,sensor,value", 12, |row| format!("{},valve,{}", time(row), row % 2)));
+    assert_eq!((log.episodes, log.seconds[7], log.seconds[11]), (3, 3.0, 3.0));
 }
