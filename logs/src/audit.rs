@@ -2,7 +2,8 @@
 //!
 //! A reader that guesses will sometimes guess wrong, and a theory learned from the result would look as
 //! sound as any other. The signs are a table that lies on its side, a column of times that was read as
-//! words, and a log whose changing columns mostly hold names among their values, or free text.
+//! words, numbers that are only sometimes shortened, and a log whose changing columns mostly hold names
+//! among their values, or free text.
 
 use crate::error::{Error, ErrorKind, quoted};
 use crate::record::Record;
@@ -52,7 +53,10 @@ impl Audit<'_> {
         let cause = self
             .lies_on_its_side()
             .or_else(|| self.unread_times(&columns))
-            .or_else(|| self.unread_values(&columns))?;
+            .or_else(|| self.unread_values(&columns))
+            .or_else(|| {
+                columns.iter().filter(|_| !self.expects_names).find_map(Column::unread_multiplier)
+            })?;
         Some(Error::new(ErrorKind::Ambiguous, format!("the log was not understood: {cause}")))
     }
 
@@ -160,6 +164,26 @@ impl Column<'_> {
         let turns = || self.count_pairs(|before, now| is_number(before) != is_number(now));
         2 * self.count(has_named_value) > all
             || (numbers.len() > 3 && self.distinct > numbers.len() + 1 && 2 * turns() > all)
+    }
+
+    /// Dashboards shorten 1200 to `1.20 K`, which could as well be kelvins.
+    fn unread_multiplier(&self) -> Option<String> {
+        let with_unit = |units: &[&str]| {
+            let has_unit = |text: &&&str| {
+                cell::quantity(text, false).is_some_and(|(_, unit)| units.contains(&unit))
+            };
+            self.cells
+                .iter()
+                .filter(|text| text.contains(['.', ' ']) || units == [""])
+                .find(has_unit)
+        };
+        let (short, plain) = with_unit(&["k", "K", "M", "Mil", "Bil"]).zip(with_unit(&[""]))?;
+        Some(format!(
+            "the column {} has {} beside {}. Export it with its numbers unformatted",
+            quoted(self.name),
+            quoted(short),
+            quoted(plain)
+        ))
     }
 
     fn holds_text(&self) -> bool {

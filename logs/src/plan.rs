@@ -183,7 +183,7 @@ fn seconds_of(
 fn shown_decimal_mark(sample: &[Record]) -> Option<bool> {
     let texts = sample.iter().flat_map(Record::cells).map(|(_, text)| text);
     texts
-        .filter(|text| text.contains(['.', ',']) && cell::number(text, false).is_some())
+        .filter(|text| text.contains(['.', ',']) && cell::quantity(text, false).is_some())
         .find_map(cell::shows_decimal_comma)
 }
 

@@ -122,7 +122,11 @@ impl Units {
         });
         let usual = &unit.symbol;
         if symbol == usual {
-            return None;
+            // Once other cells are converted, nothing may be left to show that `1.000 W` is a thousand.
+            let is_grouped = cell.decimal_comma
+                && cell::shows_decimal_comma(text).is_none()
+                && text.contains('.');
+            return is_grouped.then(|| format!("{value} {usual}"));
         }
         let Some(converted) = convert(value, symbol, usual) else {
             // With no space before them, these may be codes such as `2A` and `2B`.

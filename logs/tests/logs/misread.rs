@@ -51,3 +51,17 @@ fn a_table_on_its_side_is_refused() {
             .contains("Transpose")
     );
 }
+
+#[test]
+fn shortened_numbers_are_not_mixed_with_plain_ones() {
+    assert!(refusal("time,rpm\n0,850\n1,1.20 K\n").contains("unformatted"));
+    assert_eq!(read("time,heat\n0,290 K\n1,291 K\n").columns["heat"], "290 K 291 K");
+}
+
+#[test]
+fn a_cells_unit_does_not_hide_its_decimal_mark() {
+    assert_eq!(
+        read("time;power\n0;850 W\n1;1,25 kW\n2;1.000 W\n").columns["power"],
+        "850 W 1250 W 1000 W"
+    );
+}
