@@ -12,6 +12,8 @@ use crate::timeline::Times;
 const LEAST_RISES: usize = 12;
 /// A clock may go against its direction once in this many rows, as it restarts.
 const ROWS_A_RESTART: usize = 5;
+/// As a spreadsheet's serial dates.
+const THIS_CENTURY: std::ops::Range<f64> = 36_526.0..73_051.0;
 const CALENDAR_PARTS: [&str; 6] = ["year", "month", "day", "hour", "minute min", "second sec"];
 
 /// How a clock is written.
@@ -64,7 +66,6 @@ enum Rank {
 /// Whether these are a spreadsheet's dates, which count days from 1900: they lie in this century, and
 /// their gaps are whole seconds but no round decimals.
 fn are_serial_dates(numbers: &[f64]) -> bool {
-    const THIS_CENTURY: std::ops::Range<f64> = 36_526.0..73_051.0;
     let is_whole = |number: f64, slack: f64| (number - number.round()).abs() <= slack;
     let mut gaps = numbers.windows(2).map(|pair| (pair[1] - pair[0]).abs());
     numbers.iter().all(|number| THIS_CENTURY.contains(number))
@@ -127,8 +128,10 @@ impl Evidence<'_> {
         );
         let (is_named, is_counter) = (time::is_time_name(name), names::is_row_number_name(name));
         let first = self.texts(field).find_map(|text| cell::number(text, self.decimal_comma));
+        let is_serial = spelling == Spelling::Number(TimeUnit::Days)
+            && first.is_some_and(|days| THIS_CENTURY.contains(&days));
         let is_epoch = first.and_then(time::epoch_unit).is_some();
-        if !(is_dated || is_named || is_counter || is_epoch || field < 2) {
+        if !(is_dated || is_named || is_counter || is_epoch || is_serial || field < 2) {
             return None;
         }
         let mut clock = Clock::new(vec![field], spelling);
@@ -157,6 +160,7 @@ impl Evidence<'_> {
             () if is_named && (keeps_direction || is_epoch || steps == 0) => Some(Rank::Named),
             () if is_plainly_named && rises > falls => Some(Rank::Named),
             () if is_epoch && keeps_direction && moves * 2 > steps => Some(Rank::Named),
+            () if is_serial && keeps_direction && rises.min(falls) == 0 => Some(Rank::Named),
             () if is_counter && keeps_direction && rises.min(falls) * 50 <= moves => {
                 Some(Rank::RowNumber)
             }

@@ -2,14 +2,14 @@
 
 use super::audit::Audit;
 use super::clock::{Clock, Evidence, Spelling};
-use super::events::{Pivot, Sample};
+use super::events::{Pivot, Sample, hidden_clock};
 use super::order::{Order, Trend};
 use super::record::{Record, TIME};
 use super::source::Source;
 use super::timeline::Timeline;
 use super::{Hints, fraction, names};
 use crate::cell;
-use crate::dialect::Dialect;
+use crate::dialect::{Arrangement, Dialect};
 use crate::error::Error;
 use crate::messages::SPARSE_HEADER;
 use hashbrown::{HashMap, HashSet};
@@ -63,6 +63,23 @@ impl Plan {
             true => (evidence.own_clock(), vec![TIME]),
             false => evidence.clocks(chosen(&hints.time, "--time")?, &sensors)?,
         };
+        let is_wide = source.traits.is_events
+            || (!sensors.is_empty() && sensors.len() == hints.sensors.len() && !hints.is_binding);
+        if clock.is_none()
+            && !is_wide
+            && !dialect.timeless
+            && dialect.arrangement != Some(Arrangement::Wide)
+        {
+            let untimed = Sample {
+                names,
+                records: sample,
+                seconds: &[],
+                clocks: &clocks,
+                episode: None,
+                sensors: &sensors,
+            };
+            (clock, clocks) = evidence.clocks(hidden_clock(&untimed, comma), &sensors)?;
+        }
         if let Some(clock) = clock.as_mut().filter(|_| !source.traits.is_timed) {
             clock.fraction = fraction::find(&evidence, clock, &sensors);
             clocks.extend(clock.fraction.map(|(field, _)| field));
@@ -79,8 +96,6 @@ impl Plan {
                 names::find(names, names::EPISODE).filter(|field| !sensors.contains(field))?;
             (hints.guesses_episode && labels_episodes(sample, field)).then_some(field)
         });
-        let is_wide = source.traits.is_events
-            || (!sensors.is_empty() && sensors.len() == hints.sensors.len() && !hints.is_binding);
         let seconds = seconds.unwrap_or_default();
         let first_records = Sample {
             names,

@@ -6,7 +6,7 @@
 mod series;
 mod shape;
 
-pub use shape::Sample;
+pub use shape::{Sample, hidden_clock};
 
 use crate::dialect::{Arrangement, Dialect};
 use crate::error::Error;

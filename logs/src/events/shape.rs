@@ -47,6 +47,8 @@ struct Candidate {
     is_named_as_key: bool,
     /// Whether its values look like tags or addresses, such as `M002` or `tank/level`, and not like words.
     holds_identifiers: bool,
+    /// Whether its values are as short as units, which often split the records just as the names do.
+    holds_symbols: bool,
 }
 
 /// What a sample's shape shows.
@@ -64,7 +66,9 @@ pub fn find(sample: &Sample<'_>) -> Shape {
     }
     let fields = sample.readings().take(FIELDS_TRIED);
     let mut candidates: Vec<_> = fields.filter_map(|field| sample.candidate(field)).collect();
-    candidates.sort_by_key(|candidate| (candidate.is_numeric, !candidate.is_named_as_key));
+    candidates.sort_by_key(|candidate| {
+        (candidate.is_numeric, !candidate.is_named_as_key, candidate.holds_symbols)
+    });
     candidates.truncate(MOST_CANDIDATES);
     let singles = candidates.iter().map(|&candidate| vec![candidate]);
     let pairs = candidates.iter().flat_map(|&first| {
@@ -81,6 +85,24 @@ pub fn find(sample: &Sample<'_>) -> Shape {
         }
     }
     shape
+}
+
+/// In a log that seems to have no clock, a column of numbers that is the clock of events. Since events share
+/// their times it does not always rise, so only the shape tells it from a counter.
+pub fn hidden_clock(sample: &Sample<'_>, decimal_comma: bool) -> Option<usize> {
+    sample.readings().take(MOST_CANDIDATES).filter(|field| !sample.sensors.contains(field)).find(
+        |&field| {
+            let numbers =
+                sample.records.iter().map(|record| cell::number(record.get(field), decimal_comma));
+            let Some(numbers) = numbers.collect::<Option<Vec<_>>>() else { return false };
+            // A count of cycles rises by one, and the phases of each cycle would seem to take turns.
+            let counts =
+                numbers.windows(2).all(|pair| pair[1] - pair[0] == 1.0 || pair[1] == pair[0]);
+            let seconds: Vec<_> = numbers.iter().copied().map(Some).collect();
+            let timed = Sample { seconds: &seconds, clocks: &[field], ..*sample };
+            numbers.is_sorted() && !counts && matches!(find(&timed), Shape::Events(..))
+        },
+    )
 }
 
 impl Sample<'_> {
@@ -115,13 +137,15 @@ impl Sample<'_> {
         let is_numeric = all(|text| cell::quantity(text, false).is_some());
         let are_truths =
             all(|text| cell::truth(text).is_some()) && !(is_named_as_key && is_numeric);
+        let holds_symbols = all(|text| text.chars().count() <= 3);
         let is_identifier = |text: &&&str| {
             text.contains(|letter: char| letter.is_ascii_digit() || "./:".contains(letter))
         };
         let holds_identifiers =
             !is_numeric && 3 * values.iter().filter(is_identifier).count() >= 2 * values.len();
-        (values.len() > 1 && !are_truths && 20 * blanks <= self.records.len())
-            .then_some(Candidate { field, is_numeric, is_named_as_key, holds_identifiers })
+        (values.len() > 1 && !are_truths && 20 * blanks <= self.records.len()).then_some(
+            Candidate { field, is_numeric, is_named_as_key, holds_identifiers, holds_symbols },
+        )
     }
 }
 

@@ -266,7 +266,10 @@ fn first_row(rows: &[Cells]) -> Option<usize> {
                 && !asides::is_remark(&row[0])
                 && !asides::is_units(row, next.iter().map(String::as_str))
                 && rows[at + 2..].iter().take(4).any(|later| !is_words(later))
-                && ((names_time(next) && !names_time(row)) || row.len() != width || has_twins(next))
+                && ((names_time(next) && !names_time(row))
+                    || row.len() != width
+                    || has_twins(next)
+                    || (filled(next) == width && width > 2 && 2 * filled(row) <= width))
         });
         // A header may itself start with a mark, as `# time,x` and `#,x` do. It then stands over readings.
         let is_over_readings =

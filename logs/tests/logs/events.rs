@@ -138,3 +138,26 @@ fn a_column_that_could_be_either_is_a_sensor_and_the_doubt_is_told() {
     let log = read(lines("heure,feu,bouton", 20, row));
     assert!(log.names() == ["bouton", "feu"] && log.notes.contains("--sensor"), "{log:?}");
 }
+
+#[test]
+fn the_clock_of_events_needs_no_known_name() {
+    let times: [&dyn Fn(usize) -> String; 2] = [&|round| format!("{round}0.5"), &|round| {
+        format!("{:.8}", 46156.25 + round as f64 / 8640.0)
+    }];
+    for time in times {
+        let event = |row: usize| {
+            format!(
+                "{},{},{},{}",
+                time(row / 2),
+                ["bar", "m"][row % 2],
+                ["pompa", "zawór"][row % 2],
+                row % 3
+            )
+        };
+        let log = read(lines("czas,jednostka,czujnik,odczyt", 12, event));
+        assert_eq!(
+            (log.names(), log.seconds[5].round()),
+            (vec!["pompa.odczyt", "zawór.odczyt"], 50.0)
+        );
+    }
+}

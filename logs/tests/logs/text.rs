@@ -124,3 +124,11 @@ fn each_signal_of_a_dump_has_one_column() {
     assert_eq!((&*log.columns["a.busy"], &*log.columns["bus[1:0]"]), ("0 1 1", "_ _ 3"));
     assert_eq!(log.seconds, [0.0, 0.05, 0.07]);
 }
+
+#[test]
+fn a_row_of_groups_is_not_the_header() {
+    let log = read(lines("Dane,,Stan,\nkiedy,pompa,zawór,drzwi", 4, |row| {
+        format!("{},{},0,1", at(row), row % 2)
+    }));
+    assert_eq!(log.names(), ["drzwi", "pompa", "zawór"]);
+}
