@@ -6,6 +6,7 @@ mod files;
 mod live;
 mod show;
 mod signals;
+mod spool;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::*;
@@ -84,8 +85,8 @@ fn run(command: &Command, out: &mut dyn Write) -> anyhow::Result<Answer> {
 }
 
 fn main() -> ExitCode {
-    match run(&Arguments::parse().command, &mut std::io::BufWriter::new(anstream::stdout().lock()))
-    {
+    let mut out = std::io::BufWriter::new(anstream::stdout().lock());
+    let status = match run(&Arguments::parse().command, &mut out) {
         Ok(Answer::Yes) => ExitCode::SUCCESS,
         Ok(Answer::No) => ExitCode::from(1),
         Err(error)
@@ -99,5 +100,7 @@ fn main() -> ExitCode {
             show::remark(&format!("error: {error:#}"));
             ExitCode::from(2)
         }
-    }
+    };
+    spool::finish_remarks();
+    status
 }

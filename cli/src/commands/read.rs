@@ -7,6 +7,7 @@ use crate::show::{self, abridged, counted, print_row, remark, section};
 use crate::{Answer, live};
 use anyhow::{Context, Result};
 use apperception_formats::laws::{Channel, Recording};
+use apperception_formats::read::messages::SPARSE_HEADER;
 use apperception_formats::read::{Next, Reader, Row, Steps};
 use apperception_formats::table::{Selection, Table};
 use serde_json::{Map, Value, json};
@@ -130,15 +131,24 @@ fn json_line(reader: &Source, row: &Row, columns: &[usize]) -> Value {
 }
 
 /// The whole log as CSV. The header comes last of all, since any row may bring a new column.
-fn to_csv(steps: &mut Steps<Box<dyn Read>>, selection: &Selection) -> Result<Vec<u8>> {
+///
+/// A sparse table has a cell only where a sensor reported, from which `learn` can tell each one's pace.
+fn to_csv(
+    steps: &mut Steps<Box<dyn Read>>,
+    selection: &Selection,
+    is_sparse: bool,
+) -> Result<Vec<u8>> {
     let (mut rows, mut names) = (Vec::new(), Vec::new());
     each_step(steps, selection, &mut |reader, row, columns| {
         names.extend(columns[names.len()..].iter().map(|&column| reader.names()[column].clone()));
         let clean = |text: &str| {
             reader.number(text).map_or_else(|| text.to_owned(), |number| number.to_string())
         };
-        let cells =
-            columns.iter().map(|&column| row.reading(column).map(clean).unwrap_or_default());
+        let cells = columns.iter().map(|&column| match (is_sparse, row.fresh[column]) {
+            (true, false) => String::new(),
+            (true, true) => row.reading(column).map_or("NaN".into(), clean),
+            (false, _) => row.reading(column).map(clean).unwrap_or_default(),
+        });
         let place = [
             row.episode.to_string(),
             seconds(reader, row).map(|seconds| seconds.to_string()).unwrap_or_default(),
@@ -147,6 +157,7 @@ fn to_csv(steps: &mut Steps<Box<dyn Read>>, selection: &Selection) -> Result<Vec
         Ok(())
     })?;
     let is_needed = [rows.last().is_some_and(|last| last[0] != "0"), steps.reader().tells_time()];
+    names.extend(is_sparse.then(|| SPARSE_HEADER.into()));
     let header: Vec<_> = ["episode".into(), "seconds".into()].into_iter().chain(names).collect();
     let mut text = Vec::new();
     for row in [&header].into_iter().chain(&rows) {
@@ -169,12 +180,17 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
         live::open(&arguments.log, false, &arguments.broker, None)?,
         arguments.flags.dialect.complete(),
     );
-    dialect.complete &= live::address(&arguments.log)?.is_none();
+    let broker = live::address(&arguments.log)?;
+    dialect.complete &= broker.is_none();
     let reader = Reader::open(outbox.ahead_of(source.bytes), &dialect, &selection.hints())
         .with_context(name)?;
     let mut steps = Steps::new(reader, selection.step_period());
     if !arguments.json {
-        let text = to_csv(&mut steps, &selection).with_context(name)?;
+        let is_sparse = broker
+            .is_some_and(|address| arguments.broker.takes_several_topics(&address))
+            && !selection.on_change
+            && selection.period.is_none();
+        let text = to_csv(&mut steps, &selection, is_sparse).with_context(name)?;
         return files::deliver(destination.as_ref(), &text).map(|()| Answer::Yes);
     }
     let printed = each_step(&mut steps, &selection, &mut |reader, row, columns| {

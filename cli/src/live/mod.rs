@@ -18,6 +18,8 @@ pub struct Source {
     pub bytes: Box<dyn Read>,
     /// Whether it is a file that is read to its end.
     pub is_complete: bool,
+    /// For a broker, how the subscription stands.
+    pub link: Option<mqtt::Link>,
 }
 
 /// The broker that a log's name stands for, if any.
@@ -36,18 +38,17 @@ pub fn open_whole(path: &Path, broker: &mqtt::BrokerFlags) -> Result<Box<dyn Rea
     Ok(open(path, false, broker, None)?.bytes)
 }
 
+/// Opens a log that may be live, and connects the outlet that its alarms go to.
 pub fn open(
     path: &Path,
     follow: bool,
     broker: &mqtt::BrokerFlags,
-    publisher: Option<&mqtt::Publisher>,
+    outlet: Option<&mqtt::Outlet>,
 ) -> Result<Source> {
     if let Some(address) = address(path)? {
         crate::signals::catch();
-        return Ok(Source {
-            bytes: mqtt::subscribe(&address, broker, publisher)?,
-            is_complete: false,
-        });
+        let (bytes, link) = mqtt::subscribe(&address, broker, outlet)?;
+        return Ok(Source { bytes, is_complete: false, link: Some(link) });
     }
     let is_file = path != Path::new("-") && (path.is_file() || (path.is_dir() && !follow));
     let cannot_read = || format!("cannot read {}", files::name(path));
@@ -62,5 +63,6 @@ pub fn open(
     if !is_file || follow {
         crate::signals::catch();
     }
-    Ok(Source { bytes, is_complete: is_file && !follow })
+    outlet.map(mqtt::Outlet::connect).transpose()?;
+    Ok(Source { bytes, is_complete: is_file && !follow, link: None })
 }

@@ -46,9 +46,9 @@ pub fn inert(text: &str) -> String {
     shown
 }
 
-/// Writes a line to standard error, where a failure to write has nowhere to be reported.
+/// Writes a line to standard error.
 pub fn remark(text: &str) {
-    let _ = writeln!(io::stderr(), "{}", inert(text));
+    crate::spool::write_remark(&inert(text));
 }
 
 /// Writes text wrapped to the terminal, at an indent.

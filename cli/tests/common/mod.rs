@@ -100,7 +100,7 @@ fn lines_of(stream: impl Read + Send + 'static) -> Receiver<String> {
 impl Running {
     pub fn new(mut child: Child) -> Self {
         Self {
-            out: lines_of(child.stdout.take().unwrap()),
+            out: child.stdout.take().map_or_else(|| lines_of(std::io::empty()), lines_of),
             remarks: lines_of(child.stderr.take().unwrap()),
             child,
         }

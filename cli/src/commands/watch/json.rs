@@ -52,11 +52,11 @@ impl<'a> Lines<'a> {
     }
 
     /// An alarm that stands alone, for a broker.
-    pub fn message(&self, watcher: &Watcher<'_>, alert: &Alert) -> String {
+    pub fn message(&self, watcher: &Watcher<'_>, alert: &Alert) -> Value {
         let mut message = self.alarm(alert);
         message["step"] = watcher.step().into();
         message["sentence"] = alert.law.map(|at| watcher.sentence(at)).into();
-        message.to_string()
+        message
     }
 
     pub fn write(

@@ -1,21 +1,29 @@
 //! `watch`: follows a log or a live source with a theory, and prints and publishes its alarms.
 
+mod announcer;
+mod home_assistant;
 mod json;
+mod ledger;
+mod outlook;
 mod reload;
 mod text;
 
 use super::dialect::DialectFlags;
 use super::outbox::Outbox;
 use super::replay::Sources;
-use crate::live::mqtt::{self, Address, Publisher};
+use crate::live::mqtt::{self, Address, Outlet};
 use crate::show::remark;
-use crate::{Answer, files, live};
-use anyhow::{Context, Result};
+use crate::spool::{self, Spool};
+use crate::{Answer, files, live, signals};
+use announcer::Announcer;
+use anyhow::{Context, Result, ensure};
 use apperception_formats::read::Next;
 use apperception_pipeline::{Health, LawWatcher, Theory};
+use outlook::{Outlook, Status};
 use reload::Reloader;
 use std::io::{Read, Write};
 use std::path::Path;
+use std::time::Duration;
 
 type Watcher<'a> = apperception_pipeline::Watcher<'a, Box<dyn Read>>;
 
@@ -39,34 +47,50 @@ pub struct Arguments {
     /// Send each alarm as JSON to this topic of the log's broker, or to mqtt://HOST/TOPIC
     #[arg(long, value_name = "TOPIC")]
     publish: Option<String>,
+    /// Announce the machine to Home Assistant, under its prefix for MQTT discovery [default: homeassistant]
+    #[arg(long, value_name = "PREFIX", requires = "publish", num_args = 0..=1, require_equals = true, default_missing_value = "homeassistant")]
+    home_assistant: Option<String>,
     #[command(flatten)]
     dialect: DialectFlags,
     #[command(flatten)]
     broker: mqtt::BrokerFlags,
+    #[command(flatten)]
+    publish_login: mqtt::PublishLoginFlags,
 }
 
 impl Arguments {
-    /// Opens the log, and the publisher if there is to be one.
-    fn connect(&self) -> Result<(live::Source, Option<Publisher>)> {
-        let open = |publisher: Option<&Publisher>| {
-            live::open(&self.sources.log, self.follow, &self.broker, publisher)
-        };
-        let Some(target) = &self.publish else { return Ok((open(None)?, None)) };
-        if let Some(address) = live::address(Path::new(target))? {
-            let publisher = mqtt::publisher(&address.path)?;
-            let is_same = |log: Address| log.broker() == address.broker();
-            if live::address(&self.sources.log)?.is_some_and(is_same) {
-                return Ok((open(Some(&publisher))?, Some(publisher)));
-            }
-            mqtt::connect(&address, &self.broker, &publisher)?;
-            return Ok((open(None)?, Some(publisher)));
+    /// Where `--publish` leads, if it is given.
+    fn outlet(&self) -> Result<Option<Outlet>> {
+        let Some(target) = &self.publish else { return Ok(None) };
+        let log = live::address(&self.sources.log)?;
+        let on_logs_broker = || log.clone().map(|log| Address { path: target.clone(), ..log });
+        let address = live::address(Path::new(target))?.or_else(on_logs_broker).context(
+            "the log is no broker, so --publish needs a whole address: mqtt://HOST/TOPIC",
+        )?;
+        let outlet = Outlet::new(address, log.as_ref(), &self.broker, &self.publish_login)?;
+        if let Some(prefix) = &self.home_assistant {
+            ensure!(
+                !prefix.is_empty() && rumqttc::valid_topic(prefix),
+                "--home-assistant needs a prefix with no + or # in it"
+            );
+            home_assistant::announce(&outlet.publisher, prefix);
         }
-        anyhow::ensure!(
-            Address::is_one(&self.sources.log),
-            "the log is no broker, so --publish needs a whole address: mqtt://HOST/TOPIC"
-        );
-        let publisher = mqtt::publisher(target)?;
-        Ok((open(Some(&publisher))?, Some(publisher)))
+        Ok(Some(outlet))
+    }
+
+    /// A live watch that publishes must go on, whatever becomes of those who read its output.
+    fn outbox(&self, source: &live::Source) -> Result<Outbox> {
+        if self.publish.is_none() || source.is_complete {
+            return Ok(Outbox::default());
+        }
+        spool::spool_remarks()?;
+        let output = spool::duplicate(same_file::Handle::stdout())?;
+        // A pipe or a file can wait for a slow reader. A broker cannot.
+        let patience = if source.link.is_some() { Duration::ZERO } else { spool::STALLED_AFTER };
+        Ok(Outbox::spooled(match self.json {
+            true => Spool::new(output, patience)?,
+            false => Spool::new(anstream::AutoStream::auto(output), patience)?,
+        }))
     }
 }
 
@@ -75,44 +99,63 @@ struct Watch<'a> {
     arguments: &'a Arguments,
     out: &'a mut dyn Write,
     outbox: Outbox,
-    publisher: Option<Publisher>,
-    /// Only a live source outlasts its theory.
+    announcer: Option<Announcer>,
+    /// Only a live source can go blind, or outlast its theory.
+    outlook: Option<Outlook>,
     reloader: Option<Reloader<'a>>,
     has_alarms: bool,
 }
 
 impl Watch<'_> {
+    fn advance(&self, watcher: &mut Watcher<'_>) -> Result<Next> {
+        let why_never_heard = || self.outlook.as_ref().and_then(Outlook::why_never_heard);
+        // A log with none of the theory's columns is refused at its end. Of a broker, more can be said.
+        let next = match watcher.advance() {
+            Err(_) if signals::has_come() && why_never_heard().is_some() => Ok(Next::End),
+            Err(error) => Err(why_never_heard().map_or(error.into(), anyhow::Error::msg)),
+            Ok(next) => Ok(next),
+        };
+        next.with_context(|| files::name(&self.arguments.sources.log))
+    }
+
     /// Follows the log to its end, or until there is a new theory to return.
     fn follow<'t>(&mut self, watcher: &mut Watcher<'t>, theory: &Theory) -> Result<Option<Theory>> {
         let (mut lines, mut printer) =
             (json::Lines::new(watcher, theory), text::Printer::new(watcher));
+        self.outlook.iter_mut().for_each(|outlook| outlook.use_theory(theory, watcher));
         // A file has `health` itself, and is spared the work.
         let laws = watcher.laws().filter(|_| self.reloader.is_some()).map(LawWatcher::theory);
         let mut health = laws.map(Health::new);
         loop {
-            let next =
-                watcher.advance().with_context(|| files::name(&self.arguments.sources.log))?;
-            watcher.reader().take_warnings().iter().for_each(|warning| remark(warning));
+            let next = self.advance(watcher)?;
             self.has_alarms |= !watcher.alerts().is_empty();
-            if let Some(publisher) = &self.publisher {
-                watcher
-                    .alerts()
-                    .iter()
-                    .for_each(|alert| publisher.publish(lines.message(watcher, alert)));
+            self.outlook.iter_mut().for_each(|outlook| outlook.update(next));
+            // Publishing comes before printing, which may have to wait.
+            if let Some(announcer) = &mut self.announcer {
+                let status = self.outlook.as_ref().map_or(&Status::Watching, Outlook::status);
+                announcer.update(watcher, &lines, status)?;
             }
+            watcher.reader().take_warnings().iter().for_each(|warning| remark(warning));
             let mut notices = Vec::new();
             if let (Some(health), Some(laws), Next::Row) = (&mut health, watcher.laws(), next) {
                 health.take(laws);
                 notices = health.notices();
             }
-            if !self.arguments.json {
-                printer.print(watcher, self.out)?;
-                notices.iter().try_for_each(|law| printer.print_notice(watcher, law, self.out))?;
-            } else if next == Next::Row
-                || !watcher.alerts().is_empty()
-                || !watcher.cleared().is_empty()
-            {
-                self.outbox.post(|buffer| lines.write(watcher, &notices, buffer))?;
+            let mut print = |out: &mut dyn Write| {
+                printer.print(watcher, out)?;
+                notices.iter().try_for_each(|law| printer.print_notice(watcher, law, out))
+            };
+            if self.arguments.json {
+                if next == Next::Row
+                    || !watcher.alerts().is_empty()
+                    || !watcher.cleared().is_empty()
+                {
+                    self.outbox.post(|buffer| lines.write(watcher, &notices, buffer))?;
+                }
+            } else if self.outbox.is_spooled() {
+                self.outbox.post(|buffer| print(buffer))?;
+            } else {
+                print(self.out)?;
             }
             let successor = self
                 .reloader
@@ -128,17 +171,18 @@ impl Watch<'_> {
         }
     }
 
+    /// After an error, the connection's last will says that the watch is gone.
     fn run(&mut self, mut theory: Theory, source: live::Source) -> Result<()> {
-        let mut dialect = self.arguments.dialect.dialect();
-        dialect.complete = source.is_complete;
+        let dialect = self.arguments.dialect.dialect().with_complete(source.is_complete);
         let watcher = Watcher::open(&theory, self.outbox.ahead_of(source.bytes), &dialect);
         let mut watcher = watcher.with_context(|| files::name(&self.arguments.sources.log))?;
+        self.announcer.iter_mut().for_each(|announcer| announcer.begin(&mut watcher));
         while let Some(successor) = self.follow(&mut watcher, &theory)? {
             let paused = watcher.pause();
             theory = successor;
             watcher = Watcher::resume(&theory, paused)?;
         }
-        Ok(())
+        self.announcer.iter_mut().try_for_each(|announcer| announcer.finish(&mut watcher))
     }
 }
 
@@ -151,13 +195,21 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
             files::name(path)
         );
     }
-    let (source, publisher) = arguments.connect()?;
-    let reloader = (!source.is_complete).then_some(reloader);
-    let mut watch =
-        Watch { arguments, out, outbox: Outbox::default(), publisher, reloader, has_alarms: false };
+    let outlet = arguments.outlet()?;
+    let source =
+        live::open(&arguments.sources.log, arguments.follow, &arguments.broker, outlet.as_ref())?;
+    let is_live = !source.is_complete;
+    let mut watch = Watch {
+        arguments,
+        out,
+        outbox: arguments.outbox(&source)?,
+        outlook: (is_live && (source.link.is_some() || outlet.is_some()))
+            .then(|| Outlook::new(source.link.clone())),
+        announcer: outlet.map(|outlet| Announcer::new(outlet.publisher, is_live)),
+        reloader: is_live.then_some(reloader),
+        has_alarms: false,
+    };
     let watched = watch.run(theory, source);
-    // After an error, the last will says that the watch is gone.
-    watch.publisher.iter().filter(|_| watched.is_ok()).for_each(Publisher::finish);
     watch.outbox.finish()?;
     watched?;
     Ok(if arguments.fail_on_alarm && watch.has_alarms { Answer::No } else { Answer::Yes })

@@ -1,5 +1,8 @@
 //! A broker's messages as the bytes of a log.
 
+use super::bystanders::Bystanders;
+use super::flags::BrokerFlags;
+use super::link::Link;
 use super::session::Notice;
 use super::{MESSAGES_AHEAD, PATIENCE};
 use crate::signals;
@@ -14,39 +17,47 @@ use std::time::{Duration, Instant, SystemTime};
 const BURST: Duration = Duration::from_millis(5);
 /// The lines handed over at a time.
 const CHUNK_BYTES: usize = 1 << 15;
-/// Retained messages make one row, unless that would pass the reader's limit on a line.
-const MOST_RETAINED_BYTES: usize = 1 << 17;
 
 pub struct Subscription {
     notices: Receiver<Notice>,
-    filter: String,
+    link: Link,
+    naming_filter: String,
     until: Option<Instant>,
     /// Once it is over, how many more notices may be taken.
     last_notices: Option<usize>,
     lines: Cursor<Vec<u8>>,
     /// When the present burst began, and that as text.
-    burst: (SystemTime, String),
-    retained: Vec<Message>,
-    retained_bytes: usize,
+    burst_start: SystemTime,
+    burst_time: String,
+    bystanders: Bystanders,
+    /// Whether the last message was a stored one.
+    is_amid_stored: bool,
+    /// Stored messages that the rest of the stored ones may show to be a watcher's.
+    in_doubt: Vec<Publish>,
 }
 
 impl Subscription {
-    pub fn new(notices: Receiver<Notice>, filter: String, length: Option<Duration>) -> Self {
+    pub fn new(
+        notices: Receiver<Notice>,
+        link: Link,
+        flags: &BrokerFlags,
+        bystanders: Bystanders,
+    ) -> Self {
         let mut lines = Vec::new();
         Event::Opening.write(&mut lines);
-        let (until, burst) = (
-            length.and_then(|length| Instant::now().checked_add(length)),
-            (SystemTime::UNIX_EPOCH, String::new()),
-        );
+        Event::Clock(flags.clock()).write(&mut lines);
         Self {
             notices,
-            filter,
-            until,
+            naming_filter: link.filters.for_naming(),
+            link,
+            until: flags.listen_for.and_then(|length| Instant::now().checked_add(length)),
             last_notices: None,
             lines: Cursor::new(lines),
-            burst,
-            retained: Vec::new(),
-            retained_bytes: 0,
+            burst_start: SystemTime::UNIX_EPOCH,
+            burst_time: String::new(),
+            bystanders,
+            is_amid_stored: false,
+            in_doubt: Vec::new(),
         }
     }
 
@@ -54,44 +65,53 @@ impl Subscription {
         event.write(self.lines.get_mut());
     }
 
-    /// They come straight after subscribing, and so are an episode's first values and no changes.
-    fn release_retained(&mut self) {
-        if !self.retained.is_empty() {
-            let messages = std::mem::take(&mut self.retained);
-            self.write(&Event::Arrived { time: self.burst.1.clone(), messages });
-            self.retained_bytes = 0;
+    fn write_message(&mut self, message: &Publish, is_stored: bool) {
+        if self.bystanders.recognise(message) {
+            return;
+        }
+        self.link.count(&message.topic);
+        let time = self.burst_time.clone();
+        let message = Message::from_bytes(&self.naming_filter, &message.topic, &message.payload);
+        self.write(&match is_stored {
+            true => Event::Stored { time, message },
+            false => Event::Arrived { time, messages: vec![message] },
+        });
+    }
+
+    /// Stored messages come straight after subscribing. They make an episode's first row, and so no changes.
+    fn end_stored(&mut self) {
+        if std::mem::take(&mut self.is_amid_stored) {
+            for message in std::mem::take(&mut self.in_doubt) {
+                self.write_message(&message, true);
+            }
+            self.write(&Event::Arrived { time: self.burst_time.clone(), messages: Vec::new() });
         }
     }
 
-    fn take_message(&mut self, message: &Publish, arrival: SystemTime) {
-        let Ok(payload) = str::from_utf8(&message.payload) else {
-            return self
-                .write(&Event::Skipped(format!("the payload of {} is not text", message.topic)));
-        };
-        if !message.retain || self.retained_bytes > MOST_RETAINED_BYTES {
-            self.release_retained();
+    fn take_message(&mut self, message: &Publish, arrival: SystemTime, is_stored: bool) {
+        if !is_stored {
+            self.end_stored();
         }
-        if arrival.duration_since(self.burst.0).unwrap_or(Duration::MAX) > BURST {
-            self.burst =
-                (arrival, format!("{:.3}", jiff::Timestamp::try_from(arrival).unwrap_or_default()));
+        if arrival.duration_since(self.burst_start).unwrap_or(Duration::MAX) > BURST {
+            self.burst_start = arrival;
+            self.burst_time =
+                format!("{:.3}", jiff::Timestamp::try_from(arrival).unwrap_or_default());
         }
-        let received = Message::new(&self.filter, &message.topic, payload);
-        if message.retain {
-            self.retained_bytes += 2 * message.topic.len() + payload.len();
-            self.retained.push(received);
+        self.is_amid_stored = is_stored;
+        if Bystanders::is_in_doubt(message) && self.in_doubt.len() < MESSAGES_AHEAD {
+            self.in_doubt.push(message.clone());
         } else {
-            self.write(&Event::Arrived { time: self.burst.1.clone(), messages: vec![received] });
+            self.write_message(message, is_stored);
         }
     }
 
     fn take(&mut self, notice: Notice) -> io::Result<()> {
         match notice {
-            Notice::Message(message, arrival) => self.take_message(&message, arrival),
-            Notice::Oversized { topic, bytes } => self.write(&Event::Skipped(format!(
-                "the payload of {topic} is too large, at {bytes} bytes"
-            ))),
+            Notice::Message { message, arrival, is_stored } => {
+                self.take_message(&message, arrival, is_stored)
+            }
             Notice::Lost => {
-                self.release_retained();
+                self.end_stored();
                 self.write(&Event::Outage);
             }
             Notice::Refused(reason) => return Err(io::Error::other(reason)),
@@ -110,16 +130,21 @@ impl Subscription {
             .last_notices
             .map(|left| left.saturating_sub(1))
             .or(is_over.then_some(MESSAGES_AHEAD));
-        let notice = match self.last_notices {
-            None => self.notices.recv_timeout(PATIENCE),
-            Some(0) => Err(RecvTimeoutError::Disconnected),
-            Some(_) => self.notices.try_recv().map_err(|_| RecvTimeoutError::Disconnected),
-        };
-        match notice {
-            Ok(notice) => self.take(notice)?,
-            Err(why) => {
-                self.release_retained();
-                return Ok(why == RecvTimeoutError::Timeout || !self.lines.get_ref().is_empty());
+        let deadline = Instant::now() + PATIENCE;
+        while self.lines.get_ref().is_empty() {
+            let wait = deadline.checked_duration_since(Instant::now());
+            let notice = match (self.last_notices, wait) {
+                (None, Some(wait)) => self.notices.recv_timeout(wait),
+                (None, None) => Err(RecvTimeoutError::Timeout),
+                (Some(0), _) | (_, None) => Err(RecvTimeoutError::Disconnected),
+                (Some(_), _) => self.notices.try_recv().map_err(|_| RecvTimeoutError::Disconnected),
+            };
+            match notice {
+                Ok(notice) => self.take(notice)?,
+                Err(why) => {
+                    self.end_stored();
+                    return Ok(why == RecvTimeoutError::Timeout || !self.lines.get_ref().is_empty());
+                }
             }
         }
         while self.lines.get_ref().len() < CHUNK_BYTES

@@ -1,93 +1,17 @@
 //! The program against mosquitto, on the loopback address.
 #![cfg(unix)]
 
+#[path = "../common/mod.rs"]
 mod common;
+mod incidents;
+mod logins;
+mod rig;
+mod shared;
 
 use common::{Folder, PATIENCE, Running};
-use rumqttc::{Client, Event, MqttOptions, Packet, QoS};
+use rig::{OPEN, Peer, VALVE, broker, free_port, start};
 use serde_json::{Value, json};
-use std::net::{TcpListener, TcpStream};
-use std::process::{Command, Stdio};
-use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
-
-const OPEN: &str = "allow_anonymous true";
-const VALVE: &str = r#"{"format": 2, "laws": ["When button is down, valve becomes open within 0.5 s"],
-    "columns": [{"name": "button", "values": ["up", "down"]}, {"name": "valve", "values": ["shut", "open"]}]}"#;
-
-fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
-}
-
-fn broker(folder: &Folder, port: u16, settings: &str) -> Running {
-    // As root it would otherwise become a user who cannot read the folder.
-    folder.write("broker.conf", &format!("user root\nlistener {port} 127.0.0.1\n{settings}\n"));
-    let mut command = Command::new("mosquitto");
-    command
-        .args(["-c", "broker.conf"])
-        .current_dir(&folder.0)
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
-    let broker = Running::new(command.spawn().expect("mosquitto is installed"));
-    broker.remarks(" running");
-    TcpStream::connect(("127.0.0.1", port)).unwrap();
-    broker
-}
-
-/// Another client of the broker, which hears `alarms/#`.
-struct Peer(Client, Receiver<(String, String)>);
-
-impl Peer {
-    fn new(port: u16) -> Self {
-        let mut options = MqttOptions::new("peer", "127.0.0.1", port);
-        options.set_max_packet_size(1 << 20, 1 << 20);
-        let ((client, mut connection), (sender, heard)) = (Client::new(options, 1000), channel());
-        client.subscribe("alarms/#", QoS::AtLeastOnce).unwrap();
-        std::thread::spawn(move || {
-            for event in connection.iter().map_while(Result::ok) {
-                let _ = match event {
-                    Event::Incoming(Packet::Publish(message)) => sender
-                        .send((message.topic, String::from_utf8_lossy(&message.payload).into())),
-                    Event::Incoming(Packet::SubAck(_) | Packet::PubAck(_)) => {
-                        sender.send(Default::default())
-                    }
-                    _ => Ok(()),
-                };
-            }
-        });
-        let peer = Self(client, heard);
-        peer.hears("");
-        peer
-    }
-
-    fn send(&self, topic: &str, payload: impl Into<Vec<u8>>) {
-        self.0.publish(topic, QoS::AtMostOnce, false, payload).unwrap();
-    }
-
-    fn retain(&self, topic: &str, payload: &str) {
-        self.0.publish(topic, QoS::AtLeastOnce, true, payload).unwrap();
-        self.hears("");
-    }
-
-    /// The next payload on a topic. The empty topic stands for an acknowledgement.
-    #[track_caller]
-    fn hears(&self, topic: &str) -> String {
-        std::iter::repeat_with(|| self.1.recv_timeout(PATIENCE).expect(topic))
-            .find_map(|(heard_on, payload)| (heard_on == topic).then_some(payload))
-            .unwrap()
-    }
-
-    #[track_caller]
-    fn hears_alarm(&self) -> Value {
-        serde_json::from_str(&self.hears("alarms/plant")).unwrap()
-    }
-}
-
-fn start(folder: &Folder, line: &str) -> Running {
-    let running = Running::new(folder.spawn(line));
-    running.remarks("Subscribed");
-    running
-}
 
 /// A log's rows as JSON payloads, each with its time.
 fn payloads(folder: &Folder, name: &str) -> Vec<String> {
@@ -204,7 +128,7 @@ fn a_watch_outlives_its_broker_its_theory_and_bad_messages() {
         [row(&peer, "valve", "ajar"), row(&peer, "valve", "torn")],
         [json!([]), json!(["valve"])]
     );
-    assert_eq!(peer.hears_alarm()["incident"], 2);
+    assert_eq!(peer.hears_alarm()["kind"], "unknown");
     watch.signal("KILL");
     assert_eq!(peer.hears("alarms/plant/status"), "gone");
 }
@@ -224,53 +148,6 @@ fn alarms_of_a_file_wait_for_a_broker_that_is_away() {
     let (_broker, peer) = (broker(&folder, port, OPEN), Peer::new(port));
     watch.signal("CONT");
     assert_eq!(peer.hears_alarm()["kind"], "unexpected");
-}
-
-#[test]
-#[ignore = "needs mosquitto and openssl"]
-fn a_password_and_certificates_are_checked_and_never_shown() {
-    let (folder, port) = (Folder::new(), free_port());
-    folder.shell(
-        "new='-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -x509'
-        for ca in ca other; do openssl req $new -keyout $ca.key -out $ca.pem -subj /CN=$ca; done
-        for own in server client; do
-          openssl req $new -keyout $own.key -out $own.pem -subj /CN=$own -CA ca.pem -CAkey ca.key \
-            -addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1
-        done
-        mosquitto_passwd -b -c users ann s3cret; echo s3cret >right; echo wr0ng >wrong",
-    );
-    let _broker = broker(
-        &folder,
-        port,
-        "password_file users\ncafile ca.pem\ncertfile server.pem\nkeyfile server.key\nrequire_certificate true",
-    );
-    let read = format!("read mqtts://ann@127.0.0.1:{port}/plant/# --json --ca-file");
-    let client = "ca.pem --cert-file client.pem --key-file client.key";
-    start(&folder, &format!("{read} {client} --password-file right"));
-    Running::new(
-        folder
-            .command(&format!("{read} {client}"))
-            .env("APPERCEIVE_MQTT_PASSWORD", "s3cret")
-            .spawn()
-            .unwrap(),
-    )
-    .remarks("Subscribed");
-    for (line, cause) in [
-        (format!("{read} {client} --password-file wrong"), "not authorised"),
-        (format!("{read} other.pem --password-file right"), "UnknownIssuer"),
-        (format!("{read} right"), "holds no certificate"),
-        (format!("read mqtt://ann:s3cret@127.0.0.1:{port}/plant/#"), "use --password-file"),
-        (
-            format!("predict laws-2.json mqtt://ann:s3cret@127.0.0.1:{port}/plant/#"),
-            "only read, learn and watch",
-        ),
-    ] {
-        let said = folder.run(&line, 2);
-        assert!(
-            said.contains(cause) && !said.contains("s3cret") && !said.contains("wr0ng"),
-            "{said}"
-        );
-    }
 }
 
 /// `MESSAGES=1000000` makes it the full trial, and `--nocapture` shows its figures.
