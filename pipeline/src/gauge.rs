@@ -3,7 +3,7 @@
 //! Incidents use it to tell whether a law holds again, and health to follow a law's typical value.
 
 use apperception_core::laws::{
-    Band, Clock, Law, Laws, Limits, Micros, Monitor, SECOND, exhaustive,
+    Band, Clock, Law, Laws, Limits, Micros, Monitor, SECOND, Tolerance, exhaustive,
 };
 
 /// Core's monitor, as a host runs it.
@@ -56,6 +56,8 @@ pub(crate) struct Gauge {
     /// `None` if no value is typical of it, as of a wait that people decide or a number that drifts.
     pub quantity: Option<Quantity>,
     pub limits: Limits,
+    /// The limit on each of the monitor's averages that a lasting fault would keep outside it.
+    pub tolerances: Vec<Tolerance>,
 }
 
 pub(crate) fn seconds(length: Micros) -> f64 {
@@ -66,6 +68,7 @@ impl Gauge {
     /// A gauge for the law at this index.
     pub fn new(index: usize, law: &Law) -> Self {
         let up_to = |high| Limits { high, ..Limits::ANY };
+        let mut tolerances = Vec::new();
         let (source, quantity, limits) = match law.claim.exhaustive() {
             exhaustive::Claim::Change(change, window) => {
                 let earliest = Some(window.earliest).filter(|&earliest| earliest > 0);
@@ -86,14 +89,19 @@ impl Gauge {
             }
             exhaustive::Claim::Equation(equation) => {
                 // A lasting error reaches the tightest tolerance first.
-                let tolerances = equation.tolerances.iter().map(|tolerance| tolerance.within);
-                let tightest = tolerances.enumerate().min_by(|(_, a), (_, b)| a.total_cmp(b));
+                tolerances.extend_from_slice(&equation.tolerances);
+                let tightest = tolerances
+                    .iter()
+                    .map(|tolerance| tolerance.within)
+                    .enumerate()
+                    .min_by(|(_, a), (_, b)| a.total_cmp(b));
                 let (index, within) = tightest.unwrap_or_default();
                 let limits = Limits { low: -within, high: within };
                 (Source::Average { index, origin: 0.0 }, Some(Quantity::Error), limits)
             }
             exhaustive::Claim::Mean(mean) => {
                 let origin = mean.limits.low.midpoint(mean.limits.high);
+                tolerances.push(Tolerance { within: mean.limits.high - origin, over: mean.over });
                 (Source::Average { index: 0, origin }, Some(Quantity::Level), mean.limits)
             }
             exhaustive::Claim::Noise(noise) => {
@@ -106,7 +114,7 @@ impl Gauge {
             // It limits no number, so it never has a strain.
             exhaustive::Claim::Interlock(_) => (Source::Strain, None, Limits::ANY),
         };
-        Self { law: index, column: law.column().into(), source, quantity, limits }
+        Self { law: index, column: law.column().into(), source, quantity, limits, tolerances }
     }
 
     /// The law's number at the row that the monitor has just taken, if the row gives one.

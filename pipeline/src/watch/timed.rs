@@ -127,7 +127,7 @@ impl<'a, R: Read> LawWatcher<'a, R> {
             now = now.saturating_add(idle.saturating_sub(DELIVERY_GRACE).as_micros() as Micros);
             self.monitor.poll(now, raise);
         }
-        if !self.alarms.is_empty() || !self.incidents.active.is_empty() {
+        if !self.alarms.is_empty() || !self.incidents.is_quiet() {
             self.update_incidents(next, now);
         }
         Ok(next)

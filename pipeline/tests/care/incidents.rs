@@ -161,3 +161,30 @@ fn a_new_theory_takes_over_the_active_incidents_and_their_numbers() {
     let watched = follow(&mut Watcher::resume(&wider, watcher.pause()).unwrap(), u64::MAX);
     assert_eq!((watched.cleared[0].0, watched.cleared[0].1.number), (70, 41));
 }
+
+/// Watches a gauge by its average over 100 s alone, and gives the seconds at which the incident is active.
+fn active_seconds(offset: impl Fn(u32) -> f32) -> Vec<u32> {
+    let json = r#"{"format": 3, "laws": ["bar averages 5.9 to 6.1 over 100 s"], "columns": [{"name": "bar"}]}"#;
+    let theory = Theory::from_json(json.as_bytes()).unwrap();
+    let rows = (0..900).map(|at| format!("{at},{}\n", 6.0 + offset(at)));
+    let log = "seconds,bar\n".to_owned() + &rows.collect::<String>();
+    let mut watcher = Watcher::open(&theory, log.as_bytes(), &Dialect::default()).unwrap();
+    let is_active = |_: &u32| watcher.advance().is_ok() && !watcher.active().is_empty();
+    (0..900).filter(is_active).collect()
+}
+
+#[test]
+fn a_long_average_does_not_keep_a_mended_fault_active() {
+    let active = active_seconds(|at| 3.0 * f32::from((200..300).contains(&at)));
+    assert!((320..340).contains(active.last().unwrap()), "{active:?}");
+}
+
+#[test]
+fn a_fault_that_was_only_half_mended_is_active_again() {
+    let active = active_seconds(|at| match at {
+        ..200 => 0.0,
+        200..300 => 3.0,
+        _ => 0.2,
+    });
+    assert!(!active.contains(&345) && (400..900).all(|second| active.contains(&second)));
+}

@@ -22,6 +22,8 @@ pub struct Printer<'a> {
     incidents: Vec<usize>,
     /// The incident that was last written about.
     last_incident: u64,
+    /// The incidents that were active when something was last printed.
+    active: Vec<u64>,
     /// The active incidents that have been called a nuisance.
     nuisances: HashSet<u64>,
 }
@@ -35,6 +37,7 @@ impl<'a> Printer<'a> {
             laws: watcher.laws().map(|watcher| watcher.theory()),
             law_paragraphs: HashMap::new(),
             last_incident: 0,
+            active: watcher.active().iter().map(|incident| incident.number).collect(),
             nuisances: HashSet::new(),
         }
     }
@@ -45,7 +48,8 @@ impl<'a> Printer<'a> {
 
     #[inline]
     pub fn print(&mut self, watcher: &Watcher<'_>, out: &mut dyn Write) -> io::Result<()> {
-        if watcher.alerts().is_empty() && watcher.cleared().is_empty() {
+        let has_news = !watcher.alerts().is_empty() || !watcher.cleared().is_empty();
+        if !has_news && watcher.active().len() == self.active.len() {
             return Ok(());
         }
         if let Some(theory) = self.laws {
@@ -54,6 +58,16 @@ impl<'a> Printer<'a> {
         for alert in watcher.alerts().iter().filter(|alert| !alert.is_repeat) {
             self.incidents[alert.column.unwrap_or(self.names.len())] += usize::from(alert.is_first);
             self.print_alert(watcher, alert, out)?;
+        }
+        let was_active = std::mem::take(&mut self.active);
+        for incident in watcher.active() {
+            self.active.push(incident.number);
+            let is_new = watcher.alerts().iter().any(|alert| alert.incident == incident.number);
+            if !is_new && !was_active.contains(&incident.number) {
+                let (when, name) =
+                    (when(watcher.time(), watcher.step()), self.name(incident.faults[0].column));
+                paragraph(out, 0, &format!("Active again {}, {when}  {name}", incident.number))?;
+            }
         }
         for incident in watcher.active().iter().filter(|incident| incident.is_nuisance) {
             if self.nuisances.insert(incident.number) {

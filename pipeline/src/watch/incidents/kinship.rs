@@ -70,7 +70,12 @@ impl Newcomer<'_> {
         }
         let is_root = incident.faults[0].column == earlier.column;
         let is_read = earlier.column.is_some_and(|column| self.columns.contains(&column));
-        if is_read && (is_new || (is_root && earlier.progress.last_stood >= self.horizon)) {
+        // Any column of a broken equation may be the one at fault.
+        let is_suspect = earlier.kind == AlarmKind::Mismatch
+            && fault.column.is_some_and(|column| columns_behind(earlier, laws).contains(&column));
+        if (is_read || is_suspect)
+            && (is_new || (is_root && earlier.progress.last_stood >= self.horizon))
+        {
             return Some(Tie::Effect);
         }
         let is_shared = |column: &usize| self.columns.contains(column);

@@ -5,6 +5,7 @@
 //! management. The delay grows with the lulls that the incident has come back from, so that one which
 //! chatters stays one incident. Nothing is done at a row while no incident is active.
 
+mod echo;
 mod kinship;
 mod standing;
 
@@ -15,8 +16,8 @@ use standing::{Progress, Standing};
 
 /// An incident clears when its laws have held for this long, which a person at a screen can follow.
 const OFF_DELAY: Micros = 20 * SECOND;
-/// On a slow stream it takes this many of the longest gaps between rows.
-const OFF_DELAY_OUTAGES: Micros = 4;
+/// On a slow stream it takes this many of the longest gaps between rows, which is some sixty rows.
+const OFF_DELAY_OUTAGES: Micros = 24;
 /// It also takes this many of the longest lull after which the incident came back.
 const OFF_DELAY_LULLS: Micros = 6;
 /// A law that has not been put to the test again, as on a machine that has stopped, is given this many
@@ -96,6 +97,10 @@ impl Incident {
         self.faults.iter().map(|fault| fault.progress.last_stood).max().unwrap_or(0)
     }
 
+    fn is_echoing(&self) -> bool {
+        self.faults.iter().any(|fault| fault.progress.is_echoing)
+    }
+
     /// Takes in an alarm, and returns whether it is a repeat.
     fn add(&mut self, fault: Fault, now: Micros) -> bool {
         self.alarms += 1;
@@ -142,9 +147,12 @@ pub(super) struct Incidents {
     pub active: Vec<Incident>,
     /// Those that ended at the last row or poll.
     pub cleared: Vec<Incident>,
+    /// Those that have cleared while an average of theirs is still outside its limit. The monitor raises
+    /// no new alarm for such a law, so if its fault comes back the incident is made active again.
+    echoing: Vec<Incident>,
     /// The greatest number that has been given out.
     pub count: u64,
-    /// A time that never falls, though the log's may. It runs only while an incident is active.
+    /// A time that never falls, though the log's may. It stands still while all is quiet.
     clock: Micros,
     /// The log's time when `clock` was last set.
     last_time: Option<Micros>,
@@ -155,17 +163,27 @@ fn off_delay(laws: &Laws<'_>) -> Micros {
 }
 
 impl Incidents {
+    /// Whether a row that raises no alarm needs no work.
+    #[inline]
+    pub fn is_quiet(&self) -> bool {
+        self.active.is_empty() && self.echoing.is_empty()
+    }
+
     /// Moves on to the log's time `now`, and clears the incidents that are over by then.
     pub fn pass_time(&mut self, now: Micros, laws: &Laws<'_>) {
-        if let Some(last) = self.last_time.replace(now).filter(|_| !self.active.is_empty()) {
+        if let Some(last) = self.last_time.replace(now).filter(|_| !self.is_quiet()) {
             self.clock = self.clock.saturating_add(now.saturating_sub(last));
         }
         let is_over = |incident: &mut Incident| incident.is_over(self.clock, off_delay(laws));
-        self.cleared.extend(self.active.extract_if(.., is_over));
+        for incident in self.active.extract_if(.., is_over) {
+            self.echoing.extend(incident.is_echoing().then(|| incident.clone()));
+            self.cleared.push(incident);
+        }
     }
 
     pub fn clear_all(&mut self) {
         self.cleared.append(&mut self.active);
+        self.echoing.clear();
     }
 
     /// Gives an alarm of laws its incident. `reading` is that of its column.
@@ -196,11 +214,32 @@ impl Incidents {
     pub fn review(&mut self, monitor: &HostMonitor<'_>, before: &[f32], now: Micros) {
         let (clock, off_delay) = (self.clock, off_delay(monitor.laws()));
         let row = standing::Row { monitor, before, now };
+        self.review_echoes(&row);
         for incident in &mut self.active {
             incident.faults.iter_mut().for_each(|fault| fault.review(&row, clock));
             incident.duration = incident.last_stood() - incident.opened;
             incident.is_nuisance = incident.chatters(clock, off_delay);
         }
+    }
+
+    fn review_echoes(&mut self, row: &standing::Row<'_>) {
+        let has_come_back = |incident: &mut Incident| {
+            let mut has_come_back = false;
+            for fault in incident.faults.iter_mut().filter(|fault| fault.progress.is_echoing) {
+                fault.review(row, self.clock);
+                has_come_back |= fault.progress.standing == Standing::Broken;
+            }
+            has_come_back
+        };
+        for incident in self.echoing.extract_if(.., has_come_back) {
+            // Another law may have seen it first, and opened an incident for it.
+            let mut faults = self.active.iter().flat_map(|active| &active.faults);
+            if !faults.any(|fault| incident.faults.iter().any(|old| old.column == fault.column)) {
+                let at = self.active.partition_point(|active| active.number < incident.number);
+                self.active.insert(at, incident);
+            }
+        }
+        self.echoing.retain(Incident::is_echoing);
     }
 
     /// Takes over an incident from an earlier watch, less the faults that do not fit a theory with so

@@ -5,6 +5,7 @@
 //! inside its limits while they apply.
 
 use super::Fault;
+use super::echo::Echo;
 use crate::gauge::{Gauge, HostMonitor};
 use apperception_core::laws::exhaustive::AlarmKind;
 use apperception_core::laws::{Clock, Micros};
@@ -36,6 +37,10 @@ pub struct Progress {
     reading: Option<f32>,
     /// For a number, the bands on its column. It is made at the first review.
     bands: Option<Vec<Gauge>>,
+    /// For an equation or a mean, each of its averages. It is made at the first review too.
+    echoes: Option<Vec<Echo>>,
+    /// Whether it holds, although the monitor still has it broken and so would not report it again.
+    pub is_echoing: bool,
 }
 
 impl Progress {
@@ -127,12 +132,34 @@ impl Fault {
         (has_come && !was_overdue && monitor.cause(column).is_some()).then_some(true)
     }
 
+    fn statistic_holds(
+        &mut self,
+        law: usize,
+        monitor: &HostMonitor<'_>,
+        now: Micros,
+    ) -> Option<bool> {
+        let echoes = self.progress.echoes.get_or_insert_with(|| {
+            Gauge::new(law, &monitor.laws().laws[law])
+                .tolerances
+                .into_iter()
+                .map(Echo::new)
+                .collect()
+        });
+        let mut is_driven = echoes.is_empty();
+        for (index, echo) in echoes.iter_mut().enumerate() {
+            is_driven |= echo.is_driven(monitor.average(law, index), now);
+        }
+        let is_inside = monitor.strain(law).map(|strain| strain <= 1.0);
+        self.progress.is_echoing = is_inside == Some(false) && !is_driven;
+        Some(is_inside? || !is_driven)
+    }
+
     /// The monitor raises one alarm for all the bands and the range of a column, so a fault of one of them
     /// stands while any is broken.
     fn number_holds(&mut self, column: usize, &Row { monitor, now, .. }: &Row<'_>) -> Option<bool> {
         let laws = monitor.laws();
         if let Some(law) = self.law.filter(|&law| laws.laws[law].band().is_none()) {
-            return monitor.strain(law).map(|strain| strain <= 1.0);
+            return self.statistic_holds(law, monitor, now);
         }
         let bands = self.progress.bands.get_or_insert_with(|| {
             let bands = laws.laws.iter().enumerate().filter(|(_, law)| law.band().is_some());
