@@ -1,9 +1,7 @@
 //! `report`: one HTML page about a theory and a log. Step rules and timed laws have a page each.
 
-mod causes;
 mod html;
 mod links;
-mod plots;
 mod steps;
 mod timed;
 
