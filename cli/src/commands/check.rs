@@ -10,28 +10,56 @@ use apperception_formats::laws::LawsFile;
 use apperception_formats::read::Next;
 use apperception_pipeline::{LawWatcher, Theory, verdict};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-/// Say whether a theory makes sense of a task and, if not, where it fails
+/// Say whether a theory makes sense of a log or a task and, if not, where it fails
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  apperceive check task.json theory.json")]
+#[command(
+    after_help = "The two files may come in either order.\n\nExamples:\n  apperceive check laws.json log.csv\n  apperceive check task.json theory.json"
+)]
 pub struct Arguments {
-    /// A JSON task or, for timed laws, a log
-    task: PathBuf,
     /// A JSON theory
-    theory: PathBuf,
+    #[arg(value_name = "THEORY")]
+    first: PathBuf,
+    /// A log or, for step rules, a JSON task
+    #[arg(value_name = "INPUT")]
+    second: PathBuf,
     #[command(flatten)]
     dialect: DialectFlags,
 }
 
+/// How much a file looks like a theory, from least to most.
+#[derive(PartialEq, PartialOrd)]
+enum Likeness {
+    Other,
+    /// It is JSON with a mistake in it, or a stream, which can be read only once.
+    Perhaps,
+    Theory,
+}
+
+fn likeness(path: &Path) -> Likeness {
+    match () {
+        () if path.is_dir() => Likeness::Other,
+        () if !path.is_file() => Likeness::Perhaps,
+        () if files::theory(path).is_ok() => Likeness::Theory,
+        () if files::task(path).is_ok() => Likeness::Other,
+        () if files::open_sniffed(path).is_ok_and(|(is_json, _)| is_json) => Likeness::Perhaps,
+        () => Likeness::Other,
+    }
+}
+
 /// Laws make sense of a log that raises no alarm.
-fn check_log(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Result<Answer> {
-    let name = || files::name(&arguments.task);
-    let (false, source) = files::open_sniffed(&arguments.task)? else {
+fn check_log(
+    log: &Path,
+    flags: &DialectFlags,
+    theory: &LawsFile,
+    out: &mut dyn Write,
+) -> Result<Answer> {
+    let name = || files::name(log);
+    let (false, source) = files::open_sniffed(log)? else {
         bail!("{} is a JSON task, and timed laws are checked against a log", name());
     };
-    let mut watcher =
-        LawWatcher::open(theory, source, &arguments.dialect.complete()).with_context(name)?;
+    let mut watcher = LawWatcher::open(theory, source, &flags.complete()).with_context(name)?;
     while watcher.advance().with_context(name)? != Next::End {
         if let Some(alert) = watcher.alerts().first() {
             let column = alert.column.map_or("the log", |at| theory.channels()[at].name());
@@ -56,17 +84,21 @@ fn check_log(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> R
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
-    let theory = match files::theory(&arguments.theory)? {
-        Theory::Timed(theory) => return check_log(arguments, &theory, out),
+    let Arguments { first, second, dialect } = arguments;
+    // Where the files do not tell, scripts rely on the theory being the second.
+    let (theory_path, input) =
+        if likeness(first) > likeness(second) { (first, second) } else { (second, first) };
+    let theory = match files::theory(theory_path)? {
+        Theory::Timed(theory) => return check_log(input, dialect, &theory, out),
         theory => files::steps(theory)?,
     };
-    let file = files::task(&arguments.task)?;
+    let file = files::task(input)?;
     let task = file.task();
     let reason = match theory.over(&file) {
         Err(error) if error.kind() == ErrorKind::NotAnExtension => {
             format!("the theory does not extend the task: {error}")
         }
-        Err(error) => bail!("{}: {error}", files::name(&arguments.theory)),
+        Err(error) => bail!("{}: {error}", files::name(theory_path)),
         Ok(theory) => match verdict(&task, &theory)? {
             Ok(verdict) => {
                 writeln!(out, "makes sense: cost {}, misses {}", verdict.cost, verdict.misses)?;
@@ -75,7 +107,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
             Err(error @ CheckError::Step { violation, .. }) if violation.is_undecided() => {
                 bail!(
                     "{}: {}",
-                    files::name(&arguments.theory),
+                    files::name(theory_path),
                     failure::check_error(&task, &theory, error)
                 )
             }
