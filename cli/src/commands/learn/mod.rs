@@ -21,41 +21,37 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Instant;
 
-/// Find a theory that makes sense of a task or a log
+/// Learn how a machine behaves from its healthy logs, or find a theory of a task
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   apperceive learn log.csv --output theory.json
   apperceive learn normal.csv --from theory.json --output theory.json
   apperceive learn task.json --output theory.json")]
 pub struct Arguments {
-    /// A JSON task, or logs with one episode each; - is standard input, and mqtt://HOST/FILTER a broker
+    /// Logs of a healthy machine, or a JSON task; - is standard input, and mqtt://HOST/FILTER a broker
     #[arg(required = true, value_name = "INPUT")]
     files: Vec<PathBuf>,
     /// Write the theory here
     #[arg(long, short, value_name = "THEORY.json")]
     output: Option<PathBuf>,
-    /// Stay inside this template, rather than growing one
-    #[arg(long, value_name = "FILE")]
-    template: Option<PathBuf>,
-    /// Start from a saved theory, and keep what the new input allows
+    /// Start from a saved theory, and change it only where the new input needs that
     #[arg(long, value_name = "THEORY.json", conflicts_with = "template")]
     from: Option<PathBuf>,
-    /// Write the formula behind a proof into this folder, as DIMACS, for any SAT solver to confirm
-    #[arg(long, value_name = "FOLDER")]
-    proof: Option<PathBuf>,
     /// Print one JSON object instead of text
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    search: settings::SearchFlags,
+    basics: settings::BasicFlags,
     #[command(flatten)]
     laws: LawFlags,
-    #[command(flatten)]
-    steps: StepFlags,
     #[command(flatten)]
     log: SelectionFlags,
     #[command(flatten)]
     broker: live::mqtt::BrokerFlags,
+    #[command(flatten)]
+    steps: StepFlags,
+    #[command(flatten)]
+    search: settings::SearchFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -67,7 +63,7 @@ enum Objects {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Timed laws from a log that is not all healthy")]
+#[command(next_help_heading = "If the log is not all healthy")]
 struct LawFlags {
     /// Take glitches and odd stretches as normal, rather than set them aside
     #[arg(long)]
@@ -128,7 +124,7 @@ impl Arguments {
     /// Names the file or the flag that an error is about.
     fn blame(&self, error: pipeline::Error) -> anyhow::Error {
         let path = match &error {
-            pipeline::Error::Template(_) => self.template.as_ref(),
+            pipeline::Error::Template(_) => self.search.template.as_ref(),
             pipeline::Error::Conflict(setting, kind) => {
                 return anyhow::anyhow!("{} does not go with {kind}", flag_for(setting));
             }
@@ -239,18 +235,19 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Answer> {
-    let mut settings: Settings<'_> = arguments.search.settings()?;
+    let mut settings: Settings<'_> = arguments.search.settings(&arguments.basics)?;
     (settings.started, settings.interrupt) = (Some(Instant::now()), Some(signals::flag()));
-    let sources: Vec<_> = arguments.files.iter().chain(&arguments.template).collect();
+    let sources: Vec<_> = arguments.files.iter().chain(&arguments.search.template).collect();
     let destination = Destination::optional(arguments.output.as_ref(), &sources)?;
     let task_destination = Destination::optional(arguments.steps.write_task.as_ref(), &sources)?;
     let earlier = arguments.from.as_deref().map(files::theory).transpose()?;
     let template = arguments
+        .search
         .template
         .as_ref()
         .map(|path| files::json_bytes(path, files::open(path)?))
         .transpose()?;
-    let proof_destination = arguments.proof.as_ref().map(|folder| {
+    let proof_destination = arguments.search.proof.as_ref().map(|folder| {
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot write in {}", folder.display()))?;
         Destination::new(&folder.join("proof.cnf"), &sources)

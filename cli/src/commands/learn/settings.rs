@@ -5,6 +5,7 @@ use apperception_core::{Tolerance, Weight};
 use apperception_pipeline::{Kind, Settings};
 use apperception_search as search;
 use clap::ValueEnum;
+use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -43,22 +44,33 @@ enum Rank {
     Cost,
 }
 
+/// The settings that a log's owner may want.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Search")]
-pub struct SearchFlags {
+pub struct BasicFlags {
     /// The kind of theory to learn from a log
     #[arg(long, value_enum, default_value_t = Laws::Auto)]
     laws: Laws,
-    /// Search this long, unless a proof comes first [default: until it stops improving, at most 30]
+    /// Search for at most this long [default: until it stops improving, at most 30]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The search and its solver (seldom needed for a log)")]
+pub struct SearchFlags {
+    /// Stay inside this template, rather than growing one
+    #[arg(long, value_name = "FILE")]
+    pub template: Option<PathBuf>,
+    /// Write the formula behind a proof into this folder, as DIMACS, for any SAT solver to confirm
+    #[arg(long, value_name = "FOLDER")]
+    pub proof: Option<PathBuf>,
     /// Bound the search by work instead, so that it repeats exactly on one thread
     #[arg(long, value_name = "N")]
     proposals: Option<u64>,
     /// Stop at the first valid theory that costs no more
     #[arg(long, value_name = "N")]
     target_cost: Option<u32>,
-    /// [default: every core, or 1 with --proposals]
+    /// How many threads search [default: every core, or 1 with --proposals]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
     /// Seed for the random choices
@@ -99,7 +111,7 @@ fn weight(text: &str) -> Result<Weight, String> {
 }
 
 impl SearchFlags {
-    pub fn settings(&self) -> Result<Settings<'static>> {
+    pub fn settings(&self, basics: &BasicFlags) -> Result<Settings<'static>> {
         let mut settings = Settings::default();
         settings.solver = match self.solver {
             Solver::Batsat => search::Solver::Batsat,
@@ -110,7 +122,7 @@ impl SearchFlags {
                 "--solver minisat needs a build with MiniSat: cargo build --release --features minisat"
             );
         }
-        settings.kind = match self.laws {
+        settings.kind = match basics.laws {
             Laws::Auto => Kind::Auto,
             Laws::Steps => Kind::Steps,
             Laws::Timed => Kind::Timed,
@@ -127,7 +139,7 @@ impl SearchFlags {
         settings.tolerance = (self.exact.then_some(Tolerance::Exact))
             .or(self.noise.map(Tolerance::Noise))
             .or(self.surprise.map(Tolerance::Surprise));
-        (settings.time_limit, settings.proposals) = (self.time_limit, self.proposals);
+        (settings.time_limit, settings.proposals) = (basics.time_limit, self.proposals);
         (settings.threads, settings.seed) = (self.threads.map(usize::from), self.seed);
         settings.target_cost = self.target_cost;
         Ok(settings)

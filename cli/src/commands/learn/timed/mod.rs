@@ -92,14 +92,14 @@ fn trust(learned: &LearnedLaws) -> Vec<String> {
         [] => "More of the same data would change little.".into(),
         reasons => format!("More data would help: {}.", reasons.join("; ")),
     });
-    let proof = if outcome.is_proved {
-        " No other choice among its candidate laws is cheaper."
-    } else {
-        ""
-    };
-    let (_, stop) = stop_reason(stopped(learned));
     let seconds = learned.elapsed.as_secs_f32();
-    lines.push(format!("The search stopped {stop}, after {seconds:.1} s.{proof}"));
+    lines.push(match stopped(learned) {
+        StopReason::Stalled => format!("Learning took {seconds:.1} s, and ran to its end."),
+        reason => format!(
+            "Learning stopped {}, after {seconds:.1} s. Given longer, it may find better laws.",
+            stop_reason(reason).1
+        ),
+    });
     lines
 }
 
