@@ -29,6 +29,7 @@
 //! ```
 
 mod error;
+mod estimate;
 mod forecast;
 mod gauge;
 mod health;
@@ -38,6 +39,7 @@ mod timestamp;
 mod watch;
 
 pub use error::Error;
+pub use estimate::{Estimate, Estimates};
 pub use forecast::{Due, Forecast, fill};
 pub use gauge::Quantity;
 pub use health::{Health, LawHealth};

@@ -86,7 +86,7 @@ pub enum Watch {
 }
 
 /// The columns whose faults a law can notice: all that it reads, but for those of its conditions.
-fn judged_columns(law: &Law) -> impl Iterator<Item = u16> {
+pub fn judged_columns(law: &Law) -> impl Iterator<Item = u16> {
     law.columns().take(law.columns().count() - law.reads().count())
 }
 

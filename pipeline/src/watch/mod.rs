@@ -10,7 +10,7 @@ pub use alert::Alert;
 pub use incidents::{Fault, Incident};
 pub use timed::LawWatcher;
 
-use crate::{Error, Theory};
+use crate::{Error, Estimates, Theory};
 use apperception_core::rules;
 use apperception_formats::laws::Rows;
 use apperception_formats::read::{Next, Reader};
@@ -21,7 +21,20 @@ use steps::StepWatcher;
 
 enum Inner<'a, R> {
     Steps(Box<StepWatcher<'a, R>>),
-    Timed(Box<LawWatcher<'a, R>>, Vec<f32>),
+    Timed(Box<LawWatcher<'a, R>>, Box<Expectation>),
+}
+
+/// What it takes to say what laws expected. It is left alone unless that is asked.
+struct Expectation {
+    readings: Vec<f32>,
+    estimates: Estimates,
+}
+
+impl<'a, R> Inner<'a, R> {
+    fn timed(watcher: LawWatcher<'a, R>) -> Self {
+        let estimates = Estimates::new(&watcher.theory().laws());
+        Self::Timed(watcher.into(), Expectation { readings: Vec::new(), estimates }.into())
+    }
 }
 
 /// Follows a log or a live stream with a theory of either kind.
@@ -50,9 +63,7 @@ impl<'a, R: Read> Watcher<'a, R> {
             Theory::Steps(theory) => {
                 Inner::Steps(StepWatcher::open(theory, source, dialect)?.into())
             }
-            Theory::Timed(theory) => {
-                Inner::Timed(LawWatcher::open(theory, source, dialect)?.into(), Vec::new())
-            }
+            Theory::Timed(theory) => Inner::timed(LawWatcher::open(theory, source, dialect)?),
         }))
     }
 
@@ -102,8 +113,7 @@ impl<'a, R: Read> Watcher<'a, R> {
                 Inner::Steps(StepWatcher::over(theory, tracker, stream).into())
             }
             Theory::Timed(theory) => {
-                let watcher = LawWatcher::over(theory, Rows::resume(reader, theory, steps)?)?;
-                Inner::Timed(watcher.into(), Vec::new())
+                Inner::timed(LawWatcher::over(theory, Rows::resume(reader, theory, steps)?)?)
             }
         });
         let names = watcher.columns();
@@ -221,7 +231,8 @@ impl<'a, R: Read> Watcher<'a, R> {
     }
 
     /// Calls `each` with every column that is no input, and the value that was expected of it at the
-    /// last step, if any.
+    /// last step, if any. For the subject of an equation that is its [estimate](Estimates), which is best
+    /// if this is called at every step.
     pub fn expected(&mut self, each: &mut dyn FnMut(usize, Option<&str>)) {
         match &mut self.0 {
             Inner::Steps(watcher) => {
@@ -235,8 +246,11 @@ impl<'a, R: Read> Watcher<'a, R> {
                     each(column, watcher.tracker.expected(column).map(spell));
                 }
             }
-            Inner::Timed(watcher, expected) => {
+            Inner::Timed(watcher, expectation) => {
+                let Expectation { readings: expected, estimates } = &mut **expectation;
                 watcher.expected(expected);
+                estimates.take(watcher);
+                estimates.all().rev().for_each(|best| expected[best.column] = best.value);
                 for (column, &reading) in expected.iter().enumerate() {
                     if reading == watcher.rows().readings()[column] {
                         each(column, Some(&watcher.rows().cells()[column]));

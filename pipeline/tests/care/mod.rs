@@ -1,4 +1,5 @@
-//! What comes after an alarm, and before one: incidents and health.
+//! What comes after an alarm, and before one: incidents, health and estimates.
 
+mod estimates;
 mod health;
 mod incidents;

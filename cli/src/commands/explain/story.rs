@@ -9,7 +9,7 @@ use crate::{Answer, files};
 use anyhow::{Context, Result, bail};
 use apperception_core::laws::{AlarmKind, Change, Law, Micros};
 use apperception_formats::laws::LawsFile;
-use apperception_pipeline::{Alert, Incident, LawWatcher, Timestamp};
+use apperception_pipeline::{Alert, Estimates, Incident, LawWatcher, Timestamp};
 use std::collections::BTreeMap;
 use std::io::Write;
 
@@ -42,6 +42,7 @@ struct Teller<'a> {
     arguments: &'a Arguments,
     theory: &'a LawsFile,
     readings: Vec<f32>,
+    estimates: Estimates,
     last_changes: Vec<Option<LastChange>>,
     /// The stories of active incidents that may be the one.
     open: BTreeMap<u64, Story>,
@@ -102,6 +103,11 @@ impl Teller<'_> {
             .first()
             .and_then(|(_, law)| law.change())
             .filter(|_| alert.kind == AlarmKind::Late);
+        let mut scene = self.scene(columns.chain(alert.column).collect(), watcher);
+        scene.extend(alert.law.and_then(|law| self.estimates.of_law(law)).map(|estimate| {
+            let name = self.name(Some(estimate.column));
+            format!("Law {} expected {name} to be {}.", estimate.law + 1, estimate.value)
+        }));
         Story {
             headline: format!(
                 "Alarm {}, at {}",
@@ -109,7 +115,7 @@ impl Teller<'_> {
                 self.headline(alert, rows.number())
             ),
             why: sentences.chain(alert.why.iter().cloned()).collect(),
-            scene: self.scene(columns.chain(alert.column).collect(), watcher),
+            scene,
             events: Vec::new(),
             overdue: late.map(|(change, _)| (change, rows.time())),
             until_asked: self.until_asked(watcher),
@@ -142,6 +148,7 @@ impl Teller<'_> {
 
     fn take<R>(&mut self, watcher: &LawWatcher<'_, R>) {
         let rows = watcher.rows();
+        self.estimates.take(watcher);
         let now = || when(&rows.row().time, rows.number());
         for (column, &reading) in rows.readings().iter().enumerate() {
             let is_discrete = !self.theory.channels()[column].is_numeric();
@@ -208,6 +215,7 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
         arguments,
         theory,
         readings: vec![f32::NAN; columns],
+        estimates: Estimates::new(&theory.laws()),
         last_changes: vec![None; columns],
         open: BTreeMap::new(),
         best: None,

@@ -2,12 +2,13 @@
 
 use super::Arguments;
 use crate::commands::replay::Sources;
+use crate::show::laws::judged_columns;
 use crate::show::paragraph;
 use crate::{Answer, files};
 use anyhow::{Context, Result, bail};
 use apperception_core::laws::{Clock, Micros};
 use apperception_formats::laws::LawsFile;
-use apperception_pipeline::LawWatcher;
+use apperception_pipeline::{Estimates, LawWatcher};
 use std::collections::VecDeque;
 use std::io::Write;
 
@@ -163,6 +164,31 @@ impl History<'_> {
     }
 }
 
+/// What an equation gives and from which readings, and how near a law with a statistic is to its limit.
+fn standing<R>(law: usize, estimates: &Estimates, watcher: &LawWatcher<'_, R>) -> Option<String> {
+    let theory = watcher.theory();
+    let gives = estimates.of_law(law).map(|estimate| {
+        let name = |column: usize| theory.channels()[column].name();
+        let mut read: Vec<_> = judged_columns(&theory.laws().laws[law]).map(usize::from).collect();
+        read.sort_unstable();
+        read.dedup();
+        let cell = |&column: &usize| match watcher.rows().cells()[column].as_str() {
+            "" => format!("{} is missing", name(column)),
+            cell => format!("{} is {cell}", name(column)),
+        };
+        let cells: Vec<_> = read.iter().map(cell).collect();
+        format!(
+            "It expects {} to be {}. Here {}.",
+            name(estimate.column),
+            estimate.value,
+            cells.join(", ")
+        )
+    });
+    let strain = watcher.monitor().strain(law);
+    let used = strain.map(|strain| format!("It is at {:.0}% of its limit.", 100.0 * strain));
+    gives.into_iter().chain(used).reduce(|gives, used| format!("{gives} {used}"))
+}
+
 pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Result<Answer> {
     let (Some(log), Some(name)) = (&arguments.log, &arguments.column) else {
         bail!("timed laws explain a --column of a log");
@@ -184,7 +210,9 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
             .collect(),
     };
     let sources = Sources { theory: arguments.theory.clone(), log: log.clone() };
+    let mut estimates = Estimates::new(&laws);
     let watcher = sources.follow_laws(theory, &arguments.dialect, |watcher| {
+        estimates.take(watcher);
         history.take(watcher);
         watcher.rows().number() < step
     })?;
@@ -201,9 +229,11 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
             &format!("That raises an alarm ({}): {}.", alert.kind.name(), alert.text),
         )?;
     }
-    for (at, _) in
-        laws.laws.iter().enumerate().filter(|(_, law)| usize::from(law.column()) == column)
-    {
+    let mut bearing: Vec<_> = (0..laws.laws.len()).collect();
+    bearing
+        .retain(|&at| judged_columns(&laws.laws[at]).any(|judged| usize::from(judged) == column));
+    bearing.sort_by_key(|&at| usize::from(laws.laws[at].column()) != column);
+    for at in bearing {
         let since = history.laws[at]
             .enabling
             .as_ref()
@@ -215,6 +245,9 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
                 0,
                 &format!("Law {} is in force{since}: {}.", at + 1, theory.sentence(at)),
             )?;
+            if let Some(standing) = standing(at, &estimates, &watcher) {
+                paragraph(out, 2, &standing)?;
+            }
         }
     }
     if !theory.channels()[column].is_numeric() {

@@ -7,14 +7,16 @@ use super::replay::Sources;
 use crate::show::print_row;
 use crate::{Answer, files};
 use anyhow::{Context, Result, bail};
+use apperception_core::laws::Micros;
 use apperception_formats::table::{Reading, Schema, Stream};
 use apperception_pipeline::Theory;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-/// Print what should follow a log, as CSV: the next steps or, with laws, the changes that are due
+/// Print what should follow a log, as CSV: with laws, the changes that are due and where the numbers are heading; with step rules, the next steps
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  apperceive predict laws.json log.csv --input throttle=0.5 --ahead 2
   apperceive predict theory.json log.csv --steps 5
   apperceive predict theory.json log.csv --steps 4 --input button=up,down,up
   apperceive predict theory.json log.csv --inputs plan.csv")]
@@ -24,7 +26,10 @@ pub struct Arguments {
     /// How many steps or changes [default: as many as the inputs cover, or else 10]
     #[arg(long, value_name = "N")]
     steps: Option<usize>,
-    /// An input's values at the coming steps. An input that is not given keeps its last value
+    /// How far ahead equations are run, in seconds [default: until they have settled]
+    #[arg(long, value_name = "SECONDS", value_parser = timed::length)]
+    ahead: Option<Micros>,
+    /// An input's values at the coming steps or, with laws, one value from now on. Others keep their last
     #[arg(long, value_name = "COLUMN=A,B,...")]
     input: Vec<String>,
     /// A table of the inputs, with a row for each coming step
@@ -91,6 +96,9 @@ pub fn run(arguments: &Arguments) -> Result<Answer> {
         Theory::Timed(theory) => return timed::run(arguments, &theory),
         theory => files::steps(theory)?,
     };
+    if arguments.ahead.is_some() {
+        bail!("step rules know no time: give --steps, and not --ahead");
+    }
     let mut replay = arguments.sources.replay(&theory, &arguments.dialect)?;
     let (columns, plan) =
         (replay.tracker.schema().columns(), arguments.plan(replay.tracker.schema())?);
