@@ -18,8 +18,6 @@ mod moments;
 mod pick;
 mod screen;
 mod sensors;
-#[cfg(test)]
-mod tests;
 pub mod tolerances;
 mod weights;
 mod windows;

@@ -10,8 +10,6 @@
 //! The range of a steady number comes from [`bands`](super::bands).
 
 mod statistics;
-#[cfg(test)]
-mod tests;
 
 pub use statistics::{widened_drift, widened_liveness, widened_mean, widened_noise};
 

@@ -1,9 +1,9 @@
 //! Single numbers whose nature is known.
 
-use super::*;
 use crate::laws::LawSearch;
 use crate::laws::replay::alarms;
 use crate::laws::testing::{TestLog, integral, noise};
+use alloc::vec::Vec;
 use apperception_core::laws::AlarmKind;
 
 const ROWS: usize = 6000;

@@ -1,11 +1,11 @@
 //! Logs whose equations are known.
 
-use super::*;
 use crate::laws::LawSearch;
 use crate::laws::testing::{TestLog, integral, noise, switch};
 use alloc::vec;
+use alloc::vec::Vec;
 use apperception_core::laws::Factor::{Abs, Product, Reading};
-use apperception_core::laws::{Factor, Response};
+use apperception_core::laws::{Factor, Law, Response, SECOND};
 
 const ROWS: usize = 6000;
 
