@@ -83,12 +83,26 @@ impl Moves {
         let is_close =
             self.values.windows(2).all(|pair| pair[1] - pair[0] <= (size / 10.0).max(1.0));
         let is_far_from_zero = self.values.iter().all(|value| value.abs() >= FEW_CODES as f32);
-        let is_measurement = is_close
-            && ((count > 2 && is_far_from_zero && (wanders || self.is_noise()))
-                || (count > FEW_FRACTIONS && wanders && downs == 0));
+        let is_measurement = self.creeps()
+            || is_close
+                && ((count > 2 && is_far_from_zero && (wanders || self.is_noise()))
+                    || (count > FEW_FRACTIONS && wanders && downs == 0));
         let is_sequence =
             !(self.is_noise() || (wanders && is_close)) && 4 * self.seen_once() <= count;
         !is_measurement && (count <= FEW_CODES || is_sequence)
+    }
+
+    /// Whether it mostly moves by one, both ways, and far from zero, as whole degrees do. A few wild
+    /// readings do not alter that.
+    fn creeps(&self) -> bool {
+        let steps_by = |step: f32| {
+            self.count(|from, to| {
+                self.values[from].abs() >= FEW_CODES as f32
+                    && self.values[to] - self.values[from] == step
+            })
+        };
+        let (ups, downs) = (steps_by(1.0), steps_by(-1.0));
+        ups > 0 && downs > 0 && 2 * (ups + downs) > self.count(|_, _| true)
     }
 
     fn is_noise(&self) -> bool {
@@ -101,5 +115,22 @@ impl Moves {
     /// of one is that of a value which was seen just once.
     pub fn is_open(&self) -> bool {
         self.values.len() > 3 && self.seen_once() > 1 && 4 * self.seen_once() >= self.values.len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Moves;
+
+    #[test]
+    fn whole_degrees_are_a_measurement_even_with_a_wild_reading() {
+        let mut degrees = [41., 42., 43., 42., 43., 44., 43., 42.].repeat(5);
+        degrees[11] = 255.0;
+        assert!(!Moves::of(&degrees).unwrap().are_states());
+    }
+
+    #[test]
+    fn steps_that_only_count_up_and_start_again_are_states() {
+        assert!(Moves::of(&[10., 11., 12., 13.].repeat(5)).unwrap().are_states());
     }
 }
