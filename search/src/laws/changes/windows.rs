@@ -193,9 +193,16 @@ impl WindowFitter<'_> {
         let beyond = margin
             .max(range * (tuning::STRICT_PAD / hits.len() as f32).min(tuning::WIDEST_STRICT_PAD));
         let ever_fails = numeric.sample.iter().any(|&reading| sign * reading >= generous);
+        let mut strict = round_down(threshold.min(middle - beyond), beyond);
+        // An amount is never under zero, so a law that waited for that would never apply.
+        let is_amount =
+            sign > 0.0 && numeric.sample.first().is_some_and(|&lowest| lowest >= -margin);
+        if is_amount && strict <= 0.0 && threshold > 0.0 {
+            strict = round_down(threshold / 2.0, threshold / 4.0);
+        }
         Margins {
             generous: ever_fails.then(|| under(generous)),
-            strict: under(round_down(threshold.min(middle - beyond), beyond)),
+            strict: under(strict),
             past_noise: under(threshold.min(middle - margin)),
         }
     }
