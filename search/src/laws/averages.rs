@@ -3,10 +3,11 @@
 //! Limits are set on these, with core's own arithmetic, so that the replay seldom has to widen one.
 
 use super::history::{History, Row};
-use super::limits::padded;
-use super::numbers::{round_up, time_step};
+use super::limits::beyond_usual;
+use super::numbers::{round_up, stratified, time_step};
 use super::spans::visits;
 use crate::tuning::equations as tuning;
+use crate::tuning::laws::{LEAST_VISITS, REPAIR_PAD, SAMPLED_ROWS};
 use alloc::vec::Vec;
 use apperception_core::laws::{Condition, Micros, average};
 
@@ -21,6 +22,7 @@ pub struct Step {
 }
 
 /// The rows at which a law on `columns` applies and has all its readings.
+#[derive(Clone)]
 pub struct Steps(pub Vec<Step>);
 
 impl Steps {
@@ -62,7 +64,7 @@ impl Steps {
 
     /// The usual time between steps.
     pub fn pace(&self) -> Micros {
-        let sampled = super::numbers::stratified(self.0.len(), crate::tuning::laws::SAMPLED_ROWS);
+        let sampled = stratified(self.0.len(), SAMPLED_ROWS);
         let mut gaps: Vec<_> =
             sampled.map(|at| self.0[at].elapsed).filter(|&gap| gap > 0).collect();
         gaps.sort_unstable();
@@ -115,10 +117,43 @@ pub struct AveragingTime {
 }
 
 impl AveragingTime {
+    /// The factor on the margins of this many settled values. `column_caution` is the column's own, of
+    /// which half is taken, since an average that met a rough moment already allows for it.
+    pub fn caution(&self, values: usize, column_caution: f32) -> f32 {
+        let lengths = values as f32 / self.rows.max(1) as f32;
+        column_caution.midpoint(1.0) * (1.0 + tuning::FEW_AVERAGES_PAD / lengths)
+    }
+
     /// Whether this many settled values show the average's extremes.
     pub fn is_supported_by(&self, values: usize) -> bool {
         values as u64 >= self.rows.max(1) * tuning::LEAST_AVERAGES
     }
+}
+
+/// The settling times to try for a law with no condition. A log of many runs may show that each starts
+/// roughly, and the limits are then much tighter for a short wait.
+fn settling_times(history: &History<'_>) -> impl Iterator<Item = Micros> + use<> {
+    let (runs, gap) = (history.segments.len() as u64, history.timing.typical_gap);
+    let rows_a_run = u64::from(history.rows()) / runs;
+    let is_short = move |rows: &u64| {
+        *rows == 0 || (runs >= LEAST_VISITS as u64 && rows * tuning::RUN_A_SETTLING <= rows_a_run)
+    };
+    tuning::SETTLING_ROWS
+        .into_iter()
+        .filter(is_short)
+        .map(move |rows| round_duration(gap.saturating_mul(rows)))
+}
+
+/// Of the laws that `fit` gives for each settling time, the first, unless a later one is much tighter.
+pub fn with_best_settling<T>(
+    history: &History<'_>,
+    fit: impl Fn(Micros) -> Option<T>,
+    limit: impl Fn(&T) -> f32,
+) -> Option<T> {
+    let better = |best: T, later: T| {
+        if limit(&later) <= tuning::TIGHTENING * limit(&best) { later } else { best }
+    };
+    settling_times(history).filter_map(fit).reduce(better)
 }
 
 /// The nearest duration of one or two digits.
@@ -134,14 +169,14 @@ pub fn round_limit(limit: f32) -> f32 {
 
 /// A limit on the size of values that lie about 0, and no less than `floor`.
 pub fn symmetric_limit(values: &[f32], floor: f32, caution: f32) -> f32 {
-    let limits = padded(values, tuning::AVERAGE_PAD, 0.0, caution);
+    let limits = beyond_usual(values, tuning::AVERAGE_PAD, 0.0, caution);
     round_limit(limits.high.max(-limits.low).max(floor))
 }
 
 /// `limit`, or a little more than the largest of `values` if that is more.
 pub fn stretched_limit(limit: f32, values: &[f32]) -> f32 {
     let largest = values.iter().fold(0.0, |largest: f32, value| largest.max(value.abs()));
-    let padded = largest * (1.0 + crate::tuning::laws::REPAIR_PAD);
+    let padded = largest * (1.0 + REPAIR_PAD);
     if largest > limit && padded.is_finite() { round_limit(padded) } else { limit }
 }
 

@@ -5,6 +5,7 @@
 use super::numbers::{median, sorted, stratified};
 use super::timing::Timing;
 use super::{Log, LogError};
+use crate::tuning::equations::{LEAST_COUNTS, MOST_FALLS};
 use crate::tuning::laws as tuning;
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -187,16 +188,16 @@ impl<'a> Numeric<'a> {
         self.sample.get(self.sample.len() / 2).copied().unwrap_or(0.0)
     }
 
-    /// Whether it has risen many times, and never fallen.
+    /// Whether it has risen many times, and hardly ever fallen.
     pub fn is_counter(&self) -> bool {
-        let (mut rises, mut last) = (0, f32::NAN);
+        let (mut rises, mut risen, mut fallen, mut last) = (0, 0.0, 0.0, f32::NAN);
         for &reading in self.readings.iter().filter(|reading| !reading.is_nan()) {
-            if reading < last {
-                return false;
-            }
-            (rises, last) = (rises + usize::from(reading > last), reading);
+            rises += usize::from(reading > last);
+            (risen, fallen) =
+                (risen + (reading - last).max(0.0), fallen + (last - reading).max(0.0));
+            last = reading;
         }
-        rises >= crate::tuning::equations::LEAST_COUNTS
+        rises >= LEAST_COUNTS && fallen <= MOST_FALLS * risen
     }
 
     fn new(readings: Cow<'a, [f32]>) -> Self {

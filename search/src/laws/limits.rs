@@ -3,9 +3,10 @@
 use crate::laws::numbers::{
     centile, extremes, median, round_down, round_up, sorted, stratified, width,
 };
+use crate::tuning::equations::{LONE_PAD, RECURRING_CENTILE, RECURRING_PAD};
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
-use apperception_core::laws::Limits;
+use apperception_core::laws::{Limits, Micros, SECOND};
 
 /// Whether the values keep to one range, so that the future may be held to it.
 pub fn is_steady(values: &[f32], resolution: f32) -> bool {
@@ -63,5 +64,44 @@ pub fn padded(values: &[f32], share: f32, least: f32, caution: f32) -> Limits {
         low: round_down(whole.low - below, slack),
         high: round_up(whole.high + above, slack),
     };
+    if width(limits).is_finite() { limits } else { Limits::ANY }
+}
+
+/// Limits on a rate, moved out to numbers that are short in the unit that suits their span.
+pub fn round_rates(limits: Limits, span: Micros) -> Limits {
+    const HOUR: Micros = 3600 * SECOND;
+    let seconds = if span >= HOUR { 3600.0 } else { 1.0 };
+    let slack = width(limits) * seconds / tuning::STEPS_A_WIDTH;
+    let per_second = |rate: f32| (f64::from(rate) / f64::from(seconds)) as f32;
+    Limits {
+        low: per_second(round_down(limits.low * seconds, slack)),
+        high: per_second(round_up(limits.high * seconds, slack)),
+    }
+}
+
+/// Limits for an average, or for its error: past the extremes, and far past what is usual.
+///
+/// [`padded`] trebles an extreme that one rough moment set, and real logs are full of those. Here the
+/// margin is measured from the extremes that recur, and a lone one is only just allowed.
+pub fn beyond_usual(values: &[f32], share: f32, least: f32, caution: f32) -> Limits {
+    let blocks: Vec<_> =
+        values.chunks(values.len().div_ceil(tuning::BLOCKS).max(1)).map(extremes).collect();
+    let (highs, lows) = (
+        sorted(blocks.iter().map(|block| block.high)),
+        sorted(blocks.iter().map(|block| -block.low)),
+    );
+    let recurring = |side: &[f32]| centile(side, RECURRING_CENTILE).unwrap_or(f32::NAN);
+    let usual_width = recurring(&highs) + recurring(&lows);
+
+    let end = |side: &[f32]| {
+        let [middle, extreme] = [50, 100].map(|percent| centile(side, percent).unwrap_or(f32::NAN));
+        let margin = RECURRING_PAD * (recurring(side) - middle) + share * usual_width;
+        (recurring(side) + caution * margin)
+            .max(extreme + caution * LONE_PAD * usual_width)
+            .max(extreme + least)
+    };
+    let (low, high) = (-end(&lows), end(&highs));
+    let slack = (high - low) / tuning::STEPS_A_WIDTH;
+    let limits = Limits { low: round_down(low, slack), high: round_up(high, slack) };
     if width(limits).is_finite() { limits } else { Limits::ANY }
 }

@@ -22,16 +22,21 @@ pub const MOST_MISSING: f32 = 0.1;
 pub const MOST_SENSORS: usize = 600;
 /// `abs` and `sign` are tried on a column if this share of its readings lies on each side of zero.
 pub const LEAST_SIGNED_PERCENT: usize = 2;
-/// Rounding alone gives a smooth number noise of under this many steps of its last digit.
-pub const ROUNDING_NOISE: f32 = 0.7;
+/// A column whose range is under this share of its size gives no square or product. Those would be
+/// straight lines in disguise, and wild outside that range.
+pub const LEAST_CURVED_SHARE: f32 = 0.1;
+/// A command moves at least this many times for each time that it turns straight back.
+pub const MOVES_A_REVERSAL: usize = 8;
 
 // The search for one subject's terms.
 
 /// The columns whose terms and products are tried for one subject.
 pub const NEIGHBOURS: usize = 7;
-/// Screening adds this many terms in each of its two passes.
+/// Screening adds this many terms in each of its passes.
 pub const SCREENED_TERMS: usize = 6;
-/// It stops at a term that leaves more than this share of the variance: chance does about as well.
+/// The products of this many leading columns are screened.
+pub const MULTIPLIED: usize = 2;
+/// Screening stops at a term that leaves more than this share of the variance: chance does about as well.
 pub const SCREENING_GAIN: f64 = 0.96;
 /// A term must cut the error by about 15%, in natural logarithms.
 pub const TERM_PENALTY: f64 = 0.16;
@@ -57,7 +62,7 @@ pub const LEAST_LAG_ROWS: f64 = 0.25;
 // Picking the set. Prices are in terms.
 
 /// What any relation is worth, and what each factor of e in its unexplained share adds.
-pub const RELATION_WORTH: f64 = 2.0;
+pub const RELATION_WORTH: f64 = 3.0;
 /// See [`RELATION_WORTH`].
 pub const GAIN_WORTH: f64 = 2.0;
 /// A lag or a rate is a memory, and of two accounts the one with fewer is the likelier mechanism.
@@ -70,8 +75,10 @@ pub const COMMAND_PRICE: f64 = 0.3;
 pub const SHARED_WEIGHT_PRICE: f64 = 0.4;
 /// Weights within this share of each other count as one.
 pub const SHARED_WEIGHT_SLACK: f64 = 0.03;
-/// A command is seldom an effect.
-pub const COMMAND_SUBJECT_PRICE: f64 = 2.0;
+/// A command is seldom an effect, and nothing in a machine feels its rate.
+pub const MISUSED_COMMAND_PRICE: f64 = 2.0;
+/// An equation whose subject is not the column that it was found for leaves that column without one.
+pub const OTHER_SUBJECT_PRICE: f64 = 1.0;
 /// SAT takes whole numbers: this many for the price of a term.
 #[cfg(feature = "exact")]
 pub const COST_STEPS: f64 = 20.0;
@@ -82,12 +89,16 @@ pub const SELECTION_CONFLICTS: u32 = 3000;
 #[cfg(feature = "exact")]
 pub const MOST_TANGLED: usize = 12;
 /// Rounding all of an equation's weights may add this share to its squared error.
-pub const ROUNDING_LOSS: f64 = 0.12;
+pub const ROUNDING_LOSS: f64 = 0.15;
+/// And this much over the number of windows, which is three standard errors for windows that overlap.
+pub const ROUNDING_CHANCE: f64 = 30.0;
 
 // Contexts.
 
 /// Thresholds are tried at these centiles of a neighbour.
-pub const THRESHOLD_CENTILES: [usize; 5] = [15, 30, 50, 70, 85];
+pub const THRESHOLD_CENTILES: [usize; 9] = [10, 20, 30, 40, 50, 60, 70, 80, 90];
+/// What a threshold gains counts for this share of what a mode does, since the best of many is partly luck.
+pub const THRESHOLD_WORTH: f64 = 0.7;
 /// In its context, an equation must leave at most this share of the error that the general one does.
 pub const CONTEXT_ERROR: f64 = 0.4;
 /// Equations in contexts replace the general one if together they cover this share of the windows.
@@ -98,22 +109,40 @@ pub const CONTEXT_COVER: f64 = 0.7;
 /// Errors and means are averaged over these many rows. Each sixfold step more than halves white noise.
 pub const AVERAGED_ROWS: [u64; 5] = [0, 6, 36, 216, 1296];
 /// An average is used if the log has at least this many of its lengths, so that its extremes are known.
-pub const LEAST_AVERAGES: u64 = 20;
+pub const LEAST_AVERAGES: u64 = 10;
+/// A law may wait this many rows after the start of a run.
+pub const SETTLING_ROWS: [u64; 3] = [0, 25, 100];
+/// Runs must be this many times as long as the wait, so that most of each is still watched.
+pub const RUN_A_SETTLING: u64 = 4;
 /// A longer average is kept if its limit is at most this share of the last one's.
 pub const TIGHTENING: f32 = 0.7;
-/// A limit on an average lies past the extremes by this share of the distance between them.
-pub const AVERAGE_PAD: f32 = 0.2;
+/// An extreme recurs if it is at this centile of the extremes of the log's blocks.
+pub const RECURRING_CENTILE: usize = 87;
+/// A limit lies past that by this many times its lead over the median block, which measures the tail.
+pub const RECURRING_PAD: f32 = 3.0;
+/// It lies past a lone extreme only by this share of the usual width.
+pub const LONE_PAD: f32 = 0.1;
+/// A limit on an average lies further out by this share of the usual width.
+pub const AVERAGE_PAD: f32 = 0.25;
+/// Margins grow by this much over the number of an average's lengths that the log holds.
+pub const FEW_AVERAGES_PAD: f32 = 8.0;
 /// A later log may be rounded more coarsely, so no limit is tighter than this share of a number's size.
-pub const SIZE_FLOOR: f32 = 0.001;
+pub const SIZE_FLOOR: f32 = 0.002;
 
 // Single numbers.
 
+/// Where a number is steady but its mean is not, the mean's limits have this share for a margin.
+pub const WANDERING_MEAN_PAD: f32 = 0.4;
 /// A drifting number's range lies past its extremes by this share of their distance.
 pub const DRIFTING_SPAN_PAD: f32 = 0.75;
 /// Or, if that is more, by this share of its size: tomorrow may start elsewhere.
 pub const DRIFTING_SIZE_PAD: f32 = 0.3;
-/// A number that has only risen, and at least this often, is a counter.
+/// A limit on drift is at least this many of a number's last digit: one for it, and one for its average.
+pub const DRIFT_FLOORS: f32 = 2.0;
+/// A number that has risen at least this often, and hardly ever fallen, is a counter.
 pub const LEAST_COUNTS: usize = 20;
+/// An odometer may roll back a little: by this share of its rises, in all.
+pub const MOST_FALLS: f32 = 0.02;
 /// Means and limits on noise and stillness are left out where an equation leaves under this share of a
 /// number unexplained, since that equation breaks first.
 pub const TIED_UNEXPLAINED: f64 = 0.1;
@@ -126,3 +155,5 @@ pub const STEADY_JITTER: f32 = 2.5;
 pub const STILLNESS_MARGIN: u64 = 4;
 /// And for at least this many rows.
 pub const LEAST_STILL_ROWS: u64 = 12;
+/// That limit is kept if the log is this many times as long, so that a long spell had its chance.
+pub const LEAST_SPELLS: u64 = 20;

@@ -164,6 +164,8 @@ pub const WIDTH_PAD: f32 = 0.05;
 pub const FEW_VISITS_PAD: f32 = 1.0;
 /// And by this share of their size, since a later log may be rounded more coarsely.
 pub const MAGNITUDE_PAD: f32 = 0.0025;
+/// Rounding moves a limit by at most one part in this many of the width between the two.
+pub const STEPS_A_WIDTH: f32 = 12.0;
 /// A number that crosses its range fewer times than this may be drifting.
 pub const LEAST_TRAVERSALS: usize = 6;
 /// Over ten times the wait, a random walk's mean square step grows tenfold, and a steady number's not at all.

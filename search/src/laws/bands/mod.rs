@@ -13,7 +13,7 @@ mod tests;
 
 use super::effort::Effort;
 use super::history::{History, Numeric};
-use super::limits::{is_steady, padded};
+use super::limits::{is_steady, padded, round_rates};
 use super::numbers::{EMPTY, extremes, seconds, time_step, widened, width};
 use super::workers;
 use crate::tuning::laws as tuning;
@@ -197,6 +197,7 @@ impl Fitter<'_> {
         let is_usable =
             width(extremes(&values)).is_finite() && is_steady(&values, measure.resolution);
         let limits = is_usable.then(|| padded(&values, share, measure.resolution, self.caution))?;
+        let limits = measure.span.map_or(limits, |span| round_rates(limits, span));
         let band = Band { column: self.column, settling, limits, span: measure.span };
         Some(Fitted { band, rows: values.len() })
     }

@@ -34,7 +34,7 @@ impl<'a> Library<'a> {
         let mut factors = alloc::vec![Factor::Reading(subject), Factor::Rate(subject)];
         factors.extend(neighbours.iter().flat_map(|&column| sensors.get(column).factors()));
         let levels = neighbours.iter().copied().chain([subject]);
-        let levels: Vec<_> = levels.filter(|&column| !sensors.get(column).is_counter).collect();
+        let levels: Vec<_> = levels.filter(|&column| sensors.get(column).may_curve).collect();
         for (at, &left) in levels.iter().enumerate() {
             factors.extend(
                 levels[..at].iter().map(|&right| Factor::Product(left.min(right), left.max(right))),
@@ -44,24 +44,28 @@ impl<'a> Library<'a> {
         Self { data, subject, moments: data.moments(&series, Baseline::Trends), factors }
     }
 
-    /// The best form for `target` that does without the column `banned`, if it is worth watching.
+    fn is_rate_of_command(&self, factor: Factor) -> bool {
+        matches!(factor, Factor::Rate(column) if column != self.subject && self.data.windows.sensors.get(column).is_command)
+    }
+
+    /// The best form for `target` that does without the columns `banned`, if it is worth watching.
     pub fn best_form(
         &self,
         target: Factor,
-        banned: Option<u16>,
+        banned: &[u16],
         rng: &mut Rng,
         budget: &mut Budget<'_>,
     ) -> Option<Form> {
         let is_rate = target == Factor::Rate(self.subject);
         let is_allowed = |factor: Factor| {
             let reads = |column| factor.columns().contains(&column);
-            // A rate may depend on its own level through a product. Its plain level would be a lag.
+            // A rate that falls with its own level is a lag, and a long lag is easier to see so.
             let may_read_subject = if is_rate {
-                matches!(factor, Factor::Product(..))
+                matches!(factor, Factor::Product(..) | Factor::Reading(_))
             } else {
                 factor == Factor::Rate(self.subject)
             };
-            !banned.is_some_and(reads) && (may_read_subject || !reads(self.subject))
+            !banned.iter().copied().any(reads) && (may_read_subject || !reads(self.subject))
         };
         let allowed = (0..self.factors.len()).filter(|&at| is_allowed(self.factors[at])).collect();
         let run = Run { library: self, target: usize::from(is_rate), allowed };
@@ -71,7 +75,8 @@ impl<'a> Library<'a> {
             return None;
         }
         let best = run.anneal(start, rng, budget);
-        let form = Form::new(target, best.chosen.iter().map(|&at| self.factors[at]).collect());
+        let form = Form::new(target, best.chosen.iter().map(|&at| self.factors[at]).collect())
+            .with_lag_for_level();
         (run.unexplained(&best) <= tuning::MOST_UNEXPLAINED && form.columns().len() > 1)
             .then_some(form)
     }
@@ -90,6 +95,9 @@ impl Run<'_> {
         for factor in chosen.iter().map(|&at| self.library.factors[at]) {
             penalty += tuning::TERM_PENALTY
                 + if matches!(factor, Factor::Reading(_)) { 0.0 } else { tuning::FORM_PENALTY };
+            if self.library.is_rate_of_command(factor) {
+                penalty += tuning::TERM_PENALTY;
+            }
             for column in factor.columns() {
                 if !columns.contains(&column) && columns.push(column).is_ok() {
                     penalty += tuning::COLUMN_PENALTY;
@@ -107,7 +115,11 @@ impl Run<'_> {
     fn score(&self, chosen: Chosen, bound: f64) -> Option<Scored> {
         let Library { data, moments, factors, subject } = self.library;
         let lag = chosen.iter().position(|&at| factors[at] == Factor::Rate(*subject));
-        if chosen.len() - usize::from(lag.is_some()) > Terms::MOST {
+        let reads_subject = |factor: Factor| factor.columns().contains(subject);
+        let has_level = chosen.iter().any(|&at| factors[at] == Factor::Reading(*subject));
+        let is_lag_and_more =
+            has_level && chosen.iter().filter(|&&at| reads_subject(factors[at])).count() > 1;
+        if is_lag_and_more || chosen.len() - usize::from(lag.is_some() || has_level) > Terms::MOST {
             return None;
         }
         let weights = moments.fit(self.target, &chosen)?;

@@ -22,7 +22,11 @@ impl Scale<'_> {
         has_level.then_some(Factor::Reading(subject)).into_iter().chain([Factor::Rate(subject)])
     }
 
-    /// The best form for each target, and rivals to it that do without one of its columns.
+    fn is_command(&self, column: u16) -> bool {
+        self.data.windows.sensors.get(column).is_command
+    }
+
+    /// The best form for each target, and rivals that do without one of its columns, or with commands alone.
     fn forms(&self, subject: u16, rng: &mut Rng, budget: &mut Budget<'_>) -> Vec<Form> {
         let mut forms = Vec::new();
         for target in self.targets(subject) {
@@ -31,17 +35,18 @@ impl Scale<'_> {
                 continue;
             }
             let library = Library::new(&self.data, subject, &neighbours);
-            let Some(best) = library.best_form(target, None, rng, budget) else { continue };
+            let Some(best) = library.best_form(target, &[], rng, budget) else { continue };
             let columns = best.columns();
-            for &banned in
-                neighbours.iter().filter(|column| columns.contains(column)).take(tuning::RIVALS)
+            let used = neighbours.iter().filter(|column| columns.contains(column));
+            let measured: Vec<_> =
+                neighbours.iter().copied().filter(|&column| !self.is_command(column)).collect();
+            for banned in
+                used.take(tuning::RIVALS).map(core::slice::from_ref).chain([&measured[..]])
             {
                 // With no column of its own, a rival is only a rougher copy.
                 let is_distinct =
                     |rival: &Form| rival.columns().iter().any(|column| !columns.contains(column));
-                forms.extend(
-                    library.best_form(target, Some(banned), rng, budget).filter(is_distinct),
-                );
+                forms.extend(library.best_form(target, banned, rng, budget).filter(is_distinct));
             }
             forms.push(best);
         }
@@ -85,7 +90,7 @@ impl Assessment {
 /// How unlikely an equation is to be a machine's own mechanism, in the price of a term.
 fn price(fit: &Fit, scale: &Scale<'_>) -> f64 {
     let Fit { form, weights, .. } = fit;
-    let is_command = |column| scale.data.windows.sensors.get(column).is_command;
+    let is_command = |column| scale.is_command(column);
     let shares_weight = |at: usize| {
         let is_like = |(factor, weight): (&Factor, &f64)| {
             core::mem::discriminant(factor) == core::mem::discriminant(&form.factors[at])
@@ -94,6 +99,9 @@ fn price(fit: &Fit, scale: &Scale<'_>) -> f64 {
         form.factors[..at].iter().zip(weights).any(is_like)
     };
     let term_price = |(at, &factor): (usize, &Factor)| match factor {
+        Factor::Rate(column) if is_command(column) => {
+            tuning::MEMORY_PRICE + tuning::MISUSED_COMMAND_PRICE
+        }
         Factor::Rate(_) => tuning::MEMORY_PRICE,
         Factor::Reading(column) if is_command(column) && form.lag().is_some() => {
             tuning::COMMAND_PRICE
@@ -103,7 +111,7 @@ fn price(fit: &Fit, scale: &Scale<'_>) -> f64 {
         _ => tuning::NONLINEAR_PRICE,
     };
     let subject_price =
-        if is_command(form.subject()) { tuning::COMMAND_SUBJECT_PRICE } else { 0.0 };
+        if is_command(form.subject()) { tuning::MISUSED_COMMAND_PRICE } else { 0.0 };
     form.factors.iter().enumerate().map(term_price).sum::<f64>() + subject_price
 }
 
@@ -139,9 +147,17 @@ pub fn candidates(
             continue;
         }
         taken.push(best.form.clone());
-        let solved = best.form.solved_for_effect().and_then(|form| Assessment::of(&form, scales));
+        let solved = best
+            .form
+            .solved_for_effect()
+            .filter(|form| !scales[0].is_command(form.subject()))
+            .and_then(|form| Assessment::of(&form, scales));
         let fit = solved.map_or(best, |solved| solved.best);
-        let worth = tuning::RELATION_WORTH + tuning::GAIN_WORTH * gain - price(&fit, &scales[0]);
+        let moved_price =
+            if fit.form.subject() == column { 0.0 } else { tuning::OTHER_SUBJECT_PRICE };
+        let worth = tuning::RELATION_WORTH + tuning::GAIN_WORTH * gain
+            - price(&fit, &scales[0])
+            - moved_price;
         if worth > 0.0 && !inputs.contains(&fit.form.subject()) {
             candidates.push(Candidate { fit, worth });
         }

@@ -149,10 +149,14 @@ impl Contexts<'_> {
     ) -> Option<Vec<InContext>> {
         let [subject, _] = target.columns();
         let (all, sensors) = (&self.scale.data, self.scale.data.windows.sensors);
-        let neighbours =
-            known.map_or_else(|| self.scale.correlations.neighbours(target), Form::columns);
-        let neighbours: Vec<_> =
-            neighbours.into_iter().filter(|&column| column != subject).collect();
+        let mut neighbours = known.map_or(Vec::new(), Form::columns);
+        neighbours.retain(|&column| column != subject);
+        // The general form may lean on a column that only stands in for the mode.
+        for column in self.scale.correlations.neighbours(target) {
+            if !neighbours.contains(&column) && neighbours.len() < tuning::NEIGHBOURS {
+                neighbours.push(column);
+            }
+        }
         let levels = neighbours.iter().filter(|&&column| !sensors.get(column).is_counter);
         let linear = Form::new(
             target,
@@ -171,8 +175,11 @@ impl Contexts<'_> {
             .iter()
             .flat_map(|&column| thresholds(self.history, all.windows, column))
             .collect();
-        let splits = by_level.iter().chain(self.modes).take_while(|_| budget.spend());
-        let scored = splits.map(|split| (split, split.iter().map(gain).sum::<f64>()));
+        let by_level = by_level.iter().map(|split| (split, tuning::THRESHOLD_WORTH));
+        let splits = by_level.chain(self.modes.iter().map(|split| (split, 1.0)));
+        let scored = splits
+            .take_while(|_| budget.spend())
+            .map(|(split, worth)| (split, worth * split.iter().map(gain).sum::<f64>()));
         let (split, _) = scored
             .filter(|&(_, gain)| gain > 0.0)
             .max_by(|(_, left), (_, right)| left.total_cmp(right))?;
@@ -180,8 +187,10 @@ impl Contexts<'_> {
         let in_context = |part: &Part| {
             let data = self.data(part);
             let form =
-                Library::new(&data, subject, &neighbours).best_form(target, None, rng, budget)?;
-            let fit = Fit::new(&form, &data).filter(Fit::is_worth_watching)?;
+                Library::new(&data, subject, &neighbours).best_form(target, &[], rng, budget)?;
+            // The errors are compared below, so they must be of one target.
+            let fit = Fit::new(&form, &data)
+                .filter(|fit| fit.is_worth_watching() && form.target == target)?;
             let [general_error, _] = general.errors(&data);
             let error = fit.unexplained * libm::sqrt(fit.moments.variance(0));
             (error <= tuning::CONTEXT_ERROR * libm::sqrt(general_error)).then(|| InContext {

@@ -4,7 +4,7 @@ use super::moments::{Baseline, Moments, Weights, mean};
 use super::windows::Windows;
 use crate::tuning::equations as tuning;
 use alloc::vec::Vec;
-use apperception_core::laws::Factor;
+use apperception_core::laws::{Factor, Terms};
 
 /// What an equation accounts for, and by what.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,6 +40,21 @@ impl Form {
         columns
     }
 
+    /// The same relation as a lag, if it gives the subject's rate by the subject's own level.
+    pub fn with_lag_for_level(self) -> Self {
+        let level = Factor::Reading(self.subject());
+        if !self.factors.contains(&level) {
+            return self;
+        }
+        Self::new(
+            level,
+            self.factors
+                .iter()
+                .map(|&factor| if factor == level { self.target } else { factor })
+                .collect(),
+        )
+    }
+
     /// The same relation with its effect as the subject, where that is another column. A column whose
     /// rate is the only one in a relation is what accumulates, and so the effect.
     pub fn solved_for_effect(&self) -> Option<Self> {
@@ -47,20 +62,17 @@ impl Form {
         let mut rates = all.iter().copied().filter(|factor| matches!(factor, Factor::Rate(_)));
         let rate = rates.next().filter(|_| rates.next().is_none())?;
         let [effect, _] = rate.columns();
-        let mut levels = all
-            .iter()
-            .copied()
-            .filter(|&factor| factor != rate && factor.columns().contains(&effect));
-        let target = match (levels.next(), levels.next()) {
-            (None, _) => rate,
-            (Some(level @ Factor::Reading(_)), None) => level,
+        let reads_effect = |factor: &Factor| *factor != rate && factor.columns().contains(&effect);
+        let levels: Vec<_> = all.iter().copied().filter(reads_effect).collect();
+        let target = match levels[..] {
+            [level @ Factor::Reading(_)] => level,
+            _ if levels.iter().all(|level| matches!(level, Factor::Product(..))) => rate,
             _ => return None,
         };
         let solved =
             Self::new(target, all.into_iter().filter(|&factor| factor != target).collect());
         (effect != self.subject()
-            && solved.factors.len() - usize::from(solved.lag().is_some())
-                <= apperception_core::laws::Terms::MOST)
+            && solved.factors.len() - usize::from(solved.lag().is_some()) <= Terms::MOST)
             .then_some(solved)
     }
 }

@@ -31,7 +31,7 @@ use crate::storage::rng::Rng;
 use crate::tuning::equations as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{
-    Claim, Condition, Conditions, Equation, Law, LawSet, Micros, SECOND,
+    Claim, Condition, Conditions, Equation, Law, LawSet, Micros, Response, SECOND,
 };
 use candidates::{Candidate, Scale, candidates};
 use contexts::{Contexts, InContext};
@@ -125,6 +125,13 @@ impl Relations {
                 .map(|equation| relation.law(equation))
         });
         set.laws.extend(laws.into_iter().flatten());
+    }
+
+    /// Whether an equation gives the column's rate. Nothing then holds its level in place.
+    pub fn accumulates(&self, column: u16) -> bool {
+        self.found.iter().any(|Relation { equation, .. }| {
+            equation.column == column && equation.response == Response::Rate
+        })
     }
 
     /// Whether an equation that always applies ties the column closely to others.

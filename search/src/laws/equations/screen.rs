@@ -1,7 +1,8 @@
 //! Finds the few columns that may account for a subject, by forward selection among all of them.
 //!
-//! The products of a wide log's columns are too many to try. A column that matters in a product nearly
-//! always helps a linear fit too, so the search goes on among the columns that this step names.
+//! The products of a wide log's columns are too many to try, so the search goes on among the columns
+//! that this step names. One factor of a product mostly helps a linear fit too. The other is found by
+//! trying that factor's products against what the linear fit leaves.
 
 use super::moments::{Baseline, LEAST_PIVOT};
 use super::windows::{Windows, dot};
@@ -13,6 +14,12 @@ use apperception_core::laws::Factor;
 /// The correlations of all the factors that read one column, at one length of window.
 pub struct Correlations {
     factors: Vec<Factor>,
+    /// Each factor's averages without their trends, scaled to unit length.
+    normalised: Vec<Vec<f32>>,
+    /// The indices of the readings that may stand in a product.
+    multipliable: Vec<usize>,
+    /// The columns that are not commands.
+    measured: Vec<u16>,
     /// Each factor's correlations with itself and those before it.
     triangle: Vec<Vec<f32>>,
 }
@@ -46,7 +53,16 @@ impl Correlations {
         let triangle = workers::map(threads, &indices, |&at| {
             normalised[..=at].iter().map(|other| dot(&normalised[at], other) as f32).collect()
         });
-        Self { factors, triangle }
+        let measured = windows.sensors.0.iter().filter(|sensor| !sensor.is_command);
+        let may_multiply = |&at: &usize| matches!(factors[at], Factor::Reading(column) if windows.sensors.get(column).may_curve);
+        let multipliable = indices.into_iter().filter(may_multiply).collect();
+        Self {
+            factors,
+            normalised,
+            multipliable,
+            measured: measured.map(|sensor| sensor.column).collect(),
+            triangle,
+        }
     }
 
     fn between(&self, left: usize, right: usize) -> f64 {
@@ -59,11 +75,16 @@ impl Correlations {
             return Vec::new();
         };
         let first = self.select(target, &[]);
-        // A second pass without the leading column finds any rival account.
+        // Passes without the leading column, and with commands alone, find any rival account.
         let rival = self.select(target, &first[..first.len().min(1)]);
+        let commanded = self.select(target, &self.measured);
+        let multipliers = self.multipliers(target, &first);
         let mut neighbours = Vec::new();
         for rank in 0..tuning::SCREENED_TERMS {
-            for &column in [&first, &rival].into_iter().filter_map(|pass| pass.get(rank)) {
+            for &column in [&first, &multipliers, &rival, &commanded]
+                .into_iter()
+                .filter_map(|pass| pass.get(rank))
+            {
                 neighbours.extend((!neighbours.contains(&column)).then_some(column));
             }
         }
@@ -71,13 +92,63 @@ impl Correlations {
         neighbours
     }
 
+    /// The pair of columns whose product best accounts for what the leading column leaves of `target`.
+    fn multipliers(&self, target: usize, linear: &[u16]) -> Vec<u16> {
+        let column = |at: usize| self.factors[at].columns()[0];
+        let series = |at: usize| &self.normalised[at][..];
+        let product = |left: &[f32], right: &[f32]| -> Vec<f32> {
+            left.iter().zip(right).map(|(left, right)| left * right).collect()
+        };
+        let others = self.multipliable.iter().copied().filter(|&at| column(at) != column(target));
+        let leading: Vec<_> = linear
+            .iter()
+            .take(tuning::MULTIPLIED)
+            .filter_map(|&lead| others.clone().find(|&at| column(at) == lead))
+            .collect();
+        // Where both factors swing about zero, neither correlates with the product, but their sizes do.
+        let size = product(series(target), series(target));
+        let goes_with_size = |&at: &usize| {
+            let square = product(series(at), series(at));
+            (dot(&square, &size) - 1.0 / size.len() as f64) / libm::sqrt(dot(&square, &square))
+        };
+        let by_size = others
+            .clone()
+            .map(|at| (goes_with_size(&at), at))
+            .max_by(|(left, _), (right, _)| left.total_cmp(right));
+
+        let mut best = (1.0 - tuning::SCREENING_GAIN, Vec::new());
+        for lead in leading.into_iter().chain(by_size.map(|(_, at)| at)) {
+            let share = self.between(target, lead) as f32;
+            let rest: Vec<_> = series(target)
+                .iter()
+                .zip(series(lead))
+                .map(|(target, lead)| target - share * lead)
+                .collect();
+            let (rest_by_lead, lead_squared) =
+                (product(&rest, series(lead)), product(series(lead), series(lead)));
+            let rest_variance = dot(&rest, &rest);
+            for other in others.clone().filter(|&other| other != lead) {
+                let covariance = dot(&rest_by_lead, series(other));
+                let variance = dot(&product(&lead_squared, series(other)), series(other));
+                let gain = covariance * covariance / (variance * rest_variance);
+                if gain > best.0 {
+                    best = (gain, alloc::vec![column(other), column(lead)]);
+                }
+            }
+        }
+        let (_, pair) = best;
+        pair
+    }
+
+    /// `banned` is in order.
     fn select(&self, target: usize, banned: &[u16]) -> Vec<u16> {
         let [subject, _] = self.factors[target].columns();
         let is_allowed = |at: usize| {
             let [column, _] = self.factors[at].columns();
             // The subject's own rate is a lag, and its own level with its rate is one too.
             let is_lag = matches!(self.factors[at], Factor::Rate(_) | Factor::Reading(_));
-            at != target && !banned.contains(&column) && (column != subject || is_lag)
+            at != target
+                && if column == subject { is_lag } else { banned.binary_search(&column).is_err() }
         };
         let mut selection = Selection::new(self, target);
         let mut columns = Vec::new();

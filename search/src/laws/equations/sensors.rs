@@ -1,9 +1,9 @@
 //! The numeric columns that equations may read, and the terms that each may give.
 
 use crate::laws::history::{History, Numeric};
-use crate::laws::numbers::{centile, median, stratified};
+use crate::laws::numbers::centile;
 use crate::tuning::equations as tuning;
-use crate::tuning::laws::SAMPLED_ROWS;
+
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use apperception_core::laws::Factor;
@@ -16,6 +16,8 @@ pub struct Sensor<'a> {
     pub is_command: bool,
     /// It only rises. Its level says how long the machine has run, so only its rate may be used.
     pub is_counter: bool,
+    /// Its level varies enough to show a curve.
+    pub may_curve: bool,
     is_signed: bool,
 }
 
@@ -45,9 +47,10 @@ impl<'a> Sensor<'a> {
         (low < high && missing as f32 <= tuning::MOST_MISSING * readings.len() as f32).then(|| {
             Self {
                 column,
-                is_command: numeric.noise <= tuning::ROUNDING_NOISE * numeric.resolution
-                    || is_smooth(&readings, numeric),
+                is_command: is_noiseless(&readings),
                 is_counter: numeric.is_counter(),
+                may_curve: !numeric.is_counter()
+                    && high - low >= tuning::LEAST_CURVED_SHARE * high.abs().max(low.abs()),
                 is_signed: low < 0.0 && high > 0.0,
                 readings,
             }
@@ -56,27 +59,28 @@ impl<'a> Sensor<'a> {
 
     /// The factors that read it alone.
     pub fn factors(&self) -> impl Iterator<Item = Factor> + use<> {
-        let levels = [Factor::Reading, Factor::Square, Factor::Abs, Factor::Sign];
-        let count = match (self.is_counter, self.is_signed) {
-            (true, _) => 0,
-            (false, false) => 2,
-            (false, true) => 4,
-        };
         let column = self.column;
-        levels
-            .into_iter()
-            .take(count)
-            .chain([Factor::Rate as fn(u16) -> Factor])
-            .map(move |factor| factor(column))
+        let is_signed = self.is_signed && self.may_curve;
+        [
+            (!self.is_counter).then_some(Factor::Reading(column)),
+            self.may_curve.then_some(Factor::Square(column)),
+            is_signed.then_some(Factor::Abs(column)),
+            is_signed.then_some(Factor::Sign(column)),
+            Some(Factor::Rate(column)),
+        ]
+        .into_iter()
+        .flatten()
     }
 }
 
-/// Whether third differences are smaller than second ones. Those of noise are 1.8 times as large.
-fn is_smooth(readings: &[f32], numeric: &Numeric<'_>) -> bool {
-    let fours =
-        stratified(readings.len(), SAMPLED_ROWS).filter_map(|row| readings.get(row..row + 4));
-    let third = median(fours.map(|four| (four[3] - four[0] - 3.0 * (four[2] - four[1])).abs()));
-    third.is_some_and(|third| third < numeric.noise)
+/// Whether it seldom turns back at the very next row. Noise does so at most rows, however it is rounded.
+fn is_noiseless(readings: &[f32]) -> bool {
+    let (mut moves, mut reversals) = (0, 0);
+    for three in readings.windows(3).filter(|three| three[1] != three[0]) {
+        moves += 1;
+        reversals += usize::from((three[1] - three[0]) * (three[2] - three[1]) < 0.0);
+    }
+    reversals * tuning::MOVES_A_REVERSAL < moves
 }
 
 /// The readings, with each short run of empty cells filled by a straight line.

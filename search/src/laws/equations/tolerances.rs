@@ -1,6 +1,6 @@
 //! Sets an equation's tolerances from its error at every row of the log, and widens them.
 
-use crate::laws::averages::{Step, Steps, stretched_limit, symmetric_limit};
+use crate::laws::averages::{Step, Steps, stretched_limit, symmetric_limit, with_best_settling};
 use crate::laws::history::History;
 use crate::tuning::equations as tuning;
 use alloc::vec::Vec;
@@ -34,29 +34,53 @@ impl Errors {
 }
 
 /// The error that the last digit of each reading could give, once it is averaged over `over`.
-fn floor(history: &History<'_>, equation: &Equation, over: Micros) -> f32 {
+pub fn floor(history: &History<'_>, equation: &Equation, over: Micros) -> f32 {
     let typical = |column| history.numeric(column).map_or(0.0, |numeric| numeric.typical());
     let usual = equation.error(typical, typical, over);
-    let shifted_by_a_digit = |moved: u16| {
-        let digit = history.numeric(moved).map_or(0.0, |numeric| {
-            (numeric.resolution / 2.0).max(tuning::SIZE_FLOOR * numeric.typical().abs())
-        });
+    let effect_of_rounding = |moved: u16| {
         // Away from zero, where `sign` would jump.
-        let shifted = |column| {
-            typical(column) + if column == moved { digit.copysign(typical(column)) } else { 0.0 }
+        let shifted = |by: f32| {
+            move |column| {
+                typical(column) + if column == moved { by.copysign(typical(column)) } else { 0.0 }
+            }
         };
-        (equation.error(typical, shifted, over) - usual).abs()
+        let flicker =
+            shifted(history.numeric(moved).map_or(0.0, |numeric| numeric.resolution / 2.0));
+        // A lasting shift has no rate, so a large offset such as a counter's costs nothing.
+        let lasting = shifted(tuning::SIZE_FLOOR * typical(moved).abs());
+        let errors =
+            [equation.error(typical, flicker, over), equation.error(lasting, lasting, over)];
+        errors.into_iter().map(|error| (error - usual).abs()).fold(0.0, f32::max)
     };
-    columns(equation)
-        .into_iter()
+    let columns = columns(equation).into_iter();
+    columns
         .filter(|&column| typical(column) != 0.0 || column == equation.column)
-        .map(shifted_by_a_digit)
+        .map(effect_of_rounding)
         .fold(0.0, f32::max)
 }
 
 /// The equation with its tolerances: the shortest that says anything, the tightest, and one between.
 /// `None` if the log gives it none.
 pub fn with_tolerances(
+    history: &History<'_>,
+    conditions: &[Condition],
+    equation: Equation,
+    caution: f32,
+) -> Option<Equation> {
+    if !conditions.is_empty() {
+        return fitted(history, conditions, equation, caution);
+    }
+    let tightest = |equation: &Equation| {
+        equation.tolerances.last().map_or(f32::INFINITY, |tolerance| tolerance.within)
+    };
+    with_best_settling(
+        history,
+        |settling| fitted(history, &[], Equation { settling, ..equation }, caution),
+        tightest,
+    )
+}
+
+fn fitted(
     history: &History<'_>,
     conditions: &[Condition],
     equation: Equation,
@@ -72,7 +96,7 @@ pub fn with_tolerances(
         let within = symmetric_limit(
             &averaged,
             floor(history, &equation, time.over.saturating_add(pace)),
-            caution,
+            time.caution(averaged.len(), caution),
         );
         let is_tighter = kept.last().is_none_or(|last| within <= tuning::TIGHTENING * last.within);
         if within.is_normal() && is_tighter {

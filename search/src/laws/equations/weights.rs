@@ -29,12 +29,12 @@ fn shortest(number: f64, will_do: impl Fn(f64) -> bool) -> f64 {
 pub fn rounded(fit: &Fit) -> Option<Equation> {
     let Fit { form, moments, means, .. } = fit;
     let terms: Vec<_> = (1..=form.factors.len()).collect();
-    let floor = tuning::LEAST_UNEXPLAINED * tuning::LEAST_UNEXPLAINED * moments.variance(0) / 4.0;
+    let floor = tuning::LEAST_UNEXPLAINED * tuning::LEAST_UNEXPLAINED * moments.variance(0);
+    let loss = tuning::ROUNDING_LOSS + tuning::ROUNDING_CHANCE / moments.windows as f64;
     let least_error = moments.error(0, &terms, &fit.weights).max(floor);
     let mut fixed = Vec::new();
     for at in 0..terms.len() {
-        let allowed =
-            least_error * (1.0 + tuning::ROUNDING_LOSS * (at + 1) as f64 / terms.len() as f64);
+        let allowed = least_error * (1.0 + loss * (at + 2) as f64 / (terms.len() + 1) as f64);
         let will_do = |weight: f64| {
             let refitted = moments.fit_rest(0, &terms, &[&fixed[..], &[weight]].concat());
             weight != 0.0
@@ -45,9 +45,9 @@ pub fn rounded(fit: &Fit) -> Option<Equation> {
     }
     let exact =
         means[0] - fixed.iter().zip(&means[1..]).map(|(weight, mean)| weight * mean).sum::<f64>();
-    let constant = shortest(exact, |constant| {
-        (constant - exact) * (constant - exact) <= tuning::ROUNDING_LOSS * least_error
-    }) as f32;
+    let constant =
+        shortest(exact, |constant| (constant - exact) * (constant - exact) <= loss * least_error)
+            as f32;
 
     let response = match (form.target, form.lag()) {
         (Factor::Rate(_), _) => Response::Rate,

@@ -13,18 +13,21 @@ mod statistics;
 
 pub use statistics::{widened_drift, widened_liveness, widened_mean, widened_noise};
 
-use super::averages::{round_duration, round_limit, symmetric_limit};
+use super::averages::{
+    AveragingTime, round_duration, round_limit, symmetric_limit, with_best_settling,
+};
 use super::effort::Effort;
 use super::equations::Relations;
 use super::history::{History, Numeric};
-use super::limits::{is_steady, padded};
+use super::limits::{beyond_usual, is_steady};
 use super::numbers::{extremes, median, round_down, round_up, stratified, width};
 use super::workers;
 use crate::tuning::equations as tuning;
 use crate::tuning::laws::{LEAST_RANGE_ROWS, NARROWING, SAMPLED_ROWS};
+use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use apperception_core::laws::{
-    Band, Claim, Conditions, Drift, Law, LawSet, Limits, Liveness, Mean, Noise,
+    Band, Claim, Conditions, Drift, Law, LawSet, Limits, Liveness, Mean, Micros, Noise,
 };
 use statistics::Signal;
 
@@ -39,11 +42,19 @@ pub fn fit(
     let columns: Vec<_> =
         history.columns().filter_map(|column| Some((column, history.numeric(column)?))).collect();
     let fitted = workers::map(effort.threads, &columns, |&(column, numeric)| {
-        let range = set.columns[usize::from(column)].range.unwrap_or(Limits::ANY);
+        let described = set.columns[usize::from(column)];
+        let steady_range =
+            described.range.filter(|&range| range != Limits::ANY && !relations.accumulates(column));
         let signal = Signal::new(history, column, &[], 0);
-        let fitter = Fitter { column, numeric, signal, caution: caution[usize::from(column)] };
-        // Repeats of a held reading say nothing of a sensor's noise.
-        fitter.fit(range, relations.ties_closely(column), set.columns[usize::from(column)].holds)
+        let fitter = Fitter {
+            history,
+            column,
+            numeric,
+            signal,
+            is_counter: numeric.is_counter(),
+            caution: caution[usize::from(column)],
+        };
+        fitter.fit(steady_range, relations.ties_closely(column), described.holds)
     });
     for ((column, _), Fitted { range, claims }) in columns.into_iter().zip(fitted) {
         set.columns[usize::from(column)].range = Some(range);
@@ -58,17 +69,19 @@ struct Fitted {
 }
 
 struct Fitter<'a> {
+    history: &'a History<'a>,
     column: u16,
     numeric: &'a Numeric<'a>,
     signal: Signal,
+    is_counter: bool,
     caution: f32,
 }
 
 impl Fitter<'_> {
-    /// `steady_range` is [`Limits::ANY`] for a number that is not steady.
-    fn fit(&self, steady_range: Limits, is_tied: bool, is_held: bool) -> Fitted {
+    fn fit(&self, steady_range: Option<Limits>, is_tied: bool, is_held: bool) -> Fitted {
         let mut claims = Vec::new();
-        if self.numeric.is_counter() {
+        let steady_range = steady_range.filter(|_| !self.is_counter);
+        if self.is_counter && self.signal.readings.is_sorted() {
             let limits = Limits { low: 0.0, ..Limits::ANY };
             claims.push(Claim::Band(Band {
                 column: self.column,
@@ -76,25 +89,38 @@ impl Fitter<'_> {
                 limits,
                 span: Some(1),
             }));
-            return Fitted { range: Limits::ANY, claims };
         }
-        let is_drifting = steady_range == Limits::ANY;
-        let range = if is_drifting { self.wide_range() } else { steady_range };
-        if self.signal.readings.len() >= LEAST_RANGE_ROWS && !is_tied {
-            claims.extend(if is_drifting {
-                self.drift(range).map(Claim::Drift)
+        let range = if self.is_counter {
+            Limits::ANY
+        } else {
+            steady_range.unwrap_or_else(|| self.wide_range())
+        };
+        if self.signal.readings.len() < LEAST_RANGE_ROWS {
+            return Fitted { range, claims };
+        }
+        if !is_tied {
+            if steady_range.is_none() {
+                claims.extend(self.drifts(range).into_iter().map(Claim::Drift));
             } else {
-                self.mean(range).map(Claim::Mean)
-            });
-            claims.extend(self.noise().filter(|_| !is_held).map(Claim::Noise));
+                let mean = with_best_settling(
+                    self.history,
+                    |settling| self.mean(range, settling),
+                    |mean| width(mean.limits),
+                );
+                claims.extend(mean.map(Claim::Mean));
+            }
             claims.extend(self.liveness().map(Claim::Liveness));
         }
+        // Repeats of a held reading say nothing of a sensor's noise.
+        claims.extend(self.noise().filter(|_| !is_held && !self.is_counter).map(Claim::Noise));
         Fitted { range, claims }
     }
 
     /// No limit is tighter than the number's last digit, or than a later log may be rounded.
     fn floor(&self) -> f32 {
-        self.numeric.resolution.max(tuning::SIZE_FLOOR * self.numeric.typical().abs())
+        // A counter's size says only how old the machine is.
+        let size = if self.is_counter { 0.0 } else { self.numeric.typical().abs() };
+        self.numeric.resolution.max(tuning::SIZE_FLOOR * size)
     }
 
     fn wide_range(&self) -> Limits {
@@ -109,40 +135,70 @@ impl Fitter<'_> {
         if width(range).is_normal() && width(range) > 0.0 { range } else { Limits::ANY }
     }
 
-    /// The longest average whose limit is still near the tightest: it sees the slowest runaway.
-    fn drift(&self, range: Limits) -> Option<Drift> {
-        let mut best: Option<Drift> = None;
-        for time in self.signal.steps.averaging_times().skip(1) {
-            let distances = self.signal.distances(time.over);
-            if !time.is_supported_by(distances.len()) {
+    fn drift(&self, time: AveragingTime, settling: Micros) -> Option<Drift> {
+        let distances = self.signal_after(settling).distances(time.over);
+        let within = symmetric_limit(
+            &distances,
+            tuning::DRIFT_FLOORS * self.floor(),
+            time.caution(distances.len(), self.caution),
+        );
+        (time.is_supported_by(distances.len()) && within.is_normal()).then_some(Drift {
+            column: self.column,
+            settling,
+            within,
+            over: time.over,
+        })
+    }
+
+    /// The limit that sees the slowest runaway, and before it one that sees a much smaller jump.
+    fn drifts(&self, range: Limits) -> Vec<Drift> {
+        let fit = |time| {
+            with_best_settling(
+                self.history,
+                |settling| self.drift(time, settling),
+                |drift| drift.within,
+            )
+        };
+        let mut all: Vec<_> = self.signal.steps.averaging_times().skip(1).map_while(fit).collect();
+        all.retain(|drift| 2.0 * drift.within <= NARROWING * width(range));
+        let Some(longest) = all.pop() else { return all };
+        let for_jumps =
+            all.into_iter().rfind(|drift| drift.within <= tuning::TIGHTENING * longest.within);
+        for_jumps.into_iter().chain([longest]).collect()
+    }
+
+    /// The shortest average that is much narrower than the range, and than any shorter average.
+    fn mean(&self, range: Limits, settling: Micros) -> Option<Mean> {
+        let (signal, mut best) = (self.signal_after(settling), None::<Mean>);
+        for time in signal.steps.averaging_times().skip(1) {
+            let means = signal.means(self.numeric.typical(), time.over);
+            if !time.is_supported_by(means.len()) {
                 break;
             }
-            let within = symmetric_limit(&distances, 2.0 * self.floor(), self.caution);
-            let is_better =
-                best.is_none_or(|shorter| tuning::TIGHTENING * within <= shorter.within);
-            if is_better && within.is_normal() && 2.0 * within <= NARROWING * width(range) {
-                best = Some(Drift { column: self.column, settling: 0, within, over: time.over });
+            let share = if is_steady(&means, 0.0) {
+                tuning::AVERAGE_PAD
+            } else {
+                tuning::WANDERING_MEAN_PAD
+            };
+            let limits = beyond_usual(
+                &means,
+                share,
+                self.floor() / 2.0,
+                time.caution(means.len(), self.caution),
+            );
+            let outer = best.map_or(range, |shorter| shorter.limits);
+            if width(limits).is_normal() && width(limits) <= NARROWING * width(outer) {
+                best = Some(Mean { column: self.column, settling, limits, over: time.over });
             }
         }
         best
     }
 
-    /// The shortest average that is much narrower than the range, and than any shorter average.
-    fn mean(&self, range: Limits) -> Option<Mean> {
-        let mut best: Option<Mean> = None;
-        for time in self.signal.steps.averaging_times().skip(1) {
-            let means = self.signal.means(self.numeric.typical(), time.over);
-            if !time.is_supported_by(means.len()) || !is_steady(&means, self.floor()) {
-                break;
-            }
-            let limits = padded(&means, tuning::AVERAGE_PAD, self.floor() / 2.0, self.caution);
-            if width(limits).is_normal()
-                && width(limits) <= NARROWING * width(best.map_or(range, |shorter| shorter.limits))
-            {
-                best = Some(Mean { column: self.column, settling: 0, limits, over: time.over });
-            }
+    fn signal_after(&self, settling: Micros) -> Cow<'_, Signal> {
+        match settling {
+            0 => Cow::Borrowed(&self.signal),
+            _ => Cow::Owned(Signal::new(self.history, self.column, &[], settling)),
         }
-        best
     }
 
     fn noise(&self) -> Option<Noise> {
@@ -163,8 +219,7 @@ impl Fitter<'_> {
         let spell = self.signal.longest_spell().saturating_add(pace);
         let padded = (spell.saturating_mul(tuning::STILLNESS_MARGIN) as f32 * self.caution) as u64;
         let every = round_duration(padded.max(pace.saturating_mul(tuning::LEAST_STILL_ROWS)));
-        let is_supported =
-            self.signal.readings.len() as u64 >= every / pace * tuning::LEAST_AVERAGES;
+        let is_supported = self.signal.readings.len() as u64 >= every / pace * tuning::LEAST_SPELLS;
         is_supported.then_some(Liveness { column: self.column, settling: 0, every })
     }
 }

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use apperception_core::laws::{Condition, Drift, Liveness, Mean, Micros, Noise, average};
 
 /// One number, at the rows at which a law on it applies.
+#[derive(Clone)]
 pub struct Signal {
     pub steps: Steps,
     /// One for each step.
