@@ -56,6 +56,10 @@ fn describe(what: Oddity, column: usize, theory: &LawsFile) -> String {
             let unit = if theory.tells_time() { "second" } else { "row" };
             format!("changed by {rate} a {unit}, where it otherwise changed by {low} to {high}")
         }
+        Oddity::Mismatch { error, usual } => {
+            let [error, usual] = [error, usual].map(to_three_figures);
+            format!("was off its equation by {error}, and otherwise by at most {usual}")
+        }
         _ => "was far from the rest of the log".into(),
     }
 }

@@ -79,6 +79,12 @@ pub struct LawOutcome {
     pub proposals: u64,
 }
 
+/// The laws without their limits: the conditions of each change, and the equations.
+struct Forms {
+    structure: Structure,
+    relations: Relations,
+}
+
 impl Default for LawSearch<'_> {
     fn default() -> Self {
         Self::new()
@@ -186,26 +192,33 @@ impl<'a> LawSearch<'a> {
         }
         let glitches = cleaned.with_log(glitches::find);
         glitches.iter().for_each(|glitch| cleaned.blank(glitch));
-        let (mut structure, mut findings) = cleaned.with_log(|log| self.find_odd(log, timing))?;
-        structure.is_stale |= !findings.odd.is_empty();
+        let (mut first, mut findings) = cleaned.with_log(|log| self.find_odd(log, timing))?;
+        first.structure.is_stale |= !findings.odd.is_empty();
+        first.relations.is_stale = !findings.odd.is_empty();
         cleaned.set_aside(&mut findings.odd);
-        let mut outcome = cleaned.with_log(|log| self.fit(log, timing, Some(structure)))?;
+        let mut outcome = cleaned.with_log(|log| self.fit(log, timing, Some(first)))?;
         outcome.odd = [glitches, findings.odd].concat();
         outcome.odd.sort_by_key(|odd| *odd.rows.start());
         outcome.unlike = findings.unlike;
         Ok(outcome)
     }
 
-    /// Has each kind's learner look for odd stretches. The changes' conditions are a by-product.
-    fn find_odd(&self, log: &Log<'_>, timing: Timing) -> Result<(Structure, Findings), LogError> {
+    /// Has each kind's learner look for odd stretches. The forms of the laws are a by-product.
+    fn find_odd(&self, log: &Log<'_>, timing: Timing) -> Result<(Forms, Findings), LogError> {
         let history = History::new(log, log.rows(), timing)?;
         let structure =
             Structure::find(&history, &self.effort, self.proposals / 2, Completeness::ButForAFew);
+        let relations = Relations::find(
+            &history,
+            &self.effort,
+            self.proposals.saturating_sub(structure.proposals) / 2,
+        );
         let mut findings = Findings::default();
         structure.find_odd(&history, &mut findings);
         bands::odd::find(&history, &self.effort, &mut findings);
+        relations.find_odd(&history, &self.effort, &mut findings);
         findings.merge();
-        Ok((structure, findings))
+        Ok((Forms { structure, relations }, findings))
     }
 
     /// The changes' conditions in a log that has nothing odd in it, from half of the proposals that are left.
@@ -237,13 +250,19 @@ impl<'a> LawSearch<'a> {
         &self,
         log: &Log<'_>,
         timing: Timing,
-        first: Option<Structure>,
+        first: Option<Forms>,
     ) -> Result<LawOutcome, LogError> {
         let history = History::new(log, log.rows(), timing)?;
-        let structure = self.structure(&history, first);
+        let (structure, relations) =
+            first.map(|Forms { structure, relations }| (structure, relations)).unzip();
+        let structure = self.structure(&history, structure);
         let mut proposals = structure.proposals;
-        let relations =
-            Relations::find(&history, &self.effort, self.proposals.saturating_sub(proposals) / 2);
+        let relations = Relations::refreshed(
+            relations,
+            &history,
+            &self.effort,
+            self.proposals.saturating_sub(proposals),
+        );
         proposals += relations.proposals;
         let trial = self.trial(log, &history, &mut proposals)?;
 

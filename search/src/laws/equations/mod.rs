@@ -15,6 +15,7 @@ mod candidates;
 mod contexts;
 mod form;
 mod moments;
+mod odd;
 mod pick;
 mod screen;
 mod sensors;
@@ -26,6 +27,7 @@ use super::averages::round_duration;
 use super::budget::Budget;
 use super::effort::Effort;
 use super::history::History;
+use super::odd::Findings;
 use super::workers;
 use crate::storage::rng::Rng;
 use crate::tuning::equations as tuning;
@@ -55,6 +57,8 @@ pub struct Relations {
     pub found: Vec<Relation>,
     pub proposals: u64,
     pub is_cut_short: bool,
+    /// They were found in rows that have since been set aside.
+    pub is_stale: bool,
 }
 
 impl Relation {
@@ -109,6 +113,34 @@ impl Relations {
         let allowance = proposals / (2 * columns.len() as u64);
         Search { history, effort, scales: &scales, columns, allowance, relations: Self::default() }
             .run()
+    }
+
+    /// The `first` equations if they are not stale, and otherwise new ones from half of what is left of
+    /// `proposals`.
+    pub fn refreshed(
+        first: Option<Self>,
+        history: &History<'_>,
+        effort: &Effort<'_>,
+        proposals: u64,
+    ) -> Self {
+        let find = |spent: u64| Self::find(history, effort, proposals.saturating_sub(spent) / 2);
+        let Some(first) = first else { return find(0) };
+        if !first.is_stale {
+            return first;
+        }
+        let second = find(first.proposals);
+        let (proposals, is_cut_short) = (first.proposals + second.proposals, second.is_cut_short);
+        // A search that was cut short has left out columns which the first one explained.
+        let better =
+            if is_cut_short && second.found.len() < first.found.len() { first } else { second };
+        Self { proposals, is_cut_short, ..better }
+    }
+
+    /// Adds the stretches in which an equation was far from holding.
+    pub fn find_odd(&self, history: &History<'_>, effort: &Effort<'_>, findings: &mut Findings) {
+        let found =
+            workers::map(effort.threads, &self.found, |relation| odd::find(history, relation));
+        found.into_iter().for_each(|found| findings.append(found));
     }
 
     /// Adds the equations with their tolerances. `caution` scales the margins of each subject.

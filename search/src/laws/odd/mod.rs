@@ -73,6 +73,13 @@ pub enum Oddity {
         /// The extremes of the rest of the log.
         usual: Limits,
     },
+    /// A number was far from what its equation gives.
+    Mismatch {
+        /// The greatest error, as averaged for a short time.
+        error: f32,
+        /// The size of the greatest in the rest of the log.
+        usual: f32,
+    },
 }
 
 /// An episode, such as one file among several, in most of which a column is unlike it is in the others.
