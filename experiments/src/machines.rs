@@ -6,7 +6,7 @@ use apperception_formats::laws::Rows;
 use apperception_formats::read::Next;
 use apperception_formats::table::{Dialect, Selection, Table};
 use apperception_pipeline::{Kind, Settings, Theory, Watcher, learn};
-use apperception_testkit::machines::{self, DOSING};
+use apperception_testkit::machines::{self, DOSING, ROVER};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -43,7 +43,7 @@ pub fn print(seeds: u64, kind: Kind) -> Result<()> {
     println!(
         "| machine | faults caught | blamed rightly | healthy stretches with a false alarm | missed |\n|---|---|---|---|---|"
     );
-    for machine in machines::ALL {
+    for machine in machines::ALL.into_iter().chain(machines::DRIVES) {
         let (mut missed, mut blamed, mut disturbed, mut stretches) = (Vec::new(), 0, 0, 0);
         for seed in 1..=seeds {
             let log = machine.run(seed, machine.seconds, None).csv;
@@ -69,17 +69,26 @@ pub fn print(seeds: u64, kind: Kind) -> Result<()> {
     Ok(())
 }
 
-/// Writes the README's two logs.
+/// Writes the README's logs.
 ///
 /// # Errors
 ///
 /// If a file cannot be written.
 pub fn write_samples(folder: &Path) -> Result<()> {
-    std::fs::write(folder.join("dosing.csv"), DOSING.run(1, DOSING.seconds, None).csv)?;
-    Ok(std::fs::write(
-        folder.join("dosing-fault.csv"),
-        DOSING.run(2, 200.0, Some("clogged nozzle")).csv,
-    )?)
+    for (machine, onset, fault) in
+        [(DOSING, 200.0, "clogged nozzle"), (ROVER, 40.0, "tilted accelerometer")]
+    {
+        let name = machine.name;
+        std::fs::write(
+            folder.join(format!("{name}.csv")),
+            machine.run(1, machine.seconds, None).csv,
+        )?;
+        std::fs::write(
+            folder.join(format!("{name}-fault.csv")),
+            machine.run(2, onset, Some(fault)).csv,
+        )?;
+    }
+    Ok(())
 }
 
 /// Prints the time of a monitor's step on a log, by whether a discrete column changes in the row.

@@ -2,18 +2,27 @@
 
 mod compressor;
 mod dosing;
+mod hoist;
 mod lift;
+mod mixer;
+mod rover;
 
 use rand::rngs::Xoshiro128PlusPlus;
 use rand::{Rng, SeedableRng};
 use std::fmt::Write;
+use std::ops::Range;
 
 pub use compressor::COMPRESSOR;
 pub use dosing::DOSING;
+pub use hoist::HOIST;
 pub use lift::LIFT;
+pub use mixer::MIXER;
+pub use rover::ROVER;
 
-/// Every machine.
+/// The machines that are mostly switches.
 pub const ALL: [Machine; 3] = [DOSING, LIFT, COMPRESSOR];
+/// The machines that are mostly numbers. Their faults stay inside every column's range.
+pub const DRIVES: [Machine; 3] = [ROVER, HOIST, MIXER];
 
 /// Takes one tick, and returns a row's cells.
 type Tick = Box<dyn FnMut(&mut World) -> Vec<String>>;
@@ -80,6 +89,37 @@ impl World {
 
     fn unless(&mut self, fault: &str, healthy: f64, faulty: f64) -> f64 {
         if self.broken(fault) { faulty } else { healthy }
+    }
+}
+
+/// One tick of a first-order lag.
+fn lag(value: f64, goal: f64, seconds: f64, tick: f64) -> f64 {
+    value + (goal - value) * tick / (seconds + tick)
+}
+
+/// A number that the world sets. It heads for a new level about every `hold` seconds.
+struct Demand {
+    levels: Range<f64>,
+    hold: f64,
+    lag: f64,
+    value: f64,
+    goal: f64,
+    until: f64,
+}
+
+impl Demand {
+    fn new(levels: Range<f64>, hold: f64, lag: f64) -> Self {
+        let value = levels.start.midpoint(levels.end);
+        Self { levels, hold, lag, value, goal: value, until: 0.0 }
+    }
+
+    fn next(&mut self, world: &mut World) -> f64 {
+        if world.now >= self.until {
+            self.goal = self.levels.start + world.uniform() * (self.levels.end - self.levels.start);
+            self.until = world.after(self.hold, 0.8 * self.hold);
+        }
+        self.value = lag(self.value, self.goal, self.lag, world.tick);
+        self.value
     }
 }
 
