@@ -203,7 +203,11 @@ fn that_was_normal_says_which_laws_have_exceptions_and_what_is_no_longer_caught(
         folder.write(name, &lamp_log(slow, mode));
     }
     folder.run("learn usual.csv -o usual.json", 0);
-    folder.says("learn marked.csv --from usual.json -o both.json", 0, &["has an exception", "4.2 s, unless mode is b"]);
+    folder.says(
+        "learn marked.csv --from usual.json -o both.json",
+        0,
+        &["has an exception", "4.2 s, unless mode is b"],
+    );
     folder.run("watch both.json marked.csv --fail-on-alarm", 0);
     folder.run("watch both.json slow.csv --fail-on-alarm", 1);
     folder.says(

@@ -197,6 +197,9 @@ impl<'a> LawSearch<'a> {
         first.relations.is_stale = !findings.odd.is_empty();
         cleaned.set_aside(&mut findings.odd);
         let mut outcome = cleaned.with_log(|log| self.fit(log, timing, Some(first)))?;
+        for glitch in &glitches {
+            outcome.laws.columns[usize::from(glitch.column)].glitches = true;
+        }
         outcome.odd = [glitches, findings.odd].concat();
         outcome.odd.sort_by_key(|odd| *odd.rows.start());
         outcome.unlike = findings.unlike;
