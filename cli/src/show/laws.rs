@@ -85,14 +85,10 @@ pub enum Watch {
     Free,
 }
 
-/// The columns whose faults a law can notice: all that it reads, but for those of its conditions.
-pub fn judged_columns(law: &Law) -> impl Iterator<Item = u16> {
-    law.columns().take(law.columns().count() - law.reads().count())
-}
-
 pub fn watch(theory: &LawsFile, column: usize) -> Watch {
     let laws = theory.laws();
-    let has_law = laws.laws.iter().flat_map(judged_columns).any(|at| usize::from(at) == column);
+    let has_law =
+        laws.laws.iter().flat_map(Law::judged_columns).any(|at| usize::from(at) == column);
     let values = laws.values_of(column as u16);
     match laws.columns[column].range {
         _ if has_law && values.iter().all(|value| !value.free) => Watch::Fully,

@@ -41,6 +41,11 @@ impl Law {
         self.conditions.iter().flat_map(Condition::columns)
     }
 
+    /// The columns whose faults it can notice, with repeats: its own first, and none of its conditions'.
+    pub fn judged_columns(&self) -> impl Iterator<Item = u16> + Clone + '_ {
+        self.claim.columns()
+    }
+
     /// Every column that it reads, with repeats: its own first, and those of its conditions last.
     pub fn columns(&self) -> impl Iterator<Item = u16> + Clone + '_ {
         self.claim.columns().chain(self.reads())

@@ -2,7 +2,6 @@
 
 use super::Arguments;
 use crate::commands::replay::Sources;
-use crate::show::laws::judged_columns;
 use crate::show::paragraph;
 use crate::{Answer, files};
 use anyhow::{Context, Result, bail};
@@ -169,7 +168,7 @@ fn standing<R>(law: usize, estimates: &Estimates, watcher: &LawWatcher<'_, R>) -
     let theory = watcher.theory();
     let gives = estimates.of_law(law).map(|estimate| {
         let name = |column: usize| theory.channels()[column].name();
-        let mut read: Vec<_> = judged_columns(&theory.laws().laws[law]).map(usize::from).collect();
+        let mut read: Vec<_> = theory.laws().laws[law].judged_columns().map(usize::from).collect();
         read.sort_unstable();
         read.dedup();
         let cell = |&column: &usize| match watcher.rows().cells()[column].as_str() {
@@ -231,7 +230,7 @@ pub fn run(arguments: &Arguments, theory: &LawsFile, out: &mut dyn Write) -> Res
     }
     let mut bearing: Vec<_> = (0..laws.laws.len()).collect();
     bearing
-        .retain(|&at| judged_columns(&laws.laws[at]).any(|judged| usize::from(judged) == column));
+        .retain(|&at| laws.laws[at].judged_columns().any(|judged| usize::from(judged) == column));
     bearing.sort_by_key(|&at| usize::from(laws.laws[at].column()) != column);
     for at in bearing {
         let since = history.laws[at]
