@@ -234,3 +234,32 @@ fn events_are_not_held_to_the_pace_of_a_periodic_log_and_a_dead_sensor_is_silent
         .collect();
     assert_eq!(raised, [(3, "b", AlarmKind::Late), (5, "heat", AlarmKind::Silent)]);
 }
+
+/// The alarms that a theory of a periodic table raises on events, in which `fast` reports ten times a
+/// second. `slow` gives what its sensor reports each second, if anything.
+fn alarms_at_two_rates(slow: impl Fn(u32) -> Option<u32>) -> Vec<(String, AlarmKind)> {
+    let json = r#"{"format": 3, "laws": ["slow is 2 fast, within 1"], "outage": "0.5 s",
+        "columns": [{"name": "fast"}, {"name": "slow", "patience": "1 s"}]}"#;
+    let mut log = String::from("milliseconds,sensor,value\n");
+    for tick in 0..900 {
+        log += &format!("{},fast,{}\n", 100 * tick, tick.min(200));
+        if let Some(reading) = slow(tick).filter(|_| tick % 10 == 0) {
+            log += &format!("{},slow,{reading}\n", 100 * tick + 1);
+        }
+    }
+    let raised = alerts(&Theory::from_json(json.as_bytes()).unwrap(), &log);
+    raised.into_iter().map(|raised| (raised.column, raised.alert.kind)).collect()
+}
+
+#[test]
+fn an_equation_is_judged_when_its_slowest_sensor_reports() {
+    assert_eq!(alarms_at_two_rates(|tick| Some(2 * tick.min(200))), []);
+    let shifted = alarms_at_two_rates(|tick| Some(2 * tick.min(200) + tick / 500 * 3));
+    assert_eq!(shifted, [("slow".into(), AlarmKind::Mismatch)]);
+}
+
+#[test]
+fn a_sensor_that_repeated_itself_and_then_stops_is_silent() {
+    let raised = alarms_at_two_rates(|tick| (tick < 600).then_some(2 * tick.min(200)));
+    assert_eq!(raised, [("slow".into(), AlarmKind::Silent)]);
+}

@@ -1,6 +1,7 @@
 //! Follows a log or a live stream with a theory, and raises alarms where they disagree.
 
 mod alert;
+mod freshness;
 mod incidents;
 mod steps;
 mod timed;

@@ -1,5 +1,6 @@
 //! Follows a log with timed laws.
 
+use super::freshness::Freshness;
 use super::incidents::{Incidents, Raised};
 use super::why::Scene;
 use super::{Alert, Fault, Incident};
@@ -32,6 +33,7 @@ pub struct LawWatcher<'a, R> {
     /// For a log of events, the last row as the monitor was given it, and whether it told of every column.
     reported: Vec<f32>,
     was_whole: bool,
+    freshness: Freshness,
     /// Summed over all rows: the laws that could be judged, and all the laws.
     judged_laws: u64,
     offered_laws: u64,
@@ -54,6 +56,7 @@ impl<'a, R: Read> LawWatcher<'a, R> {
             rows,
             reported: Vec::new(),
             was_whole: true,
+            freshness: Freshness::new(laws.columns.len(), laws.laws.len()),
             judged_laws: 0,
             offered_laws: 0,
             monitor: Monitor::new(laws, vec![0; laws.storage_needed()])?,
@@ -69,12 +72,20 @@ impl<'a, R: Read> LawWatcher<'a, R> {
     /// Allows for a source that tells of a few columns at a time.
     fn take_events(&mut self) {
         let laws = self.theory.laws();
+        let readings = self.rows.readings().iter().copied().enumerate();
+        self.freshness.take(self.rows.time(), readings.filter(|&(at, _)| self.rows.is_fresh(at)));
+        for (at, law) in laws.laws.iter().enumerate() {
+            self.monitor.defer(at, self.freshness.defers(at, law, laws.columns));
+        }
         self.reported.clear();
         self.reported.extend(laws.columns.iter().zip(self.rows.readings()).enumerate().map(
             |(at, (column, &reading))| {
                 // The monitor holds the value itself, and so can tell when the reports stop.
-                let is_timed = column.holds && column.patience.is_some();
-                if is_timed && !self.rows.is_fresh(at) { f32::NAN } else { reading }
+                let is_stale = match column.holds {
+                    true => column.patience.is_some() && !self.rows.is_fresh(at),
+                    false => self.freshness.has_stopped(at),
+                };
+                if is_stale { f32::NAN } else { reading }
             },
         ));
         // Laws of a periodic log expect rows at its pace, which reports on change do not keep.
