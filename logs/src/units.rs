@@ -8,8 +8,13 @@ use crate::cell;
 use crate::notes::Notes;
 use std::collections::BTreeMap;
 
-/// Each prefix, with the number and the power of ten that it multiplies by.
+/// Each prefix, with the number and the power of ten that it multiplies by. The binary ones come
+/// first, or `MiB` would be a million `iB`.
 const PREFIXES: [(&str, f64, i32); 17] = [
+    ("Ki", 1024.0, 0),
+    ("Mi", 1_048_576.0, 0),
+    ("Gi", 1_073_741_824.0, 0),
+    ("Ti", 1_099_511_627_776.0, 0),
     ("p", 1.0, -12),
     ("n", 1.0, -9),
     ("u", 1.0, -6),
@@ -23,10 +28,6 @@ const PREFIXES: [(&str, f64, i32); 17] = [
     ("M", 1.0, 6),
     ("G", 1.0, 9),
     ("T", 1.0, 12),
-    ("Ki", 1024.0, 0),
-    ("Mi", 1_048_576.0, 0),
-    ("Gi", 1_073_741_824.0, 0),
-    ("Ti", 1_099_511_627_776.0, 0),
 ];
 /// Units of time, with their seconds.
 const DURATIONS: [(&str, f64); 4] = [
