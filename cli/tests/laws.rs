@@ -112,9 +112,14 @@ fn names_in_any_alphabet_become_distinct_identifiers_and_stay_in_their_comments(
     folder.write("odd.json", &json!({"format": 2, "laws": ["When `*/ #error /*` is `*/`, `a\\` becomes открыт within 1 s"], "columns": columns}).to_string());
     let header = folder.run("export odd.json --format standalone-c", 0);
     assert!(
-        ["MODEL_AT_TUR 0", "MODEL_AT_TUR_2 1", "MODEL_IS_KLAPAN_OTKRYT ", "MODEL_AT_FA_MEN 3"]
-            .iter()
-            .all(|name| header.contains(name)),
+        [
+            "MODEL_AT_TUR_00B99E54 0",
+            "MODEL_AT_TUR_78B7C2DD 1",
+            "MODEL_IS_KLAPAN_OTKRYT ",
+            "MODEL_AT_FA_MEN 3"
+        ]
+        .iter()
+        .all(|name| header.contains(name)),
         "{header:.2500}"
     );
     let program = "#include <stdio.h>\nint main(void) { for (int at = 0; at < MODEL_COLUMNS; at++) puts(model_column_name(at)); }\n";

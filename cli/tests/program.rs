@@ -173,7 +173,7 @@ fn the_tolerance_comes_from_the_data_and_chance_is_called_chance() {
                 text + ["red\n", "green\n", "amber\n"][value(step) % 3]
             }),
         );
-        let summary = &folder.lines("learn log.csv --proposals 200000 --json")[0];
+        let summary = &folder.lines("learn log.csv --laws steps --proposals 200000 --json")[0];
         (
             summary["tolerance"].as_str().unwrap().to_owned(),
             summary["held_out"]["shows_structure"].as_bool().unwrap(),

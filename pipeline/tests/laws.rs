@@ -3,7 +3,7 @@
 mod care;
 mod messages;
 
-use apperception_core::laws::AlarmKind;
+use apperception_core::laws::{AlarmKind, Law};
 use apperception_formats::laws::LawsFile;
 use apperception_formats::read::Next;
 use apperception_formats::table::{Dialect, Selection, Table};
@@ -79,7 +79,7 @@ fn a_seed_gives_one_theory_on_any_number_of_threads_and_it_finds_the_hidden_coun
 }
 
 #[test]
-fn constant_drifting_and_random_columns_attract_no_laws() {
+fn constant_drifting_and_random_columns_are_tied_to_no_other() {
     let (mut state, mut drift) = (7u64, 20.0);
     let mut draw = move || {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
@@ -117,7 +117,9 @@ fn constant_drifting_and_random_columns_attract_no_laws() {
         .unwrap();
     let Theory::Timed(theory) = theory else { panic!() };
     let all = sentences(&theory);
-    assert!(all.len() > 8 && !all.concat().contains("x_"), "{all:#?}");
+    let is_limit_on_itself = |law: &Law| law.change().is_none() && law.columns().count() == 1;
+    let is_sound = |(law, text): (&Law, &String)| is_limit_on_itself(law) || !text.contains("x_");
+    assert!(all.len() > 8 && theory.laws().laws.iter().zip(&all).all(is_sound), "{all:#?}");
 }
 
 #[test]
