@@ -61,7 +61,7 @@ pub fn spans(
         Condition::Reached(count, times) | Condition::Short(count, times) => {
             let wanted = matches!(condition, Condition::Reached(..));
             builder.set(0, None);
-            for (row, tally) in tallies(history, count, target) {
+            for (row, tally) in tallies(history, count, target, times == 1) {
                 builder.set(row, tally.map(|tally| (tally >= times) == wanted));
             }
         }
@@ -94,11 +94,13 @@ enum Mark {
     Forget,
 }
 
-/// Each row at which a count may move, with the count from there on if it is known.
+/// Each row at which a count may move, with the count from there on if it is known. One that
+/// `is_memory` is only compared with 1, so any change makes it known, as it does in core's monitor.
 pub fn tallies(
     history: &History<'_>,
     count: Count,
     target: Option<Change>,
+    is_memory: bool,
 ) -> Vec<(Row, Option<u16>)> {
     let resets = history.rows_of(count.since);
     let adds = history.rows_of(count.of).iter();
@@ -124,7 +126,7 @@ pub fn tallies(
     let after_row = |marks: &[(Row, Mark)]| {
         for (_, mark) in marks {
             tally = match mark {
-                Mark::LateAdd | Mark::Add => tally.map(|tally: u16| tally.saturating_add(1)),
+                Mark::LateAdd | Mark::Add => tally.map(|tally: u16| tally.saturating_add(1)).or(is_memory.then_some(1)),
                 Mark::LateReset | Mark::Reset => Some(0),
                 Mark::Forget => None,
             };

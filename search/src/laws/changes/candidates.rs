@@ -127,7 +127,7 @@ fn jumps_with(numeric: &Numeric<'_>, events: &[Row]) -> bool {
 
 /// "Has reached n" and "is short of n", for the n at which the change nearly always comes.
 fn counts(history: &History<'_>, count: Count, change: Change, events: &[Row]) -> Vec<Condition> {
-    let tallies = tallies(history, count, Some(change));
+    let tallies = tallies(history, count, Some(change), false);
     let tally_at = |&row: &Row| {
         let &(_, tally) = tallies[..tallies.partition_point(|&(from, _)| from <= row)].last()?;
         tally
