@@ -126,7 +126,9 @@ pub fn tallies(
     let after_row = |marks: &[(Row, Mark)]| {
         for (_, mark) in marks {
             tally = match mark {
-                Mark::LateAdd | Mark::Add => tally.map(|tally: u16| tally.saturating_add(1)).or(is_memory.then_some(1)),
+                Mark::LateAdd | Mark::Add => {
+                    tally.map(|tally: u16| tally.saturating_add(1)).or(is_memory.then_some(1))
+                }
                 Mark::LateReset | Mark::Reset => Some(0),
                 Mark::Forget => None,
             };

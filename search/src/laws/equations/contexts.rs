@@ -93,6 +93,13 @@ fn thresholds(history: &History<'_>, windows: &Windows<'_>, column: u16) -> Vec<
     levels.into_iter().filter(|_| !sensor.is_counter).map(split).collect()
 }
 
+/// Whether a form bends a column that its threshold also cuts. That can trace any path which a machine
+/// repeats, and so shows no mechanism.
+fn is_curve_in_pieces(form: &Form, condition: Condition) -> bool {
+    let [cut, _] = condition.columns();
+    form.factors.contains(&Factor::Square(cut))
+}
+
 /// The search for one subject's contexts.
 pub struct Contexts<'a> {
     pub history: &'a History<'a>,
@@ -191,6 +198,9 @@ impl Contexts<'_> {
             // The errors are compared below, so they must be of one target.
             let fit = Fit::new(&form, &data)
                 .filter(|fit| fit.is_worth_watching() && form.target == target)?;
+            if is_curve_in_pieces(&form, part.condition) {
+                return None;
+            }
             let [general_error, _] = general.errors(&data);
             let error = fit.unexplained * libm::sqrt(fit.moments.variance(0));
             (error <= tuning::CONTEXT_ERROR * libm::sqrt(general_error)).then(|| InContext {
