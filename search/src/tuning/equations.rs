@@ -44,6 +44,8 @@ pub const TERM_PENALTY: f64 = 0.16;
 pub const FORM_PENALTY: f64 = 0.04;
 /// So must a term that brings in a further column.
 pub const COLUMN_PENALTY: f64 = 0.03;
+/// More products than this, each with a weight of its own, trace a surface and show no mechanism.
+pub const MOST_PRODUCTS: usize = 2;
 /// An error under this share of the subject's spread counts as none, so exact data gets no idle terms.
 pub const LEAST_UNEXPLAINED: f64 = 0.002;
 /// The proposals of one annealing run.

@@ -3,7 +3,7 @@
 //! A set of terms scores the logarithm of its cross-validated error, plus a penalty for each term.
 //! Trends are removed first, so a term earns nothing by drifting along with the subject.
 
-use super::form::{Data, Form};
+use super::form::{Data, Form, is_shared};
 use super::moments::{Baseline, MOST_UNKNOWNS, Moments};
 use crate::laws::budget::Budget;
 use crate::storage::rng::Rng;
@@ -89,6 +89,17 @@ struct Run<'a> {
     allowed: Vec<usize>,
 }
 
+/// How many products and squares there are, where those that share a weight count as one.
+fn distinct_products(terms: impl Iterator<Item = (Factor, f64)> + Clone) -> usize {
+    let is_product =
+        |(factor, _): &(Factor, f64)| matches!(factor, Factor::Product(..) | Factor::Square(_));
+    let weights = terms.filter(is_product).map(|(_, weight)| weight);
+    let is_new = |&(at, weight): &(usize, f64)| {
+        !weights.clone().take(at).any(|earlier| is_shared(earlier, weight))
+    };
+    weights.clone().enumerate().filter(is_new).count()
+}
+
 impl Run<'_> {
     fn penalty(&self, chosen: &[usize]) -> f64 {
         let (mut penalty, mut columns) = (0.0, heapless::Vec::<u16, { 2 * MOST_UNKNOWNS }>::new());
@@ -130,6 +141,10 @@ impl Run<'_> {
         // The error on windows that were seen is the lesser and costs an eighth, so it refuses most sets.
         let is_promising = score_of(moments.error(self.target, &chosen, &weights)) < bound;
         if !is_promising || lag.is_some_and(|lag| !data.is_lag(weights[lag])) {
+            return None;
+        }
+        let terms = chosen.iter().map(|&at| factors[at]).zip(weights);
+        if distinct_products(terms) > tuning::MOST_PRODUCTS {
             return None;
         }
         let score = score_of(moments.validated_error(self.target, &chosen)?);

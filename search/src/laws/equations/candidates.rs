@@ -1,7 +1,7 @@
 //! Collects the equations that could account for one column, and says what each is worth.
 
 use super::anneal::Library;
-use super::form::{Data, Fit, Form};
+use super::form::{Data, Fit, Form, is_shared};
 use super::screen::Correlations;
 use crate::laws::budget::Budget;
 use crate::storage::rng::Rng;
@@ -94,7 +94,7 @@ fn price(fit: &Fit, scale: &Scale<'_>) -> f64 {
     let shares_weight = |at: usize| {
         let is_like = |(factor, weight): (&Factor, &f64)| {
             core::mem::discriminant(factor) == core::mem::discriminant(&form.factors[at])
-                && (weight.abs() / weights[at].abs() - 1.0).abs() < tuning::SHARED_WEIGHT_SLACK
+                && is_shared(*weight, weights[at])
         };
         form.factors[..at].iter().zip(weights).any(is_like)
     };

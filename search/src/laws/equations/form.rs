@@ -6,6 +6,11 @@ use crate::tuning::equations as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{Factor, Terms};
 
+/// Whether two weights are one but for their signs, as in a sum or a difference of like quantities.
+pub fn is_shared(weight: f64, other: f64) -> bool {
+    (weight.abs() / other.abs() - 1.0).abs() < tuning::SHARED_WEIGHT_SLACK
+}
+
 /// What an equation accounts for, and by what.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Form {
