@@ -1,9 +1,9 @@
 //! Sets limits from the extremes that a log shows, with margins for what a longer one would show.
 
 use crate::laws::numbers::{
-    centile, extremes, median, round_down, round_up, sorted, stratified, width,
+    centile, extremes, median, round_down, round_up, round_up_in, sorted, stratified, width,
 };
-use crate::tuning::equations::{LONE_PAD, RECURRING_CENTILE, RECURRING_PAD};
+use crate::tuning::equations::{LONE_LEAD_PAD, LONE_PAD, RECURRING_CENTILE, RECURRING_PAD};
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{Limits, Micros, SECOND};
@@ -71,12 +71,9 @@ pub fn padded(values: &[f32], share: f32, least: f32, caution: f32) -> Limits {
 pub fn round_rates(limits: Limits, span: Micros) -> Limits {
     const HOUR: Micros = 3600 * SECOND;
     let seconds = if span >= HOUR { 3600.0 } else { 1.0 };
-    let slack = width(limits) * seconds / tuning::STEPS_A_WIDTH;
-    let per_second = |rate: f32| (f64::from(rate) / f64::from(seconds)) as f32;
-    Limits {
-        low: per_second(round_down(limits.low * seconds, slack)),
-        high: per_second(round_up(limits.high * seconds, slack)),
-    }
+    let slack = width(limits) / tuning::STEPS_A_WIDTH;
+    let round_out = |rate: f32| round_up_in(seconds, rate, slack);
+    Limits { low: 0.0 - round_out(-limits.low), high: round_out(limits.high) }
 }
 
 /// Limits for an average, or for its error: past the extremes, and far past what is usual.

@@ -48,9 +48,14 @@ pub fn width(limits: Limits) -> f32 {
 
 /// The next multiple of a power of ten at or above `number`. It is less than `slack` away.
 pub fn round_up(number: f32, slack: f32) -> f32 {
-    let exponent = libm::floor(libm::log10(f64::from(slack)));
+    round_up_in(1.0, number, slack)
+}
+
+/// As [`round_up`], for a number that is shown multiplied by `unit`.
+pub fn round_up_in(unit: f64, number: f32, slack: f32) -> f32 {
+    let exponent = libm::floor(libm::log10(f64::from(slack) * unit));
     let scale = libm::pow(10.0, -exponent);
-    let rounded = (libm::ceil(f64::from(number) * scale) / scale) as f32;
+    let rounded = (libm::ceil(f64::from(number) * unit * scale) / scale / unit) as f32;
     // Adding zero turns -0 into 0.
     if rounded.is_finite() { rounded.max(number) + 0.0 } else { number }
 }
