@@ -11,7 +11,7 @@ use super::equations::Relations;
 use super::exceptions::Exceptions;
 use super::history::{Discrete, History};
 use super::numbers::time_step;
-use super::odd::{Cleaned, Findings, Odd, Unlike, glitches};
+use super::odd::{Cleaned, Findings, Glitches, Odd, Unlike};
 use super::timing::Timing;
 use super::{Log, LogError, bands, kinds, merge, replay, signals};
 use crate::tuning::laws as tuning;
@@ -190,17 +190,15 @@ impl<'a> LawSearch<'a> {
         if self.keeps_odd || self.earlier.is_some() {
             return cleaned.with_log(|log| self.fit(log, timing, None));
         }
-        let glitches = cleaned.with_log(glitches::find);
-        glitches.iter().for_each(|glitch| cleaned.blank(glitch));
+        let glitches = cleaned.with_log(Glitches::of);
+        glitches.found.iter().for_each(|glitch| cleaned.blank(glitch));
         let (mut first, mut findings) = cleaned.with_log(|log| self.find_odd(log, timing))?;
         first.structure.is_stale |= !findings.odd.is_empty();
         first.relations.is_stale = !findings.odd.is_empty();
         cleaned.set_aside(&mut findings.odd);
         let mut outcome = cleaned.with_log(|log| self.fit(log, timing, Some(first)))?;
-        for glitch in &glitches {
-            outcome.laws.columns[usize::from(glitch.column)].glitches = true;
-        }
-        outcome.odd = [glitches, findings.odd].concat();
+        glitches.mark(&mut outcome.laws.columns);
+        outcome.odd = [glitches.found, findings.odd].concat();
         outcome.odd.sort_by_key(|odd| *odd.rows.start());
         outcome.unlike = findings.unlike;
         Ok(outcome)
@@ -221,6 +219,7 @@ impl<'a> LawSearch<'a> {
         bands::odd::find(&history, &self.effort, &mut findings);
         relations.find_odd(&history, &self.effort, &mut findings);
         findings.merge();
+        findings.allow_roughness(log.rows());
         Ok((Forms { structure, relations }, findings))
     }
 

@@ -186,8 +186,12 @@ pub const VALVE_SPREAD_RATIO: f32 = 2.0;
 
 /// A glitch lies this many times its column's range outside that range. An inrush current does not.
 pub const GLITCH_WIDTHS: f32 = 8.0;
+/// Glitches in this many columns are the fault of the bus or the logger that they share.
+pub const LINK_GLITCH_COLUMNS: usize = 2;
+/// A glitch is then the likelier account of a reading that lies only this many times the range outside.
+pub const LINK_GLITCH_WIDTHS: f32 = 2.0;
 /// More absurd rows in a run than this are a stretch, in which the other columns are suspect too.
-pub const LONGEST_GLITCH_ROWS: usize = 3;
+pub const LONGEST_GLITCH_ROWS: usize = 2;
 /// Absurd readings that come more often than once in this many rows are how the sensor behaves.
 pub const ROWS_A_GLITCH: usize = 500;
 /// Among fewer occasions than this, none is rare.
@@ -210,6 +214,10 @@ pub const STRAY_GAP: f32 = 0.1;
 pub const ODD_CAUTION: f32 = 1.5;
 /// Delays have a long tail if they reach this many times further above their median than below it.
 pub const SKEWED_RATIO: f32 = 1.5;
+/// An excursion is brief if the log is more than this many times as long.
+pub const LOG_TO_BRIEF: usize = 100;
+/// A log with more brief excursions than this, over all its numbers, is of a machine that runs roughly.
+pub const MOST_BRIEF_EXCURSIONS: usize = 3;
 /// Long visits to a context are cut into about this many occasions in all.
 pub const ODD_BLOCKS: usize = 128;
 /// But into none shorter than this, whose extremes would be mere noise. A shorter excursion is no fault.

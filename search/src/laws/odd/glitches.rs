@@ -7,13 +7,40 @@ use crate::laws::Log;
 use crate::laws::numbers::{widened, width};
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
-use apperception_core::laws::Limits;
+use apperception_core::laws::{Column, Limits};
 
-/// Each short run of readings that lie many times a number's range outside it.
-pub fn find(log: &Log<'_>) -> Vec<Odd> {
+/// The glitches of a log.
+pub struct Glitches {
+    pub found: Vec<Odd>,
+    /// Several sensors have them, so the fault is in what they share, and any other may have one too.
+    is_in_the_link: bool,
+}
+
+impl Glitches {
+    pub fn of(log: &Log<'_>) -> Self {
+        let found = beyond(log, tuning::GLITCH_WIDTHS);
+        let columns = found.chunk_by(|glitch, next| glitch.column == next.column).count();
+        match columns >= tuning::LINK_GLITCH_COLUMNS {
+            true => Self { found: beyond(log, tuning::LINK_GLITCH_WIDTHS), is_in_the_link: true },
+            false => Self { found, is_in_the_link: false },
+        }
+    }
+
+    /// Marks the columns whose glitches a monitor is to pass over.
+    pub fn mark(&self, columns: &mut [Column]) {
+        for (at, column) in (0..).zip(columns) {
+            let has_glitched = self.found.iter().any(|glitch| glitch.column == at);
+            column.glitches = column.is_numeric() && (self.is_in_the_link || has_glitched);
+        }
+    }
+}
+
+/// Each short run of readings that lie `widths` times a number's range outside it.
+fn beyond(log: &Log<'_>, widths: f32) -> Vec<Odd> {
     let mut glitches = Vec::new();
     for (column, (entry, readings)) in (0..).zip(log.columns.iter().zip(log.readings)) {
-        let Some(range) = entry.is_numeric().then(|| plausible_range(readings)).flatten() else {
+        let Some(range) = entry.is_numeric().then(|| plausible_range(readings, widths)).flatten()
+        else {
             continue;
         };
         let is_absurd = |&row: &usize| !readings[row].is_nan() && !range.contain(readings[row]);
@@ -29,7 +56,7 @@ pub fn find(log: &Log<'_>) -> Vec<Odd> {
 }
 
 /// The range of all but the few most extreme readings, grown by each of those that is not absurd.
-fn plausible_range(readings: &[f32]) -> Option<Limits> {
+fn plausible_range(readings: &[f32], widths: f32) -> Option<Limits> {
     let mut known: Vec<_> = readings.iter().copied().filter(|reading| !reading.is_nan()).collect();
     if known.len() < tuning::LEAST_RANGE_ROWS {
         return None;
@@ -41,12 +68,15 @@ fn plausible_range(readings: &[f32]) -> Option<Limits> {
     let distance = |reading: &f32| (low - reading).max(reading - high);
     extreme.sort_unstable_by(|reading, other| distance(reading).total_cmp(&distance(other)));
     let mut range = Limits { low, high };
+    let mut scale = width(range);
     for reading in extreme {
-        // A number that is nearly always the same has no scale by which another reading is absurd.
-        let reach =
-            if width(range) > 0.0 { tuning::GLITCH_WIDTHS * width(range) } else { f32::INFINITY };
+        // A number that is nearly always the same has no scale until it shows a second reading.
+        let reach = if scale > 0.0 { widths * scale } else { f32::INFINITY };
         if (range.low - reach..=range.high + reach).contains(&reading) {
             range = widened(range, reading);
+        }
+        if high == low {
+            scale = width(range);
         }
     }
     Some(range)

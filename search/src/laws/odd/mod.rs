@@ -5,14 +5,16 @@
 //! and adds them to the [`Findings`]. All fitting and replay reads the log that is [`Cleaned`] of both.
 
 mod cleaned;
-pub mod glitches;
+mod glitches;
 pub mod outliers;
 #[cfg(test)]
 mod tests;
 
 pub use cleaned::Cleaned;
+pub use glitches::Glitches;
 
 use super::history::Row;
+use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{Limits, Micros};
 use core::ops::RangeInclusive;
@@ -130,5 +132,25 @@ impl Findings {
         self.odd.sort_by_key(|odd| *odd.rows.start());
         self.unlike.sort_unstable();
         self.unlike.dedup();
+    }
+
+    /// Takes the brief excursions of numbers off the list if the log has many. Each may be rare for its
+    /// own law, but a later log would have as many, and each would be a false alarm.
+    pub fn allow_roughness(&mut self, rows: usize) {
+        let is_brief = |odd: &Odd| {
+            let is_excursion = matches!(
+                odd.what,
+                Oddity::Level { .. } | Oddity::Rate { .. } | Oddity::Mismatch { .. }
+            );
+            is_excursion && odd.rows.end() - odd.rows.start() < rows / tuning::LOG_TO_BRIEF
+        };
+        let (mut occasions, mut busy_until) = (0, None);
+        for odd in self.odd.iter().filter(|odd| is_brief(odd)) {
+            occasions += usize::from(busy_until < Some(*odd.rows.start()));
+            busy_until = busy_until.max(Some(odd.rows.end() + tuning::LEAST_BLOCK_ROWS));
+        }
+        if occasions > tuning::MOST_BRIEF_EXCURSIONS {
+            self.odd.retain(|odd| !is_brief(odd));
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The tests for glitches and for outliers, on numbers whose answer is known.
 
-use super::glitches;
 use super::outliers::{Occasion, rare};
+use super::{Findings, Glitches, Oddity};
 use crate::laws::numbers::{EMPTY, widened};
 use crate::laws::testing::{TestLog, integral};
 use alloc::vec::Vec;
@@ -55,7 +55,40 @@ fn among_few_occasions_none_is_odd() {
 fn an_absurd_reading_is_a_glitch_even_in_a_counter_but_a_lone_pulse_on_zero_is_not() {
     let (mut counter, mut pulses) = (integral([0.5; 1000]), [0.0; 1000]);
     (counter[300], counter[301], pulses[500]) = (-99_999.0, -99_999.0, 7.0);
-    let found = TestLog::default().numeric(&counter).numeric(&pulses).as_log(glitches::find);
+    let found = TestLog::default().numeric(&counter).numeric(&pulses).as_log(Glitches::of).found;
     let found: Vec<_> = found.into_iter().map(|odd| (odd.rows, odd.column)).collect();
     assert_eq!(found, [(300..=301, 0)]);
+}
+
+#[test]
+fn glitches_in_two_columns_make_every_number_suspect() {
+    let wave = |wild: f32| {
+        let mut readings: Vec<_> = (0..1000).map(|row| (row % 11) as f32).collect();
+        readings[500] = wild;
+        readings
+    };
+    let marked = |wild: [f32; 4]| {
+        wild.into_iter().fold(TestLog::default(), |log, wild| log.numeric(&wave(wild))).as_log(
+            |log| {
+                let (glitches, mut columns) = (Glitches::of(log), log.columns.to_vec());
+                glitches.mark(&mut columns);
+                (glitches.found.len(), columns.iter().filter(|column| column.glitches).count())
+            },
+        )
+    };
+    assert_eq!(marked([999.0, 5.0, 45.0, 5.0]), (1, 1));
+    assert_eq!(marked([999.0, 999.0, 45.0, 5.0]), (3, 4));
+}
+
+#[test]
+fn many_brief_excursions_are_how_a_machine_runs_but_a_long_one_is_still_odd() {
+    let left = |brief: u32| {
+        let mut findings = Findings::default();
+        let what = Oddity::Mismatch { error: 9.0, usual: 1.0 };
+        (0..brief).for_each(|nth| findings.add(500 * nth, 500 * nth + 5, nth as u16, what));
+        findings.add(8000, 8400, 0, what);
+        findings.allow_roughness(10_000);
+        findings.odd.len()
+    };
+    assert_eq!((left(3), left(4)), (4, 1));
 }
