@@ -94,7 +94,11 @@ pub fn beyond_usual(values: &[f32], share: f32, least: f32, caution: f32) -> Lim
         let [middle, extreme] = [50, 100].map(|percent| centile(side, percent).unwrap_or(f32::NAN));
         let margin = RECURRING_PAD * (recurring(side) - middle) + share * usual_width;
         (recurring(side) + caution * margin)
-            .max(extreme + caution * LONE_PAD * usual_width)
+            .max(
+                extreme
+                    + caution
+                        * (LONE_PAD * usual_width + LONE_LEAD_PAD * (extreme - recurring(side))),
+            )
             .max(extreme + least)
     };
     let (low, high) = (-end(&lows), end(&highs));

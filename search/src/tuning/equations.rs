@@ -124,6 +124,8 @@ pub const RECURRING_CENTILE: usize = 87;
 pub const RECURRING_PAD: f32 = 3.0;
 /// It lies past a lone extreme only by this share of the usual width.
 pub const LONE_PAD: f32 = 0.1;
+/// And by this share of that extreme's lead over those that recur, since the next may be larger.
+pub const LONE_LEAD_PAD: f32 = 0.6;
 /// A limit on an average lies further out by this share of the usual width.
 pub const AVERAGE_PAD: f32 = 0.25;
 /// Margins grow by this much over the number of an average's lengths that the log holds.
@@ -133,8 +135,8 @@ pub const SIZE_FLOOR: f32 = 0.002;
 
 // Single numbers.
 
-/// Where a number is steady but its mean is not, the mean's limits have this share for a margin.
-pub const WANDERING_MEAN_PAD: f32 = 0.4;
+/// A mean wanders more than an error does, so its limits have this share of the usual width for a margin.
+pub const MEAN_PAD: f32 = 0.4;
 /// A drifting number's range lies past its extremes by this share of their distance.
 pub const DRIFTING_SPAN_PAD: f32 = 0.75;
 /// Or, if that is more, by this share of its size: tomorrow may start elsewhere.
@@ -148,6 +150,8 @@ pub const MOST_FALLS: f32 = 0.02;
 /// Means and limits on noise and stillness are left out where an equation leaves under this share of a
 /// number unexplained, since that equation breaks first.
 pub const TIED_UNEXPLAINED: f64 = 0.1;
+/// Means and limits on stillness are left out where a band is at most this share of the number's range.
+pub const MODE_SHARE: f32 = 0.2;
 /// Jitter may reach this many times its greatest in the log, which varies with the load.
 pub const NOISE_MARGIN: f32 = 1.8;
 /// A limit on jitter is kept if the greatest is at most this many times the usual. Otherwise it is

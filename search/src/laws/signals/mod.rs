@@ -19,7 +19,7 @@ use super::averages::{
 use super::effort::Effort;
 use super::equations::Relations;
 use super::history::{History, Numeric};
-use super::limits::{beyond_usual, is_steady};
+use super::limits::beyond_usual;
 use super::numbers::{extremes, median, round_down, round_up, stratified, width};
 use super::workers;
 use crate::tuning::equations as tuning;
@@ -54,13 +54,26 @@ pub fn fit(
             is_counter: numeric.is_counter(),
             caution: caution[usize::from(column)],
         };
-        fitter.fit(steady_range, relations.ties_closely(column), described.holds)
+        let is_tied = relations.ties_closely(column) || follows_modes(set, column);
+        fitter.fit(steady_range, is_tied, described.holds)
     });
     for ((column, _), Fitted { range, claims }) in columns.into_iter().zip(fitted) {
         set.columns[usize::from(column)].range = Some(range);
         set.laws
             .extend(claims.into_iter().map(|claim| Law { conditions: Conditions::NONE, claim }));
     }
+}
+
+/// Whether a mode holds a number to a small part of its range. Its mean and its spells then tell only how
+/// busy the machine is.
+fn follows_modes(set: &LawSet, column: u16) -> bool {
+    let range = set.columns[usize::from(column)].range.map_or(0.0, width);
+    let is_narrow = |band: Band| {
+        band.column == column
+            && band.span.is_none()
+            && width(band.limits) <= tuning::MODE_SHARE * range
+    };
+    range.is_finite() && set.laws.iter().filter_map(Law::band).any(is_narrow)
 }
 
 struct Fitted {
@@ -175,14 +188,9 @@ impl Fitter<'_> {
             if !time.is_supported_by(means.len()) {
                 break;
             }
-            let share = if is_steady(&means, 0.0) {
-                tuning::AVERAGE_PAD
-            } else {
-                tuning::WANDERING_MEAN_PAD
-            };
             let limits = beyond_usual(
                 &means,
-                share,
+                tuning::MEAN_PAD,
                 self.floor() / 2.0,
                 time.caution(means.len(), self.caution),
             );
