@@ -12,7 +12,8 @@ use super::{Log, LogError, changes, kinds, replay};
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{
-    Alarm, AlarmKind, Band, Change, Claim, Condition, Conditions, Law, LawSet, Laws, Value, Window,
+    Alarm, AlarmKind, Band, Change, Claim, Condition, Conditions, Count, Law, LawSet, Laws, Value,
+    Window,
 };
 use core::ops::Range;
 use markers::Markers;
@@ -80,9 +81,24 @@ impl Exceptions<'_> {
             with(&law, Condition::IsNot(marker)).zip(with(&law, Condition::Is(marker)))
         });
         if let Some((usual, exception)) = halves {
-            set.laws[at] = usual;
+            set.laws[at] =
+                marker.and_then(|marker| self.without_echo(&usual, marker)).unwrap_or(usual);
             set.laws.extend(kinds::refitted(self.history, &exception));
         }
+    }
+
+    /// The law, made to forget a trigger that came while the marker stood, if it would otherwise wake with
+    /// that trigger still in mind when the marker ends.
+    fn without_echo(&self, law: &Law, marker: Change) -> Option<Law> {
+        let trigger = law.conditions.iter().find_map(Condition::count)?.since;
+        let [first, second] = &self.history.discrete(marker.column)?.values[..] else {
+            return None;
+        };
+        let end = if first.change == marker { second } else { first };
+        let wakes = visits(self.history, &law.conditions)
+            .iter()
+            .any(|visit| end.rows.binary_search(&visit.start).is_ok());
+        with(law, Condition::Short(Count { of: end.change, since: trigger }, 1)).filter(|_| wakes)
     }
 
     /// Widens a column's range, and keeps the old one as a band for where the marker is absent.

@@ -5,7 +5,9 @@ use crate::laws::testing::{TestLog, change, follower, is, noise, switch};
 use crate::laws::{LawOutcome, LawSearch};
 use alloc::vec;
 use alloc::vec::Vec;
-use apperception_core::laws::{AlarmKind, Condition, LawSet};
+use apperception_core::laws::{
+    AlarmKind, Claim, Condition, Conditions, Count, Law, LawSet, SECOND, Window,
+};
 
 const MODE: u16 = 2;
 
@@ -101,4 +103,34 @@ fn a_locked_law_is_neither_split_nor_widened_and_its_alarms_are_listed() {
         assert_ne!(outcome.laws.laws[1], earlier.laws[1]);
         assert_eq!(outcome.locked_alarms.len(), 30);
     }
+}
+
+#[test]
+fn a_trigger_that_came_during_an_exception_is_forgotten_when_that_ends() {
+    // A lamp flashes five rows after each press, but not for one that comes while the mode is 1.
+    let flashes = |stops: bool| {
+        let (mut button, mut lamp, mut mode) = (Vec::new(), Vec::new(), Vec::new());
+        for turn in 0..90 {
+            let is_stopped = stops && turn % 30 == 10;
+            for row in 0..30 + turn * turn % 23 {
+                button.push(f32::from((3..5).contains(&row)));
+                lamp.push(f32::from(!is_stopped && (8..11).contains(&row)));
+                mode.push(f32::from(is_stopped && row < 20));
+            }
+        }
+        TestLog::default().discrete(&button).discrete(&lamp).discrete(&mode)
+    };
+    let mut earlier = learned(&flashes(false));
+    let pressed = Count { of: change(1, 0), since: change(0, 1) };
+    let flash = Law {
+        conditions: Conditions::new(&[Condition::Short(pressed, 1)]).unwrap(),
+        claim: Claim::Change(
+            change(1, 1),
+            Window { earliest: 4 * SECOND, latest: Some(6 * SECOND) },
+        ),
+    };
+    earlier.laws = vec![flash];
+    earlier.values.iter_mut().for_each(|value| value.free = value.change != change(1, 1));
+    let outcome = continued(&earlier, &[], &flashes(true));
+    assert_eq!((outcome.no_longer_caught, outcome.laws.laws[0].claim), (vec![], flash.claim));
 }
