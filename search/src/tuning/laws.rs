@@ -31,6 +31,8 @@ pub const NEGATION_BITS: f32 = 1.0;
 pub const THRESHOLD_BITS: f32 = 8.0;
 /// See [`THRESHOLD_BITS`].
 pub const COUNT_BITS: f32 = 11.0;
+/// A count of the very change that it explains loses a tie, since the rival can be read as "After".
+pub const OWN_COUNT_BITS: f32 = 1.0;
 /// Charged for each change explained, so that a faint tendency never pays, however long the log.
 pub const LAW_BITS_A_HIT: f32 = 0.4;
 /// The same for each condition: one that only sharpens a window a little is not worth reading.

@@ -54,6 +54,8 @@ pub fn candidates(history: &History<'_>, change: Change, related: &[u16]) -> Vec
     let column_bits = libm::log2f(history.tracks.len() as f32);
     let candidate = |condition: Condition| {
         let (bits, bits_a_hit) = price(condition);
+        let counts_itself = condition.count().is_some_and(|count| count.of == change);
+        let bits = bits + if counts_itself { tuning::OWN_COUNT_BITS } else { 0.0 };
         let is_read = |column: &u16| {
             condition.columns().contains(column) && history.discrete(*column).is_some()
         };
