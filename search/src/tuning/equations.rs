@@ -56,6 +56,8 @@ pub const TEMPERATURE: f64 = 0.15;
 pub const RIVALS: usize = 3;
 /// An equation is worth watching if it leaves no more than this share unexplained.
 pub const MOST_UNEXPLAINED: f64 = 0.5;
+/// In short windows it may leave more, if that is at most this many times what its sensors' noise gives.
+pub const MOST_TIMES_NOISE: f64 = 3.0;
 /// Its error drifts, and it is refused, if leaving trends in makes the error this many times larger.
 pub const MOST_DRIFT: f64 = 3.0;
 /// A lag under this many rows cannot be told from none.
@@ -151,7 +153,7 @@ pub const MOST_FALLS: f32 = 0.02;
 /// number unexplained, since that equation breaks first.
 pub const TIED_UNEXPLAINED: f64 = 0.1;
 /// Means and limits on stillness are left out where a band is at most this share of the number's range.
-pub const MODE_SHARE: f32 = 0.2;
+pub const MODE_SHARE: f32 = 0.5;
 /// Jitter may reach this many times its greatest in the log, which varies with the load.
 pub const NOISE_MARGIN: f32 = 1.8;
 /// A limit on jitter is kept if the greatest is at most this many times the usual. Otherwise it is

@@ -75,10 +75,8 @@ impl Assessment {
         let gain = fits.iter().map(|fit| -libm::log(fit.unexplained.min(1.0))).sum::<f64>()
             / scales.len() as f64;
         let sound = fits.into_iter().filter(Fit::is_worth_watching);
-        Some(Self {
-            best: sound.min_by(|left, right| left.unexplained.total_cmp(&right.unexplained))?,
-            gain,
-        })
+        let best = sound.min_by(|left, right| left.unexplained.total_cmp(&right.unexplained))?;
+        (!best.holds_only_when_blurred(&scales[0].data)).then_some(Self { best, gain })
     }
 
     /// As the search scores it, but over all the lengths.

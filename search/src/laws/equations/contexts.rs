@@ -6,7 +6,7 @@
 use super::anneal::Library;
 use super::candidates::Scale;
 use super::form::{Data, Fit, Form};
-use super::moments::Baseline;
+use super::moments::{Baseline, mean};
 use super::windows::Windows;
 use crate::laws::budget::Budget;
 use crate::laws::history::{History, Row};
@@ -117,11 +117,7 @@ struct General {
 
 impl General {
     fn new(form: &Form, data: &Data<'_>) -> Option<Self> {
-        let series: Vec<_> = [&form.target]
-            .into_iter()
-            .chain(&form.factors)
-            .map(|&factor| data.series(factor))
-            .collect();
+        let series = form.series(data);
         let terms: Vec<_> = (1..series.len()).collect();
         let weights = data.moments(&series, Baseline::Mean).fit(0, &terms)?;
         Some(Self { series, weights, terms })
@@ -144,6 +140,31 @@ impl General {
 impl Contexts<'_> {
     fn data(&self, part: &Part) -> Data<'_> {
         Data { chosen: part.windows.clone(), ..self.scale.data }
+    }
+
+    /// Whether some mode, with no term at all, accounts for a fit's target much better than the fit does
+    /// in `data`. Its columns then only keep time with the mode, as all do in a machine's cycle.
+    pub fn is_outdone_by_a_mode(&self, fit: &Fit, data: &Data<'_>) -> bool {
+        let error = fit.error_in(data);
+        let target = self.scale.data.windows.series(fit.form.target);
+        let does_better = |split: &Split| {
+            let (mut covered, mut squares) = (0, 0.0);
+            for part in split {
+                let inside =
+                    part.windows.iter().filter(|window| data.chosen.binary_search(window).is_ok());
+                let values: Vec<_> = inside.map(|&window| target[window]).collect();
+                let middle = mean(&values);
+                covered += values.len();
+                squares += values
+                    .iter()
+                    .map(|&value| f64::from(value) - middle)
+                    .map(|off| off * off)
+                    .sum::<f64>();
+            }
+            2 * covered >= data.chosen.len()
+                && squares / covered as f64 <= tuning::CONTEXT_ERROR * tuning::CONTEXT_ERROR * error
+        };
+        self.modes.iter().any(does_better)
     }
 
     /// The equations for `target` in the parts of its best split. `known` is its general form, if it has one.
@@ -198,7 +219,7 @@ impl Contexts<'_> {
             // The errors are compared below, so they must be of one target.
             let fit = Fit::new(&form, &data)
                 .filter(|fit| fit.is_worth_watching() && form.target == target)?;
-            if is_curve_in_pieces(&form, part.condition) {
+            if is_curve_in_pieces(&form, part.condition) || self.is_outdone_by_a_mode(&fit, &data) {
                 return None;
             }
             let [general_error, _] = general.errors(&data);

@@ -45,6 +45,11 @@ impl Form {
         columns
     }
 
+    /// The averages of its target, and then of each factor.
+    pub fn series(&self, data: &Data<'_>) -> Vec<Vec<f32>> {
+        [&self.target].into_iter().chain(&self.factors).map(|&factor| data.series(factor)).collect()
+    }
+
     /// The same relation as a lag, if it gives the subject's rate by the subject's own level.
     pub fn with_lag_for_level(self) -> Self {
         let level = Factor::Reading(self.subject());
@@ -131,11 +136,7 @@ pub struct Fit {
 
 impl Fit {
     pub fn new(form: &Form, data: &Data<'_>) -> Option<Self> {
-        let series: Vec<_> = [&form.target]
-            .into_iter()
-            .chain(&form.factors)
-            .map(|&factor| data.series(factor))
-            .collect();
+        let series = form.series(data);
         let terms: Vec<_> = (1..series.len()).collect();
         let [moments, detrended] =
             [Baseline::Mean, Baseline::Trends].map(|baseline| data.moments(&series, baseline));
@@ -155,6 +156,30 @@ impl Fit {
             unexplained,
             drift: libm::sqrt(error / detrended_error),
         })
+    }
+
+    /// Its moments in other windows, and its mean squared error there with the same weights.
+    fn tried_on(&self, data: &Data<'_>) -> (Moments, f64) {
+        let moments = data.moments(&self.form.series(data), Baseline::Mean);
+        let terms: Vec<_> = (1..=self.form.factors.len()).collect();
+        let error = moments.error(0, &terms, &self.weights);
+        (moments, error)
+    }
+
+    pub fn error_in(&self, data: &Data<'_>) -> f64 {
+        self.tried_on(data).1
+    }
+
+    /// Whether it fails in `short` windows by more than noise can account for. It then fits long ones only
+    /// because they blur a cycle, in which everything keeps time with everything else.
+    pub fn holds_only_when_blurred(&self, short: &Data<'_>) -> bool {
+        let (moments, error) = self.tried_on(short);
+        let noise_of = |factor| short.windows.noise_variance(factor, short.pace);
+        let terms = self.form.factors.iter().zip(self.weights);
+        let noise = noise_of(self.form.target)
+            + terms.map(|(&factor, weight)| weight * weight * noise_of(factor)).sum::<f64>();
+        libm::sqrt(error / moments.variance(0)) > tuning::MOST_UNEXPLAINED
+            && libm::sqrt(error / noise) > tuning::MOST_TIMES_NOISE
     }
 
     pub fn is_worth_watching(&self) -> bool {

@@ -211,8 +211,12 @@ impl Search<'_> {
 
     fn run(mut self) -> Relations {
         let (scales, inputs, columns) = (self.scales, self.effort.inputs, self.columns.clone());
+        let modes = contexts::modes(self.history, scales[0].data.windows);
+        let contexts = Contexts { history: self.history, scale: &scales[0], modes: &modes };
         let found = self.for_each_column(|at, rng, budget| {
-            candidates(columns[at], scales, inputs, rng, budget)
+            let mut found = candidates(columns[at], scales, inputs, rng, budget);
+            found.retain(|found| !contexts.is_outdone_by_a_mode(&found.fit, &scales[0].data));
+            found
         });
         let choices_for = |(at, candidates): (usize, &Vec<Candidate>)| {
             candidates
@@ -236,8 +240,6 @@ impl Search<'_> {
             .map(|(candidates, at)| Some(&candidates[(*at)?].fit))
             .collect();
 
-        let modes = contexts::modes(self.history, scales[0].data.windows);
-        let contexts = Contexts { history: self.history, scale: &scales[0], modes: &modes };
         let in_contexts = self.for_each_column(|at, rng, budget| match general[at] {
             Some(fit) => contexts.find(fit.form.target, Some(&fit.form), rng, budget),
             None if inputs.contains(&columns[at]) => None,

@@ -18,6 +18,9 @@ pub struct Sensor<'a> {
     pub is_counter: bool,
     /// Its level varies enough to show a curve.
     pub may_curve: bool,
+    /// The variance of its noise, rounding included, and the mean square of its readings.
+    pub noise_variance: f64,
+    pub mean_square: f64,
     is_signed: bool,
 }
 
@@ -51,6 +54,9 @@ impl<'a> Sensor<'a> {
                 is_counter: numeric.is_counter(),
                 may_curve: !numeric.is_counter()
                     && high - low >= tuning::LEAST_CURVED_SHARE * high.abs().max(low.abs()),
+                noise_variance: square(numeric.noise).max(square(numeric.resolution) / 12.0),
+                mean_square: numeric.sample.iter().copied().map(square).sum::<f64>()
+                    / numeric.sample.len() as f64,
                 is_signed: low < 0.0 && high > 0.0,
                 readings,
             }
@@ -71,6 +77,10 @@ impl<'a> Sensor<'a> {
         .into_iter()
         .flatten()
     }
+}
+
+fn square(number: f32) -> f64 {
+    f64::from(number) * f64::from(number)
 }
 
 /// Whether it seldom turns back at the very next row. Noise does so at most rows, however it is rounded.

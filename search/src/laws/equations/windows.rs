@@ -115,6 +115,26 @@ impl<'a> Windows<'a> {
         Some(Self { sensors, length, starts, triangle, weights, totals })
     }
 
+    /// The variance that white noise in its sensors gives a factor's average, with `pace` seconds between rows.
+    pub fn noise_variance(&self, factor: Factor, pace: f64) -> f64 {
+        let [left, right] = factor.columns().map(|column| self.sensors.get(column));
+        let total = f64::from(self.triangle.iter().sum::<f32>());
+        let of_level = dot(&self.triangle, &self.triangle) / (total * total);
+        // A rate weighs each reading by the triangle's slope there, which is 1 but at its top and ends.
+        let of_rate = (self.length as f64 - 1.5) / (total * total * pace * pace);
+        match factor {
+            Factor::Rate(_) => of_rate * left.noise_variance,
+            Factor::Product(..) => {
+                of_level
+                    * (left.noise_variance * right.mean_square
+                        + right.noise_variance * left.mean_square)
+            }
+            Factor::Square(_) => of_level * 4.0 * left.noise_variance * left.mean_square,
+            Factor::Sign(_) => 0.0,
+            _ => of_level * left.noise_variance,
+        }
+    }
+
     /// A factor's average in each window.
     pub fn series(&self, factor: Factor) -> Vec<f32> {
         let [left, right] = factor.columns().map(|column| &*self.sensors.get(column).readings);

@@ -130,6 +130,16 @@ fn each_mode_gets_an_equation_of_its_own() {
 }
 
 #[test]
+fn numbers_that_only_keep_time_with_a_cycle_get_no_equation() {
+    let phase = |row: usize| row % 120;
+    let valve: Vec<_> = (0..ROWS).map(|row| f32::from(phase(row) < 60)).collect();
+    let flow = measured(1, |row| valve[row]);
+    let lamp = measured(2, |row| f32::from((4..64).contains(&phase(row))));
+    assert_eq!(equations(&log_of(&[flow.clone(), lamp.clone()])).len(), 1);
+    assert_eq!(equations(&log_of(&[flow, lamp]).discrete(&valve)), []);
+}
+
+#[test]
 fn a_longer_average_has_a_tighter_tolerance() {
     let cause = demand(1);
     let law = the_equation(&[measured(1, |row| cause[row]), cause]);
