@@ -1,11 +1,11 @@
 //! Measures faults caught and false alarms on the simulated machines, and times the monitor of laws.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use apperception_core::laws::Monitor;
 use apperception_formats::laws::Rows;
 use apperception_formats::read::Next;
 use apperception_formats::table::{Dialect, Selection, Table};
-use apperception_pipeline::{Kind, Settings, Theory, Watcher, learn};
+use apperception_pipeline::{Health, Kind, LawWatcher, Settings, Theory, Watcher, learn};
 use apperception_testkit::machines::{self, DOSING, ROVER};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -69,16 +69,62 @@ pub fn print(seeds: u64, kind: Kind) -> Result<()> {
     Ok(())
 }
 
+/// Prints what an hour's theory of each machine says of `hours` more that are healthy.
+///
+/// # Errors
+///
+/// If no laws can be learned from a machine's log.
+pub fn print_endurance(hours: f64, seed: u64) -> Result<()> {
+    const HOUR: f64 = 3600.0;
+    println!("| machine | false incidents | notices of wear | the first |\n|---|---|---|---|");
+    for machine in machines::ALL.into_iter().chain(machines::DRIVES) {
+        let log = machine.run(seed, HOUR, None).csv;
+        let Theory::Timed(theory) =
+            learn_from(log.as_bytes(), Kind::Timed, seed, Duration::from_secs(10))?
+        else {
+            bail!("no laws");
+        };
+        let log = machine.run(seed + 1000, hours * HOUR, None).csv;
+        let mut watcher = LawWatcher::open(&theory, log.as_bytes(), &Dialect::default())?;
+        let (mut health, mut incidents, mut notices) =
+            (Health::new(&theory), Vec::new(), Vec::new());
+        while watcher.advance()? != Next::End {
+            health.take(&watcher);
+            notices.extend(health.notices().iter().map(|notice| theory.sentence(notice.law)));
+            let opened = watcher.alerts().iter().filter(|alert| alert.is_first);
+            incidents.extend(
+                opened
+                    .map(|alert| alert.law.map_or(alert.text.clone(), |law| theory.sentence(law))),
+            );
+        }
+        let first = incidents.first().or(notices.first()).map_or("", String::as_str);
+        println!("| {} | {} | {} | {first} |", machine.name, incidents.len(), notices.len());
+    }
+    Ok(())
+}
+
+/// Prints a healthy log of the machine with this name.
+///
+/// # Errors
+///
+/// If there is none.
+pub fn print_log(name: &str, seconds: f64, seed: u64) -> Result<()> {
+    let mut all = machines::ALL.into_iter().chain(machines::DRIVES);
+    let machine = all.find(|machine| machine.name == name).context("no such machine")?;
+    print!("{}", machine.run(seed, seconds, None).csv);
+    Ok(())
+}
+
 /// Writes the README's logs.
 ///
 /// # Errors
 ///
 /// If a file cannot be written.
 pub fn write_samples(folder: &Path) -> Result<()> {
-    for (machine, onset, fault) in
-        [(DOSING, 200.0, "clogged nozzle"), (ROVER, 40.0, "tilted accelerometer")]
-    {
-        let name = machine.name;
+    for (name, machine, onset, fault) in [
+        ("dosing", DOSING, 200.0, "clogged nozzle"),
+        ("rover", ROVER, 40.0, "tilted accelerometer"),
+    ] {
         std::fs::write(
             folder.join(format!("{name}.csv")),
             machine.run(1, machine.seconds, None).csv,

@@ -26,9 +26,24 @@ enum Experiment {
         #[arg(long)]
         steps: bool,
     },
+    /// False alarms and notices of wear, when an hour's theory watches a healthy machine for long
+    Endurance {
+        #[arg(long, default_value_t = 100.0)]
+        hours: f64,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
     /// The time of a step of the monitor of laws, on a log
     Monitor { log: PathBuf },
-    /// Write the example logs of the dosing line into a folder
+    /// Print a healthy log of one of the simulated machines
+    Log {
+        machine: String,
+        #[arg(long, default_value_t = 3600.0)]
+        seconds: f64,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
+    /// Write the example logs of the dosing line and the rover into a folder
     Samples { folder: PathBuf },
     /// Latency, relearning and memory of the online learner
     Online {
@@ -43,7 +58,9 @@ fn main() -> anyhow::Result<()> {
         Experiment::Machines { seeds, steps } => {
             machines::print(seeds, if steps { Kind::Steps } else { Kind::Auto })
         }
+        Experiment::Endurance { hours, seed } => machines::print_endurance(hours, seed),
         Experiment::Monitor { log } => machines::time_monitor(&log),
+        Experiment::Log { machine, seconds, seed } => machines::print_log(&machine, seconds, seed),
         Experiment::Samples { folder } => machines::write_samples(&folder),
         Experiment::Online { steps } => online::print(steps),
     }

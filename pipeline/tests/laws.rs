@@ -50,7 +50,7 @@ fn sentences(theory: &LawsFile) -> Vec<String> {
 
 #[test]
 fn each_machines_faults_are_caught_and_blamed_with_no_false_alarm() {
-    for machine in machines::ALL {
+    for machine in machines::ALL.into_iter().chain([machines::ROVER]) {
         let theory = theory_of(&machine.run(1, machine.seconds, None).csv);
         let judged = machine.judge(1, &|log| {
             alerts(&theory, log).into_iter().map(|raised| (raised.step, raised.column)).collect()

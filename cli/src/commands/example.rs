@@ -10,6 +10,10 @@ enum Name {
     Dosing,
     /// The same line when its nozzle clogs
     DosingFault,
+    /// Ten minutes of a healthy robot that steers like a car, as CSV
+    Rover,
+    /// The same robot when its accelerometer is knocked askew
+    RoverFault,
     /// A CSV log of a small press that develops a fault; its input column is `button`
     Press,
     /// Two blinking sensors, explained by an unseen third
@@ -35,6 +39,8 @@ pub fn run(arguments: &Arguments) -> Result<Answer> {
     let text = match arguments.name {
         Name::Dosing => include_str!("../../samples/dosing.csv"),
         Name::DosingFault => include_str!("../../samples/dosing-fault.csv"),
+        Name::Rover => include_str!("../../samples/rover.csv"),
+        Name::RoverFault => include_str!("../../samples/rover-fault.csv"),
         Name::Press => include_str!("../../samples/press.csv"),
         Name::Blink => include_str!("../../samples/blink.json"),
         Name::Automaton => include_str!("../../samples/automaton.json"),
