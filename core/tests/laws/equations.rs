@@ -207,6 +207,21 @@ fn an_equation_needs_a_tolerance_and_finite_weights() {
 }
 
 #[test]
+fn a_counter_does_not_break_its_equation_by_outgrowing_single_precision() {
+    let odometer = Equation {
+        response: Response::Rate,
+        tolerances: tolerances(&[(0.1, 0), (0.05, 10_000)]),
+        ..sum(0, &[(1.0, Factor::Reading(1))])
+    };
+    let drive = |metres_a_row: f64| {
+        let row =
+            |at: u32| (100 * Micros::from(at), [(1e6 + metres_a_row * f64::from(at)) as f32, 1.0]);
+        rig(2, odometer).kinds(&(0..300).map(row).collect::<Vec<_>>()).len()
+    };
+    assert_eq!([drive(0.1), drive(0.085)], [0, 1]);
+}
+
+#[test]
 fn a_model_is_of_format_3_only_if_it_needs_to_be() {
     assert_eq!([crate::changes::cylinder().model()[4], doubler().model()[4]], [2, 3]);
 }

@@ -60,31 +60,33 @@ pub fn outline(law: &Law) -> Option<(Vec<u16>, AlarmKind, Micros)> {
     })
 }
 
+/// An equation's level and stock at a sample.
+fn parts(equation: &Equation, sample: &Sample) -> (f32, f32) {
+    let at = |column: u16| sample.row[usize::from(column)];
+    let subject = at(equation.column);
+    let (mut level, mut stock) = match equation.response.exhaustive() {
+        Response::Level => (subject, 0.0),
+        Response::Lag(lag) => (subject, lag as f32 / 1e6 * subject),
+        Response::Rate => (0.0, subject),
+    };
+    level -= equation.constant;
+    for term in equation.terms.iter() {
+        match term.factor.exhaustive() {
+            Factor::Reading(x) => level -= term.weight * at(x),
+            Factor::Product(x, y) => level -= term.weight * (at(x) * at(y)),
+            Factor::Square(x) => level -= term.weight * (at(x) * at(x)),
+            Factor::Abs(x) => level -= term.weight * at(x).abs(),
+            Factor::Sign(x) if at(x) == 0.0 => {}
+            Factor::Sign(x) => level -= term.weight * at(x).signum(),
+            Factor::Rate(x) => stock -= term.weight * at(x),
+        }
+    }
+    (level, stock)
+}
+
 /// An equation's error between two samples.
 fn error(equation: &Equation, before: &Sample, after: &Sample) -> f32 {
-    let parts = |sample: &Sample| {
-        let at = |column: u16| sample.row[usize::from(column)];
-        let subject = at(equation.column);
-        let (mut level, mut stock) = match equation.response.exhaustive() {
-            Response::Level => (subject, 0.0),
-            Response::Lag(lag) => (subject, lag as f32 / 1e6 * subject),
-            Response::Rate => (0.0, subject),
-        };
-        level -= equation.constant;
-        for term in equation.terms.iter() {
-            match term.factor.exhaustive() {
-                Factor::Reading(x) => level -= term.weight * at(x),
-                Factor::Product(x, y) => level -= term.weight * (at(x) * at(y)),
-                Factor::Square(x) => level -= term.weight * (at(x) * at(x)),
-                Factor::Abs(x) => level -= term.weight * at(x).abs(),
-                Factor::Sign(x) if at(x) == 0.0 => {}
-                Factor::Sign(x) => level -= term.weight * at(x).signum(),
-                Factor::Rate(x) => stock -= term.weight * at(x),
-            }
-        }
-        (level, stock)
-    };
-    let ((_, old_stock), (level, stock)) = (parts(before), parts(after));
+    let ((_, old_stock), (level, stock)) = (parts(equation, before), parts(equation, after));
     level + (stock - old_stock) / ((after.time - before.time) as f32 / 1e6)
 }
 
@@ -105,11 +107,19 @@ fn settled_average(
 }
 
 /// The strain and the averaging time of an equation's most strained tolerance. Of equals it is the first,
-/// and of those that have overflowed to `NaN`, the last.
-fn most_strained(equation: &Equation, samples: &[Sample]) -> Option<(f32, Micros)> {
+/// and of those that have overflowed to `NaN`, the last. An alarm's words do not `allow_rounding` of the stock.
+fn most_strained(
+    equation: &Equation,
+    samples: &[Sample],
+    allow_rounding: bool,
+) -> Option<(f32, Micros)> {
+    let [.., before, last] = samples else { return None };
+    let (_, stock) = parts(equation, last);
+    let rounding = if allow_rounding { stock.abs() * 0.25 } else { 0.0 };
     let step = |average, before: &_, after: &_| (average, error(equation, before, after));
     let strains = equation.tolerances.iter().filter_map(|&Tolerance { within, over }| {
-        Some((settled_average(samples, over, step)? / within, over))
+        let allowance = rounding / (over as f32 + (last.time - before.time) as f32);
+        Some((settled_average(samples, over, step)? / (within + allowance), over))
     });
     strains.reduce(
         |most @ (greatest, _), next @ (strain, _)| {
@@ -152,7 +162,9 @@ fn strain(law: &Law, samples: &[Sample]) -> Option<f32> {
 
     let strain = match law.claim.exhaustive() {
         Claim::Change(..) | Claim::Band(_) | Claim::Interlock(_) => return None,
-        Claim::Equation(equation) => most_strained(&equation, samples).map(|(strain, _)| strain)?,
+        Claim::Equation(equation) => {
+            most_strained(&equation, samples, true).map(|(strain, _)| strain)?
+        }
         Claim::Mean(mean) => {
             let half_width = (mean.limits.high - mean.limits.low) / 2.0;
             let middle = mean.limits.low + half_width;
@@ -220,7 +232,7 @@ impl<'a> PlainStatistics<'a> {
     /// The first of a broken law's columns that most other equations implicate and, failing that, none clears.
     fn suspect(&self, broken: usize, columns: &[u16], row: &[f32]) -> Option<u16> {
         let Some(equation) = self.laws[broken].equation() else { return columns.first().copied() };
-        let (_, over) = most_strained(equation, &self.histories[broken].samples)?;
+        let (_, over) = most_strained(equation, &self.histories[broken].samples, false)?;
         let evidence = |&&column: &&u16| {
             let felt_by = |equation| sensitivity(equation, column, over.max(1), row);
             let (mut implicating, mut is_cleared) = (0, false);

@@ -61,6 +61,10 @@ pub struct Equation {
     pub tolerances: Tolerances,
 }
 
+/// Single precision rounds a number by a ten-millionth of its size. This is twice that, as a rate over a
+/// microsecond. Without an allowance for it, a counter would break its equation just by growing.
+const ROUNDING_A_MICROSECOND: f32 = 0.25;
+
 /// An equation at one row. Its error is `level`, plus the change of `stock` a second.
 #[derive(Clone, Copy)]
 struct Parts {
@@ -144,12 +148,17 @@ impl Equation {
         self.tolerances.iter().map(felt).fold(0.0, f32::max)
     }
 
-    /// The index and the strain of the most strained tolerance that has settled.
+    /// The index and the strain of the most strained tolerance that has settled. Each is widened by its
+    /// `allowance`.
     #[inline]
-    fn most_strained(&self, state: &RunningState) -> Option<(usize, f32)> {
+    fn most_strained(
+        &self,
+        state: &RunningState,
+        allowance: impl Fn(&Tolerance) -> f32,
+    ) -> Option<(usize, f32)> {
         let mut most: Option<(usize, f32)> = None;
         for (at, (tolerance, error)) in self.tolerances.iter().zip(state.averages).enumerate() {
-            let strain = error.abs() / tolerance.within;
+            let strain = error.abs() / (tolerance.within + allowance(tolerance));
             let is_most = most.is_none_or(|(_, greatest)| strain > greatest || strain.is_nan());
             if state.has_settled(tolerance.over) && is_most {
                 most = Some((at, strain));
@@ -160,7 +169,7 @@ impl Equation {
 
     /// The averaged error that has used most of its tolerance, and that tolerance's averaging time.
     pub(in crate::laws) fn worst_error(&self, state: &RunningState) -> (f32, Micros) {
-        let (at, _) = self.most_strained(state).unwrap_or_default();
+        let (at, _) = self.most_strained(state, |_| 0.0).unwrap_or_default();
         (state.averages[at], self.tolerances.get(at).map_or(0, |tolerance| tolerance.over))
     }
 
@@ -238,7 +247,9 @@ impl Running for Equation {
         for (averaged, tolerance) in state.averages.iter_mut().zip(self.tolerances.iter()) {
             *averaged = average(*averaged, error, elapsed, tolerance.over);
         }
-        self.most_strained(state).map(|(_, strain)| strain)
+        let rounding = parts.stock.abs() * ROUNDING_A_MICROSECOND;
+        let allowance = |tolerance: &Tolerance| rounding / (tolerance.over as f32 + elapsed as f32);
+        self.most_strained(state, allowance).map(|(_, strain)| strain)
     }
 
     fn alarm(&self, state: &RunningState, _: Sample<'_>) -> Alarm {

@@ -6,6 +6,9 @@
 enum { MODEL_EQUATION_STOCK = 1, MODEL_EQUATION_ERRORS };
 /* An equation implicates its columns from this strain. Below it, it clears those whose fault it would have felt. */
 #define MODEL_IMPLICATING_STRAIN 0.75f
+/* Twice what single precision rounds a stock by, as a rate over a microsecond. A counter would otherwise break
+ * its equation just by growing. */
+#define MODEL_ROUNDING 0.25f
 
 MODEL_INLINE float model_sign(float number) { return number > 0 ? 1.0f : number < 0 ? -1.0f : number; }
 
@@ -36,7 +39,7 @@ static inline void model_equation_advance(model_monitor *m, int at, float *numbe
         MODEL_LIMIT_AS(m, bounds, tolerance, law->first_tolerance + index - MODEL_EQUATION_ERRORS);
         float strain;
         numbers[index] = model_average(numbers[index], error, elapsed, tolerance->end);
-        strain = MODEL_ABS(numbers[index]) / tolerance->high;
+        strain = MODEL_ABS(numbers[index]) / (tolerance->high + MODEL_ABS(stock) * MODEL_ROUNDING / ((float)tolerance->end + (float)elapsed));
         if (!(strain <= most) && model_has_settled(m, at, tolerance->end) && !model_is_missing(most)) most = strain;
     }
     if (!(most < 0)) model_judge_strain(m, at, numbers, most);
