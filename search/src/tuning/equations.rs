@@ -101,6 +101,8 @@ pub const ROUNDING_CHANCE: f64 = 30.0;
 
 /// Thresholds are tried at these centiles of a neighbour.
 pub const THRESHOLD_CENTILES: [usize; 9] = [10, 20, 30, 40, 50, 60, 70, 80, 90];
+/// A law keeps clear of its threshold by this share of the step between those centiles.
+pub const KNEE_MARGIN: f32 = 0.6;
 /// What a threshold gains counts for this share of what a mode does, since the best of many is partly luck.
 pub const THRESHOLD_WORTH: f64 = 0.7;
 /// In its context, an equation must leave at most this share of the error that the general one does.

@@ -10,7 +10,7 @@ use super::moments::{Baseline, mean};
 use super::windows::Windows;
 use crate::laws::budget::Budget;
 use crate::laws::history::{History, Row};
-use crate::laws::numbers::{centile, extremes, round_up};
+use crate::laws::numbers::{centile, extremes, round_down, round_up};
 use crate::storage::rng::Rng;
 use crate::tuning::equations as tuning;
 use alloc::vec::Vec;
@@ -86,18 +86,25 @@ fn thresholds(history: &History<'_>, windows: &Windows<'_>, column: u16) -> Vec<
         windows: (0..spans.len()).filter(|&window| holds(spans[window])).collect(),
     };
     let split = |level: f32| {
-        let under = part(Condition::Under(column, level), &|span| span.high < level);
-        let over = part(Condition::AtLeast(column, level), &|span| span.low >= level);
+        // The best split lies just past the knee, so the laws keep clear of it.
+        let margin = tuning::KNEE_MARGIN * slack;
+        let [below, above] = [round_down(level - margin, margin), round_up(level + margin, margin)];
+        let under = part(Condition::Under(column, below), &|span| span.high < level);
+        let over = part(Condition::AtLeast(column, above), &|span| span.low >= level);
         [under, over].into_iter().filter(is_large).collect()
     };
     levels.into_iter().filter(|_| !sensor.is_counter).map(split).collect()
 }
 
-/// Whether a form bends a column that its threshold also cuts. That can trace any path which a machine
-/// repeats, and so shows no mechanism.
-fn is_curve_in_pieces(form: &Form, condition: Condition) -> bool {
+/// Whether a form suits its context. A threshold must be a knee in one of its causes, as in a valve that
+/// saturates. One on another column only stands in for something, and a curve in pieces can trace any path.
+fn suits(form: &Form, condition: Condition) -> bool {
     let [cut, _] = condition.columns();
-    form.factors.contains(&Factor::Square(cut))
+    let bends = |factor: &Factor| {
+        matches!(factor, Factor::Square(_) | Factor::Product(..)) && factor.columns().contains(&cut)
+    };
+    matches!(condition, Condition::Is(_))
+        || (form.columns().contains(&cut) && !form.factors.iter().any(bends))
 }
 
 /// The search for one subject's contexts.
@@ -191,10 +198,15 @@ impl Contexts<'_> {
             levels.take(Terms::MOST).map(|&column| Factor::Reading(column)).collect(),
         );
         let general = General::new(known.unwrap_or(&linear), all)?;
+        // The terms that fit the whole log may be of no use in any part of it.
+        let plain = known.and_then(|_| General::new(&linear, all));
 
         let share = |part: &Part| part.windows.len() as f64 / all.chosen.len() as f64;
         let gain = |part: &Part| {
-            let [general, refitted] = general.errors(&self.data(part));
+            let data = self.data(part);
+            let [general, refitted] = general.errors(&data);
+            let refitted =
+                plain.as_ref().map_or(refitted, |plain| refitted.min(plain.errors(&data)[1]));
             let gain = libm::log(general / refitted.max(f64::MIN_POSITIVE)) / 2.0;
             // New terms will add to what new weights gain, so half of what is needed will do here.
             if gain > -libm::log(tuning::CONTEXT_ERROR) / 2.0 { share(part) * gain } else { 0.0 }
@@ -219,7 +231,7 @@ impl Contexts<'_> {
             // The errors are compared below, so they must be of one target.
             let fit = Fit::new(&form, &data)
                 .filter(|fit| fit.is_worth_watching() && form.target == target)?;
-            if is_curve_in_pieces(&form, part.condition) || self.is_outdone_by_a_mode(&fit, &data) {
+            if !suits(&form, part.condition) || self.is_outdone_by_a_mode(&fit, &data) {
                 return None;
             }
             let [general_error, _] = general.errors(&data);
