@@ -373,7 +373,13 @@ impl<'a> LawSearch<'a> {
         (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
         structure.add_laws(history, caution, &mut set);
         relations.add_laws(history, &self.effort, caution, &mut set);
-        bands::fit(history, &self.effort, caution, &mut set);
+        bands::fit(
+            history,
+            &self.effort,
+            caution,
+            &|column| relations.ties_closely(column),
+            &mut set,
+        );
         signals::fit(history, &self.effort, relations, caution, &mut set);
         set.laws.sort_by_key(Law::column);
         set

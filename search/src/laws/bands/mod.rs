@@ -23,15 +23,22 @@ use contexts::{Context, Sample, rate_spans};
 use series::{count_visits, series};
 use settling::{Baseline, ByAge};
 
-/// Adds each numeric column's range and bands. `caution` scales each column's margins.
-pub fn fit(history: &History<'_>, effort: &Effort<'_>, caution: &[f32], set: &mut LawSet) {
+/// Adds each numeric column's range and bands. `caution` scales each column's margins, and `is_tied` says
+/// whether an equation would notice a jump in it.
+pub fn fit(
+    history: &History<'_>,
+    effort: &Effort<'_>,
+    caution: &[f32],
+    is_tied: &(dyn Fn(u16) -> bool + Sync),
+    set: &mut LawSet,
+) {
     let sample = Sample::new(history);
     let columns: Vec<_> =
         history.columns().filter_map(|column| Some((column, history.numeric(column)?))).collect();
     let fitted = workers::map(effort.threads, &columns, |&(column, numeric)| {
         let caution = caution[usize::from(column)];
         let mut fitter = Fitter { history, column, numeric, caution, laws: Vec::new() };
-        (fitter.fit(&sample), fitter.best_laws())
+        (fitter.fit(&sample, is_tied(column)), fitter.best_laws())
     });
     for ((column, _), (range, laws)) in columns.into_iter().zip(fitted) {
         set.columns[usize::from(column)].range = Some(range);
@@ -72,7 +79,7 @@ struct Measure {
 
 impl Fitter<'_> {
     /// Collects the bands, and returns the column's range.
-    fn fit(&mut self, sample: &Sample<'_>) -> Limits {
+    fn fit(&mut self, sample: &Sample<'_>, is_tied: bool) -> Limits {
         let level = self.measure(None);
         let range = self.band(&[], level).map_or(Limits::ANY, |fitted| fitted.band.limits);
         let tree = sample.tree(self.column, None, level.resolution);
@@ -84,7 +91,7 @@ impl Fitter<'_> {
             self.add_inner(&tree, self.measure(Some(span)), f32::INFINITY);
         }
         // A number that never jumps is held to that, unless it drifts or its rate is watched already.
-        if range != Limits::ANY && self.laws.len() == before {
+        if range != Limits::ANY && self.laws.len() == before && !is_tied {
             self.add(&[], self.measure(Some(rate_spans(self.history)[0])), f32::INFINITY);
         }
         range
