@@ -219,6 +219,7 @@ impl<'a> LawSearch<'a> {
         bands::odd::find(&history, &self.effort, &mut findings);
         relations.find_odd(&history, &self.effort, &mut findings);
         findings.merge();
+        findings.allow_warming_up(&history.episodes);
         findings.allow_roughness(log.rows());
         Ok((Forms { structure, relations }, findings))
     }

@@ -84,6 +84,13 @@ pub enum Oddity {
     },
 }
 
+impl Oddity {
+    /// Whether a number strayed, as against a change that was ill timed or a reading that was absurd.
+    fn is_excursion(self) -> bool {
+        matches!(self, Self::Level { .. } | Self::Rate { .. } | Self::Mismatch { .. })
+    }
+}
+
 /// An episode, such as one file among several, in most of which a column is unlike it is in the others.
 /// That is too much to set aside, so the laws allow it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -134,15 +141,26 @@ impl Findings {
         self.unlike.dedup();
     }
 
+    /// Takes off the list each excursion with which an episode starts. The next cold start will have it too.
+    pub fn allow_warming_up(&mut self, episodes: &[Row]) {
+        let starts_an_episode = |odd: &Odd| {
+            let is_near = |&start: &Row| {
+                odd.rows
+                    .start()
+                    .checked_sub(start as usize)
+                    .is_some_and(|rows| rows < tuning::LEAST_BLOCK_ROWS)
+            };
+            episodes.iter().any(is_near)
+        };
+        self.odd.retain(|odd| !(odd.what.is_excursion() && starts_an_episode(odd)));
+    }
+
     /// Takes the brief excursions of numbers off the list if the log has many. Each may be rare for its
     /// own law, but a later log would have as many, and each would be a false alarm.
     pub fn allow_roughness(&mut self, rows: usize) {
         let is_brief = |odd: &Odd| {
-            let is_excursion = matches!(
-                odd.what,
-                Oddity::Level { .. } | Oddity::Rate { .. } | Oddity::Mismatch { .. }
-            );
-            is_excursion && odd.rows.end() - odd.rows.start() < rows / tuning::LOG_TO_BRIEF
+            odd.what.is_excursion()
+                && odd.rows.end() - odd.rows.start() < rows / tuning::LOG_TO_BRIEF
         };
         let (mut occasions, mut busy_until) = (0, None);
         for odd in self.odd.iter().filter(|odd| is_brief(odd)) {

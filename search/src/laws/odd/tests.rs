@@ -92,3 +92,12 @@ fn many_brief_excursions_are_how_a_machine_runs_but_a_long_one_is_still_odd() {
     };
     assert_eq!((left(3), left(4)), (4, 1));
 }
+
+#[test]
+fn an_excursion_with_which_an_episode_starts_is_a_warm_up() {
+    let mut findings = Findings::default();
+    let what = Oddity::Mismatch { error: 9.0, usual: 1.0 };
+    [1, 3000, 5002].into_iter().for_each(|first| findings.add(first, first + 300, 0, what));
+    findings.allow_warming_up(&[0, 5000]);
+    assert_eq!(findings.odd.iter().map(|odd| *odd.rows.start()).collect::<Vec<_>>(), [3000]);
+}
