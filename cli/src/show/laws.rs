@@ -28,7 +28,8 @@ pub fn span(length: Micros, tells_time: bool) -> String {
     let seconds = length as f64 / SECOND as f64;
     match seconds {
         _ if !tells_time => format!("{seconds:.0} rows"),
-        ..1.0 => format!("{:.3} ms", seconds * 1000.0),
+        ..0.01 => format!("{:.3} ms", seconds * 1000.0),
+        ..1.0 => format!("{:.0} ms", seconds * 1000.0),
         ..120.0 => format!("{seconds:.1} s"),
         ..7200.0 => format!("{:.0} min", seconds / 60.0),
         ..259_200.0 => format!("{:.1} h", seconds / 3600.0),
