@@ -44,6 +44,8 @@ pub struct Numeric<'a> {
     pub resolution: f32,
     /// About the standard deviation of a reading from the line through its neighbours.
     pub noise: f32,
+    /// Whether its readings are reports, each of which stands until the next.
+    pub is_held: bool,
 }
 
 pub enum Track<'a> {
@@ -81,7 +83,7 @@ impl<'a> History<'a> {
                 hold_last(readings.to_mut(), &segments);
             }
             tracks.push(match column.is_numeric() {
-                true => Track::Numeric(Numeric::new(readings)),
+                true => Track::Numeric(Numeric::new(readings, column.holds)),
                 false => Track::Discrete(Discrete::new(at, &readings, &segments)?),
             });
         }
@@ -200,7 +202,7 @@ impl<'a> Numeric<'a> {
         rises >= LEAST_COUNTS && fallen <= MOST_FALLS * risen
     }
 
-    fn new(readings: Cow<'a, [f32]>) -> Self {
+    fn new(readings: Cow<'a, [f32]>, is_held: bool) -> Self {
         let rows = stratified(readings.len(), tuning::SAMPLED_ROWS);
         let sample = sorted(rows.clone().map(|row| readings[row]));
         let steps = sample.windows(2).map(|pair| pair[1] - pair[0]);
@@ -209,7 +211,7 @@ impl<'a> Numeric<'a> {
         let bend = median(bends.map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()));
         // The median of such a second difference of normal noise is 1.65 standard deviations.
         let noise = bend.unwrap_or(0.0) / 1.65;
-        Self { readings, sample, resolution, noise }
+        Self { readings, sample, resolution, noise, is_held }
     }
 }
 

@@ -27,6 +27,8 @@ pub const LEAST_SIGNED_PERCENT: usize = 2;
 pub const LEAST_CURVED_SHARE: f32 = 0.1;
 /// A command moves at least this many times for each time that it turns straight back.
 pub const MOVES_A_REVERSAL: usize = 8;
+/// That is within this many rows, for which a slower topic of a bag may hold its reading.
+pub const HELD_ROWS: usize = 8;
 
 // The search for one subject's terms.
 
@@ -48,6 +50,8 @@ pub const COLUMN_PENALTY: f64 = 0.03;
 pub const MOST_PRODUCTS: usize = 2;
 /// An error under this share of the subject's spread counts as none, so exact data gets no idle terms.
 pub const LEAST_UNEXPLAINED: f64 = 0.002;
+/// Reports that are held are stale by a few per cent, and terms that made up for that would hide the physics.
+pub const LEAST_UNEXPLAINED_IF_HELD: f64 = 0.03;
 /// The proposals of one annealing run.
 pub const PROPOSALS: u64 = 300;
 /// Its first temperature is about a term's penalty, so that it can pass through one idle term.

@@ -135,7 +135,7 @@ impl Run<'_> {
         }
         let weights = moments.fit(self.target, &chosen)?;
         let (penalty, floor) =
-            (self.penalty(&chosen), tuning::LEAST_UNEXPLAINED * tuning::LEAST_UNEXPLAINED);
+            (self.penalty(&chosen), data.windows.sensors.negligible_variance(*subject));
         let score_of =
             |error: f64| 0.5 * libm::log(error / moments.variance(self.target) + floor) + penalty;
         // The error on windows that were seen is the lesser and costs an eighth, so it refuses most sets.

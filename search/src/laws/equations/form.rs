@@ -141,7 +141,8 @@ impl Fit {
         let [moments, detrended] =
             [Baseline::Mean, Baseline::Trends].map(|baseline| data.moments(&series, baseline));
         let weights = moments.fit(0, &terms)?;
-        let floor = tuning::LEAST_UNEXPLAINED * tuning::LEAST_UNEXPLAINED * detrended.variance(0);
+        let floor =
+            data.windows.sensors.negligible_variance(form.subject()) * detrended.variance(0);
         let error = moments.validated_error(0, &terms)? + floor;
         let detrended_error = detrended.validated_error(0, &terms)? + floor;
         let unexplained =

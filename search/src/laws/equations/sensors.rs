@@ -21,6 +21,7 @@ pub struct Sensor<'a> {
     /// The variance of its noise, rounding included, and the mean square of its readings.
     pub noise_variance: f64,
     pub mean_square: f64,
+    is_held: bool,
     is_signed: bool,
 }
 
@@ -31,6 +32,16 @@ impl<'a> Sensors<'a> {
     pub fn of(history: &'a History<'a>) -> Self {
         let sensor = |column| Sensor::new(column, history.numeric(column)?);
         Self(history.columns().filter_map(sensor).take(tuning::MOST_SENSORS).collect())
+    }
+
+    /// The share of a subject's variance under which an error counts as none.
+    pub fn negligible_variance(&self, subject: u16) -> f64 {
+        let share = if self.get(subject).is_held {
+            tuning::LEAST_UNEXPLAINED_IF_HELD
+        } else {
+            tuning::LEAST_UNEXPLAINED
+        };
+        share * share
     }
 
     /// # Panics
@@ -50,13 +61,17 @@ impl<'a> Sensor<'a> {
         (low < high && missing as f32 <= tuning::MOST_MISSING * readings.len() as f32).then(|| {
             Self {
                 column,
-                is_command: is_noiseless(&readings),
+                is_command: is_noiseless(
+                    &readings,
+                    if numeric.is_held { tuning::HELD_ROWS } else { 1 },
+                ),
                 is_counter: numeric.is_counter(),
                 may_curve: !numeric.is_counter()
                     && high - low >= tuning::LEAST_CURVED_SHARE * high.abs().max(low.abs()),
                 noise_variance: square(numeric.noise).max(square(numeric.resolution) / 12.0),
                 mean_square: numeric.sample.iter().copied().map(square).sum::<f64>()
                     / numeric.sample.len() as f64,
+                is_held: numeric.is_held,
                 is_signed: low < 0.0 && high > 0.0,
                 readings,
             }
@@ -83,12 +98,15 @@ fn square(number: f32) -> f64 {
     f64::from(number) * f64::from(number)
 }
 
-/// Whether it seldom turns back at the very next row. Noise does so at most rows, however it is rounded.
-fn is_noiseless(readings: &[f32]) -> bool {
-    let (mut moves, mut reversals) = (0, 0);
-    for three in readings.windows(3).filter(|three| three[1] != three[0]) {
+/// Whether it seldom turns straight back. Noise does so at most moves, however it is rounded, and even if
+/// each reading is held for a few rows until the next report.
+fn is_noiseless(readings: &[f32], rows_a_report: usize) -> bool {
+    let (mut moves, mut reversals, mut last_row, mut last_step) = (0, 0, 0, 0.0);
+    for (row, pair) in readings.windows(2).enumerate().filter(|(_, pair)| pair[1] != pair[0]) {
+        let step = pair[1] - pair[0];
         moves += 1;
-        reversals += usize::from((three[1] - three[0]) * (three[2] - three[1]) < 0.0);
+        reversals += usize::from(step * last_step < 0.0 && row - last_row <= rows_a_report);
+        (last_row, last_step) = (row, step);
     }
     reversals * tuning::MOVES_A_REVERSAL < moves
 }
@@ -116,4 +134,13 @@ fn only_short_gaps_are_filled() {
         |rows: usize| [&[0.0][..], &alloc::vec![f32::NAN; rows], &[rows as f32 + 1.0]].concat();
     assert_eq!(*filled(&gap(3)), [0., 1., 2., 3., 4.]);
     assert!(filled(&gap(9))[5].is_nan());
+}
+
+#[test]
+fn noise_that_is_held_between_reports_is_no_command() {
+    let held = |rows: usize| {
+        let noise = crate::laws::testing::noise(1, 200);
+        noise.into_iter().flat_map(|reading| alloc::vec![reading; rows]).collect::<Vec<_>>()
+    };
+    assert_eq!([1, 3, 50].map(|rows| is_noiseless(&held(rows), 8)), [false, false, true]);
 }

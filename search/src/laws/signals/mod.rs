@@ -42,9 +42,9 @@ pub fn fit(
     let columns: Vec<_> =
         history.columns().filter_map(|column| Some((column, history.numeric(column)?))).collect();
     let fitted = workers::map(effort.threads, &columns, |&(column, numeric)| {
-        let described = set.columns[usize::from(column)];
-        let steady_range =
-            described.range.filter(|&range| range != Limits::ANY && !relations.accumulates(column));
+        let steady_range = set.columns[usize::from(column)]
+            .range
+            .filter(|&range| range != Limits::ANY && !relations.accumulates(column));
         let signal = Signal::new(history, column, &[], 0);
         let fitter = Fitter {
             history,
@@ -55,7 +55,7 @@ pub fn fit(
             caution: caution[usize::from(column)],
         };
         let is_tied = relations.ties_closely(column) || follows_modes(set, column);
-        fitter.fit(steady_range, is_tied, described.holds)
+        fitter.fit(steady_range, is_tied)
     });
     for ((column, _), Fitted { range, claims }) in columns.into_iter().zip(fitted) {
         set.columns[usize::from(column)].range = Some(range);
@@ -91,7 +91,7 @@ struct Fitter<'a> {
 }
 
 impl Fitter<'_> {
-    fn fit(&self, steady_range: Option<Limits>, is_tied: bool, is_held: bool) -> Fitted {
+    fn fit(&self, steady_range: Option<Limits>, is_tied: bool) -> Fitted {
         let mut claims = Vec::new();
         let steady_range = steady_range.filter(|_| !self.is_counter);
         if self.is_counter && self.signal.readings.is_sorted() {
@@ -125,7 +125,9 @@ impl Fitter<'_> {
             claims.extend(self.liveness().map(Claim::Liveness));
         }
         // Repeats of a held reading say nothing of a sensor's noise.
-        claims.extend(self.noise().filter(|_| !is_held && !self.is_counter).map(Claim::Noise));
+        claims.extend(
+            self.noise().filter(|_| !self.numeric.is_held && !self.is_counter).map(Claim::Noise),
+        );
         Fitted { range, claims }
     }
 
