@@ -2,7 +2,7 @@
 
 use super::explain::Explanation;
 use super::timers;
-use super::waits::Run;
+use super::waits::{Run, Waits};
 use super::windows::WindowFitter;
 use crate::laws::history::Row;
 use crate::laws::numbers::{centile, sorted};
@@ -20,7 +20,7 @@ type WindowOf<'a> = &'a dyn Fn(&[Run], &[Run]) -> Option<Window>;
 pub fn find(fitter: &WindowFitter<'_>, explanation: &Explanation, findings: &mut Findings) {
     let waits = fitter.waits;
     if explanation.laws.is_empty() {
-        let law = Sampled::new(waits.runs_of(&[]), |_| true);
+        let law = Sampled::new(waits, waits.runs_of(&[]), |_| true);
         return law.examine(
             fitter,
             &|runs, hits| timers::window(fitter, runs, hits),
@@ -45,7 +45,7 @@ pub fn find(fitter: &WindowFitter<'_>, explanation: &Explanation, findings: &mut
     let is_bound = explanation.is_complete || explanation.has_exceptions;
     let can_be_early = |run: &Run| is_bound && causes[run.wait as usize].len() == 1;
     for (at, (conditions, runs)) in explanation.laws.iter().zip(runs).enumerate() {
-        let law = Sampled::new(runs, |run| causes[run.wait as usize].first() == Some(&at));
+        let law = Sampled::new(waits, runs, |run| causes[run.wait as usize].first() == Some(&at));
         let hits = law.hits(0..law.runs.len());
         let past_noise: Vec<_> = conditions
             .iter()
@@ -100,7 +100,15 @@ struct Sampled {
 }
 
 impl Sampled {
-    fn new(mut runs: Vec<Run>, is_credited: impl Fn(&Run) -> bool) -> Self {
+    /// Of a run whose start is unknown, the sure part is kept if it is longer than any other. It is then late.
+    fn new(waits: &Waits<'_>, mut runs: Vec<Run>, is_credited: impl Fn(&Run) -> bool) -> Self {
+        let longest =
+            runs.iter().filter(|run| run.is_sure).map(|run| run.ticks).fold(0.0, f32::max);
+        for run in runs.iter_mut().filter(|run| !run.is_sure) {
+            let ticks = waits.history.between(run.sure_from, run.end) as f32
+                / waits.history.timing.tick as f32;
+            *run = Run { start: run.sure_from, ticks, is_sure: ticks > longest, ..*run };
+        }
         runs.retain(|run| run.is_sure);
         Self { is_its_hit: runs.iter().map(|run| run.is_hit && is_credited(run)).collect(), runs }
     }

@@ -28,6 +28,8 @@ pub struct Run {
     pub is_hit: bool,
     /// Whether its length is known.
     pub is_sure: bool,
+    /// The row from which it was surely enabled, and from which the monitor counts `late`.
+    pub sure_from: Row,
 }
 
 pub struct Waits<'a> {
@@ -88,13 +90,15 @@ impl<'a> Waits<'a> {
             let end = run[run.len() - 1].span.end;
             let event = self.events[wait as usize].filter(|&event| event <= end);
             let end = event.unwrap_or(end);
+            let last_unsure = run.iter().rfind(|piece| !piece.span.is_sure);
             runs.push(Run {
                 start,
                 end,
                 ticks: self.history.between(start, end) as f32 * ticks_a_micro,
                 wait,
                 is_hit: event.is_some(),
-                is_sure: run.iter().all(|piece| piece.span.is_sure),
+                is_sure: last_unsure.is_none(),
+                sure_from: last_unsure.map_or(start, |piece| piece.span.end.min(end)),
             });
         }
     }
