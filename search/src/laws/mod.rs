@@ -32,6 +32,7 @@ mod equations;
 mod exceptions;
 mod graph;
 mod history;
+mod interlocks;
 mod kinds;
 mod limits;
 mod log;

@@ -13,7 +13,7 @@ use super::history::{Discrete, History};
 use super::numbers::time_step;
 use super::odd::{Cleaned, Findings, Glitches, Odd, Unlike};
 use super::timing::Timing;
-use super::{Log, LogError, bands, kinds, merge, replay, signals};
+use super::{Log, LogError, bands, interlocks, kinds, merge, replay, signals};
 use crate::tuning::laws as tuning;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -373,6 +373,7 @@ impl<'a> LawSearch<'a> {
         }
         (set.outage, set.silence) = (Some(history.timing.outage), Some(history.timing.silence()));
         structure.add_laws(history, caution, &mut set);
+        interlocks::replace_permits(history, &mut set);
         relations.add_laws(history, &self.effort, caution, &mut set);
         bands::fit(
             history,
