@@ -121,9 +121,12 @@ pub fn print_log(name: &str, seconds: f64, seed: u64) -> Result<()> {
 ///
 /// If a file cannot be written.
 pub fn write_samples(folder: &Path) -> Result<()> {
+    // The tutorial repairs its fault, and needs time to see the incident clear.
+    let mut rover = ROVER;
+    rover.allowance = 80.0;
     for (name, machine, onset, fault) in [
         ("dosing", DOSING, 200.0, "clogged nozzle"),
-        ("rover", ROVER, 40.0, "tilted accelerometer"),
+        ("rover", rover, 40.0, "tilted accelerometer"),
     ] {
         std::fs::write(
             folder.join(format!("{name}.csv")),
