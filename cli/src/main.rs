@@ -36,7 +36,7 @@ enum Command {
     Read(Box<read::Arguments>),
     Check(check::Arguments),
     Trace(trace::Arguments),
-    Watch(watch::Arguments),
+    Watch(Box<watch::Arguments>),
     Health(health::Arguments),
     Predict(predict::Arguments),
     Fill(fill::Arguments),

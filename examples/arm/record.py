@@ -52,7 +52,7 @@ class Joint:
         self.position += self.velocity * TICK
 
 
-def message(kind: str, *fields: object) -> Any:
+def message(kind: str, *fields: Any) -> Any:
     return STORE.types[kind.replace("/", "/msg/")](*fields)
 
 

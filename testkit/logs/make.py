@@ -6,6 +6,7 @@ import gzip
 import shutil
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy
 import openpyxl
@@ -70,7 +71,7 @@ def ros_bag() -> None:
             links = {topic: writer.add_connection(topic, kind, typestore=store) for topic, kind in kinds.items()}
             for seconds, pump, level in ROWS:
                 picture = [header, "png", numpy.zeros(200, numpy.uint8)]
-                fields: dict[str, list[object]] = {"/pump": [pump], "/level": [level], "/eye": picture}
+                fields: dict[str, list[Any]] = {"/pump": [pump], "/level": [level], "/eye": picture}
                 for topic, kind in kinds.items():
                     data = store.serialize_cdr(store.types[kind](*fields[topic]), kind)
                     writer.write(links[topic], START_NANOSECONDS + seconds * 10**9, data)

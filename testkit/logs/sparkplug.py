@@ -49,7 +49,13 @@ show(
 )
 show("data", "DDATA/edge/tank", 1, {"alias": 2, "boolean_value": True}, {"alias": 3, "int_value": 0xFB})
 show("history", "DDATA/edge/tank", 2, {"alias": 1, "float_value": 9, "is_historical": True})
-show("stale", "DDATA/edge/tank", 3, {"alias": 1, "float_value": 9, "properties": quality(500)}, {"alias": 2, "is_null": True})
+show(
+    "stale",
+    "DDATA/edge/tank",
+    3,
+    {"alias": 1, "float_value": 9, "properties": quality(500)},
+    {"alias": 2, "is_null": True},
+)
 show("good", "DDATA/edge/tank", 4, {"alias": 1, "float_value": 2.5, "properties": quality(192)})
 show("command", "DCMD/edge/tank", 5, {"name": "pump", "boolean_value": True})
 show("death", "DDEATH/edge/tank", 6)
