@@ -2,7 +2,7 @@
 //!
 //! A forecast supposes that no free change comes, and that numbers with no equation stand still.
 
-use crate::estimate::{Solver, infer};
+use crate::watch::estimate::{Solver, infer};
 use crate::{Error, Estimate, LawWatcher};
 use apperception_core::laws::{Change, Clock, Law, Laws, Micros, Monitor, Response, SECOND};
 use apperception_formats::laws::{Gaps, LawsFile};

@@ -29,7 +29,6 @@
 //! ```
 
 mod error;
-mod estimate;
 mod forecast;
 mod gauge;
 mod health;
@@ -39,7 +38,6 @@ mod timestamp;
 mod watch;
 
 pub use error::Error;
-pub use estimate::{Estimate, Estimates};
 pub use forecast::{Due, Forecast, fill};
 pub use gauge::Quantity;
 pub use health::{Health, LawHealth};
@@ -49,4 +47,4 @@ pub use learn::{
 };
 pub use theory::Theory;
 pub use timestamp::Timestamp;
-pub use watch::{Alert, Fault, Incident, LawWatcher, Paused, Watcher};
+pub use watch::{Alert, Estimate, Estimates, Fault, Incident, LawWatcher, Paused, Watcher};

@@ -2,7 +2,7 @@
 
 use super::table::LawTable;
 use super::validation::Signature;
-use super::{Change, Column, Law, LawError, Micros, Value};
+use super::{Change, Claim, Column, Condition, Law, LawError, Micros, Value, Window};
 
 /// Everything that a [`Monitor`](super::Monitor) knows of a machine.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,5 +89,50 @@ impl LawSet {
     pub fn as_laws(&self) -> Laws<'_> {
         let Self { columns, values, laws, outage, silence } = self;
         Laws { columns, values, laws, outage: *outage, silence: *silence }
+    }
+}
+
+impl LawTable for Laws<'_> {
+    #[inline]
+    fn column_count(&self) -> usize {
+        self.columns.len()
+    }
+
+    #[inline]
+    fn column(&self, at: usize) -> Column {
+        self.columns[at]
+    }
+
+    #[inline]
+    fn law_count(&self) -> usize {
+        self.laws.len()
+    }
+
+    #[inline]
+    fn with_claim<T>(&self, law: usize, borrow: impl FnOnce(&Claim) -> T) -> T {
+        borrow(&self.laws[law].claim)
+    }
+
+    #[inline]
+    fn change(&self, law: usize) -> Option<(Change, Window)> {
+        self.laws[law].change()
+    }
+
+    #[inline]
+    fn conditions(&self, law: usize) -> impl Iterator<Item = Condition> {
+        self.laws[law].conditions.iter().copied()
+    }
+
+    #[inline]
+    fn is_free(&self, change: Change) -> Option<bool> {
+        self.value(change).map(|value| value.free)
+    }
+
+    fn outage(&self) -> Option<Micros> {
+        self.outage
+    }
+
+    fn silence(&self) -> Option<Micros> {
+        self.silence
     }
 }

@@ -1,7 +1,7 @@
 //! What the monitor asks of its laws, so that they can lie in lists or in a model's own bytes.
 
 use super::storage::Layout;
-use super::{Change, Claim, Column, Condition, Laws, Micros, Window};
+use super::{Change, Claim, Column, Condition, Micros, Window};
 
 /// A column whose pulse is not stated is taken to keep a value for this many outages, which is about
 /// seven rows. That follows a stream at a fifth of the rate, and few actuators are quicker.
@@ -38,7 +38,7 @@ pub trait LawTable {
         laws.filter_map(|law| self.change(law))
     }
 
-    /// As [`Laws::pulse`].
+    /// As [`Laws::pulse`](super::Laws::pulse).
     fn tracked_for(&self, column: usize) -> Micros {
         let described = self.column(column);
         if described.is_numeric() || described.holds {
@@ -59,50 +59,5 @@ pub trait LawTable {
     /// The columns that a law's conditions read, with repeats.
     fn reads(&self, law: usize) -> impl Iterator<Item = u16> {
         self.conditions(law).flat_map(|condition| condition.columns())
-    }
-}
-
-impl LawTable for Laws<'_> {
-    #[inline]
-    fn column_count(&self) -> usize {
-        self.columns.len()
-    }
-
-    #[inline]
-    fn column(&self, at: usize) -> Column {
-        self.columns[at]
-    }
-
-    #[inline]
-    fn law_count(&self) -> usize {
-        self.laws.len()
-    }
-
-    #[inline]
-    fn with_claim<T>(&self, law: usize, borrow: impl FnOnce(&Claim) -> T) -> T {
-        borrow(&self.laws[law].claim)
-    }
-
-    #[inline]
-    fn change(&self, law: usize) -> Option<(Change, Window)> {
-        self.laws[law].change()
-    }
-
-    #[inline]
-    fn conditions(&self, law: usize) -> impl Iterator<Item = Condition> {
-        self.laws[law].conditions.iter().copied()
-    }
-
-    #[inline]
-    fn is_free(&self, change: Change) -> Option<bool> {
-        self.value(change).map(|value| value.free)
-    }
-
-    fn outage(&self) -> Option<Micros> {
-        self.outage
-    }
-
-    fn silence(&self) -> Option<Micros> {
-        self.silence
     }
 }

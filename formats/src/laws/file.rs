@@ -249,3 +249,26 @@ impl LawsFile {
         (0..leaders.len()).filter(|&at| leaders[at] == Some(at)).map(members).collect()
     }
 }
+
+impl LawsFile {
+    /// What the law at this index typically did in learning. `None` if a person or an earlier release
+    /// wrote it, if it was seldom at work, or if no value is typical of its kind.
+    pub fn usual(&self, law: usize) -> Option<Usual> {
+        self.usual.get(law).copied().flatten()
+    }
+
+    /// Replaces those figures. It does nothing if there is no such law.
+    pub fn set_usual(&mut self, law: usize, usual: Option<Usual>) {
+        if let Some(figures) = self.usual.get_mut(law) {
+            *figures = usual;
+        }
+    }
+
+    /// The same theory for a machine whose log names the columns differently.
+    #[must_use]
+    pub fn renamed(&self, name: impl Fn(&str) -> String) -> Self {
+        let mut renamed = self.clone();
+        renamed.channels.iter_mut().for_each(|channel| channel.name = name(&channel.name));
+        renamed
+    }
+}

@@ -1,6 +1,5 @@
 //! What a law typically did in the log that it was learned from.
 
-use super::LawsFile;
 use serde::{Deserialize, Serialize};
 
 /// The figures of one law's delay, level, rate or error, in that quantity's unit. A delay is in seconds.
@@ -31,28 +30,5 @@ impl Usual {
         let figures = (least.abs().max(most.abs()) / (most - least)).log10().ceil().max(0.0) + 3.0;
         let [mean, least, most] = [mean, least, most].map(|number| in_figures(number, figures));
         Self { mean, error: in_figures(error, 2.0), least, most, count }
-    }
-}
-
-impl LawsFile {
-    /// What the law at this index typically did in learning. `None` if a person or an earlier release
-    /// wrote it, if it was seldom at work, or if no value is typical of its kind.
-    pub fn usual(&self, law: usize) -> Option<Usual> {
-        self.usual.get(law).copied().flatten()
-    }
-
-    /// Replaces those figures. It does nothing if there is no such law.
-    pub fn set_usual(&mut self, law: usize, usual: Option<Usual>) {
-        if let Some(figures) = self.usual.get_mut(law) {
-            *figures = usual;
-        }
-    }
-
-    /// The same theory for a machine whose log names the columns differently.
-    #[must_use]
-    pub fn renamed(&self, name: impl Fn(&str) -> String) -> Self {
-        let mut renamed = self.clone();
-        renamed.channels.iter_mut().for_each(|channel| channel.name = name(&channel.name));
-        renamed
     }
 }

@@ -1,6 +1,7 @@
 //! Follows a log or a live stream with a theory, and raises alarms where they disagree.
 
 mod alert;
+pub(crate) mod estimate;
 mod freshness;
 mod incidents;
 mod steps;
@@ -8,10 +9,11 @@ mod timed;
 mod why;
 
 pub use alert::Alert;
+pub use estimate::{Estimate, Estimates};
 pub use incidents::{Fault, Incident};
 pub use timed::LawWatcher;
 
-use crate::{Error, Estimates, Theory};
+use crate::{Error, Theory};
 use apperception_core::rules;
 use apperception_formats::laws::Rows;
 use apperception_formats::read::{Next, Reader};

@@ -1,6 +1,6 @@
 //! What the equations make of a number: the reading of its subject that would leave one no error.
 
-use crate::LawWatcher;
+use super::LawWatcher;
 use crate::gauge::{HostMonitor, seconds};
 use apperception_core::laws::{Clock, Equation, Factor, Laws, Micros, Response};
 
