@@ -196,6 +196,8 @@ pub const LINK_GLITCH_WIDTHS: f32 = 2.0;
 pub const LONGEST_GLITCH_ROWS: usize = 2;
 /// Absurd readings that come more often than once in this many rows are how the sensor behaves.
 pub const ROWS_A_GLITCH: usize = 500;
+/// But one and the same absurd reading is a code for a failed read, unless it comes once in this many rows.
+pub const ROWS_A_FAILED_READ: usize = 20;
 /// Among fewer occasions than this, none is rare.
 pub const LEAST_OCCASIONS: usize = 15;
 /// One occasion in this many, on each side, starts as a suspect.

@@ -4,7 +4,7 @@
 
 use super::{Odd, Oddity};
 use crate::laws::Log;
-use crate::laws::numbers::{widened, width};
+use crate::laws::numbers::{extremes, widened, width};
 use crate::tuning::laws as tuning;
 use alloc::vec::Vec;
 use apperception_core::laws::{Column, Limits};
@@ -58,6 +58,15 @@ fn beyond(log: &Log<'_>, widths: f32) -> Vec<Odd> {
 /// The range of all but the few most extreme readings, grown by each of those that is not absurd.
 fn plausible_range(readings: &[f32], widths: f32) -> Option<Limits> {
     let mut known: Vec<_> = readings.iter().copied().filter(|reading| !reading.is_nan()).collect();
+    // A failed read gives the same code each time, so however often that comes, it counts as one reading.
+    let all = extremes(&known);
+    for code in [all.low, all.high] {
+        let times = known.iter().filter(|&&reading| reading == code).count();
+        if (2..=known.len() / tuning::ROWS_A_FAILED_READ).contains(&times) {
+            known.retain(|&reading| reading != code);
+            known.push(code);
+        }
+    }
     if known.len() < tuning::LEAST_RANGE_ROWS {
         return None;
     }

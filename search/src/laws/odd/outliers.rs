@@ -79,6 +79,7 @@ pub fn rare(occasions: &[Occasion], fit: Fit<'_>) -> Option<Outliers> {
         });
         order[..most_suspects(count)].iter().for_each(|&at| is_suspect[at] = true);
     }
+    // Each turn that does not return clears at least one suspect, and none is ever added.
     loop {
         let found = judge(occasions, &is_suspect, fit);
         let excess_at = |at: usize| excess(&occasions[at], found.limits);

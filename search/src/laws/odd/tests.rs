@@ -101,3 +101,10 @@ fn an_excursion_with_which_an_episode_starts_is_a_warm_up() {
     findings.allow_warming_up(&[0, 5000]);
     assert_eq!(findings.odd.iter().map(|odd| *odd.rows.start()).collect::<Vec<_>>(), [3000]);
 }
+
+#[test]
+fn the_code_of_a_failed_read_is_a_glitch_however_often_it_comes() {
+    let reading = |row: usize| if row % 50 == 7 { 9999.0 } else { (row % 11) as f32 };
+    let log = TestLog::default().numeric(&(0..2000).map(reading).collect::<Vec<_>>());
+    assert_eq!(log.as_log(Glitches::of).found.len(), 40);
+}
