@@ -16,8 +16,10 @@ pub const LEAST_WINDOWS: usize = 64;
 pub const FOLDS: usize = 8;
 /// Up to this many empty cells in a row are filled by a straight line, for fitting only.
 pub const FILLED_ROWS: usize = 8;
-/// A column that still lacks more than this share of its readings would cost the others their windows.
-pub const MOST_MISSING: f32 = 0.1;
+/// So are the runs between the readings of a slower sensor, up to this many rows.
+pub const MOST_FILLED_ROWS: usize = 200;
+/// A column with longer gaps gets no equation if it would leave under this share of the rows complete.
+pub const LEAST_COMPLETE_SHARE: f32 = 0.5;
 /// The table of correlations grows with the square of the columns, so later ones than this get no equation.
 pub const MOST_SENSORS: usize = 600;
 /// `abs` and `sign` are tried on a column if this share of its readings lies on each side of zero.

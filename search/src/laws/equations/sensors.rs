@@ -31,7 +31,24 @@ pub struct Sensors<'a>(pub Vec<Sensor<'a>>);
 impl<'a> Sensors<'a> {
     pub fn of(history: &'a History<'a>) -> Self {
         let sensor = |column| Sensor::new(column, history.numeric(column)?);
-        Self(history.columns().filter_map(sensor).take(tuning::MOST_SENSORS).collect())
+        let mut sensors: Vec<_> =
+            history.columns().filter_map(sensor).take(tuning::MOST_SENSORS).collect();
+        // A window needs every sensor, so those with most gaps are left out once too few rows would remain.
+        sensors.sort_by_cached_key(|sensor| {
+            sensor.readings.iter().filter(|reading| reading.is_nan()).count()
+        });
+        let mut complete: Vec<_> = (0..history.rows() as usize).collect();
+        let least = (tuning::LEAST_COMPLETE_SHARE * complete.len() as f32) as usize;
+        sensors.retain(|sensor| {
+            let is_read = |row: &usize| !sensor.readings[*row].is_nan();
+            let is_kept = complete.iter().filter(|row| is_read(row)).count() >= least;
+            if is_kept {
+                complete.retain(is_read);
+            }
+            is_kept
+        });
+        sensors.sort_by_key(|sensor| sensor.column);
+        Self(sensors)
     }
 
     /// The share of a subject's variance under which an error counts as none.
@@ -48,33 +65,31 @@ impl<'a> Sensors<'a> {
     ///
     /// If the column is not one of them.
     pub fn get(&self, column: u16) -> &Sensor<'a> {
-        &self.0[self.0.partition_point(|sensor| sensor.column < column)]
+        let at = self.0.binary_search_by_key(&column, |sensor| sensor.column);
+        &self.0[at.expect("forms read only the columns that are sensors")]
     }
 }
 
 impl<'a> Sensor<'a> {
     fn new(column: u16, numeric: &'a Numeric<'a>) -> Option<Self> {
         let readings = filled(&numeric.readings);
-        let missing = readings.iter().filter(|reading| reading.is_nan()).count();
         let low = centile(&numeric.sample, tuning::LEAST_SIGNED_PERCENT)?;
         let high = centile(&numeric.sample, 100 - tuning::LEAST_SIGNED_PERCENT)?;
-        (low < high && missing as f32 <= tuning::MOST_MISSING * readings.len() as f32).then(|| {
-            Self {
-                column,
-                is_command: is_noiseless(
-                    &readings,
-                    if numeric.is_held { tuning::HELD_ROWS } else { 1 },
-                ),
-                is_counter: numeric.is_counter(),
-                may_curve: !numeric.is_counter()
-                    && high - low >= tuning::LEAST_CURVED_SHARE * high.abs().max(low.abs()),
-                noise_variance: square(numeric.noise).max(square(numeric.resolution) / 12.0),
-                mean_square: numeric.sample.iter().copied().map(square).sum::<f64>()
-                    / numeric.sample.len() as f64,
-                is_held: numeric.is_held,
-                is_signed: low < 0.0 && high > 0.0,
-                readings,
-            }
+        (low < high).then(|| Self {
+            column,
+            is_command: is_noiseless(
+                &numeric.readings,
+                if numeric.is_held { tuning::HELD_ROWS } else { 1 },
+            ),
+            is_counter: numeric.is_counter(),
+            may_curve: !numeric.is_counter()
+                && high - low >= tuning::LEAST_CURVED_SHARE * high.abs().max(low.abs()),
+            noise_variance: square(numeric.noise).max(square(numeric.resolution) / 12.0),
+            mean_square: numeric.sample.iter().copied().map(square).sum::<f64>()
+                / numeric.sample.len() as f64,
+            is_held: numeric.is_held,
+            is_signed: low < 0.0 && high > 0.0,
+            readings,
         })
     }
 
@@ -102,8 +117,9 @@ fn square(number: f32) -> f64 {
 /// each reading is held for a few rows until the next report.
 fn is_noiseless(readings: &[f32], rows_a_report: usize) -> bool {
     let (mut moves, mut reversals, mut last_row, mut last_step) = (0, 0, 0, 0.0);
-    for (row, pair) in readings.windows(2).enumerate().filter(|(_, pair)| pair[1] != pair[0]) {
-        let step = pair[1] - pair[0];
+    let known = readings.iter().filter(|reading| !reading.is_nan());
+    let steps = known.clone().zip(known.skip(1)).map(|(before, now)| now - before);
+    for (row, step) in steps.enumerate().filter(|&(_, step)| step != 0.0) {
         moves += 1;
         reversals += usize::from(step * last_step < 0.0 && row - last_row <= rows_a_report);
         (last_row, last_step) = (row, step);
@@ -111,12 +127,16 @@ fn is_noiseless(readings: &[f32], rows_a_report: usize) -> bool {
     reversals * tuning::MOVES_A_REVERSAL < moves
 }
 
-/// The readings, with each short run of empty cells filled by a straight line.
+/// The readings, with each short run of empty cells filled by a straight line. For a sensor that is read
+/// only every so many rows, those runs count as short.
 fn filled(readings: &[f32]) -> Cow<'_, [f32]> {
+    let known = readings.iter().filter(|reading| !reading.is_nan()).count();
+    let longest =
+        tuning::FILLED_ROWS.max(2 * readings.len() / known.max(1)).min(tuning::MOST_FILLED_ROWS);
     let mut result = Cow::Borrowed(readings);
     let mut last_known: Option<usize> = None;
     for (row, &reading) in readings.iter().enumerate().filter(|(_, reading)| !reading.is_nan()) {
-        let start = last_known.replace(row).filter(|&start| row - start <= tuning::FILLED_ROWS + 1);
+        let start = last_known.replace(row).filter(|&start| row - start <= longest + 1);
         for (start, between) in start
             .into_iter()
             .flat_map(|start| (start + 1..row).map(move |between| (start, between)))
@@ -133,7 +153,8 @@ fn only_short_gaps_are_filled() {
     let gap =
         |rows: usize| [&[0.0][..], &alloc::vec![f32::NAN; rows], &[rows as f32 + 1.0]].concat();
     assert_eq!(*filled(&gap(3)), [0., 1., 2., 3., 4.]);
-    assert!(filled(&gap(9))[5].is_nan());
+    assert!(filled(&[gap(9), alloc::vec![0.0; 100]].concat())[5].is_nan());
+    assert_eq!(filled(&gap(9).repeat(5))[5], 5.0);
 }
 
 #[test]
