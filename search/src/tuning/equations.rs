@@ -171,5 +171,7 @@ pub const STEADY_JITTER: f32 = 2.5;
 pub const STILLNESS_MARGIN: u64 = 4;
 /// And for at least this many rows.
 pub const LEAST_STILL_ROWS: u64 = 12;
-/// That limit is kept if the log is this many times as long, so that a long spell had its chance.
+/// A number with no noise that keeps one reading for more rows than this has come to rest.
+pub const LEAST_REST_ROWS: u64 = 3;
+/// A limit on stillness is kept if the log is this many times as long, so that a long spell had its chance.
 pub const LEAST_SPELLS: u64 = 20;

@@ -91,7 +91,10 @@ fn thresholds(history: &History<'_>, windows: &Windows<'_>, column: u16) -> Vec<
         let [below, above] = [round_down(level - margin, margin), round_up(level + margin, margin)];
         let under = part(Condition::Under(column, below), &|span| span.high < level);
         let over = part(Condition::AtLeast(column, above), &|span| span.low >= level);
-        [under, over].into_iter().filter(is_large).collect()
+        // A threshold that is seldom crossed only tells one part of the log from another.
+        let crossings = under.windows.chunk_by(|window, next| window + 1 == *next).count();
+        let is_revisited = crossings >= crate::tuning::laws::LEAST_VISITS;
+        [under, over].into_iter().filter(|part| is_revisited && is_large(part)).collect()
     };
     levels.into_iter().filter(|_| !sensor.is_counter).map(split).collect()
 }
@@ -103,8 +106,11 @@ fn suits(form: &Form, condition: Condition) -> bool {
     let bends = |factor: &Factor| {
         matches!(factor, Factor::Square(_) | Factor::Product(..)) && factor.columns().contains(&cut)
     };
-    matches!(condition, Condition::Is(_))
-        || (form.columns().contains(&cut) && !form.factors.iter().any(bends))
+    let reads_level = form
+        .factors
+        .iter()
+        .any(|&factor| factor != Factor::Rate(cut) && factor.columns().contains(&cut));
+    matches!(condition, Condition::Is(_)) || (reads_level && !form.factors.iter().any(bends))
 }
 
 /// The search for one subject's contexts.
@@ -234,7 +240,9 @@ impl Contexts<'_> {
             if !suits(&form, part.condition) || self.is_outdone_by_a_mode(&fit, &data) {
                 return None;
             }
-            let [general_error, _] = general.errors(&data);
+            // New terms that would do as well everywhere are no reason for a context.
+            let everywhere = General::new(&form, all)?;
+            let general_error = general.errors(&data)[0].min(everywhere.errors(&data)[0]);
             let error = fit.unexplained * libm::sqrt(fit.moments.variance(0));
             (error <= tuning::CONTEXT_ERROR * libm::sqrt(general_error)).then(|| InContext {
                 condition: part.condition,

@@ -23,6 +23,8 @@ pub mod tolerances;
 mod weights;
 mod windows;
 
+pub use sensors::is_noiseless;
+
 use super::averages::round_duration;
 use super::budget::Budget;
 use super::effort::Effort;
@@ -55,6 +57,9 @@ pub struct Relation {
 #[derive(Default)]
 pub struct Relations {
     pub found: Vec<Relation>,
+    /// General equations that gave way to some in contexts. If one fails only once, that may be a fault,
+    /// which the contexts have merely avoided.
+    replaced: Vec<Relation>,
     pub proposals: u64,
     pub is_cut_short: bool,
     /// They were found in rows that have since been set aside.
@@ -69,6 +74,13 @@ impl Relation {
             equation,
             unexplained: fit.unexplained,
         })
+    }
+
+    /// Whether both tie the same columns in the same context, as "a is 2 b" and "b is 0.5 a" do.
+    fn says_the_same_as(&self, other: &Self) -> bool {
+        !self.conditions.is_empty()
+            && self.conditions == other.conditions
+            && tolerances::columns(&self.equation) == tolerances::columns(&other.equation)
     }
 
     fn law(&self, equation: Equation) -> Law {
@@ -138,8 +150,8 @@ impl Relations {
 
     /// Adds the stretches in which an equation was far from holding.
     pub fn find_odd(&self, history: &History<'_>, effort: &Effort<'_>, findings: &mut Findings) {
-        let found =
-            workers::map(effort.threads, &self.found, |relation| odd::find(history, relation));
+        let all: Vec<_> = self.found.iter().chain(&self.replaced).collect();
+        let found = workers::map(effort.threads, &all, |relation| odd::find(history, relation));
         found.into_iter().for_each(|found| findings.append(found));
     }
 
@@ -274,7 +286,8 @@ impl Search<'_> {
     fn add(&mut self, general: Option<&Fit>, in_contexts: &[InContext]) {
         let is_replaced =
             in_contexts.iter().map(|found| found.share).sum::<f64>() >= tuning::CONTEXT_COVER;
-        let general = general.filter(|_| !is_replaced).and_then(|fit| Relation::new(fit, None, 0));
+        let mut general = general.and_then(|fit| Relation::new(fit, None, 0));
+        self.relations.replaced.extend(general.take_if(|_| is_replaced));
         let settling_rows = contexts::settling_rows(self.scales[0].data.windows);
         let settling =
             round_duration(self.history.timing.typical_gap.saturating_mul(settling_rows.into()));
@@ -282,8 +295,10 @@ impl Search<'_> {
             let is_mode = matches!(found.condition, Condition::Is(_));
             Relation::new(&found.fit, Some(found.condition), if is_mode { settling } else { 0 })
         };
-        self.relations
-            .found
-            .extend(general.into_iter().chain(in_contexts.iter().filter_map(relation)));
+        for new in general.into_iter().chain(in_contexts.iter().filter_map(relation)) {
+            if !self.relations.found.iter().any(|known| known.says_the_same_as(&new)) {
+                self.relations.found.push(new);
+            }
+        }
     }
 }

@@ -115,7 +115,7 @@ fn square(number: f32) -> f64 {
 
 /// Whether it seldom turns straight back. Noise does so at most moves, however it is rounded, and even if
 /// each reading is held for a few rows until the next report.
-fn is_noiseless(readings: &[f32], rows_a_report: usize) -> bool {
+pub fn is_noiseless(readings: &[f32], rows_a_report: usize) -> bool {
     let (mut moves, mut reversals, mut last_row, mut last_step) = (0, 0, 0, 0.0);
     let known = readings.iter().filter(|reading| !reading.is_nan());
     let steps = known.clone().zip(known.skip(1)).map(|(before, now)| now - before);

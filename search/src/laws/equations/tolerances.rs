@@ -4,7 +4,9 @@ use crate::laws::averages::{Step, Steps, stretched_limit, symmetric_limit, with_
 use crate::laws::history::History;
 use crate::tuning::equations as tuning;
 use alloc::vec::Vec;
-use apperception_core::laws::{Condition, Equation, Micros, Tolerance, Tolerances};
+use apperception_core::laws::{
+    Condition, Equation, Factor, Micros, Response, Tolerance, Tolerances,
+};
 
 /// An equation's error at each row at which it applies.
 pub struct Errors {
@@ -12,7 +14,8 @@ pub struct Errors {
     pub values: Vec<f32>,
 }
 
-fn columns(equation: &Equation) -> Vec<u16> {
+/// The columns that it reads, in order.
+pub fn columns(equation: &Equation) -> Vec<u16> {
     let mut columns: Vec<_> = equation
         .terms
         .iter()
@@ -88,7 +91,12 @@ fn fitted(
 ) -> Option<Equation> {
     let Errors { steps, values } = Errors::of(history, conditions, &equation);
     let (pace, mut kept) = (steps.pace(), Vec::<Tolerance>::new());
-    for time in steps.averaging_times() {
+    // The rate of a held reading at one row says only how soon after some other sensor it was reported.
+    let is_held = |column| history.numeric(column).is_some_and(|numeric| numeric.is_held);
+    let has_rate = equation.response != Response::Level
+        || equation.terms.iter().any(|term| matches!(term.factor, Factor::Rate(_)));
+    let needs_average = has_rate && columns(&equation).into_iter().any(is_held);
+    for time in steps.averaging_times().skip(needs_average.into()) {
         let averaged = steps.averaged(&values, time.over);
         if !time.is_supported_by(averaged.len()) {
             break;

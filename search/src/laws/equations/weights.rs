@@ -52,6 +52,7 @@ pub fn rounded(fit: &Fit) -> Option<Equation> {
     let response = match (form.target, form.lag()) {
         (Factor::Rate(_), _) => Response::Rate,
         (_, Some(lag)) => {
+            // A lag of 0 is not well formed, and rounding can take a very short one there.
             Response::Lag((libm::round(-fixed[lag] * SECOND as f64) as Micros).max(1))
         }
         (_, None) => Response::Level,
