@@ -37,7 +37,8 @@ pub fn fit(
         history.columns().filter_map(|column| Some((column, history.numeric(column)?))).collect();
     let fitted = workers::map(effort.threads, &columns, |&(column, numeric)| {
         let caution = caution[usize::from(column)];
-        let mut fitter = Fitter { history, column, numeric, caution, laws: Vec::new() };
+        let least_span = if numeric.is_held { time_a_change(history, numeric) } else { 0 };
+        let mut fitter = Fitter { history, column, numeric, caution, least_span, laws: Vec::new() };
         (fitter.fit(&sample, is_tied(column)), fitter.best_laws())
     });
     for ((column, _), (range, laws)) in columns.into_iter().zip(fitted) {
@@ -46,12 +47,21 @@ pub fn fit(
     }
 }
 
+/// The mean time between changes of a number's reading.
+fn time_a_change(history: &History<'_>, numeric: &Numeric<'_>) -> Micros {
+    let changes =
+        numeric.readings.windows(2).filter(|pair| (pair[1] - pair[0]).abs() > 0.0).count();
+    history.between(0, history.rows()) / changes.max(1) as Micros
+}
+
 /// Collects the bands of one column.
 struct Fitter<'a> {
     history: &'a History<'a>,
     column: u16,
     numeric: &'a Numeric<'a>,
     caution: f32,
+    /// A shorter rate would see only the steps between reports.
+    least_span: Micros,
     laws: Vec<Scored>,
 }
 
@@ -134,6 +144,9 @@ impl Fitter<'_> {
 
     /// Adds a band if it is much narrower than `outer`, and returns its width.
     fn add(&mut self, conditions: &[Condition], measure: Measure, outer: f32) -> Option<f32> {
+        if measure.span.is_some_and(|span| span < self.least_span) {
+            return None;
+        }
         let Fitted { mut band, mut rows } = self.band(conditions, measure)?;
         let band_width = width(band.limits);
         if band_width > tuning::NARROWING * outer || !band_width.is_finite() {

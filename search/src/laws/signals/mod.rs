@@ -17,7 +17,7 @@ use super::averages::{
     AveragingTime, round_duration, round_limit, symmetric_limit, with_best_settling,
 };
 use super::effort::Effort;
-use super::equations::Relations;
+use super::equations::{Relations, is_noiseless};
 use super::history::{History, Numeric};
 use super::limits::beyond_usual;
 use super::numbers::{extremes, median, round_down, round_up, stratified, width};
@@ -230,6 +230,9 @@ impl Fitter<'_> {
         let padded = (spell.saturating_mul(tuning::STILLNESS_MARGIN) as f32 * self.caution) as u64;
         let every = round_duration(padded.max(pace.saturating_mul(tuning::LEAST_STILL_ROWS)));
         let is_supported = self.signal.readings.len() as u64 >= every / pace * tuning::LEAST_SPELLS;
-        is_supported.then_some(Liveness { column: self.column, settling: 0, every })
+        // A number with no noise rests whenever the machine does, and that may be for any time.
+        let rests = spell > pace.saturating_mul(tuning::LEAST_REST_ROWS)
+            && is_noiseless(&self.signal.readings, 1);
+        (is_supported && !rests).then_some(Liveness { column: self.column, settling: 0, every })
     }
 }

@@ -76,3 +76,13 @@ fn a_sensor_whose_noise_grows_is_noisy() {
         |seed, size: f32| readings(seed, move |row, noise| libm::sinf(row / 40.0) + size * noise);
     assert!(raised(&wave(1, 0.01), &wave(2, 0.04)).contains(&AlarmKind::Noisy));
 }
+
+#[test]
+fn a_number_with_no_noise_may_rest_for_any_time() {
+    let position = |rest: usize| {
+        let speed =
+            |row: usize| if row % (100 + rest) < 100 { libm::sinf(row as f32 / 30.0) } else { 0.0 };
+        integral((0..ROWS).map(speed))
+    };
+    assert!(!raised(&position(20), &position(400)).contains(&AlarmKind::Frozen));
+}
