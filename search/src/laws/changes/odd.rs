@@ -107,7 +107,9 @@ impl Sampled {
         for run in runs.iter_mut().filter(|run| !run.is_sure) {
             let ticks = waits.history.between(run.sure_from, run.end) as f32
                 / waits.history.timing.tick as f32;
-            *run = Run { start: run.sure_from, ticks, is_sure: ticks > longest, ..*run };
+            // One that was enabled from the first row may be of a machine that had yet to be started.
+            let is_sure = ticks > longest && run.sure_from > run.start + 1;
+            *run = Run { start: run.sure_from, ticks, is_sure, ..*run };
         }
         runs.retain(|run| run.is_sure);
         Self { is_its_hit: runs.iter().map(|run| run.is_hit && is_credited(run)).collect(), runs }
