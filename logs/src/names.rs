@@ -10,7 +10,8 @@ pub const VALUE: &str = "value val reading state payload";
 /// What tells apart sensors of one name.
 pub const DEVICE: &str = "site plant line station location room machine asset host node device \
     deviceid devicename measurement";
-pub const QUALITY: &str = "quality status";
+pub const QUALITY: &str = "quality status validity valid";
+pub const UNIT: &str = "unit units uom unitofmeasure unitofmeasurement einheit unité unidad unità";
 pub const EPISODE: &str = "episode episodeid run runid trial session";
 const ROW_NUMBER: &str = " unnamed0 index idx row rowid id n no nr step tick seq sample record";
 

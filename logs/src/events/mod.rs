@@ -28,6 +28,8 @@ pub struct Pivot {
     naming: Vec<usize>,
     values: Values,
     quality: Option<usize>,
+    /// The field that gives each value's unit.
+    unit: Option<usize>,
     /// Whether only the log's shape showed it, which the first rows of a stream may not.
     is_found_by_shape: bool,
     pub columns: Fields,
@@ -42,6 +44,13 @@ pub enum Pivoted {
     /// A mark of the logger's own, such as `$RT_OFF$`.
     Mark,
     Unnamed,
+}
+
+/// Whether a cell of the column `name` says that its record's value is not to be believed. A 0 does so
+/// only as a validity: as a status or a quality, it is good in OPC UA and bad in OPC DA.
+fn is_bad(name: &str, text: &str) -> bool {
+    let says_bad = text.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("bad"));
+    says_bad || (names::is_among(name, "validity valid") && cell::truth(text) == Some(false))
 }
 
 fn is_inside(name: &str, outer: &str) -> bool {
@@ -93,12 +102,14 @@ impl Pivot {
     fn new(sample: &Sample<'_>, naming: Vec<usize>, mut values: Values) -> Self {
         let mut quality =
             names::find(sample.names, names::QUALITY).filter(|field| !naming.contains(field));
+        let mut unit =
+            names::find(sample.names, names::UNIT).filter(|field| !naming.contains(field));
         if let Values::AllBut(left_out) = &mut values {
             left_out.extend(naming.iter().chain(sample.clocks).chain(&sample.episode));
-            quality = None;
+            (quality, unit) = (None, None);
         }
         let (columns, short_names, name) = Default::default();
-        Self { naming, values, quality, is_found_by_shape: false, columns, short_names, name }
+        Self { naming, values, quality, unit, is_found_by_shape: false, columns, short_names, name }
     }
 
     fn by_names(sample: &Sample<'_>, dialect: &Dialect) -> Result<Option<Self>, Error> {
@@ -202,8 +213,8 @@ impl Pivot {
         let device_length = self.name.len();
         self.name.push_str(series);
         let series_length = self.name.len();
-        let quality = self.quality.and_then(|field| event.get(field).get(..3));
-        let is_bad = quality.is_some_and(|text| text.eq_ignore_ascii_case("bad"));
+        let is_bad = self.quality.is_some_and(|field| is_bad(&names[field], event.get(field)));
+        let unit = self.unit.map_or("", |field| event.get(field));
         pivoted.clear();
         pivoted.line = event.line;
         let mut draft = Draft { record: pivoted, fields: &mut self.columns, notes };
@@ -220,7 +231,12 @@ impl Pivot {
                 }
                 _ => continue,
             }
-            json_lines::add_payload(&self.name, if is_bad { "" } else { text }, &mut draft)?;
+            // With its unit in the cell, a value is put on its column's scale as any other is.
+            let quantity = (!unit.is_empty()).then(|| format!("{text} {unit}"));
+            let quantity =
+                quantity.filter(|quantity| cell::quantity(quantity, text.contains(',')).is_some());
+            let text = if is_bad { "" } else { quantity.as_deref().unwrap_or(text) };
+            json_lines::add_payload(&self.name, text, &mut draft)?;
         }
         let new = self.columns.names[self.short_names.len()..].iter();
         self.short_names.extend(new.map(|name| name[device_length..].to_owned()));

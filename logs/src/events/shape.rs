@@ -191,9 +191,12 @@ impl<'a> Trial<'a> {
             _ => self.take_turns() || self.readings_need_keys(&varying),
         };
         let is_like_a_key = are_blocks || self.series.polling_period(seconds).is_some();
+        let is_borne_out = || varying.iter().any(|&field| self.series.are_steadier_apart(field));
         match self.keys {
             _ if is_key => Shape::Events(self.fields.clone(), self.values(&varying)),
-            [key] if is_like_a_key && !key.is_numeric => Shape::Unsure(key.field),
+            [key] if is_like_a_key && (!key.is_numeric || is_borne_out()) => {
+                Shape::Unsure(key.field)
+            }
             _ => Shape::Wide,
         }
     }

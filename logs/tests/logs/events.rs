@@ -161,3 +161,18 @@ fn the_clock_of_events_needs_no_known_name() {
         );
     }
 }
+
+#[test]
+fn a_column_of_units_puts_each_sensor_on_one_scale() {
+    let event = |row: usize| {
+        format!("{},{}", at(row), ["power,850,W", "door,open,", "power,1.2,kW"][row % 3])
+    };
+    let log = read(lines("time,sensor,value,unit", 3, event));
+    assert!(log.columns["power"].ends_with("1200 W"), "{:?}", log.columns);
+}
+
+#[test]
+fn a_value_whose_validity_is_0_is_missing() {
+    let event = |row: usize| format!("{},level,{}", at(row), ["50,1", "0,0", "51,1"][row]);
+    assert!(!read(lines("time,sensor,value,Validity", 3, event)).columns["level"].contains(" 0"));
+}
