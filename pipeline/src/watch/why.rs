@@ -40,6 +40,9 @@ impl Scene<'_> {
             }
             (AlarmKind::Mismatch, _, Some(law)) => self.equations(law),
             (AlarmKind::Range, _, Some(law)) => self.usual_level(law).into_iter().collect(),
+            (AlarmKind::Range, Some(_), None) if alarm.reading.is_finite() => {
+                vec!["That is the column's own range, which holds in every condition. From learn, it is all that the log showed, with a margin.".into()]
+            }
             _ => Vec::new(),
         }
     }

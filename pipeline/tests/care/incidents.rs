@@ -97,6 +97,22 @@ fn a_change_that_is_late_in_every_cycle_is_one_incident_and_no_nuisance() {
 }
 
 #[test]
+fn a_ram_that_is_stuck_is_no_nuisance_though_what_follows_from_it_comes_and_goes() {
+    let watched = watch(&log(400, |second| {
+        second.ram &= second.at < 30;
+        second.lamp &= second.at < 30;
+        second.lamp |= second.at > 34 && second.at % 4 == 0;
+    }));
+    assert!(
+        watched
+            .active
+            .iter()
+            .all(|incident| incident.faults[0].column != Some(1) || !incident.is_nuisance)
+    );
+    assert!(watched.active.iter().any(|incident| incident.faults[0].column == Some(1)));
+}
+
+#[test]
 fn an_alarm_that_follows_through_a_law_joins() {
     let lamp_is_on_time = |second: &mut Second| second.ram &= !(30..38).contains(&second.at);
     let watched = watch(&log(100, lamp_is_on_time));

@@ -18,7 +18,7 @@ use crate::{Answer, files, live, signals};
 use announcer::Announcer;
 use anyhow::{Context, Result, ensure};
 use apperception_formats::read::Next;
-use apperception_pipeline::{Health, LawWatcher, Theory};
+use apperception_pipeline::{Health, Incident, LawWatcher, Theory};
 use outlook::{Outlook, Status};
 use reload::Reloader;
 use std::io::{Read, Write};
@@ -177,6 +177,12 @@ impl Watch<'_> {
         let watcher = Watcher::open(&theory, self.outbox.ahead_of(source.bytes), &dialect);
         let mut watcher = watcher.with_context(|| files::name(&self.arguments.sources.log))?;
         self.announcer.iter_mut().for_each(|announcer| announcer.begin(&mut watcher));
+        for incident in watcher.active() {
+            let Incident { number, time, text, .. } = incident;
+            remark(&format!(
+                "Alarm {number}, of {time}, was still active when the last watch ended: {text}"
+            ));
+        }
         while let Some(successor) = self.follow(&mut watcher, &theory)? {
             let paused = watcher.pause();
             theory = successor;

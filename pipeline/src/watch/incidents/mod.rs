@@ -70,7 +70,8 @@ pub struct Incident {
     pub is_nuisance: bool,
     /// When it opened, by [`Incidents::clock`].
     opened: Micros,
-    /// How often a law of it has raised an alarm after holding again.
+    /// How often its first column has raised an alarm after holding again. What follows from a lasting
+    /// fault may come and go, and does not make that a nuisance.
     relapses: u32,
     longest_lull: Micros,
 }
@@ -105,12 +106,13 @@ impl Incident {
     fn add(&mut self, fault: Fault, now: Micros) -> bool {
         self.alarms += 1;
         let lull = now - self.last_stood();
+        let is_of_first_column = fault.column == self.faults[0].column;
         let Some(known) = self.faults.iter_mut().find(|known| known.is_same(&fault)) else {
             self.faults.push(fault);
             return false;
         };
         if known.progress.relapse(now) {
-            self.relapses += 1;
+            self.relapses += u32::from(is_of_first_column);
             self.longest_lull = self.longest_lull.max(lull);
         }
         true
