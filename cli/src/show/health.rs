@@ -110,7 +110,7 @@ impl Figures<'_> {
         let LawHealth { law, learned, now, limit, .. } = *self.health;
         let [learned, now, limit] = [learned, now, limit].map(|value| self.value(value));
         let outlook = match (self.trend(), self.time_left()) {
-            (_, left) if left == "now" => " It is near enough to raise alarms.".into(),
+            (_, left) if left == "now" => " It has no margin left, and raises alarms.".into(),
             (trend, _) if trend.is_empty() => " It is steady there.".into(),
             (trend, left) if left.is_empty() => format!(" It moves by {trend}."),
             (trend, left) => format!(" At {trend}, alarms begin {left}."),

@@ -94,7 +94,10 @@ impl<'a> Parser<'a> {
         let spellings = channel.spellings();
         let found = self.choice(spellings.clone()).and_then(|at| channel.values().nth(at));
         found.map(|(_, value)| Change { column, value }).ok_or_else(|| match channel.is_numeric() {
-            true => self.fault(&format!("limits, since {} holds measurements", channel.name())),
+            true => self.fault(&format!(
+                "limits such as \"under 5\" or \"at least 5\", since {} holds measurements",
+                channel.name()
+            )),
             false => {
                 self.fault(&format!("a value of {} ({})", channel.name(), cell::listed(spellings)))
             }

@@ -124,7 +124,7 @@ fn caught(theory: &LawsFile, column: usize) -> Vec<String> {
         faults.extend(window.latest.map(|latest| match usual {
             Some(usual) => {
                 let delay = laws::span(latest.saturating_sub(usual), theory.tells_time());
-                format!("becoming {value} {delay} later than usual (law {})", at + 1)
+                format!("a delay of {delay} more than usual in becoming {value} (law {})", at + 1)
             }
             None => {
                 format!("not becoming {value} within {} (law {})", theory.duration(latest), at + 1)
@@ -146,7 +146,7 @@ pub fn catches(theory: &LawsFile) -> Html {
         })
     };
     html!(
-        "<h2>What would be caught</h2>\n<p class=\"quiet\">These follow from the laws' limits, while those apply.</p>\n<table class=\"catches\">\n{rows}</table>\n{coverage}",
+        "<h2>What would be caught</h2>\n<p class=\"quiet\">These are at best: each follows from one law's limit, once that law has applied for long enough. The sizes that <code>learn</code> prints come from trials, and are the ones to rely on.</p>\n<table class=\"catches\">\n{rows}</table>\n{coverage}",
         rows = theory.channels().iter().enumerate().filter_map(row).collect::<Html>(),
         coverage = laws::coverage(theory)
             .into_iter()
