@@ -23,7 +23,7 @@ fn a_raw_log_gives_laws_that_are_silent_on_it_and_catch_a_fault() {
     folder.says(
         "watch laws.json dosing-fault.csv --fail-on-alarm",
         1,
-        &["Alarm 1", "flow (range)", "law 8: From 0.6 s after valve is open"],
+        &["Alarm 1", "flow (range)", "law 7: From 0.6 s after valve is open"],
     );
     let learned = &folder.lines("learn dosing.csv --proposals 1000000 --json")[0]["laws"];
     let belt = learned.as_array().unwrap().iter().find(|law| law["value"] == "run").unwrap();
