@@ -152,3 +152,66 @@ fn is_along_one_path(theory: &[Statement], rule: Rule<'_>, link: PredicateId) ->
     path.len() == hops.len() + 1
         && others().all(|atom| is_unary(atom.predicate) && path.contains(&atom.first))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use apperception_core::Statement::{Binary, If, Next, Objects, Then, Unary};
+    use apperception_core::Variable;
+
+    const CELL: TypeId = TypeId(0);
+    const ON: PredicateId = PredicateId(0);
+    const OFF: PredicateId = PredicateId(1);
+    const RIGHT: PredicateId = PredicateId(2);
+    const X: Variable = Variable(0);
+    const Y: Variable = Variable(1);
+    const Z: Variable = Variable(2);
+    const SIGNATURE: [Statement; 4] =
+        [Objects(CELL, 3), Unary(ON, CELL), Unary(OFF, CELL), Binary(RIGHT, CELL, CELL)];
+    const SPREAD: [Statement; 3] = [If(RIGHT.between(X, Y)), If(ON.of(Y)), Next(ON.of(X))];
+
+    /// Whether a proof covers these rules, once `narrow` has changed its ample space.
+    fn covers(rules: &[Statement], narrow: impl Fn(&mut Proof)) -> bool {
+        let space = ProofSpace {
+            variables: vec![(CELL, 3)],
+            static_rules: 1,
+            causal_rules: 1,
+            body_atoms: 3,
+            ..ProofSpace::default()
+        };
+        let mut proof = Proof { space, along: None, nothing_below: Some(9), formula: None };
+        narrow(&mut proof);
+        let task = Task::new(&SIGNATURE, &[], &[0], &[1]).unwrap();
+        proof.covers(&task, &[&SIGNATURE, rules].concat(), false)
+    }
+
+    #[test]
+    fn a_proof_covers_no_theory_that_passes_any_one_limit_of_its_space() {
+        let limits: [fn(&mut Proof); 6] = [
+            |proof| proof.space.additions.push(Objects(CELL, 1)),
+            |proof| proof.space.permanent.push(ON),
+            |proof| proof.space.unused.push(RIGHT),
+            |proof| proof.space.variables = vec![(CELL, 1)],
+            |proof| proof.space.causal_rules = 0,
+            |proof| proof.space.body_atoms = 1,
+        ];
+        assert!(covers(&SPREAD, |_| {}));
+        assert_eq!(limits.map(|narrow| covers(&SPREAD, narrow)), [false; 6]);
+        let is_static = [If(ON.of(X)), Then(OFF.of(X))];
+        assert!(
+            covers(&is_static, |_| {}) && !covers(&is_static, |proof| proof.space.static_rules = 0)
+        );
+    }
+
+    #[test]
+    fn a_proof_along_a_link_covers_only_rules_that_follow_one_path() {
+        let along = |proof: &mut Proof| proof.along = Some(RIGHT);
+        let fork = [If(RIGHT.between(X, Y)), If(RIGHT.between(X, Z)), Next(ON.of(X))];
+        let stray = [If(ON.of(X)), If(OFF.of(Y)), Next(ON.of(X))];
+        assert!(covers(&fork, |_| {}) && covers(&stray, |_| {}));
+        assert_eq!(
+            [&SPREAD, &fork, &stray].map(|rules| covers(rules, along)),
+            [true, false, false]
+        );
+    }
+}
