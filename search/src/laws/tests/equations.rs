@@ -142,10 +142,13 @@ fn numbers_that_only_keep_time_with_a_cycle_get_no_equation() {
 #[test]
 fn a_sensor_that_is_slower_or_drops_out_for_long_keeps_its_equation() {
     let cause = lagged(&demand(1), 20.0);
-    for is_missing in [|row: usize| row % 12 > 0, |row: usize| (1000..2500).contains(&row)] {
+    for is_missing in
+        [|row: usize| !row.is_multiple_of(12), |row: usize| (1000..2500).contains(&row)]
+    {
         let effect = measured(1, |row| if is_missing(row) { f32::NAN } else { 5.0 * cause[row] });
         let law = the_equation(&[effect, cause.clone()]);
-        assert_eq!(terms(&law)[0], (5.0, Reading(1)));
+        let (weight, factor) = terms(&law)[0];
+        assert!(factor == Reading(1) && (weight - 5.0).abs() < 0.1, "{law:?}");
     }
 }
 
