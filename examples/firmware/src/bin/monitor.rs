@@ -36,7 +36,7 @@ fn follow() -> Option<bool> {
         .monitor(&mut [Statement::default(); model::STATEMENTS], &mut storage)
         .ok()?;
     let (mut caught, mut worst) = (None, 0);
-let (mut calm_instructions, mut calm_steps) = (0, 0);
+    let (mut calm_instructions, mut calm_steps) = (0, 0);
     for (row, step) in press::run().zip(1..) {
         let readings = readings(row);
         let (outcome, spent) = counted(|| monitor.step(&readings));

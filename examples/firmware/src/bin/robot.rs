@@ -33,7 +33,7 @@ fn main() -> ! {
     let learn = |learner: &mut OnlineLearner<'_>| {
         for _ in 0..robot::BUDGET / SLICE {
             let (_, instructions) = counted(|| learner.poll(SLICE));
-worst = instructions.max(worst);
+            worst = instructions.max(worst);
         }
     };
     let Some(errand) = robot::errand(learner, 1, learn) else { finish(false) };
