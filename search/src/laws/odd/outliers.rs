@@ -118,11 +118,12 @@ pub fn unlike_episode(
         history.episodes.partition_point(|&start| start <= occasion.first) - 1
     };
     let episodes: Vec<_> = occasions.iter().map(episode_of).collect();
-    let compared = episodes.chunk_by(usize::eq).filter(|same| same.len() >= tuning::LEAST_HITS);
-    if !tuning::COMPARED_EPISODES.contains(&compared.clone().count()) {
+    let compared: Vec<_> =
+        episodes.chunk_by(usize::eq).filter(|same| same.len() >= tuning::LEAST_HITS).collect();
+    if !tuning::COMPARED_EPISODES.contains(&compared.len()) {
         return None;
     }
-    let mut unlike = compared.filter_map(|same| {
+    let mut unlike = compared.into_iter().filter_map(|same| {
         let is_suspect: Vec<_> = episodes.iter().map(|&episode| episode == same[0]).collect();
         let found = judge(occasions, &is_suspect, fit);
         (2 * found.outside.len() > same.len()).then_some((same[0], found))
