@@ -142,6 +142,11 @@
 #define APC_ALARM_FROZEN 9
 
 /*
+ Most laws cannot be judged. They lack the alarm's column or, with -1, the rows are too far apart.
+ */
+#define APC_ALARM_BLIND 10
+
+/*
  The reading for a word that the model does not list. A missing reading is NAN.
  */
 #define APC_UNKNOWN_WORD -3.4028235e38
@@ -273,7 +278,7 @@ typedef struct apc_alarm {
    */
   int32_t kind;
   /*
-   Its place in a row, or -1 if the whole source is silent.
+   Its place in a row, or -1 if the whole source is silent or too slow.
    */
   int32_t column;
   /*
@@ -290,6 +295,36 @@ typedef struct apc_alarm {
    */
   uint32_t reserved[2];
 } apc_alarm;
+
+/*
+ Whether a watch's silence means that all is well.
+ */
+typedef struct apc_watch_state {
+  /*
+   Set this to `sizeof(apc_watch_state)`, so that later releases can add fields.
+   */
+  size_t size;
+  /*
+   How many alarms have found no room since the watch was loaded.
+   */
+  uint32_t dropped_alarms;
+  /*
+   How many laws could be judged at the last row.
+   */
+  uint32_t judged_laws;
+  /*
+   Rows are coming, at least half of the laws could be judged at the last, and it is not blind.
+   */
+  bool is_judging;
+  /*
+   It has raised APC_ALARM_BLIND, and has not seen well for long enough since.
+   */
+  bool is_blind;
+  /*
+   Some fault that it has reported still lasts. With step rules, the last step had an alarm.
+   */
+  bool has_fault;
+} apc_watch_state;
 
 /*
  Success.
@@ -660,7 +695,7 @@ apc_status apc_watch_load(const uint8_t *model,
 
 /*
  Takes a row: a reading for each column, with NAN for one that is missing. Writes up to `room` alarms,
- and their number to `*raised`. A time that goes back counts as a restart.
+ and their number to `*raised`. apc_watch_get_state counts the rest. A time that goes back counts as a restart.
 
  # Safety
 
@@ -697,6 +732,15 @@ apc_status apc_watch_poll(struct apc_watch *watch,
                           struct apc_alarm *alarms,
                           size_t room,
                           size_t *raised);
+
+/*
+ Says whether the watch is judging, whether any fault lasts, and how many alarms found no room.
+
+ # Safety
+
+ `watch` must be live, and `state` must be writable and have its `size` set.
+ */
+apc_status apc_watch_get_state(struct apc_watch *watch, struct apc_watch_state *state);
 
 /*
  Declares a break in the stream. Nothing before it is held against what follows.
