@@ -69,6 +69,8 @@ impl Table {
                 Err(why) if old.is_some() || roles.named.contains(&at) => {
                     return Err(Error::invalid(why).at(format!("column {}", quoted(self.name(at)))));
                 }
+                // A delimiter at the end of each row, or the mark of a sparse table, is no column of the user's.
+                Err(_) if self.name(at).is_empty() && is_blank(&self.columns[at].cells) => {}
                 Err(why) => recording
                     .notes
                     .push(format!("Left out {}: {why}.", cell::listed([self.name(at)]))),
@@ -141,4 +143,8 @@ fn with_point(word: String, decimal_comma: bool) -> String {
     let number = cell::number(&word, decimal_comma)
         .filter(|&number| cell::number(&word, false) != Some(number));
     number.map_or(word, |number| number.to_string())
+}
+
+fn is_blank(cells: &Cells) -> bool {
+    matches!(cells, Cells::Words { words, .. } if words.is_empty())
 }
