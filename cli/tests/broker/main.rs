@@ -130,7 +130,7 @@ fn a_watch_outlives_its_broker_its_theory_and_bad_messages() {
     );
     assert_eq!(peer.hears_alarm()["kind"], "unknown");
     watch.signal("KILL");
-    assert_eq!(peer.hears("alarms/plant/status"), "gone");
+    peer.hears_status("gone");
 }
 
 #[test]
