@@ -129,8 +129,11 @@ impl Incident {
     }
 
     fn chatters(&self, now: Micros, off_delay: Micros) -> bool {
-        let stays_broken = |Fault { progress, .. }: &Fault| {
-            progress.standing != Standing::Held && now - progress.last_held > off_delay
+        // Friction shows only in motion, but an equation's long average stays outside between moves.
+        let stays_broken = |Fault { kind, progress, .. }: &Fault| {
+            let is_unmended = progress.standing != Standing::Held;
+            (is_unmended && now - progress.last_held > off_delay)
+                || (*kind == AlarmKind::Mismatch && (is_unmended || progress.is_echoing))
         };
         self.relapses >= CHATTER_RELAPSES && !self.faults.iter().any(stays_broken)
     }
