@@ -34,4 +34,7 @@ pub enum ModelError {
     /// The call needs a model of timed laws.
     #[error("the model has step rules, and this call needs timed laws")]
     NoLaws,
+    /// Step rules were asked for, and the model holds timed laws.
+    #[error("the model holds timed laws, and no step rules")]
+    NoStepRules,
 }

@@ -34,6 +34,7 @@ pub use crate::laws::{Alarm, AlarmKind, Micros, Status};
 pub use calibration::Calibration;
 pub use model::Model;
 pub use monitor::{LawMonitor, Monitor};
+pub use steps::StepMonitor;
 
 /// The reading for a word that the model does not list. A missing reading is `NaN`.
 pub const UNKNOWN: f32 = f32::MIN;

@@ -2,6 +2,7 @@
 
 use super::laws::PackedLaws;
 use super::records::Header;
+use super::steps::StepMonitor;
 use super::tables::{TAGGED_VERSION, Tables, VERSION};
 use super::{LawMonitor, Monitor, steps};
 use crate::laws::table::LawTable;
@@ -94,6 +95,20 @@ impl<'a> Model<'a> {
         let needed = PackedLaws::new(&tables).storage_needed();
         let storage = storage.get_mut(..needed).ok_or(ModelError::BufferFull { needed })?;
         Ok(laws::Monitor::over(PackedLaws::new(&tables), storage))
+    }
+
+    /// A monitor that takes only step rules, so that the firmware does not carry the code for timed laws.
+    ///
+    /// # Errors
+    ///
+    /// [`ModelError::NoStepRules`] for laws, and [`ModelError::BufferFull`] if `storage` is too short.
+    pub fn monitor_of_steps(&self, storage: &'a mut [u64]) -> Result<StepMonitor<'a>, ModelError> {
+        let (tables, needed) = (self.tables(), self.storage_needed());
+        if !tables.header.has(Header::STEPS) {
+            return Err(ModelError::NoStepRules);
+        }
+        let storage = storage.get_mut(..needed).ok_or(ModelError::BufferFull { needed })?;
+        Ok(StepMonitor::new(&tables, storage))
     }
 
     /// A monitor for either kind of model.

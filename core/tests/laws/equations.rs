@@ -227,6 +227,13 @@ fn a_model_is_of_format_3_only_if_it_needs_to_be() {
 }
 
 #[test]
+fn a_model_of_laws_gives_no_monitor_of_steps() {
+    let bytes = doubler().model();
+    let model = Model::open(&bytes, 0).unwrap();
+    assert_eq!(model.monitor_of_steps(&mut [0; 64]).err(), Some(ModelError::NoStepRules));
+}
+
+#[test]
 fn a_model_whose_term_names_no_column_is_refused() {
     let bytes = rig(2, sum(0, &[(1.0, Factor::Product(1, 2))])).model();
     assert_eq!(Model::open(&bytes, 0).unwrap_err(), ModelError::Damaged);

@@ -38,6 +38,7 @@ pub fn words_needed(tables: &Tables<'_>) -> usize {
     (COLUMN_CELLS * tables.columns.len() + SLOTS * tables.words.len()).div_ceil(2)
 }
 
+/// The monitor of step rules, running a model where it lies.
 pub struct StepMonitor<'a> {
     header: &'a Header,
     columns: &'a [Column],
@@ -53,7 +54,7 @@ pub struct StepMonitor<'a> {
 }
 
 impl<'a> StepMonitor<'a> {
-    pub fn new(tables: &Tables<'a>, storage: &'a mut [u64]) -> Self {
+    pub(super) fn new(tables: &Tables<'a>, storage: &'a mut [u64]) -> Self {
         storage.fill(0);
         let Tables { header, columns, values, words, constraints, .. } = *tables;
         let (states, sets) =
@@ -78,15 +79,22 @@ impl<'a> StepMonitor<'a> {
         }
     }
 
+    /// Declares a break in the stream. Nothing before it is held against what follows.
     pub fn restart(&mut self) {
         self.is_running = false;
     }
 
+    /// Whether it is judging, and whether the last step raised an alarm.
     pub fn status(&self) -> Status {
         let has_fault = self.is_running && self.has_fault;
         Status { is_judging: self.is_running, has_fault, ..Status::default() }
     }
 
+    /// Takes a row, as [`Monitor::step`](super::Monitor::step) does.
+    ///
+    /// # Errors
+    ///
+    /// [`WrongWidth`], and then the row is not taken.
     pub fn step(
         &mut self,
         now: Micros,

@@ -54,7 +54,7 @@ fn main() -> ! {
             _ = monitor.step(row.microseconds, &row.readings, &mut |_| *alarms += 1)
         })
     } else {
-        let Ok(monitor) = &mut model.monitor(storage) else { finish(false) };
+        let Ok(monitor) = &mut model.monitor_of_steps(storage) else { finish(false) };
         replay(|row, alarms| {
             _ = monitor.step(row.microseconds, &row.readings, &mut |_| *alarms += 1)
         })
