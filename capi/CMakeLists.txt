@@ -22,7 +22,9 @@ set(build build)
 if(NOT apperception_shared)
   # As small as can be, except for core, whose calls have deadlines.
   set(build rustc --crate-type staticlib --config "profile.release.opt-level=\"z\"" --config profile.release.lto=true
-    --config "profile.release.package.apperception-core.opt-level=\"s\"")
+    --config "profile.release.package.apperception-core.opt-level=\"s\""
+    --config "profile.release.package.apperception-search.opt-level=\"z\""
+    --config "profile.release.package.apperception-capi.opt-level=\"z\"")
 endif()
 if(target)
   list(APPEND build --target ${target} --config "target.\"${target}\".linker=\"${CMAKE_C_COMPILER}\"")
