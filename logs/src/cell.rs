@@ -146,8 +146,38 @@ pub fn shows_decimal_comma(text: &str) -> Option<bool> {
     }
 }
 
+/// A short number such as `-12.375`, which nearly every cell is. The general parser is slower.
+/// Its digits and its power of ten are both exact in an `f64`, so one division rounds as that parser does.
+#[inline]
+fn short_decimal(text: &str) -> Option<f64> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let (sign, bytes) = match text.as_bytes() {
+        [b'-', rest @ ..] => (-1.0, rest),
+        all => (1.0, all),
+    };
+    if bytes.len() > POWERS.len() || !bytes.first()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0_i64, None);
+    for (at, &byte) in bytes.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
+            b'.' if decimals.is_none() => decimals = Some(bytes.len() - at - 1),
+            _ => return None,
+        }
+    }
+    Some(sign * digits as f64 / POWERS[decimals.unwrap_or(0)])
+}
+
 /// A finite number. `decimal_comma` decides the spellings that could be read either way.
+#[inline]
 pub fn number(text: &str, decimal_comma: bool) -> Option<f64> {
+    let short = if decimal_comma { None } else { short_decimal(text) };
+    short.or_else(|| any_number(text, decimal_comma))
+}
+
+fn any_number(text: &str, decimal_comma: bool) -> Option<f64> {
     if !decimal_comma && let Ok(plain) = text.parse::<f64>() {
         return plain.is_finite().then_some(plain);
     }
@@ -212,6 +242,21 @@ pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_short_decimal_has_the_bits_that_the_general_parser_gives() {
+        let random = (1..20_000_u64).map(|at| {
+            format!("{}.{}", at.pow(3) % 99_991, at.pow(3) % 10_u64.pow(1 + (at % 9) as u32))
+        });
+        for text in random.chain(["-0", "7.", "-0.1", "999999999999999"].map(String::from)) {
+            assert_eq!(
+                short_decimal(&text).map(f64::to_bits),
+                text.parse().ok().map(f64::to_bits),
+                "{text}"
+            );
+        }
+        assert_eq!(["", "-", "1.2.3", "1e5", "1234567890123456"].map(short_decimal), [None; 5]);
+    }
 
     #[test]
     fn numbers_read_as_people_write_them() {
