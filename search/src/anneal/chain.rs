@@ -93,6 +93,11 @@ impl<'a> Chain<'a> {
         Ok(())
     }
 
+    /// Keeps these families' initial values for the first part of the run, so that rules form around them.
+    pub fn pin_starts(&mut self, families: Set) {
+        self.move_set.pin_starts(families);
+    }
+
     pub fn is_finished(&self) -> bool {
         self.done >= self.length
     }
@@ -154,7 +159,7 @@ impl<'a> Chain<'a> {
     fn cool(&mut self, rng: &mut Rng) {
         let left = i64::from(self.length.saturating_sub(self.done)) * 100 / i64::from(self.length);
         if left < 100 - PINNED_PERCENT {
-            self.move_set.pinned = Set::EMPTY;
+            self.move_set.unpin();
         }
         let (warm, cold) = (self.hottest / 2, COLDEST);
         self.temperature = match left > QUENCH_PERCENT {

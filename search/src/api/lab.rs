@@ -4,7 +4,7 @@ use crate::Learner;
 use crate::anneal::chain::Chain;
 use crate::anneal::moves::Proposer;
 use crate::plan::runs::RunSettings;
-use crate::plan::templates::part::Fluents;
+use crate::plan::templates::part::NewParts;
 use crate::score::Scorer;
 use crate::theory::rule::Rule;
 use alloc::vec::Vec;
@@ -61,7 +61,12 @@ impl<'p, 'a> Probe<'p, 'a> {
         learner.engine.work.assign(draft).ok()?;
         learner
             .engine
-            .begin(&learner.task, None, &Fluents::new(), RunSettings { length: u32::MAX, heat: 99 })
+            .begin(
+                &learner.task,
+                None,
+                &NewParts::default(),
+                RunSettings { length: u32::MAX, heat: 99 },
+            )
             .ok()?;
         Some(Self { learner })
     }

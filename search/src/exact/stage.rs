@@ -10,6 +10,7 @@
 
 use super::proof::{Proof, ProofSpace};
 use crate::plan::learner::{LearnError, Learner};
+use crate::plan::templates::part::NewParts;
 use crate::rank::judge::Found;
 use crate::storage::bits::mix;
 use crate::tuning::TURN;
@@ -255,7 +256,7 @@ impl<'a> ExactStage<'a> {
             .map(|(space, _)| space.clone());
         let space = self.template.clone().or(open).or_else(|| {
             self.explored += 1;
-            let fluents =
+            let NewParts { fluents, .. } =
                 learner.engine.suggest_signature(&self.task, self.explored.min(3) - 1).ok()?;
             let mut space = ProofSpace::around(&self.task, &learner.engine.work);
             let size = mix(0, self.explored - 1);

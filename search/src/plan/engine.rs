@@ -9,6 +9,7 @@ use crate::plan::construct::{Constructor, Method, link_to_hub};
 use crate::plan::templates::loose::constrain_by_readings;
 use crate::plan::templates::recipe::Recipe;
 use crate::plan::templates::schedule::Schedule;
+use crate::plan::templates::survey::Survey;
 use crate::rank::guess::guess_gaps;
 use crate::rank::judge::Judge;
 use crate::rank::prior::Prior;
@@ -119,6 +120,8 @@ impl<'a> Engine<'a> {
             let (space, scratch) = scorer.scratch();
             guess_gaps(task, space, scratch, &mut self.judge.guesses);
         }
+        let (space, scratch) = scorer.scratch();
+        Survey { task, space, scratch }.advise(&mut self.schedule);
         scorer.guesses.clear();
         scorer
             .guesses

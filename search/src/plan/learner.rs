@@ -4,7 +4,7 @@
 use crate::options::Options;
 use crate::plan::engine::{Engine, Run};
 use crate::plan::runs::RunSettings;
-use crate::plan::templates::part::Fluents;
+use crate::plan::templates::part::NewParts;
 use crate::rank::judge::Found;
 use crate::storage::arena::Arena;
 use crate::storage::capacity::Capacity;
@@ -221,7 +221,7 @@ impl Engine<'_> {
         let begun = self.begin(
             task,
             None,
-            &Fluents::new(),
+            &NewParts::default(),
             RunSettings { length: RESUMING_RUN, heat: RESUMING_HEAT },
         );
         self.run = begun.ok().map(|()| Run { focus: None, recipe: None });

@@ -5,9 +5,10 @@
 
 use crate::plan::engine::{Engine, Run, piece_key};
 use crate::plan::templates::loose::constrain_at_random;
-use crate::plan::templates::part::{Fluents, Part};
+use crate::plan::templates::part::{NewParts, Part};
 use crate::plan::templates::recipe::Recipe;
 use crate::plan::templates::schedule::{Choice, discounted_score};
+use crate::plan::templates::survey::Survey;
 use crate::score::Focus;
 use crate::storage::arena::Full;
 use crate::storage::bits::Set;
@@ -39,10 +40,10 @@ enum Change {
 
 impl Engine<'_> {
     pub(crate) fn plan(&mut self, task: &Task<'_>) -> Result<Run, Full> {
-        let mut fluents = Fluents::new();
+        let mut new_parts = NewParts::default();
         if self.options.template.is_some() {
             let settings = self.draft_in_template(task)?;
-            self.begin(task, None, &fluents, settings)?;
+            self.begin(task, None, &new_parts, settings)?;
             return Ok(Run { focus: None, recipe: None });
         }
         // Where misses are tolerated, a few pieces already make a theory.
@@ -57,7 +58,7 @@ impl Engine<'_> {
         let focus = self.choose_focus();
         let (recipe, mut settings) = match self.schedule.choose(focus, &mut self.rng) {
             Choice::Start(recipe, doublings) => {
-                self.instantiate(task, recipe, &mut fluents)?;
+                self.instantiate(task, recipe, &mut new_parts)?;
                 (
                     Some(recipe),
                     RunSettings {
@@ -67,27 +68,20 @@ impl Engine<'_> {
                 )
             }
             Choice::Extend(mut recipe) => {
-                self.instantiate(task, recipe, &mut fluents)?;
+                self.instantiate(task, recipe, &mut new_parts)?;
                 let most = if recipe.parts().is_empty() { 3 } else { 1 };
                 for _ in 0..self.rng.weighted(&NEW_PARTS).unwrap_or(1).min(most) {
-                    recipe.push(self.add_part(task, focus, &mut fluents)?).ok_or(Full)?;
-                }
-                if let Some(part) = recipe.parts().last().and_then(|last| last.companion())
-                    && self.rng.percent(COMPANION_CHANCE)
-                {
-                    self.load_signature(task)?;
-                    part.grow(&mut self.work, &self.chain.scorer.space, &mut fluents)?;
-                    recipe.push(part).ok_or(Full)?;
+                    recipe.push(self.add_part(task, focus, &mut new_parts)?).ok_or(Full)?;
                 }
                 (Some(recipe), RunSettings { length: SHORTEST_RUN, heat: FULL_HEAT })
             }
-            Choice::Refine => (None, self.draft_from_archive(task, focus, &mut fluents)?),
+            Choice::Refine => (None, self.draft_from_archive(task, focus, &mut new_parts)?),
         };
         let is_first_look = focus.is_some_and(|family| self.best_piece(family.into()).is_none());
         if is_first_look && task.total_steps() >= LONG_TASK {
             settings.length = FIRST_LOOK;
         }
-        self.begin(task, focus, &fluents, settings)?;
+        self.begin(task, focus, &new_parts, settings)?;
         self.schedule.count_run();
         Ok(Run { focus, recipe })
     }
@@ -98,14 +92,14 @@ impl Engine<'_> {
         &mut self,
         task: &Task<'_>,
         most_parts: u64,
-    ) -> Result<Fluents, Full> {
-        let mut fluents = Fluents::new();
+    ) -> Result<NewParts, Full> {
+        let mut new_parts = NewParts::default();
         self.work.assign(&self.base)?;
         for _ in 0..self.rng.below(most_parts as usize + 1) {
-            self.add_part(task, None, &mut fluents)?;
+            self.add_part(task, None, &mut new_parts)?;
         }
         self.load_signature(task)?;
-        self.connect(task).map(|()| fluents)
+        self.connect(task).map(|()| new_parts)
     }
 
     fn best_piece(&self, family: usize) -> Option<usize> {
@@ -147,26 +141,32 @@ impl Engine<'_> {
         &mut self,
         task: &Task<'_>,
         recipe: Recipe,
-        fluents: &mut Fluents,
+        new_parts: &mut NewParts,
     ) -> Result<(), Full> {
         self.work.assign(&self.base)?;
-        recipe.parts().iter().try_for_each(|part| {
+        recipe.parts().iter().try_for_each(|&part| {
             self.load_signature(task)?;
-            part.grow(&mut self.work, &self.chain.scorer.space, fluents)
+            self.grow(task, part, new_parts)
         })
+    }
+
+    /// Appends a part to the working draft, whose signature is loaded.
+    fn grow(&mut self, task: &Task<'_>, part: Part, new_parts: &mut NewParts) -> Result<(), Full> {
+        let (space, scratch) = self.chain.scorer.scratch();
+        part.grow(&mut self.work, &mut Survey { task, space, scratch }, new_parts, &mut self.rng)
     }
 
     fn add_part(
         &mut self,
         task: &Task<'_>,
         focus: Focus,
-        fluents: &mut Fluents,
+        new_parts: &mut NewParts,
     ) -> Result<Part, Full> {
         self.load_signature(task)?;
         let space = &self.chain.scorer.space;
         let part = Part::draw(space, Extent::of(task.signature()).types, focus, &mut self.rng)
             .ok_or(Full)?;
-        part.grow(&mut self.work, space, fluents).map(|()| part)
+        self.grow(task, part, new_parts).map(|()| part)
     }
 
     fn draft_in_template(&mut self, task: &Task<'_>) -> Result<RunSettings, Full> {
@@ -236,7 +236,7 @@ impl Engine<'_> {
         &mut self,
         task: &Task<'_>,
         focus: Focus,
-        fluents: &mut Fluents,
+        new_parts: &mut NewParts,
     ) -> Result<RunSettings, Full> {
         self.fetch(task, focus)?;
         self.load_signature(task)?;
@@ -254,7 +254,7 @@ impl Engine<'_> {
         ];
         match self.rng.weighted(&changes).ok_or(Full)? {
             Change::Nothing => {}
-            Change::AddPart => _ = self.add_part(task, focus, fluents)?,
+            Change::AddPart => _ = self.add_part(task, focus, new_parts)?,
             Change::DropFamily => draft::drop_families(
                 &mut self.work,
                 task.signature(),
@@ -279,7 +279,8 @@ impl Engine<'_> {
                 let mode = family.filter(|&family| !space.shape(family).is(Predicate::BINARY));
                 draft::widen(&mut self.work, given, space, mode.ok_or(Full)?)?;
             }
-            Change::Release => fluents
+            Change::Release => new_parts
+                .fluents
                 .push(PredicateId(space.families[family.ok_or(Full)?].predicate))
                 .map_err(|_| Full)?,
             Change::ForgetRules => {
@@ -308,7 +309,7 @@ impl Engine<'_> {
                 draft::append(&mut self.work, &self.base, self.pieces.get(slot))?;
             }
         }
-        self.begin(task, None, &Fluents::new(), RunSettings { length, heat: JOINING_HEAT })?;
+        self.begin(task, None, &NewParts::default(), RunSettings { length, heat: JOINING_HEAT })?;
         self.chain.merge_equal_families();
         Ok(Run { focus: None, recipe: None })
     }
@@ -359,7 +360,7 @@ impl Engine<'_> {
         &mut self,
         task: &Task<'_>,
         focus: Focus,
-        fluents: &Fluents,
+        new_parts: &NewParts,
         settings: RunSettings,
     ) -> Result<(), Full> {
         self.load_signature(task)?;
@@ -382,8 +383,7 @@ impl Engine<'_> {
                     .ok_or(Full)?;
             }
         } else {
-            let released: Set =
-                fluents.iter().filter_map(|id| space.predicate(id.0).family()).collect();
+            let released: Set = space.families_of(&new_parts.fluents);
             (space.latent - draft::driven_families(&self.work, space) - released)
                 .for_each(|family| space.make_permanent(family));
         }
@@ -403,6 +403,8 @@ impl Engine<'_> {
             resynchronise,
             &mut self.rng,
         )?;
-        self.chain.begin(&self.work, settings.length, settings.heat, &mut self.rng)
+        self.chain.begin(&self.work, settings.length, settings.heat, &mut self.rng)?;
+        self.chain.pin_starts(self.chain.scorer.space.families_of(&new_parts.seeded));
+        Ok(())
     }
 }

@@ -284,6 +284,11 @@ impl<'a> Space<'a> {
         { self.sensed }.any(|sensed| self.shape(sensed).types[0] == type_id)
     }
 
+    /// The families that these predicates belong to.
+    pub fn families_of(&self, predicates: &[PredicateId]) -> Set {
+        predicates.iter().filter_map(|id| self.predicate(id.0).family()).collect()
+    }
+
     /// The families that may head rules.
     pub fn changeable(&self) -> Set {
         let can_head = |&member: &u16| !self.predicate(member).is(Predicate::CANNOT_HEAD);

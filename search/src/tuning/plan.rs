@@ -60,5 +60,12 @@ pub const PART_VALUES: [(u8, usize); 5] = [(2, 10), (3, 6), (4, 2), (5, 1), (6, 
 pub const PART_OBJECTS: [(u8, usize); 7] = [(2, 8), (3, 8), (4, 4), (5, 2), (6, 2), (7, 1), (8, 1)];
 /// A timer of two rates says no more than a mode does, and a spare rate is soon dropped.
 pub const FEWEST_TIMER_RATES: u8 = 3;
-/// A part mostly brings its companion, since one that is idle is pruned and costs the run little.
-pub const COMPANION_CHANCE: usize = 70;
+/// The longest period that a survey looks for. A timer needs two rules for each step of it.
+pub const LONGEST_PACE: usize = 6;
+/// The most pairs of values that a survey tabulates to see if one subject drives another.
+pub const MOST_DRIVEN_CASES: usize = 32;
+/// How often a suggested template is run again, as a weight beside the schedule's other choices,
+/// which add up to about a hundred. It halves whenever a run ends at the template's best score.
+pub const SUGGESTION_WEIGHT: usize = 64;
+/// A suggested template's runs grow to four times the shortest, since it is likely to repay them.
+pub const SUGGESTION_DOUBLINGS: u32 = 2;

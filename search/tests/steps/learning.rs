@@ -295,3 +295,38 @@ fn what_fuzzing_found_stays_mended() {
         assert_eq!(scorer::stays_true(bytes), case);
     }
 }
+
+#[test]
+fn objects_that_each_keep_a_pace_are_followed_through_gaps() {
+    const CELLS: usize = 7;
+    const HIDDEN_STEP: usize = 7;
+    // Each cart's period, and how far round the track it goes when it moves.
+    let carts = [(1, 1), (2, CELLS - 1), (3, 1), (3, CELLS - 1)];
+    let reading = |step: usize, cart: usize| {
+        let (period, stride) = carts[cart];
+        format!("at(cart{cart},cell{})", (cart + step / period * stride) % CELLS)
+    };
+    let steps: Vec<Vec<_>> = (0..14)
+        .map(|step| {
+            (0..carts.len())
+                .filter(|_| step != HIDDEN_STEP)
+                .map(|cart| reading(step, cart))
+                .collect()
+        })
+        .collect();
+    let named = |name: &str, count| (0..count).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
+    let track: Vec<_> =
+        (0..CELLS).map(|at| format!("next(cell{at},cell{})", (at + 1) % CELLS)).collect();
+    let file = task(json!({
+        "objects": {"cart": named("cart", carts.len()), "cell": named("cell", CELLS)},
+        "predicates": {"at": ["cart", "cell"], "next": ["cell", "cell"]},
+        "constraints": [{"unique": "at"}], "background": track, "episodes": [steps],
+    }));
+    let outcome = search(300_000).method(Method::Mcmc).run(&file.task()).unwrap();
+    let hidden: Vec<_> = (0..carts.len())
+        .map(|cart| format!("{} {}", HIDDEN_STEP + 1, reading(HIDDEN_STEP, cart)))
+        .collect();
+    assert_eq!(inferred(&file, &outcome), hidden);
+    // Four cells, a timer of three phases with its rates, a direction, and two rules of motion.
+    assert!(outcome.theory.unwrap().cost <= 36);
+}

@@ -49,6 +49,8 @@ pub(crate) struct MoveSet<'a> {
     unsettled: Set,
     /// The rules that no move may change for now.
     pub pinned: Set,
+    /// The families that are kept out of `unsettled` for now.
+    pinned_starts: Set,
     moves: [(Move, usize); 8],
 }
 
@@ -60,6 +62,7 @@ impl<'a> MoveSet<'a> {
             changeable: Set::EMPTY,
             unsettled: Set::EMPTY,
             pinned: Set::EMPTY,
+            pinned_starts: Set::EMPTY,
             moves: [(Move::DropRule, 0); 8],
         }
     }
@@ -94,6 +97,7 @@ impl<'a> MoveSet<'a> {
                     }))
         };
         self.unsettled = scorer.scope.scored.filter(has_unsettled_start).collect();
+        self.pinned_starts = Set::EMPTY;
         let starts: usize = self.unsettled.map(|family| space.families[family].variables()).sum();
         let drives = !(self.changeable & space.latent).is_empty();
         self.moves = [
@@ -107,6 +111,17 @@ impl<'a> MoveSet<'a> {
             (Move::SplitRule, 3),
         ];
         Ok(())
+    }
+
+    pub fn pin_starts(&mut self, families: Set) {
+        self.pinned_starts = self.unsettled & families;
+        self.unsettled = self.unsettled - families;
+    }
+
+    /// Lets moves change every rule and every unsettled initial value again.
+    pub fn unpin(&mut self) {
+        self.pinned = Set::EMPTY;
+        self.unsettled |= core::mem::take(&mut self.pinned_starts);
     }
 
     fn arguments(&self, type_id: u8) -> &[Argument] {

@@ -4,3 +4,4 @@ pub(crate) mod loose;
 pub(crate) mod part;
 pub(crate) mod recipe;
 pub(crate) mod schedule;
+pub(crate) mod survey;

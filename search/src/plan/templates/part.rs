@@ -1,6 +1,7 @@
 //! The general parts that templates are grown from, such as counters, rings and registers. Some come
 //! with their defining rules as a starting point, which the chain may later change or drop.
 
+use super::survey::Survey;
 use crate::score::Focus;
 use crate::storage::arena::Full;
 use crate::storage::rng::Rng;
@@ -69,8 +70,14 @@ pub(crate) struct Part {
     detail: u8,
 }
 
-/// The latent predicates that may change, and so may head rules, though none heads one yet.
-pub(crate) type Fluents = heapless::Vec<PredicateId, 16>;
+/// What a run must know about the parts that its draft has just been given.
+#[derive(Default)]
+pub(crate) struct NewParts {
+    /// The latent predicates that may change, and so may head rules, though none heads one yet.
+    pub fluents: heapless::Vec<PredicateId, 16>,
+    /// The latent predicates whose initial values were read from the data.
+    pub seeded: heapless::Vec<PredicateId, 16>,
+}
 
 /// The first background relation that could lead each value of a `unique` family to a next one.
 fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> {
@@ -92,11 +99,6 @@ impl Part {
 
     pub fn kind(self) -> Kind {
         Kind::ALL[usize::from(self.kind)]
-    }
-
-    /// A part that this one often needs beside it. A timer says when each subject acts, and a trait how.
-    pub fn companion(self) -> Option<Self> {
-        (self.kind() == Kind::Timer).then(|| Self::new(Kind::Trait, self.subject, 2))
     }
 
     pub fn enlarge(&mut self) {
@@ -166,13 +168,15 @@ impl Part {
         ])
     }
 
-    /// Appends the part to a draft whose signature is in `space`. Fails if it does not apply there.
+    /// Appends the part to a draft of the surveyed signature. Fails if it does not apply there.
     pub fn grow(
         self,
         draft: &mut Draft<'_>,
-        space: &Space<'_>,
-        fluents: &mut Fluents,
+        survey: &mut Survey<'_>,
+        new_parts: &mut NewParts,
+        rng: &mut Rng,
     ) -> Result<(), Full> {
+        let space = survey.space;
         let (kind, size, family) =
             (self.kind(), usize::from(self.detail), usize::from(self.subject));
         let is_type =
@@ -229,9 +233,22 @@ impl Part {
             Kind::Echo => builder.table(space, family, subject)?,
         };
         match kind {
-            Kind::Mode | Kind::Register | Kind::Tape => fluents.push(main).map_err(|_| Full),
+            Kind::Mode | Kind::Register | Kind::Tape => {
+                new_parts.fluents.push(main).map_err(|_| Full)
+            }
             Kind::Counter => builder.count_round(main, size),
-            Kind::Timer => builder.count_down(subject, main, size),
+            Kind::Timer => {
+                builder.count_down(subject, main, size)?;
+                if survey.seed_timer(draft, subject, main, size, rng)? {
+                    let rates = PredicateId(main.0 + size as u16);
+                    new_parts.seeded.extend_from_slice(&[main, rates]).map_err(|_| Full)?;
+                }
+                Ok(())
+            }
+            Kind::Link => match survey.seed_link(draft, [subject, self.detail], main, rng)? {
+                true => new_parts.seeded.push(main).map_err(|_| Full),
+                false => Ok(()),
+            },
             Kind::Relay => builder.relay(space, family, main),
             Kind::Echo => builder.remember(space, family, main),
             _ => Ok(()),

@@ -26,6 +26,13 @@ fn take_bits(number: &mut u128, bits: u32) -> u8 {
 }
 
 impl Recipe {
+    /// The first few of `parts`, as many as a recipe holds.
+    pub fn of(parts: &[Part]) -> Self {
+        let mut recipe = Self::default();
+        parts.iter().for_each(|&part| _ = recipe.push(part));
+        recipe
+    }
+
     pub fn parts(&self) -> &[Part] {
         &self.parts[..self.length.into()]
     }

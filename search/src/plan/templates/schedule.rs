@@ -15,6 +15,8 @@ use crate::tuning::plan::*;
 use bytemuck::{Pod, Zeroable};
 
 const WHOLE: u16 = u16::MAX;
+/// The score of a suggested recipe that has not been run yet.
+const UNSCORED: i64 = i64::MAX;
 
 /// A recipe that has been tried, for one focus.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -24,8 +26,16 @@ struct Arm {
     score: i64,
     focus: u16,
     /// The later runs that have ended at exactly this score, which suggests that there is no better.
-    repeats: u16,
+    repeats: u8,
+    /// One if the readings point to this recipe, and else zero.
+    suggested: u8,
     visits: u32,
+}
+
+impl Arm {
+    fn suggestion_weight(&self) -> usize {
+        SUGGESTION_WEIGHT >> self.repeats.min(7)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +76,20 @@ impl<'a> Schedule<'a> {
         self.arms.iter().filter(move |arm| arm.focus == focus.map_or(WHOLE, u16::from))
     }
 
+    /// Gives `recipe` a lasting share of the runs for `focus`. At most half of the arms are taken so.
+    pub fn suggest(&mut self, recipe: Recipe, focus: Focus) {
+        let focus = focus.map_or(WHOLE, u16::from);
+        if 2 * self.arms.len() < self.arms.capacity() {
+            _ = self.arms.push(Arm {
+                recipe,
+                score: UNSCORED,
+                focus,
+                suggested: 1,
+                ..Arm::zeroed()
+            });
+        }
+    }
+
     /// Whether the next run is the fair sweep's, which must be about the whole task.
     pub fn is_fair_turn(&self) -> bool {
         (self.runs + 1).is_multiple_of(FAIR_SHARE)
@@ -79,12 +103,17 @@ impl<'a> Schedule<'a> {
             self.numbered += 1;
             return Choice::Start(Recipe::numbered(self.numbered - 1), self.sweep / 2);
         }
-        let Some(best) = self.arms_for(focus).map(|arm| arm.score).min() else {
+        let tried = self.arms_for(focus).filter(|arm| arm.score != UNSCORED);
+        let Some(best) = tried.clone().map(|arm| arm.score).min() else {
             return Choice::Start(Recipe::default(), 0);
         };
-        let promising = self
-            .arms_for(focus)
-            .min_by_key(|arm| discounted_score(arm.score, best, arm.visits, rng));
+        let suggestion = self.arms_for(focus).find(|arm| arm.suggested == 1);
+        if let Some(arm) = suggestion
+            && rng.below(100 + arm.suggestion_weight()) >= 100
+        {
+            return Choice::Start(arm.recipe, arm.visits.min(SUGGESTION_DOUBLINGS));
+        }
+        let promising = tried.min_by_key(|arm| discounted_score(arm.score, best, arm.visits, rng));
         let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or(Arm::zeroed());
         let shortened = recipe.without(rng.below(recipe.parts().len()));
         let enlarged = recipe.enlarged(rng.below(recipe.parts().len()));
@@ -118,12 +147,12 @@ impl<'a> Schedule<'a> {
             (arm.score, arm.visits) = (arm.score.min(score), arm.visits + 1);
             return;
         }
-        let arm = Arm { recipe, score, focus, repeats: 0, visits: 1 };
+        let arm = Arm { recipe, score, focus, visits: 1, ..Arm::zeroed() };
         if self.arms.push(arm).is_err()
             && let Some(worst) = self
                 .arms
                 .iter_mut()
-                .filter(|held| held.focus == focus)
+                .filter(|held| held.focus == focus && held.suggested == 0)
                 .max_by_key(|held| held.score)
         {
             *worst = arm;
@@ -141,12 +170,6 @@ mod tests {
     struct Tally {
         runs: usize,
         doublings: u32,
-    }
-
-    fn recipe(parts: &[Part]) -> Recipe {
-        let mut recipe = Recipe::default();
-        parts.iter().for_each(|&part| recipe.push(part).unwrap());
-        recipe
     }
 
     /// The runs that each recipe gets, and its longest, when only the empty recipe scores well,
@@ -181,9 +204,9 @@ mod tests {
         for kind in Kind::ALL {
             for (subject, detail) in [(0, 0), (0, 2), (1, 1), (0, 3), (2, 1)] {
                 let part = Part::new(kind, subject, detail);
-                let Tally { runs, doublings } = seen[&recipe(&[part]).key()];
+                let Tally { runs, doublings } = seen[&Recipe::of(&[part]).key()];
                 assert!(runs >= 2 && doublings >= 2, "{part:?}: {runs} runs");
-                assert!(seen.contains_key(&recipe(&[part, Part::new(Kind::Link, 0, 0)]).key()));
+                assert!(seen.contains_key(&Recipe::of(&[part, Part::new(Kind::Link, 0, 0)]).key()));
             }
         }
     }
@@ -193,6 +216,25 @@ mod tests {
         let seen = run_with_one_favourite(10_000, 1 << 20);
         let others: usize = seen.values().map(|tally| tally.runs).sum::<usize>() - seen[&0].runs;
         assert!(seen[&0].runs > 3 * others);
+    }
+
+    #[test]
+    fn a_suggested_template_keeps_a_share_of_the_runs_however_badly_it_scores() {
+        let suggested = Recipe::of(&[Part::new(Kind::Timer, 0, 3)]);
+        let mut words = vec![0; 1024];
+        let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
+        schedule.suggest(suggested, None);
+        schedule.record(Recipe::default(), None, ATOM);
+        // More recipes than there is room for, all of which score better.
+        for size in 2..20 {
+            schedule.record(suggested, None, (1 << 30) + i64::from(size));
+            schedule.record(Recipe::of(&[Part::new(Kind::Relay, 0, size)]), None, 1 << 20);
+        }
+        let mut rng = Rng::new(1);
+        let is_suggested =
+            |choice: &Choice| matches!(choice, Choice::Start(recipe, _) if *recipe == suggested);
+        let runs = (0..1000).map(|_| schedule.choose(None, &mut rng)).filter(is_suggested).count();
+        assert!((300..500).contains(&runs), "{runs}");
     }
 
     #[test]

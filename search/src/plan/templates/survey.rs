@@ -1,0 +1,290 @@
+//! Measures what the readings show about a sensed family, and turns that into a template to try first
+//! and into initial values for its parts. It looks only at when and with what the readings change.
+//!
+//! A survey is advice. The chain may change what it seeds, and the sweep still reaches every template.
+
+use super::part::{Kind, Part};
+use super::recipe::Recipe;
+use super::schedule::Schedule;
+use crate::storage::arena::{Arena, Full};
+use crate::storage::bits::Set;
+use crate::storage::rng::Rng;
+use crate::theory::draft::Draft;
+use crate::theory::space::Space;
+use crate::theory::tracks::{GAP, tabulate};
+use crate::tuning::plan::{LONGEST_PACE, MOST_DRIVEN_CASES};
+use apperception_core::Statement::Initially;
+use apperception_core::{ObjectId, PredicateId, Task};
+
+/// A subject changes once in every `period` steps, and first after `wait` steps without a change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Pace {
+    period: usize,
+    wait: usize,
+}
+
+impl Pace {
+    /// The changes that are due before `step`.
+    fn changes_before(self, step: usize) -> usize {
+        (step + self.period - 1 - self.wait) / self.period
+    }
+
+    /// Across a gap that holds several changes, any other value may be reached. The same value is
+    /// taken to come back only after as many changes as the track has values.
+    fn fits(self, track: &[u16], distinct_values: usize) -> bool {
+        let known = track.iter().enumerate().filter(|&(_, &value)| value != GAP);
+        known.clone().zip(known.skip(1)).all(|((from, before), (to, after))| {
+            match self.changes_before(to) - self.changes_before(from) {
+                0 => before == after,
+                changes => before != after || changes >= distinct_values.max(2),
+            }
+        })
+    }
+}
+
+/// The paces that fit a track, quickest first.
+fn paces(track: &[u16], longest: usize) -> impl Iterator<Item = Pace> + Clone {
+    let all = (1..=longest).flat_map(|period| (0..period).map(move |wait| Pace { period, wait }));
+    let seen: Set = track
+        .iter()
+        .filter(|&&value| value != GAP)
+        .map(|&value| usize::from(value) % Set::CAPACITY)
+        .collect();
+    all.filter(move |pace| pace.fits(track, seen.len()))
+}
+
+/// Whether each value of `track` is settled by the one before it and by `driver`'s value `lag` steps
+/// earlier. With too many cases to tell, it is not.
+fn is_driven(track: &[u16], driver: impl Fn(usize) -> u16, lag: usize) -> bool {
+    let mut outcomes = heapless::LinearMap::<_, _, MOST_DRIVEN_CASES>::new();
+    (1..track.len()).all(|step| {
+        let (case, outcome) = ([track[step - 1], driver(step - lag)], track[step]);
+        case.contains(&GAP)
+            || outcome == GAP
+            || outcomes
+                .insert(case, outcome)
+                .is_ok_and(|earlier| earlier.is_none_or(|earlier| earlier == outcome))
+    })
+}
+
+/// A family's readings in the first episode, with one track for each subject.
+#[derive(Clone, Copy)]
+struct Tracks<'t> {
+    values: &'t [u16],
+    steps: usize,
+}
+
+impl<'t> Tracks<'t> {
+    /// `None` if a subject has several variables, or the arena has no room.
+    fn read(
+        task: &Task<'_>,
+        space: &Space<'_>,
+        family: usize,
+        arena: &mut Arena<'t, u64>,
+    ) -> Option<Self> {
+        let (subjects, steps) = (usize::from(space.shape(family).rows), task.steps(0).len());
+        (space.families[family].variables() == subjects && steps > 1).then_some(())?;
+        let values: &mut [u16] = arena.table(subjects * steps);
+        (values.len() == subjects * steps).then_some(())?;
+        tabulate(task, space, family, 0, values);
+        Some(Self { values, steps })
+    }
+
+    fn each(self) -> impl Iterator<Item = &'t [u16]> + Clone {
+        self.values.chunks(self.steps)
+    }
+
+    /// The slowest subject's period, if all keep a pace and not all change at every step.
+    fn slowest_period(self) -> Option<usize> {
+        let slowest = self.each().try_fold(1, |slowest, track| {
+            paces(track, LONGEST_PACE).next().map(|pace| pace.period.max(slowest))
+        });
+        slowest.filter(|&period| period > 1)
+    }
+
+    /// The subjects among these that settle `track`, as [`is_driven`] means it.
+    fn drivers(self, track: &[u16], lag: usize) -> impl Iterator<Item = u16> + Clone {
+        let settles = move |driver: &[u16]| is_driven(track, |step| driver[step], lag);
+        self.each().zip(0..).filter(move |(driver, _)| settles(driver)).map(|(_, object)| object)
+    }
+
+    /// The lags at which each of these subjects has a driver among `sources`, if some subject needs one.
+    fn driven_lags(self, sources: Self) -> impl Iterator<Item = usize> + Clone {
+        let needs_driver = !self.each().all(|track| is_driven(track, |_| 0, 0));
+        (0..=1).filter(move |&lag| {
+            needs_driver && self.each().all(|track| sources.drivers(track, lag).next().is_some())
+        })
+    }
+}
+
+/// The readings of a task whose signature, with any additions, is in `space`.
+pub(crate) struct Survey<'s> {
+    pub task: &'s Task<'s>,
+    pub space: &'s Space<'s>,
+    pub scratch: &'s mut [u64],
+}
+
+impl Survey<'_> {
+    fn subject_type(&self, family: usize) -> u8 {
+        self.space.shape(family).types[0]
+    }
+
+    fn tracks(&mut self, family: usize) -> Option<Tracks<'_>> {
+        Tracks::read(self.task, self.space, family, &mut Arena::new(self.scratch))
+    }
+
+    fn track_pair(&mut self, families: [usize; 2]) -> Option<[Tracks<'_>; 2]> {
+        let mut arena = Arena::new(self.scratch);
+        let [first, second] =
+            families.map(|family| Tracks::read(self.task, self.space, family, &mut arena));
+        Some([first?, second?])
+    }
+
+    /// Suggests a template for each sensed family that points to one, and all their parts for the whole.
+    pub fn advise(&mut self, schedule: &mut Schedule<'_>) {
+        let mut whole = Recipe::default();
+        for family in self.space.sensed {
+            let Some(recipe) = self.suggestion(family) else { continue };
+            if self.space.sensed.len() > 1 {
+                schedule.suggest(recipe, Some(family as u8));
+            }
+            for &part in recipe.parts() {
+                if !whole.parts().contains(&part) {
+                    whole.push(part);
+                }
+            }
+        }
+        if !whole.parts().is_empty() {
+            schedule.suggest(whole, None);
+        }
+    }
+
+    /// The template that a sensed family's readings point to, if any.
+    fn suggestion(&mut self, family: usize) -> Option<Recipe> {
+        let subject = self.subject_type(family);
+        if self.space.objects(subject) > 1
+            && let Some(period) = self.tracks(family)?.slowest_period()
+        {
+            // A pace says when a subject changes. How it does may differ from one to the next, too.
+            let timer = Part::new(Kind::Timer, subject, period as u8);
+            return Some(Recipe::of(&[timer, Part::new(Kind::Trait, subject, 2)]));
+        }
+        { self.space.sensed }.find_map(|source| {
+            let target = Some(self.subject_type(source)).filter(|&target| target != subject)?;
+            let [driven, sources] = self.track_pair([family, source])?;
+            driven.driven_lags(sources).next()?;
+            Some(Recipe::of(&[Part::new(Kind::Link, subject, target)]))
+        })
+    }
+
+    /// Starts each subject of a timer at a pace that fits its readings. `phases` is the first of the
+    /// timer's `size` phases, which its rates follow. Returns whether the readings keep such paces.
+    pub fn seed_timer(
+        &mut self,
+        draft: &mut Draft<'_>,
+        subject: u8,
+        phases: PredicateId,
+        size: usize,
+        rng: &mut Rng,
+    ) -> Result<bool, Full> {
+        for family in self.space.sensed {
+            let Some(tracks) = (self.subject_type(family) == subject)
+                .then(|| self.tracks(family))
+                .flatten()
+                .filter(|tracks| tracks.slowest_period().is_some_and(|period| period <= size))
+            else {
+                continue;
+            };
+            for (track, object) in tracks.each().zip(0..) {
+                let Pace { period, wait } = rng.among(paces(track, size)).ok_or(Full)?;
+                let start = |offset: usize| {
+                    Initially(0, PredicateId(phases.0 + offset as u16).of(ObjectId(object)))
+                };
+                draft.extend([start(wait), start(size + period - 1)])?;
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// Points `link` from each object of one type to an object of another that drives it. Returns
+    /// whether the readings show such drivers.
+    pub fn seed_link(
+        &mut self,
+        draft: &mut Draft<'_>,
+        [subject, target]: [u8; 2],
+        link: PredicateId,
+        rng: &mut Rng,
+    ) -> Result<bool, Full> {
+        let space = self.space;
+        let sensed_about = |type_id: u8| {
+            space.sensed.filter(move |&family| space.shape(family).types[0] == type_id)
+        };
+        for family in sensed_about(subject).filter(|_| subject != target) {
+            for source in sensed_about(target) {
+                let Some([driven, sources]) = self.track_pair([family, source]) else { continue };
+                let Some(lag) = rng.among(driven.driven_lags(sources)) else { continue };
+                for (track, object) in driven.each().zip(0..) {
+                    let driver = rng.among(sources.drivers(track, lag)).ok_or(Full)?;
+                    draft.push(Initially(0, link.between(ObjectId(object), ObjectId(driver))))?;
+                }
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::vec::Vec;
+
+    /// Digits are readings, and dots are gaps.
+    fn values(text: &str) -> Vec<u16> {
+        let value = |mark: char| mark.to_digit(10).map_or(GAP, |digit| digit as u16);
+        text.chars().filter(|&mark| mark != ' ').map(value).collect()
+    }
+
+    #[test]
+    fn a_pace_is_read_through_gaps() {
+        let fitting: Vec<_> = paces(&values(".1.2.233.4"), LONGEST_PACE).collect();
+        assert_eq!(fitting, [Pace { period: 3, wait: 2 }]);
+    }
+
+    #[test]
+    fn a_value_on_both_sides_of_a_short_gap_has_not_changed() {
+        let quickest = paces(&values("..15.5...3"), LONGEST_PACE).next();
+        assert_eq!(quickest, Some(Pace { period: 3, wait: 2 }));
+    }
+
+    #[test]
+    fn a_long_gap_leaves_several_paces_open() {
+        let periods: Vec<_> = paces(&values("11......6."), 3).map(|pace| pace.period).collect();
+        assert_eq!(periods, [2, 3, 3]);
+    }
+
+    #[test]
+    fn subjects_need_a_timer_only_if_all_keep_a_pace_and_one_is_slow() {
+        let slowest = |text| Tracks { values: &values(text), steps: 8 }.slowest_period();
+        assert_eq!(slowest("12345678 11122233"), Some(3));
+        assert_eq!(slowest("12345678 87654321"), None);
+        assert_eq!(slowest("11223344 12223445"), None);
+    }
+
+    #[test]
+    fn a_driver_settles_what_a_subjects_own_past_does_not() {
+        let (echo, switches) = (values("02102210"), values("00001110 01001100 10011000"));
+        let sources = Tracks { values: &switches, steps: 8 };
+        assert_eq!(sources.drivers(&echo, 0).collect::<Vec<_>>(), [1]);
+        assert_eq!(sources.drivers(&echo, 1).collect::<Vec<_>>(), [2]);
+        assert_eq!(Tracks { values: &echo, steps: 8 }.driven_lags(sources).count(), 2);
+    }
+
+    #[test]
+    fn a_subject_that_follows_from_its_own_past_needs_no_driver() {
+        let (cycle, switch) = (values("01201201"), values("01001100"));
+        let [driven, sources] = [&cycle, &switch].map(|values| Tracks { values, steps: 8 });
+        assert_eq!(driven.driven_lags(sources).count(), 0);
+    }
+}
