@@ -163,26 +163,20 @@ impl<'b, 'a> Builder<'b, 'a> {
     }
 
     /// `two(X) >> one(X)` and so on down to the first of `count` phases, and then `zero(X), slow(X) >>
-    /// two(X)` for a new trait that sets each subject's period.
+    /// two(X)` for a new fixed property that sets each subject's period. Returns that property.
     pub fn count_down(
         &mut self,
         subject: u8,
         first: PredicateId,
         count: usize,
-    ) -> Result<(), Full> {
+    ) -> Result<PredicateId, Full> {
         let rates = self.alternatives(subject, None, count)?;
         let at = |family: PredicateId, offset: usize| PredicateId(family.0 + offset as u16).of(X);
         (1..count).try_for_each(|left| {
             self.draft.extend([If(at(first, left)), Next(at(first, left - 1))])?;
             self.draft.extend([If(at(first, 0)), If(at(rates, left)), Next(at(first, left))])
-        })
-    }
-
-    /// `p(X) >> q(X)`, and so on round an `xor` of `count` predicates.
-    pub fn count_round(&mut self, first: PredicateId, count: usize) -> Result<(), Full> {
-        let phase = |offset: usize| PredicateId(first.0 + (offset % count) as u16).of(X);
-        self.draft
-            .extend((0..count).flat_map(|offset| [If(phase(offset)), Next(phase(offset + 1))]))
+        })?;
+        Ok(rates)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The general parts that templates are grown from, such as counters, rings and registers. Some come
+//! The general parts that templates are grown from, such as properties, timers and rings. Some come
 //! with their defining rules as a starting point, which the chain may later change or drop.
 
 use super::survey::Survey;
@@ -14,47 +14,32 @@ use bytemuck::{Pod, Zeroable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
-    /// Exclusive properties of a type that never change.
-    Trait,
-    /// Exclusive properties that do.
-    Mode,
-    /// A `unique` relation that never changes.
-    Link,
-    /// One that does.
-    Register,
-    /// A mode that cycles through its values.
-    Counter,
-    /// A mode that counts down, and starts again from a value that a trait gives each subject.
+    /// Exclusive properties of a type. Rules may head them only if it `changes`.
+    Property { changes: bool },
+    /// A `unique` relation, likewise.
+    Relation { changes: bool },
+    /// Phases that count down, and start again from a rate that each subject has.
     Timer,
-    /// A cycle of new objects, with a pointer that goes round it.
-    Clock,
-    /// A clock whose objects carry fixed values, which a sensed family shows in turn.
-    Ring,
-    /// A ring whose values can change.
-    Tape,
-    /// A ring whose values each stay, rise or fall along a background order whenever they are shown.
-    Drift,
-    /// More objects of a type, and a link among them all.
-    Unseen,
-    /// Unseen objects, with a sensed family's values passing along the link.
+    /// A cycle of new objects that hold values, which a sensed family shows in turn. If it `drifts`,
+    /// each value stays, rises or falls along a background order whenever it is shown.
+    Ring { drifts: bool },
+    /// More objects of a sensed type, in a cycle along which a sensed family's values pass.
     Relay,
     /// A sensed family's value one step ago.
     Echo,
 }
 
 impl Kind {
-    pub const ALL: [Self; 13] = [
-        Self::Trait,
-        Self::Mode,
-        Self::Link,
-        Self::Register,
-        Self::Counter,
+    pub const FIXED_PROPERTY: Self = Self::Property { changes: false };
+    pub const FIXED_RELATION: Self = Self::Relation { changes: false };
+    pub const ALL: [Self; 9] = [
+        Self::FIXED_PROPERTY,
+        Self::Property { changes: true },
+        Self::FIXED_RELATION,
+        Self::Relation { changes: true },
         Self::Timer,
-        Self::Clock,
-        Self::Ring,
-        Self::Tape,
-        Self::Drift,
-        Self::Unseen,
+        Self::Ring { drifts: false },
+        Self::Ring { drifts: true },
         Self::Relay,
         Self::Echo,
     ];
@@ -79,6 +64,16 @@ pub(crate) struct NewParts {
     pub seeded: heapless::Vec<PredicateId, 16>,
 }
 
+impl NewParts {
+    fn release_if(&mut self, changes: bool, predicate: PredicateId) -> Result<(), Full> {
+        if changes { self.fluents.push(predicate).map_err(|_| Full) } else { Ok(()) }
+    }
+
+    fn pin_if(&mut self, is_seeded: bool, predicates: &[PredicateId]) -> Result<(), Full> {
+        if is_seeded { self.seeded.extend_from_slice(predicates).map_err(|_| Full) } else { Ok(()) }
+    }
+}
+
 /// The first background relation that could lead each value of a `unique` family to a next one.
 fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> {
     let values = space.shape(family).types[1];
@@ -94,7 +89,8 @@ fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> {
 
 impl Part {
     pub fn new(kind: Kind, subject: u8, detail: u8) -> Self {
-        Self { kind: kind as u8, subject, detail }
+        let index = Kind::ALL.iter().take_while(|&&listed| listed != kind).count();
+        Self { kind: index as u8, subject, detail }
     }
 
     pub fn kind(self) -> Kind {
@@ -102,7 +98,7 @@ impl Part {
     }
 
     pub fn enlarge(&mut self) {
-        if !matches!(self.kind(), Kind::Link | Kind::Register | Kind::Echo) {
+        if !matches!(self.kind(), Kind::Relation { .. } | Kind::Echo) {
             self.detail = self.detail.saturating_add(1);
         }
     }
@@ -137,35 +133,41 @@ impl Part {
         let whole = usize::from(focus.is_none());
         let echoed =
             if rng.percent(50) { family } else { rng.member(space.sensed | space.inputs)? };
+        let property =
+            |changes, subject, values| Self::new(Kind::Property { changes }, subject, values);
+        let relation = |changes, target| Self::new(Kind::Relation { changes }, subject, target);
+        let ring = |drifts| Self::new(Kind::Ring { drifts }, family as u8, objects);
+        let subjects = space.objects(subject).min(6) as u8;
         rng.weighted(&[
-            (Self::new(Kind::Mode, subject, values), 14),
-            (
-                Self::new(Kind::Trait, subject, values.min(space.objects(subject).min(6) as u8)),
-                several * 10,
-            ),
-            (Self::new(Kind::Trait, invented, values.min(3)), has_invented * 30),
-            (Self::new(Kind::Mode, invented, 2), has_invented * 3),
-            (Self::new(Kind::Trait, value, 2), relational),
-            (Self::new(Kind::Link, subject, subject), several * 6),
-            (Self::new(Kind::Link, subject, any_type), usize::from(any_type != subject) * 10),
-            (Self::new(Kind::Register, subject, value), relational * 12),
-            (
-                Self::new(Kind::Register, subject, any_type),
-                usize::from(space.objects(any_type) > 1) * 2,
-            ),
-            (Self::new(Kind::Counter, subject, values), 6),
+            (property(true, subject, values), 14),
+            (property(false, subject, values.min(subjects)), several * 10),
+            (property(false, invented, values.min(3)), has_invented * 30),
+            (property(true, invented, 2), has_invented * 3),
+            (property(false, value, 2), relational),
+            (relation(false, subject), several * 6),
+            (relation(false, any_type), usize::from(any_type != subject) * 10),
+            (relation(true, value), relational * 12),
+            (relation(true, any_type), usize::from(space.objects(any_type) > 1) * 2),
             (Self::new(Kind::Timer, subject, values.max(FEWEST_TIMER_RATES)), several * 20),
-            (Self::new(Kind::Clock, subject, objects), 2),
-            (Self::new(Kind::Ring, family as u8, objects), 2),
-            (Self::new(Kind::Tape, family as u8, objects), 8),
-            (
-                Self::new(Kind::Drift, family as u8, objects),
-                order_of(space, family).map_or(0, |_| 6),
-            ),
-            (Self::new(Kind::Unseen, subject, objects - 1), whole * 4),
+            (ring(false), 8),
+            (ring(true), order_of(space, family).map_or(0, |_| 6)),
             (Self::new(Kind::Relay, family as u8, objects - 1), whole * 4),
             (Self::new(Kind::Echo, echoed as u8, 0), 8),
         ])
+    }
+
+    fn applies_to(self, space: &Space<'_>) -> bool {
+        let family = usize::from(self.subject);
+        let is_type =
+            |type_id: u8| usize::from(type_id) < space.types.len() && space.objects(type_id) > 0;
+        match self.kind() {
+            Kind::Property { .. } | Kind::Timer => is_type(self.subject) && self.detail >= 2,
+            Kind::Relation { .. } => is_type(self.subject) && is_type(self.detail),
+            Kind::Ring { .. } | Kind::Relay => {
+                family < space.families.len() && space.sensed.has(family) && self.detail >= 1
+            }
+            Kind::Echo => family < space.families.len() && self.detail == 0,
+        }
     }
 
     /// Appends the part to a draft of the surveyed signature. Fails if it does not apply there.
@@ -177,81 +179,57 @@ impl Part {
         rng: &mut Rng,
     ) -> Result<(), Full> {
         let space = survey.space;
-        let (kind, size, family) =
-            (self.kind(), usize::from(self.detail), usize::from(self.subject));
-        let is_type =
-            |type_id: u8| usize::from(type_id) < space.types.len() && space.objects(type_id) > 0;
-        let applies = match kind {
-            Kind::Trait | Kind::Mode | Kind::Counter | Kind::Timer | Kind::Clock => {
-                is_type(self.subject) && size >= 2
-            }
-            Kind::Link | Kind::Register => is_type(self.subject) && is_type(self.detail),
-            Kind::Unseen => is_type(self.subject) && size >= 1,
-            Kind::Ring | Kind::Tape | Kind::Drift | Kind::Relay => {
-                family < space.families.len() && space.sensed.has(family) && size >= 1
-            }
-            Kind::Echo => family < space.families.len() && size == 0,
-        };
-        if !applies {
+        if !self.applies_to(space) {
             return Err(Full);
         }
-        let subject = match kind {
-            Kind::Ring | Kind::Tape | Kind::Drift | Kind::Relay | Kind::Echo => {
-                space.shape(family).types[0]
-            }
-            _ => self.subject,
-        };
+        let (size, family) = (usize::from(self.detail), usize::from(self.subject));
+        let sensors = || space.shape(family).types[0];
         let mut builder = Builder::new(draft);
-        let main = match kind {
-            Kind::Trait | Kind::Mode | Kind::Counter => {
-                builder.alternatives(subject, None, size)?
+        match self.kind() {
+            Kind::Property { changes } => {
+                let property = builder.alternatives(self.subject, None, size)?;
+                new_parts.release_if(changes, property)
             }
-            Kind::Timer => builder.alternatives(subject, None, size)?,
-            Kind::Link | Kind::Register => builder.relation(subject, self.detail)?,
-            Kind::Clock | Kind::Ring | Kind::Tape | Kind::Drift => {
+            Kind::Relation { changes } => {
+                let relation = builder.relation(self.subject, self.detail)?;
+                let types = [self.subject, self.detail];
+                new_parts.pin_if(
+                    !changes && survey.seed_link(draft, types, relation, rng)?,
+                    &[relation],
+                )?;
+                new_parts.release_if(changes, relation)
+            }
+            Kind::Timer => {
+                let phases = builder.alternatives(self.subject, None, size)?;
+                let rates = builder.count_down(self.subject, phases, size)?;
+                new_parts.pin_if(
+                    survey.seed_timer(draft, self.subject, phases, size, rng)?,
+                    &[phases, rates],
+                )
+            }
+            Kind::Ring { drifts } => {
                 let nodes = builder.new_type(size)?;
-                let (next, pointer) =
-                    (builder.relation(nodes, nodes)?, builder.relation(subject, nodes)?);
+                let next = builder.relation(nodes, nodes)?;
+                let pointer = builder.relation(sensors(), nodes)?;
                 builder.cycle(next, size)?;
                 builder.advance(pointer, next)?;
-                if kind == Kind::Clock {
-                    return Ok(());
-                }
                 let table = builder.table(space, family, nodes)?;
                 builder.read_out(space, family, pointer, table)?;
-                if kind == Kind::Drift {
+                if drifts {
                     builder.drift(nodes, [pointer, table, order_of(space, family).ok_or(Full)?])?;
                 }
-                table
+                new_parts.release_if(!drifts, table)
             }
-            Kind::Unseen | Kind::Relay => {
-                builder.objects(subject, size)?;
-                let link = builder.relation(subject, subject)?;
-                builder.cycle(link, space.objects(subject) + size)?;
-                link
+            Kind::Relay => {
+                builder.objects(sensors(), size)?;
+                let link = builder.relation(sensors(), sensors())?;
+                builder.cycle(link, space.objects(sensors()) + size)?;
+                builder.relay(space, family, link)
             }
-            Kind::Echo => builder.table(space, family, subject)?,
-        };
-        match kind {
-            Kind::Mode | Kind::Register | Kind::Tape => {
-                new_parts.fluents.push(main).map_err(|_| Full)
+            Kind::Echo => {
+                let memory = builder.table(space, family, sensors())?;
+                builder.remember(space, family, memory)
             }
-            Kind::Counter => builder.count_round(main, size),
-            Kind::Timer => {
-                builder.count_down(subject, main, size)?;
-                if survey.seed_timer(draft, subject, main, size, rng)? {
-                    let rates = PredicateId(main.0 + size as u16);
-                    new_parts.seeded.extend_from_slice(&[main, rates]).map_err(|_| Full)?;
-                }
-                Ok(())
-            }
-            Kind::Link => match survey.seed_link(draft, [subject, self.detail], main, rng)? {
-                true => new_parts.seeded.push(main).map_err(|_| Full),
-                false => Ok(()),
-            },
-            Kind::Relay => builder.relay(space, family, main),
-            Kind::Echo => builder.remember(space, family, main),
-            _ => Ok(()),
         }
     }
 }

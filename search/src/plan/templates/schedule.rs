@@ -206,7 +206,9 @@ mod tests {
                 let part = Part::new(kind, subject, detail);
                 let Tally { runs, doublings } = seen[&Recipe::of(&[part]).key()];
                 assert!(runs >= 2 && doublings >= 2, "{part:?}: {runs} runs");
-                assert!(seen.contains_key(&Recipe::of(&[part, Part::new(Kind::Link, 0, 0)]).key()));
+                assert!(seen.contains_key(
+                    &Recipe::of(&[part, Part::new(Kind::FIXED_RELATION, 0, 0)]).key()
+                ));
             }
         }
     }

@@ -167,13 +167,13 @@ impl Survey<'_> {
         {
             // A pace says when a subject changes. How it does may differ from one to the next, too.
             let timer = Part::new(Kind::Timer, subject, period as u8);
-            return Some(Recipe::of(&[timer, Part::new(Kind::Trait, subject, 2)]));
+            return Some(Recipe::of(&[timer, Part::new(Kind::FIXED_PROPERTY, subject, 2)]));
         }
         { self.space.sensed }.find_map(|source| {
             let target = Some(self.subject_type(source)).filter(|&target| target != subject)?;
             let [driven, sources] = self.track_pair([family, source])?;
             driven.driven_lags(sources).next()?;
-            Some(Recipe::of(&[Part::new(Kind::Link, subject, target)]))
+            Some(Recipe::of(&[Part::new(Kind::FIXED_RELATION, subject, target)]))
         })
     }
 
