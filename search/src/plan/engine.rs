@@ -37,6 +37,16 @@ pub(crate) struct Run {
     pub recipe: Option<Recipe>,
 }
 
+/// What a finished run has shown, which the other threads of a search need not find out again.
+#[cfg(feature = "std")]
+#[derive(Clone, Copy)]
+pub(crate) struct Finished {
+    pub run: Run,
+    pub score: i64,
+    /// The key of the piece that the run competed for, if it had a focus.
+    pub piece: Option<u64>,
+}
+
 pub(crate) struct Engine<'a> {
     pub options: Options<'a>,
     pub capacity: Capacity,
@@ -56,6 +66,9 @@ pub(crate) struct Engine<'a> {
     /// The working draft, in which each run is set up and each theory is handed to the judge.
     pub work: Draft<'a>,
     pub run: Option<Run>,
+    /// The last run to finish, until a host takes it.
+    #[cfg(feature = "std")]
+    pub finished: Option<Finished>,
     constructions: u8,
     pub proposals: u64,
     /// Work done ahead of the budget, to be paid from the next.
@@ -85,6 +98,8 @@ impl<'a> Engine<'a> {
             sensed: Set::EMPTY,
             work: List::new(statements.take(capacity.theory)),
             run: None,
+            #[cfg(feature = "std")]
+            finished: None,
             constructions: 0,
             proposals: 0,
             owed: 0,
@@ -277,6 +292,11 @@ impl<'a> Engine<'a> {
         }
         if let Some(recipe) = run.recipe {
             self.schedule.record(recipe, run.focus, merit.score);
+        }
+        #[cfg(feature = "std")]
+        {
+            let piece = run.focus.map(|family| piece_key(family.into(), merit.faults == 0));
+            self.finished = Some(Finished { run, score: merit.score, piece });
         }
         if run.focus.is_none() && merit.faults == 0 {
             // An idle relation may be all that holds the objects together.

@@ -1,5 +1,6 @@
 //! The whole search on a host with std: threads, a clock, the exact stage and the final vote.
 
+mod exchange;
 mod outcome;
 mod worker;
 
@@ -209,7 +210,7 @@ impl<'a> Search<'a> {
         if !search.runs_chain() {
             search.threads = 1;
         }
-        let shared = Shared::new(Instant::now());
+        let shared = Shared::new(Instant::now(), search.threads);
         let (search, shared) = (&search, &shared);
         let searched = std::thread::scope(|scope| {
             let spawn = |index| {

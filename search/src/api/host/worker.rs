@@ -1,6 +1,8 @@
 //! One thread of a search. Each thread runs a learner with its own seed, and passes its best theories
-//! to the others through `Shared`. The first thread also runs the exact stage.
+//! and the results of its runs to the others through `Shared`, so that all choose their next run from
+//! the same scores. The first thread also runs the exact stage.
 
+use super::exchange::RunExchange;
 use super::{Outcome, Progress, Search, StopReason, Theory};
 #[cfg(feature = "exact")]
 use crate::exact::stage::{Ending, ExactStage, Finding, StageOptions};
@@ -14,22 +16,24 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
-/// What the threads share: the clock, the reason to stop, and their best theories.
+/// What the threads share: the clock, the reason to stop, their best theories and their runs.
 pub(super) struct Shared {
     pub started: Instant,
     reason: OnceLock<StopReason>,
     proposals: AtomicU64,
     /// Every theory that was some thread's best, in order.
     published: Mutex<Vec<Vec<Statement>>>,
+    runs: RunExchange,
 }
 
 impl Shared {
-    pub fn new(started: Instant) -> Self {
+    pub fn new(started: Instant, threads: usize) -> Self {
         Self {
             started,
             reason: OnceLock::new(),
             proposals: AtomicU64::new(0),
             published: Mutex::default(),
+            runs: RunExchange::new(threads),
         }
     }
 
@@ -51,6 +55,7 @@ impl Shared {
 pub(super) struct Worker<'a> {
     search: &'a Search<'a>,
     shared: &'a Shared,
+    index: usize,
     learner: Learner<'a>,
     /// Proposals, and the exact stage's work in their terms.
     spent: u64,
@@ -84,6 +89,7 @@ impl<'a> Worker<'a> {
         let mut worker = Worker {
             search,
             shared,
+            index,
             learner,
             spent: 0,
             stride: 16,
@@ -93,6 +99,9 @@ impl<'a> Worker<'a> {
             last_gain_time: Duration::ZERO,
             published_read: 0,
         };
+        if let (Ok(thread), Ok(threads)) = (index.try_into(), search.threads.max(1).try_into()) {
+            worker.learner.engine.schedule.share_sweep(thread, threads);
+        }
         search.draft.map(|draft| worker.learner.start_from(draft)).transpose()?;
         let mut outcome = Outcome::default();
         #[cfg(feature = "exact")]
@@ -185,6 +194,7 @@ impl<'a> Worker<'a> {
         while budget > 0 && !self.shared.must_stop(self.search) {
             let (stride, started) = (self.stride.min(budget), Instant::now());
             self.learner.poll(stride);
+            self.shared.runs.exchange(self.index, &mut self.learner.engine);
             (budget, self.spent) = (budget - stride, self.spent + stride);
             self.stride = if started.elapsed() > Duration::from_millis(10) {
                 stride.div_ceil(4)

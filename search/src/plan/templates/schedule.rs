@@ -53,6 +53,9 @@ pub(crate) struct Schedule<'a> {
     runs: u64,
     sweep: u32,
     numbered: u128,
+    /// Of every `threads` recipes in the sweep, this schedule takes the one at `thread`.
+    thread: u16,
+    threads: u16,
 }
 
 /// A score plus a penalty for the runs that it has had, less some random noise. The lowest is run next.
@@ -64,12 +67,19 @@ pub(crate) fn discounted_score(score: i64, best: i64, visits: u32, rng: &mut Rng
 
 impl<'a> Schedule<'a> {
     pub fn new(words: &mut Arena<'a, u64>, recipes: usize) -> Self {
-        Self { arms: words.list(recipes), runs: 0, sweep: 0, numbered: 0 }
+        Self { arms: words.list(recipes), runs: 0, sweep: 0, numbered: 0, thread: 0, threads: 1 }
     }
 
     pub fn reset(&mut self) {
         self.arms.clear();
         (self.runs, self.sweep, self.numbered) = (0, 0, 0);
+    }
+
+    /// Leaves the rest of the sweep to the schedules of the other threads.
+    #[cfg(any(feature = "std", test))]
+    pub fn share_sweep(&mut self, thread: u16, threads: u16) {
+        debug_assert!(thread < threads);
+        (self.thread, self.threads) = (thread, threads);
     }
 
     fn arms_for(&self, focus: Focus) -> impl Iterator<Item = &Arm> + Clone {
@@ -100,8 +110,9 @@ impl<'a> Schedule<'a> {
             if self.numbered >> self.sweep >= FIRST_SWEEP {
                 (self.sweep, self.numbered) = (self.sweep + 1, 0);
             }
-            self.numbered += 1;
-            return Choice::Start(Recipe::numbered(self.numbered - 1), self.sweep / 2);
+            let number = self.numbered + u128::from(self.thread);
+            self.numbered += u128::from(self.threads);
+            return Choice::Start(Recipe::numbered(number), self.sweep / 2);
         }
         let tried = self.arms_for(focus).filter(|arm| arm.score != UNSCORED);
         let Some(best) = tried.clone().map(|arm| arm.score).min() else {
@@ -237,6 +248,19 @@ mod tests {
             |choice: &Choice| matches!(choice, Choice::Start(recipe, _) if *recipe == suggested);
         let runs = (0..1000).map(|_| schedule.choose(None, &mut rng)).filter(is_suggested).count();
         assert!((300..500).contains(&runs), "{runs}");
+    }
+
+    #[test]
+    fn threads_take_turns_in_the_sweep() {
+        let swept = |thread, threads| {
+            let mut words = vec![0; 1024];
+            let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
+            schedule.share_sweep(thread, threads);
+            schedule.runs = FAIR_SHARE - 1;
+            [(); 4].map(|()| schedule.choose(None, &mut Rng::new(1)))
+        };
+        let (even, odd) = (swept(0, 2), swept(1, 2));
+        assert_eq!([even[0], odd[0], even[1], odd[1]], swept(0, 1));
     }
 
     #[test]
