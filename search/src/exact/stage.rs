@@ -157,7 +157,9 @@ impl<'a> ExactStage<'a> {
         } else {
             CHAIN_WORK_PER_DOUBTFUL_PROOF
         };
-        self.proof_due = now + work * chain_share;
+        let exact_share =
+            if learner.best().is_none() { FIRST_THEORY_WORK_PER_CHAIN_WORK } else { 1 };
+        self.proof_due = now + work * chain_share / exact_share;
         work
     }
 
@@ -199,7 +201,8 @@ impl<'a> ExactStage<'a> {
             let mut question = Question::new(space.template());
             (question.below, question.solver) = (below, self.solver);
             question.keeps_formula = self.keeps_formula;
-            if !self.alone || self.template.is_none() {
+            // A template that has no theory yet is worth any formula that SAT alone would take.
+            if self.template.is_none() || (!self.alone && learner.best().is_some()) {
                 question.most_clauses = MOST_CLAUSES_BESIDE_CHAIN;
             }
             match Prover::new(self.task, &question, stop) {
