@@ -29,28 +29,29 @@ impl Pace {
         (step + self.period - 1 - self.wait) / self.period
     }
 
-    /// Across a gap that holds several changes, any other value may be reached. The same value is
-    /// taken to come back only after as many changes as the track has values.
+    /// Equal readings on both sides of a gap mean that nothing changed, unless the gap has room for
+    /// enough changes to go through all of the track's values and back.
     fn fits(self, track: &[u16], distinct_values: usize) -> bool {
         let known = track.iter().enumerate().filter(|&(_, &value)| value != GAP);
         known.clone().zip(known.skip(1)).all(|((from, before), (to, after))| {
             match self.changes_before(to) - self.changes_before(from) {
                 0 => before == after,
-                changes => before != after || changes >= distinct_values.max(2),
+                changes => before != after || changes >= distinct_values,
             }
         })
     }
 }
 
-/// The paces that fit a track, quickest first.
+fn distinct_values(track: &[u16]) -> usize {
+    let known = track.iter().filter(|&&value| value != GAP);
+    known.map(|&value| usize::from(value) % Set::CAPACITY).collect::<Set>().len()
+}
+
+/// The paces that fit a track, quickest first. A subject that never changes may keep any.
 fn paces(track: &[u16], longest: usize) -> impl Iterator<Item = Pace> + Clone {
     let all = (1..=longest).flat_map(|period| (0..period).map(move |wait| Pace { period, wait }));
-    let seen: Set = track
-        .iter()
-        .filter(|&&value| value != GAP)
-        .map(|&value| usize::from(value) % Set::CAPACITY)
-        .collect();
-    all.filter(move |pace| pace.fits(track, seen.len()))
+    let values = distinct_values(track);
+    all.filter(move |pace| values <= 1 || pace.fits(track, values))
 }
 
 /// Whether each value of `track` is settled by the one before it and by `driver`'s value `lag` steps
@@ -166,8 +167,13 @@ impl Survey<'_> {
             && let Some(period) = self.tracks(family)?.slowest_period()
         {
             // A pace says when a subject changes. How it does may differ from one to the next, too.
+            let has_idler = self.tracks(family)?.each().any(|track| distinct_values(track) <= 1);
+            let behaviours = 2 + u8::from(has_idler);
             let timer = Part::new(Kind::Timer, subject, period as u8);
-            return Some(Recipe::of(&[timer, Part::new(Kind::FIXED_PROPERTY, subject, 2)]));
+            return Some(Recipe::of(&[
+                timer,
+                Part::new(Kind::FIXED_PROPERTY, subject, behaviours),
+            ]));
         }
         { self.space.sensed }.find_map(|source| {
             let target = Some(self.subject_type(source)).filter(|&target| target != subject)?;
@@ -270,6 +276,12 @@ mod tests {
         assert_eq!(slowest("12345678 11122233"), Some(3));
         assert_eq!(slowest("12345678 87654321"), None);
         assert_eq!(slowest("11223344 12223445"), None);
+    }
+
+    #[test]
+    fn an_idle_subject_does_not_hide_the_others_pace() {
+        let tracks = Tracks { values: &values("55555555 11122233"), steps: 8 };
+        assert_eq!(tracks.slowest_period(), Some(3));
     }
 
     #[test]
