@@ -136,7 +136,7 @@ impl<'a> Engine<'a> {
             guess_gaps(task, space, scratch, &mut self.judge.guesses);
         }
         let (space, scratch) = scorer.scratch();
-        Survey { task, space, scratch }.advise(&mut self.schedule);
+        Survey { task, space, scratch, families: self.sensed }.advise(&mut self.schedule);
         scorer.guesses.clear();
         scorer
             .guesses

@@ -58,7 +58,7 @@ impl Engine<'_> {
         let focus = self.choose_focus();
         let (recipe, mut settings) = match self.schedule.choose(focus, &mut self.rng) {
             Choice::Start(recipe, doublings) => {
-                self.instantiate(task, recipe, &mut new_parts)?;
+                self.instantiate(task, recipe, focus, &mut new_parts)?;
                 (
                     Some(recipe),
                     RunSettings {
@@ -68,7 +68,7 @@ impl Engine<'_> {
                 )
             }
             Choice::Extend(mut recipe) => {
-                self.instantiate(task, recipe, &mut new_parts)?;
+                self.instantiate(task, recipe, focus, &mut new_parts)?;
                 let most = if recipe.parts().is_empty() { 3 } else { 1 };
                 for _ in 0..self.rng.weighted(&NEW_PARTS).unwrap_or(1).min(most) {
                     recipe.push(self.add_part(task, focus, &mut new_parts)?).ok_or(Full)?;
@@ -141,19 +141,32 @@ impl Engine<'_> {
         &mut self,
         task: &Task<'_>,
         recipe: Recipe,
+        focus: Focus,
         new_parts: &mut NewParts,
     ) -> Result<(), Full> {
         self.work.assign(&self.base)?;
         recipe.parts().iter().try_for_each(|&part| {
             self.load_signature(task)?;
-            self.grow(task, part, new_parts)
+            self.grow(task, part, focus, new_parts)
         })
     }
 
     /// Appends a part to the working draft, whose signature is loaded.
-    fn grow(&mut self, task: &Task<'_>, part: Part, new_parts: &mut NewParts) -> Result<(), Full> {
+    fn grow(
+        &mut self,
+        task: &Task<'_>,
+        part: Part,
+        focus: Focus,
+        new_parts: &mut NewParts,
+    ) -> Result<(), Full> {
+        let families = focus.map_or(self.sensed, |family| Set::of(family.into()));
         let (space, scratch) = self.chain.scorer.scratch();
-        part.grow(&mut self.work, &mut Survey { task, space, scratch }, new_parts, &mut self.rng)
+        part.grow(
+            &mut self.work,
+            &mut Survey { task, space, scratch, families },
+            new_parts,
+            &mut self.rng,
+        )
     }
 
     fn add_part(
@@ -166,7 +179,7 @@ impl Engine<'_> {
         let space = &self.chain.scorer.space;
         let part = Part::draw(space, Extent::of(task.signature()).types, focus, &mut self.rng)
             .ok_or(Full)?;
-        self.grow(task, part, new_parts).map(|()| part)
+        self.grow(task, part, focus, new_parts).map(|()| part)
     }
 
     fn draft_in_template(&mut self, task: &Task<'_>) -> Result<RunSettings, Full> {
@@ -404,7 +417,7 @@ impl Engine<'_> {
             &mut self.rng,
         )?;
         self.chain.begin(&self.work, settings.length, settings.heat, &mut self.rng)?;
-        self.chain.pin_starts(self.chain.scorer.space.families_of(&new_parts.seeded));
+        self.chain.pin_starts(self.chain.scorer.space.families_of(&new_parts.pinned));
         Ok(())
     }
 }

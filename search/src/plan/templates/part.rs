@@ -60,8 +60,8 @@ pub(crate) struct Part {
 pub(crate) struct NewParts {
     /// The latent predicates that may change, and so may head rules, though none heads one yet.
     pub fluents: heapless::Vec<PredicateId, 16>,
-    /// The latent predicates whose initial values were read from the data.
-    pub seeded: heapless::Vec<PredicateId, 16>,
+    /// The latent predicates whose initial values a survey gave, which the run keeps at first.
+    pub pinned: heapless::Vec<PredicateId, 16>,
 }
 
 impl NewParts {
@@ -70,7 +70,7 @@ impl NewParts {
     }
 
     fn pin_if(&mut self, is_seeded: bool, predicates: &[PredicateId]) -> Result<(), Full> {
-        if is_seeded { self.seeded.extend_from_slice(predicates).map_err(|_| Full) } else { Ok(()) }
+        if is_seeded { self.pinned.extend_from_slice(predicates).map_err(|_| Full) } else { Ok(()) }
     }
 }
 
@@ -202,10 +202,10 @@ impl Part {
             Kind::Timer => {
                 let phases = builder.alternatives(self.subject, None, size)?;
                 let rates = builder.count_down(self.subject, phases, size)?;
-                new_parts.pin_if(
-                    survey.seed_timer(draft, self.subject, phases, size, rng)?,
-                    &[phases, rates],
-                )
+                let is_seeded = survey.seed_timer(draft, self.subject, phases, size, rng)?;
+                // Only the first episode is surveyed, and the others may start in other phases.
+                new_parts.pin_if(is_seeded && survey.task.episodes() == 1, &[phases])?;
+                new_parts.pin_if(is_seeded, &[rates])
             }
             Kind::Ring { drifts } => {
                 let nodes = builder.new_type(size)?;

@@ -123,6 +123,8 @@ pub(crate) struct Survey<'s> {
     pub task: &'s Task<'s>,
     pub space: &'s Space<'s>,
     pub scratch: &'s mut [u64],
+    /// The sensed families that are to be explained.
+    pub families: Set,
 }
 
 impl Survey<'_> {
@@ -144,7 +146,7 @@ impl Survey<'_> {
     /// Suggests a template for each sensed family that points to one, and all their parts for the whole.
     pub fn advise(&mut self, schedule: &mut Schedule<'_>) {
         let mut whole = Recipe::default();
-        for family in self.space.sensed {
+        for family in self.families {
             let Some(recipe) = self.suggestion(family) else { continue };
             if self.space.sensed.len() > 1 {
                 schedule.suggest(recipe, Some(family as u8));
@@ -193,7 +195,7 @@ impl Survey<'_> {
         size: usize,
         rng: &mut Rng,
     ) -> Result<bool, Full> {
-        for family in self.space.sensed {
+        for family in self.families {
             let Some(tracks) = (self.subject_type(family) == subject)
                 .then(|| self.tracks(family))
                 .flatten()
@@ -226,7 +228,10 @@ impl Survey<'_> {
         let sensed_about = |type_id: u8| {
             space.sensed.filter(move |&family| space.shape(family).types[0] == type_id)
         };
-        for family in sensed_about(subject).filter(|_| subject != target) {
+        let families = self.families;
+        for family in
+            sensed_about(subject).filter(|&family| families.has(family) && subject != target)
+        {
             for source in sensed_about(target) {
                 let Some([driven, sources]) = self.track_pair([family, source]) else { continue };
                 let Some(lag) = rng.among(driven.driven_lags(sources)) else { continue };
