@@ -146,7 +146,11 @@ pub fn print_nothing_found(
             "--noise 1 if readings can be wrong, or --surprise 1 if the world can change for unsensed reasons",
         ),
         (task.has_inputs(), "giving every input a value at the first step of each episode"),
-        (outcome.formula_too_large, "--engine auto or mcmc, which need no formula"),
+        // A nearest miss shows that the chain has already run.
+        (
+            outcome.formula_too_large && outcome.nearest_miss.is_none(),
+            "--engine auto or mcmc, which need no formula",
+        ),
     ];
     Ok(section(
         out,
