@@ -58,7 +58,7 @@ pub const SENSED_TARGET_CHANCE: usize = 70;
 pub const PART_VALUES: [(u8, usize); 5] = [(2, 10), (3, 6), (4, 2), (5, 1), (6, 1)];
 /// The same for its objects.
 pub const PART_OBJECTS: [(u8, usize); 7] = [(2, 8), (3, 8), (4, 4), (5, 2), (6, 2), (7, 1), (8, 1)];
-/// A timer of two rates says no more than a mode does, and a spare rate is soon dropped.
+/// A timer of two rates says no more than a changing property does, and a spare rate is soon dropped.
 pub const FEWEST_TIMER_RATES: u8 = 3;
 /// The longest period that a survey looks for. A timer needs two rules for each step of it.
 pub const LONGEST_PACE: usize = 6;

@@ -1,4 +1,4 @@
-//! Passes the result of each run to the other threads of a search, so that all choose their next run
+//! Passes the results of runs to the other threads of a search, so that all choose their next run
 //! from the same scores, and a piece that one has found is not searched for again.
 
 use crate::plan::engine::{Engine, Finished, Run};

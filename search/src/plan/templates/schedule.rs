@@ -86,7 +86,8 @@ impl<'a> Schedule<'a> {
         self.arms.iter().filter(move |arm| arm.focus == focus.map_or(WHOLE, u16::from))
     }
 
-    /// Gives `recipe` a lasting share of the runs for `focus`. At most half of the arms are taken so.
+    /// Gives `recipe` a share of the runs for `focus`, however it scores, until its runs keep ending
+    /// alike. Suggestions may fill half of the arms, and any more are ignored.
     pub fn suggest(&mut self, recipe: Recipe, focus: Focus) {
         let focus = focus.map_or(WHOLE, u16::from);
         if 2 * self.arms.len() < self.arms.capacity() {
