@@ -69,3 +69,6 @@ pub const MOST_DRIVEN_CASES: usize = 32;
 pub const SUGGESTION_WEIGHT: usize = 64;
 /// A suggested template's runs grow to four times the shortest, since it is likely to repay them.
 pub const SUGGESTION_DOUBLINGS: u32 = 2;
+/// The runs after which a suggestion that scores worse than another template has half its weight.
+/// One that is right has mostly shown it by then.
+pub const SUGGESTION_HALF_LIFE: u32 = 4;

@@ -33,8 +33,10 @@ struct Arm {
 }
 
 impl Arm {
-    fn suggestion_weight(&self) -> usize {
-        SUGGESTION_WEIGHT >> self.repeats.min(7)
+    /// A suggestion fades as its runs end alike, or fail to reach the `best` score.
+    fn suggestion_weight(&self, best: i64) -> usize {
+        let failures = if self.score > best { self.visits / SUGGESTION_HALF_LIFE } else { 0 };
+        SUGGESTION_WEIGHT.unbounded_shr(u32::from(self.repeats) + failures)
     }
 }
 
@@ -86,8 +88,8 @@ impl<'a> Schedule<'a> {
         self.arms.iter().filter(move |arm| arm.focus == focus.map_or(WHOLE, u16::from))
     }
 
-    /// Gives `recipe` a share of the runs for `focus`, however it scores, until its runs keep ending
-    /// alike. Suggestions may fill half of the arms, and any more are ignored.
+    /// Gives `recipe` a share of the runs for `focus`, which a bad start does not cost it.
+    /// Suggestions may fill half of the arms, and any more are ignored.
     pub fn suggest(&mut self, recipe: Recipe, focus: Focus) {
         let focus = focus.map_or(WHOLE, u16::from);
         if 2 * self.arms.len() < self.arms.capacity() {
@@ -121,7 +123,7 @@ impl<'a> Schedule<'a> {
         };
         let suggestion = self.arms_for(focus).find(|arm| arm.suggested == 1);
         if let Some(arm) = suggestion
-            && rng.below(100 + arm.suggestion_weight()) >= 100
+            && rng.below(100 + arm.suggestion_weight(best)) >= 100
         {
             return Choice::Start(arm.recipe, arm.visits.min(SUGGESTION_DOUBLINGS));
         }
@@ -232,23 +234,34 @@ mod tests {
         assert!(seen[&0].runs > 3 * others);
     }
 
-    #[test]
-    fn a_suggested_template_keeps_a_share_of_the_runs_however_badly_it_scores() {
+    /// The runs in a thousand that a suggestion gets after it has scored badly `failures` times.
+    fn suggested_runs(failures: u8) -> usize {
         let suggested = Recipe::of(&[Part::new(Kind::Timer, 0, 3)]);
         let mut words = vec![0; 1024];
         let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
         schedule.suggest(suggested, None);
         schedule.record(Recipe::default(), None, ATOM);
+        for failure in 0..failures {
+            schedule.record(suggested, None, (1 << 30) + i64::from(failure));
+        }
         // More recipes than there is room for, all of which score better.
         for size in 2..20 {
-            schedule.record(suggested, None, (1 << 30) + i64::from(size));
             schedule.record(Recipe::of(&[Part::new(Kind::Relay, 0, size)]), None, 1 << 20);
         }
         let mut rng = Rng::new(1);
         let is_suggested =
             |choice: &Choice| matches!(choice, Choice::Start(recipe, _) if *recipe == suggested);
-        let runs = (0..1000).map(|_| schedule.choose(None, &mut rng)).filter(is_suggested).count();
-        assert!((300..500).contains(&runs), "{runs}");
+        (0..1000).map(|_| schedule.choose(None, &mut rng)).filter(is_suggested).count()
+    }
+
+    #[test]
+    fn a_suggested_template_gets_two_runs_in_five_even_after_a_bad_start() {
+        assert!((300..500).contains(&suggested_runs(2)));
+    }
+
+    #[test]
+    fn a_suggestion_that_keeps_failing_fades() {
+        assert!((10..80).contains(&suggested_runs(16)));
     }
 
     #[test]
