@@ -9,6 +9,7 @@ use crate::plan::construct::{Constructor, Method, link_to_hub};
 use crate::plan::templates::loose::constrain_by_readings;
 use crate::plan::templates::recipe::Recipe;
 use crate::plan::templates::schedule::Schedule;
+use crate::plan::templates::suggest::suggest_templates;
 use crate::plan::templates::survey::Survey;
 use crate::rank::guess::guess_gaps;
 use crate::rank::judge::Judge;
@@ -136,7 +137,8 @@ impl<'a> Engine<'a> {
             guess_gaps(task, space, scratch, &mut self.judge.guesses);
         }
         let (space, scratch) = scorer.scratch();
-        Survey { task, space, scratch, families: self.sensed }.advise(&mut self.schedule);
+        let mut survey = Survey { task, space, scratch, families: self.sensed };
+        suggest_templates(&mut survey, &mut self.schedule);
         scorer.guesses.clear();
         scorer
             .guesses

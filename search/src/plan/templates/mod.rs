@@ -4,4 +4,5 @@ pub(crate) mod loose;
 pub(crate) mod part;
 pub(crate) mod recipe;
 pub(crate) mod schedule;
+pub(crate) mod suggest;
 pub(crate) mod survey;

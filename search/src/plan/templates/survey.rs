@@ -1,11 +1,8 @@
-//! Measures what the readings show about a sensed family, and turns that into a template to try first
-//! and into initial values for its parts. It looks only at when and with what the readings change.
+//! Measures what the readings show about a sensed family, and gives the parts of a template initial
+//! values that fit. It looks only at when and with what the readings change.
 //!
-//! A survey is advice. The chain may change what it seeds, and the sweep still reaches every template.
+//! A survey is advice: the chain may change any value that it gives.
 
-use super::part::{Kind, Part};
-use super::recipe::Recipe;
-use super::schedule::Schedule;
 use crate::storage::arena::{Arena, Full};
 use crate::storage::bits::Set;
 use crate::storage::rng::Rng;
@@ -143,45 +140,25 @@ impl Survey<'_> {
         Some([first?, second?])
     }
 
-    /// Suggests a template for each sensed family that points to one, and all their parts for the whole.
-    pub fn advise(&mut self, schedule: &mut Schedule<'_>) {
-        let mut whole = Recipe::default();
-        for family in self.families {
-            let Some(recipe) = self.suggestion(family) else { continue };
-            if self.space.sensed.len() > 1 {
-                schedule.suggest(recipe, Some(family as u8));
-            }
-            for &part in recipe.parts() {
-                if !whole.parts().contains(&part) {
-                    whole.push(part);
-                }
-            }
-        }
-        if !whole.parts().is_empty() {
-            schedule.suggest(whole, None);
-        }
+    /// The slowest period in a family, if it has several subjects that each keep a pace.
+    pub fn slowest_period(&mut self, family: usize) -> Option<usize> {
+        (self.space.objects(self.subject_type(family)) > 1).then_some(())?;
+        self.tracks(family)?.slowest_period()
     }
 
-    /// The template that a sensed family's readings point to, if any.
-    fn suggestion(&mut self, family: usize) -> Option<Recipe> {
+    /// Whether some subject of a family never changes.
+    pub fn has_idler(&mut self, family: usize) -> bool {
+        self.tracks(family)
+            .is_some_and(|tracks| tracks.each().any(|track| distinct_values(track) <= 1))
+    }
+
+    /// Another sensed type, whose objects drive the subjects of a family.
+    pub fn driving_type(&mut self, family: usize) -> Option<u8> {
         let subject = self.subject_type(family);
-        if self.space.objects(subject) > 1
-            && let Some(period) = self.tracks(family)?.slowest_period()
-        {
-            // A pace says when a subject changes. How it does may differ from one to the next, too.
-            let has_idler = self.tracks(family)?.each().any(|track| distinct_values(track) <= 1);
-            let behaviours = 2 + u8::from(has_idler);
-            let timer = Part::new(Kind::Timer, subject, period as u8);
-            return Some(Recipe::of(&[
-                timer,
-                Part::new(Kind::FIXED_PROPERTY, subject, behaviours),
-            ]));
-        }
         { self.space.sensed }.find_map(|source| {
             let target = Some(self.subject_type(source)).filter(|&target| target != subject)?;
             let [driven, sources] = self.track_pair([family, source])?;
-            driven.driven_lags(sources).next()?;
-            Some(Recipe::of(&[Part::new(Kind::FIXED_RELATION, subject, target)]))
+            driven.driven_lags(sources).next().map(|_| target)
         })
     }
 

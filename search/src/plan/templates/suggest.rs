@@ -1,0 +1,37 @@
+//! Turns a survey of the readings into the templates that the schedule tries first.
+
+use super::part::{Kind, Part};
+use super::recipe::Recipe;
+use super::schedule::Schedule;
+use super::survey::Survey;
+
+/// Suggests a template for each sensed family that points to one, and all their parts for the whole.
+pub(crate) fn suggest_templates(survey: &mut Survey<'_>, schedule: &mut Schedule<'_>) {
+    let mut whole = Recipe::default();
+    for family in survey.families {
+        let Some(recipe) = suggestion(survey, family) else { continue };
+        if survey.families.len() > 1 {
+            schedule.suggest(recipe, Some(family as u8));
+        }
+        for &part in recipe.parts() {
+            if !whole.parts().contains(&part) {
+                whole.push(part);
+            }
+        }
+    }
+    if !whole.parts().is_empty() {
+        schedule.suggest(whole, None);
+    }
+}
+
+fn suggestion(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
+    let subject = survey.space.shape(family).types[0];
+    if let Some(period) = survey.slowest_period(family) {
+        // A pace says when a subject changes. How it does may differ from one to the next, too.
+        let behaviours = 2 + u8::from(survey.has_idler(family));
+        let timer = Part::new(Kind::Timer, subject, period as u8);
+        return Some(Recipe::of(&[timer, Part::new(Kind::FIXED_PROPERTY, subject, behaviours)]));
+    }
+    let target = survey.driving_type(family)?;
+    Some(Recipe::of(&[Part::new(Kind::FIXED_RELATION, subject, target)]))
+}
