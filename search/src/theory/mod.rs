@@ -3,6 +3,7 @@
 pub mod builder;
 pub mod connect;
 pub mod draft;
+pub mod pace;
 pub mod rule;
 pub mod space;
 pub mod tracks;

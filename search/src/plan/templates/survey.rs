@@ -7,49 +7,12 @@ use crate::storage::arena::{Arena, Full};
 use crate::storage::bits::Set;
 use crate::storage::rng::Rng;
 use crate::theory::draft::Draft;
+use crate::theory::pace::{Pace, distinct_values, paces};
 use crate::theory::space::Space;
-use crate::theory::tracks::{GAP, tabulate};
-use crate::tuning::plan::{LONGEST_PACE, MOST_DRIVEN_CASES};
+use crate::theory::tracks::{GAP, Tracks};
+use crate::tuning::plan::MOST_DRIVEN_CASES;
 use apperception_core::Statement::Initially;
 use apperception_core::{ObjectId, PredicateId, Task};
-
-/// A subject changes once in every `period` steps, and first after `wait` steps without a change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Pace {
-    period: usize,
-    wait: usize,
-}
-
-impl Pace {
-    /// The changes that are due before `step`.
-    fn changes_before(self, step: usize) -> usize {
-        (step + self.period - 1 - self.wait) / self.period
-    }
-
-    /// Equal readings on both sides of a gap mean that nothing changed, unless the gap has room for
-    /// enough changes to go through all of the track's values and back.
-    fn fits(self, track: &[u16], distinct_values: usize) -> bool {
-        let known = track.iter().enumerate().filter(|&(_, &value)| value != GAP);
-        known.clone().zip(known.skip(1)).all(|((from, before), (to, after))| {
-            match self.changes_before(to) - self.changes_before(from) {
-                0 => before == after,
-                changes => before != after || changes >= distinct_values,
-            }
-        })
-    }
-}
-
-fn distinct_values(track: &[u16]) -> usize {
-    let known = track.iter().filter(|&&value| value != GAP);
-    known.map(|&value| usize::from(value) % Set::CAPACITY).collect::<Set>().len()
-}
-
-/// The paces that fit a track, quickest first. A subject that never changes may keep any.
-fn paces(track: &[u16], longest: usize) -> impl Iterator<Item = Pace> + Clone {
-    let all = (1..=longest).flat_map(|period| (0..period).map(move |wait| Pace { period, wait }));
-    let values = distinct_values(track);
-    all.filter(move |pace| values <= 1 || pace.fits(track, values))
-}
 
 /// Whether each value of `track` is settled by the one before it and by `driver`'s value `lag` steps
 /// earlier. With too many cases to tell, it is not.
@@ -65,41 +28,7 @@ fn is_driven(track: &[u16], driver: impl Fn(usize) -> u16, lag: usize) -> bool {
     })
 }
 
-/// A family's readings in the first episode, with one track for each subject.
-#[derive(Clone, Copy)]
-struct Tracks<'t> {
-    values: &'t [u16],
-    steps: usize,
-}
-
-impl<'t> Tracks<'t> {
-    /// `None` if a subject has several variables, or the arena has no room.
-    fn read(
-        task: &Task<'_>,
-        space: &Space<'_>,
-        family: usize,
-        arena: &mut Arena<'t, u64>,
-    ) -> Option<Self> {
-        let (subjects, steps) = (usize::from(space.shape(family).rows), task.steps(0).len());
-        (space.families[family].variables() == subjects && steps > 1).then_some(())?;
-        let values: &mut [u16] = arena.table(subjects * steps);
-        (values.len() == subjects * steps).then_some(())?;
-        tabulate(task, space, family, 0, values);
-        Some(Self { values, steps })
-    }
-
-    fn each(self) -> impl Iterator<Item = &'t [u16]> + Clone {
-        self.values.chunks(self.steps)
-    }
-
-    /// The slowest subject's period, if all keep a pace and not all change at every step.
-    fn slowest_period(self) -> Option<usize> {
-        let slowest = self.each().try_fold(1, |slowest, track| {
-            paces(track, LONGEST_PACE).next().map(|pace| pace.period.max(slowest))
-        });
-        slowest.filter(|&period| period > 1)
-    }
-
+impl Tracks<'_> {
     /// The subjects among these that settle `track`, as [`is_driven`] means it.
     fn drivers(self, track: &[u16], lag: usize) -> impl Iterator<Item = u16> + Clone {
         let settles = move |driver: &[u16]| is_driven(track, |step| driver[step], lag);
@@ -130,13 +59,13 @@ impl Survey<'_> {
     }
 
     fn tracks(&mut self, family: usize) -> Option<Tracks<'_>> {
-        Tracks::read(self.task, self.space, family, &mut Arena::new(self.scratch))
+        Tracks::read(self.task, self.space, family, 0, &mut Arena::new(self.scratch))
     }
 
     fn track_pair(&mut self, families: [usize; 2]) -> Option<[Tracks<'_>; 2]> {
         let mut arena = Arena::new(self.scratch);
         let [first, second] =
-            families.map(|family| Tracks::read(self.task, self.space, family, &mut arena));
+            families.map(|family| Tracks::read(self.task, self.space, family, 0, &mut arena));
         Some([first?, second?])
     }
 
@@ -226,45 +155,8 @@ impl Survey<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::theory::tracks::from_digits as values;
     use std::vec::Vec;
-
-    /// Digits are readings, and dots are gaps.
-    fn values(text: &str) -> Vec<u16> {
-        let value = |mark: char| mark.to_digit(10).map_or(GAP, |digit| digit as u16);
-        text.chars().filter(|&mark| mark != ' ').map(value).collect()
-    }
-
-    #[test]
-    fn a_pace_is_read_through_gaps() {
-        let fitting: Vec<_> = paces(&values(".1.2.233.4"), LONGEST_PACE).collect();
-        assert_eq!(fitting, [Pace { period: 3, wait: 2 }]);
-    }
-
-    #[test]
-    fn a_value_on_both_sides_of_a_short_gap_has_not_changed() {
-        let quickest = paces(&values("..15.5...3"), LONGEST_PACE).next();
-        assert_eq!(quickest, Some(Pace { period: 3, wait: 2 }));
-    }
-
-    #[test]
-    fn a_long_gap_leaves_several_paces_open() {
-        let periods: Vec<_> = paces(&values("11......6."), 3).map(|pace| pace.period).collect();
-        assert_eq!(periods, [2, 3, 3]);
-    }
-
-    #[test]
-    fn subjects_need_a_timer_only_if_all_keep_a_pace_and_one_is_slow() {
-        let slowest = |text| Tracks { values: &values(text), steps: 8 }.slowest_period();
-        assert_eq!(slowest("12345678 11122233"), Some(3));
-        assert_eq!(slowest("12345678 87654321"), None);
-        assert_eq!(slowest("11223344 12223445"), None);
-    }
-
-    #[test]
-    fn an_idle_subject_does_not_hide_the_others_pace() {
-        let tracks = Tracks { values: &values("55555555 11122233"), steps: 8 };
-        assert_eq!(tracks.slowest_period(), Some(3));
-    }
 
     #[test]
     fn a_driver_settles_what_a_subjects_own_past_does_not() {

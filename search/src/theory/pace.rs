@@ -1,0 +1,92 @@
+//! Finds the *pace* of a track: the fixed number of steps between its changes.
+
+use super::tracks::{GAP, Tracks};
+use crate::storage::bits::Set;
+use crate::tuning::plan::LONGEST_PACE;
+
+/// A subject changes once in every `period` steps, and first after `wait` steps without a change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Pace {
+    pub period: usize,
+    pub wait: usize,
+}
+
+impl Pace {
+    /// The changes that are due before `step`.
+    fn changes_before(self, step: usize) -> usize {
+        (step + self.period - 1 - self.wait) / self.period
+    }
+
+    /// Equal readings on both sides of a gap mean that nothing changed, unless the gap has room for
+    /// enough changes to go through all of the track's values and back.
+    fn fits(self, track: &[u16], distinct_values: usize) -> bool {
+        let known = track.iter().enumerate().filter(|&(_, &value)| value != GAP);
+        known.clone().zip(known.skip(1)).all(|((from, before), (to, after))| {
+            match self.changes_before(to) - self.changes_before(from) {
+                0 => before == after,
+                changes => before != after || changes >= distinct_values,
+            }
+        })
+    }
+}
+
+pub(crate) fn distinct_values(track: &[u16]) -> usize {
+    let known = track.iter().filter(|&&value| value != GAP);
+    known.map(|&value| usize::from(value) % Set::CAPACITY).collect::<Set>().len()
+}
+
+/// The paces that fit a track, quickest first. A subject that never changes may keep any.
+pub(crate) fn paces(track: &[u16], longest: usize) -> impl Iterator<Item = Pace> + Clone {
+    let all = (1..=longest).flat_map(|period| (0..period).map(move |wait| Pace { period, wait }));
+    let values = distinct_values(track);
+    all.filter(move |pace| values <= 1 || pace.fits(track, values))
+}
+
+impl Tracks<'_> {
+    /// The slowest subject's period, if all keep a pace and not all change at every step.
+    pub fn slowest_period(self) -> Option<usize> {
+        let slowest = self.each().try_fold(1, |slowest, track| {
+            paces(track, LONGEST_PACE).next().map(|pace| pace.period.max(slowest))
+        });
+        slowest.filter(|&period| period > 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::theory::tracks::from_digits as values;
+    use std::vec::Vec;
+
+    #[test]
+    fn a_pace_is_read_through_gaps() {
+        let fitting: Vec<_> = paces(&values(".1.2.233.4"), LONGEST_PACE).collect();
+        assert_eq!(fitting, [Pace { period: 3, wait: 2 }]);
+    }
+
+    #[test]
+    fn a_value_on_both_sides_of_a_short_gap_has_not_changed() {
+        let quickest = paces(&values("..15.5...3"), LONGEST_PACE).next();
+        assert_eq!(quickest, Some(Pace { period: 3, wait: 2 }));
+    }
+
+    #[test]
+    fn a_long_gap_leaves_several_paces_open() {
+        let periods: Vec<_> = paces(&values("11......6."), 3).map(|pace| pace.period).collect();
+        assert_eq!(periods, [2, 3, 3]);
+    }
+
+    #[test]
+    fn subjects_need_a_timer_only_if_all_keep_a_pace_and_one_is_slow() {
+        let slowest = |text| Tracks { values: &values(text), steps: 8 }.slowest_period();
+        assert_eq!(slowest("12345678 11122233"), Some(3));
+        assert_eq!(slowest("12345678 87654321"), None);
+        assert_eq!(slowest("11223344 12223445"), None);
+    }
+
+    #[test]
+    fn an_idle_subject_does_not_hide_the_others_pace() {
+        let tracks = Tracks { values: &values("55555555 11122233"), steps: 8 };
+        assert_eq!(tracks.slowest_period(), Some(3));
+    }
+}
