@@ -4,6 +4,7 @@ use super::part::{Kind, Part};
 use super::recipe::Recipe;
 use super::schedule::Schedule;
 use super::survey::Survey;
+use crate::tuning::plan::FEWEST_TIMER_RATES;
 
 /// Suggests a template for each sensed family that points to one, and all their parts for the whole.
 pub(crate) fn suggest_templates(survey: &mut Survey<'_>, schedule: &mut Schedule<'_>) {
@@ -29,7 +30,7 @@ fn suggestion(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
     if let Some(period) = survey.slowest_period(family) {
         // A pace says when a subject changes. How it does may differ from one to the next, too.
         let behaviours = 2 + u8::from(survey.has_idler(family));
-        let timer = Part::new(Kind::Timer, subject, period as u8);
+        let timer = Part::new(Kind::Timer, subject, FEWEST_TIMER_RATES.max(period as u8));
         return Some(Recipe::of(&[timer, Part::new(Kind::FIXED_PROPERTY, subject, behaviours)]));
     }
     let target = survey.driving_type(family)?;
