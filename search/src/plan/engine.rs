@@ -139,11 +139,7 @@ impl<'a> Engine<'a> {
         let (space, scratch) = scorer.scratch();
         let mut survey = Survey { task, space, scratch, families: self.sensed };
         suggest_templates(&mut survey, &mut self.schedule);
-        scorer.guesses.clear();
-        scorer
-            .guesses
-            .extend(self.judge.guesses.iter().copied().filter(|guess| guess.step == 0))?;
-        Ok(())
+        scorer.guesses.assign(&self.judge.guesses)
     }
 
     pub fn poll(&mut self, task: &Task<'_>, mut budget: u64) {

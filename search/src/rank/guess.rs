@@ -2,11 +2,13 @@
 //!
 //! A gap is a free choice, and a theory can save atoms by filling it with something never seen, such
 //! as an odd first state. So the prior charges for departing from a guess: much, where all the
-//! readings simply repeat, and otherwise just enough to break ties towards the usual transitions.
+//! readings keep a period or a pace, and otherwise by the odds that the usual transitions give.
 
 use crate::storage::arena::{Arena, List};
+use crate::storage::bits::log2_sixteenths;
+use crate::theory::pace::held_value;
 use crate::theory::space::{Predicate, Space};
-use crate::theory::tracks::{GAP, tabulate};
+use crate::theory::tracks::{GAP, Tracks};
 use crate::tuning::rank::*;
 use apperception_core::{Atom, Statement, Task, Tolerance};
 use bytemuck::{Pod, Zeroable};
@@ -20,6 +22,13 @@ pub(crate) struct Guess {
     pub variable: u16,
     pub value: u16,
     pub charge: u32,
+}
+
+impl Guess {
+    /// Whether it is so likely that a run may take it for a reading.
+    pub fn is_firm(&self) -> bool {
+        i64::from(self.charge) >= REGULARITY_CHARGE
+    }
 }
 
 /// The shortest period that no two steps contradict, if enough steps bear it out.
@@ -42,24 +51,53 @@ fn period(task: &Task<'_>, space: &Space<'_>) -> Option<usize> {
     })
 }
 
-/// The value that fits between two neighbours, if how often each value follows each leaves little doubt.
-fn likeliest(
-    follows: &[u16],
+/// A value for a gap, and what a theory pays for filling it otherwise.
+#[derive(Clone, Copy)]
+struct Filling {
+    value: u16,
+    charge: i64,
+}
+
+/// How often each value of a family follows each.
+struct Transitions<'t> {
+    counts: &'t mut [u16],
     values: usize,
-    before: Option<u16>,
-    after: Option<u16>,
-) -> Option<u16> {
-    let count =
-        |from: u16, to: u16| u32::from(follows[usize::from(from) * values + usize::from(to)]);
-    let fit = |&value: &u16| {
-        before.map_or(1, |before| count(before, value))
-            * after.map_or(1, |after| count(value, after))
-    };
-    let all: u64 = (0..values as u16).map(|value| u64::from(fit(&value))).sum();
-    let is_clear = |value: &u16| {
-        fit(value) >= CLEAR_FITS && 100 * u64::from(fit(value)) >= CLEAR_PERCENT * all
-    };
-    before.or(after).and((0..values as u16).find(is_clear))
+}
+
+impl<'t> Transitions<'t> {
+    /// `None` if there are too many values, or the arena has no room.
+    fn count(tracks: Tracks<'_>, values: usize, arena: &mut Arena<'t, u64>) -> Option<Self> {
+        let counts: &mut [u16] = arena.table(values.min(MOST_VALUES).pow(2));
+        (values <= MOST_VALUES && counts.len() == values * values).then_some(())?;
+        counts.fill(0);
+        let pairs = tracks.each().flat_map(|track| track.windows(2));
+        for pair in pairs.filter(|pair| !pair.contains(&GAP)) {
+            let count = &mut counts[usize::from(pair[0]) * values + usize::from(pair[1])];
+            *count = count.saturating_add(1);
+        }
+        Some(Self { counts, values })
+    }
+
+    /// The value that most often lies between two neighbours, charged by its odds against all others.
+    fn likeliest(&self, before: Option<u16>, after: Option<u16>) -> Option<Filling> {
+        let count = |from: u16, to: u16| {
+            u32::from(self.counts[usize::from(from) * self.values + usize::from(to)])
+        };
+        let fit = |&value: &u16| {
+            before.map_or(1, |before| count(before, value))
+                * after.map_or(1, |after| count(value, after))
+        };
+        let values = 0..self.values as u16;
+        let value = values.clone().max_by_key(fit)?;
+        let others = values.filter(|&other| other != value).map(|other| fit(&other));
+        let odds =
+            log2_sixteenths(fit(&value)) - log2_sixteenths(others.fold(1, u32::saturating_add));
+        let surplus = odds - log2_sixteenths(TELLING_ODDS);
+        (surplus > 0).then_some(Filling {
+            value,
+            charge: (surplus * ODDS_BIT_CHARGE / 16).min(MOST_ODDS_CHARGE),
+        })
+    }
 }
 
 /// First values that are quick to describe: those that background singles out and, unless the second
@@ -70,22 +108,19 @@ fn plain_starts<'a>(
     family: usize,
     track: &'a [u16],
     has_evidence: bool,
-) -> impl Iterator<Item = (u16, i64)> {
+) -> impl Iterator<Item = Filling> {
     let type_id = space.shape(family).types[1];
-    let facts = task.signature().iter().filter_map(move |statement| match *statement {
-        Statement::Background(atom) if !space.predicate(atom.predicate.0).is(Predicate::BINARY) => {
-            Some(atom)
-        }
-        _ => None,
-    });
-    let singled_out = facts.filter(move |atom| {
-        (space.predicate(atom.predicate.0).types[0], space.predicate(atom.predicate.0).spread)
-            == (type_id, 1)
+    let singled_out = task.signature().iter().filter_map(move |statement| {
+        let Statement::Background(fact) = statement else { return None };
+        let predicate = space.predicate(fact.predicate.0);
+        let is_name = !predicate.is(Predicate::BINARY) && predicate.spread == 1;
+        (is_name && predicate.types[0] == type_id)
+            .then_some(Filling { value: fact.first.0, charge: NAMED_START_CHARGE })
     });
     let count = |value: u16| track.iter().filter(|&&read| read == value).count();
     let dominant = (0..space.families[family].values)
         .find(|&value| !has_evidence && 2 * count(value) >= track.len() - count(GAP));
-    singled_out.take(2).map(|atom| (atom.first.0, 4)).chain(dominant.map(|value| (value, 5)))
+    singled_out.take(2).chain(dominant.map(|value| Filling { value, charge: USUAL_START_CHARGE }))
 }
 
 /// Keeps the list in order as it grows, since a library sort would take kilobytes of flash.
@@ -120,61 +155,31 @@ pub(crate) fn guess_gaps(
     for (episode, family) in
         (0..task.episodes()).flat_map(|episode| space.sensed.map(move |family| (episode, family)))
     {
-        let (shape, steps, available) =
-            (space.families[family], task.steps(episode).len(), scratch.len());
-        let values = shape.values().min(MOST_VALUES);
-        let mut arena = Arena::new(scratch);
-        let (tracks, follows): (&mut [u16], &mut [u16]) =
-            (arena.table(shape.variables() * steps), arena.table(values * values));
-        if arena.asked > available
-            || values < shape.values()
-            || shape.variables() != space.shape(family).rows.into()
-        {
-            continue;
-        }
-        tabulate(task, space, family, episode, tracks);
-        follows.fill(0);
-        for pair in tracks
-            .chunks(steps)
-            .flat_map(|track| track.windows(2))
-            .filter(|pair| !pair.contains(&GAP))
-        {
-            let count = &mut follows[usize::from(pair[0]) * values + usize::from(pair[1])];
-            *count = count.saturating_add(1);
-        }
-        for (track, variable) in tracks.chunks(steps).zip(0..) {
+        let (shape, mut arena) = (space.families[family], Arena::new(scratch));
+        let Some(tracks) = Tracks::read(task, space, family, episode, &mut arena) else { continue };
+        let transitions = Transitions::count(tracks, shape.values(), &mut arena);
+        let is_paced = tracks.slowest_period().is_some();
+        for (track, variable) in tracks.each().zip(0..) {
             let read =
                 |step: Option<usize>| track.get(step?).copied().filter(|&value| value != GAP);
-            for step in (0..steps).filter(|&step| track[step] == GAP) {
-                let repeated = period.and_then(|period| {
-                    read(step.checked_sub(period)).or(read(Some(step + period)))
+            for step in (0..track.len()).filter(|&step| track[step] == GAP) {
+                let repeated =
+                    |period| read(step.checked_sub(period)).or(read(Some(step + period)));
+                let regular = period
+                    .and_then(repeated)
+                    .or_else(|| is_paced.then(|| held_value(track, step)).flatten())
+                    .map(|value| Filling { value, charge: REGULARITY_CHARGE });
+                let filling = regular.or_else(|| {
+                    transitions.as_ref()?.likeliest(read(step.checked_sub(1)), read(Some(step + 1)))
                 });
-                let usual = || {
-                    Some((
-                        likeliest(
-                            follows,
-                            values,
-                            read(step.checked_sub(1)),
-                            read(Some(step + 1)),
-                        )?,
-                        TRANSITION_CHARGE,
-                    ))
-                };
-                let found = repeated.map(|value| (value, REPETITION_CHARGE)).or_else(usual);
-                let plain = (step == 0 && repeated.is_none() && shape.is_unique())
-                    .then(|| plain_starts(task, space, family, track, found.is_some()));
-                for (value, charge) in found.into_iter().chain(plain.into_iter().flatten()) {
-                    insert(
-                        guesses,
-                        Guess {
-                            step: step as u32,
-                            episode,
-                            family: family as u16,
-                            variable,
-                            value,
-                            charge: charge as u32,
-                        },
-                    );
+                let plain = (step == 0 && regular.is_none() && shape.is_unique())
+                    .then(|| plain_starts(task, space, family, track, filling.is_some()));
+                for Filling { value, charge } in plain.into_iter().flatten().chain(filling) {
+                    let (step, family, charge) = (step as u32, family as u16, charge as u32);
+                    insert(guesses, Guess { step, episode, family, variable, value, charge });
+                }
+                if guesses.len() == guesses.capacity() {
+                    return;
                 }
             }
         }
@@ -192,15 +197,16 @@ pub(crate) fn guesses_at(guesses: &[Guess], episode: u16, step: usize) -> &[Gues
 mod tests {
     use super::*;
     use crate::theory::space::Extent;
+    use crate::theory::tracks::from_digits;
     use apperception_core::{ObjectId, PredicateId, TypeId};
     use std::{vec, vec::Vec};
 
-    /// The charges in favour of each first level of a drum, whose later levels are the digits.
-    fn first_level_charges(levels: &str) -> [u32; 3] {
+    /// The guesses about some drums, whose levels are written as by `from_digits`.
+    fn guesses(drums: &[&str]) -> Vec<Guess> {
         let ([drum, level], [loud, least, most]) = ([0, 1].map(TypeId), [0, 1, 2].map(PredicateId));
         let signature = [
-            Statement::Objects(drum, 1),
-            Statement::Objects(level, 3),
+            Statement::Objects(drum, drums.len() as u16),
+            Statement::Objects(level, 5),
             Statement::Binary(loud, drum, level),
             Statement::Unary(least, level),
             Statement::Unary(most, level),
@@ -208,9 +214,14 @@ mod tests {
             Statement::Background(least.of(ObjectId(0))),
             Statement::Background(most.of(ObjectId(2))),
         ];
-        let reading = |digit: u8| loud.between(ObjectId(0), ObjectId((digit - b'0').into()));
-        let readings: Vec<_> = levels.bytes().map(reading).collect();
-        let step_ends: Vec<_> = (0..=readings.len() as u32).collect();
+        let (mut readings, mut step_ends) = (Vec::new(), Vec::new());
+        for step in 0..drums[0].len() {
+            let levels = drums.iter().map(|levels| from_digits(levels)[step]).zip(0..);
+            let sensed = levels.filter(|&(level, _)| level != GAP);
+            readings
+                .extend(sensed.map(|(level, drum)| loud.between(ObjectId(drum), ObjectId(level))));
+            step_ends.push(readings.len() as u32);
+        }
         let episode_ends = [step_ends.len() as u32];
         let task = Task::new(&signature, &readings, &step_ends, &episode_ends).unwrap();
         let mut words = vec![0; 1024];
@@ -218,16 +229,39 @@ mod tests {
         let (mut space, mut guesses) = (Space::new(&mut words, extent, 1), words.list(8));
         space.load(task.signature(), extent.predicates).unwrap();
         guess_gaps(&task, &space, &mut [0; 256], &mut guesses);
-        let mut charges = [0; 3];
-        guesses.iter().for_each(|guess| charges[usize::from(guess.value)] += guess.charge);
-        charges
+        guesses.to_vec()
+    }
+
+    /// The charges in favour of a level for the one gap in `levels`.
+    fn charge_for(level: u16, levels: &str) -> u32 {
+        guesses(&[levels])
+            .iter()
+            .filter(|guess| guess.value == level)
+            .map(|guess| guess.charge)
+            .sum()
     }
 
     #[test]
     fn a_fading_drum_was_struck_though_it_is_mostly_silent() {
-        let [silent, _, struck] = first_level_charges("100210000210002100000");
-        assert!(struck > silent);
-        let [silent, _, struck] = first_level_charges("200100000");
-        assert!(silent > struck);
+        let fading = ".10021000021000210000021000000210";
+        assert!(charge_for(2, fading) > charge_for(0, fading));
+        assert!(charge_for(0, ".200100000") > charge_for(2, ".200100000"));
+    }
+
+    #[test]
+    fn a_transition_is_charged_for_by_how_often_it_was_seen() {
+        let [seldom, often] = ["0210002.0021000002100", "0210002.00210000021002100000210000210"];
+        assert!(charge_for(1, seldom) < charge_for(1, often));
+        assert!(guesses(&[often]).iter().all(|guess| !guess.is_firm()));
+    }
+
+    #[test]
+    fn a_sensor_that_keeps_a_pace_holds_its_value_between_changes() {
+        let firm: Vec<_> = guesses(&["0001.12223", "0123401234"])
+            .iter()
+            .filter(|guess| guess.is_firm())
+            .map(|guess| (guess.step, guess.value))
+            .collect();
+        assert_eq!(firm, [(4, 1)]);
     }
 }

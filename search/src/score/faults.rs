@@ -38,6 +38,11 @@ impl Scorer<'_> {
         self.timeline.blocks[lane / 64].start >> (lane % 64) & 1 != 0
     }
 
+    /// Whether a lane is no later than its episode's last reading.
+    pub(super) fn is_live(&self, lane: usize) -> bool {
+        self.timeline.blocks[lane / 64].live >> (lane % 64) & 1 != 0
+    }
+
     /// Whether an atom, given by its index within its predicate, holds in a lane.
     #[inline]
     pub fn holds(&self, predicate: u16, atom: usize, lane: usize) -> bool {

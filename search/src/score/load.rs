@@ -1,7 +1,7 @@
 //! Reads a draft into the scorer, and writes it back as statements.
 
 use super::memory::{CLASHING, DERIVED, KNOWN, MARKS, MISSED};
-use super::{Scorer, Totals, WEIGHT_LANES};
+use super::{Place, Scorer, Totals, WEIGHT_LANES};
 use crate::storage::arena::{Full, List};
 use crate::storage::bits::Set;
 use crate::storage::rng::Rng;
@@ -126,29 +126,22 @@ impl Scorer<'_> {
     fn load_readings(&mut self, task: &Task<'_>) {
         for episode in 0..task.episodes() {
             let first = self.timeline.lanes(episode.into()).start;
-            for (readings, lane) in task.steps(episode).zip(first..) {
-                let (base, bit) = (lane / 64 * self.layout.block_words, 1 << (lane % 64));
+            for (step, readings) in task.steps(episode).enumerate() {
                 for &atom in readings {
-                    let Some((family, variable, value)) = self.space.assignment(atom) else {
-                        continue;
-                    };
-                    let region = self.layout.regions[family];
-                    let known = base + region.marks as usize + variable * MARKS + KNOWN;
-                    if self.memory.words[known] & bit != 0 {
-                        continue;
-                    }
-                    self.memory.words[known] |= bit;
-                    let sensed = base + region.sensed as usize + region.offset(variable, value);
-                    self.memory.words[sensed] |= bit;
-                    if self.trusts(family) {
-                        self.write_state(base, family, variable, value, self.memory.words[sensed]);
-                    }
-                    // An unsensed first step most likely resembles the first reading.
-                    let at = self.start_index(episode.into(), family, variable);
-                    if self.starts[at] == UNSET || (lane == first && self.trusts(family)) {
-                        self.starts[at] = value as u16;
+                    if let Some((family, variable, value)) = self.space.assignment(atom) {
+                        let place = Place { family, variable, lane: first + step };
+                        self.load_reading(episode.into(), place, value);
                     }
                 }
+            }
+        }
+        for at in 0..self.guesses.len() {
+            let guess = self.guesses[at];
+            let lane = self.timeline.lanes(guess.episode.into()).start + guess.step as usize;
+            if self.scope.assumes_guesses && guess.is_firm() && self.is_live(lane) {
+                let place =
+                    Place { family: guess.family.into(), variable: guess.variable.into(), lane };
+                self.load_reading(guess.episode.into(), place, guess.value.into());
             }
         }
         let gaps = |family: usize| {
@@ -162,6 +155,28 @@ impl Scorer<'_> {
         self.scope.open = Set::below(self.space.families.len())
             .filter(|&family| !self.trusts(family) || gaps(family))
             .collect();
+    }
+
+    /// The first reading of a place stands.
+    fn load_reading(&mut self, episode: usize, place: Place, value: usize) {
+        let Place { family, variable, lane } = place;
+        let (base, bit) = (lane / 64 * self.layout.block_words, 1 << (lane % 64));
+        let region = self.layout.regions[family];
+        let known = base + region.marks as usize + variable * MARKS + KNOWN;
+        if self.memory.words[known] & bit != 0 {
+            return;
+        }
+        self.memory.words[known] |= bit;
+        let sensed = base + region.sensed as usize + region.offset(variable, value);
+        self.memory.words[sensed] |= bit;
+        if self.trusts(family) {
+            self.write_state(base, family, variable, value, self.memory.words[sensed]);
+        }
+        // An unsensed first step most likely resembles the first reading.
+        let at = self.start_index(episode, family, variable);
+        if self.starts[at] == UNSET || (self.is_start(lane) && self.trusts(family)) {
+            self.starts[at] = value as u16;
+        }
     }
 
     /// Whether a family's readings overwrite its state.

@@ -43,7 +43,7 @@ pub(crate) struct Scorer<'a> {
     pub timeline: Timeline<'a>,
     pub connections: Connections<'a>,
     pub prior: Prior,
-    /// The guesses about first steps.
+    /// The guesses about gaps. Only those about first steps are priced here.
     pub guesses: List<'a, Guess>,
     layout: Layout<'a>,
     memory: Memory<'a>,

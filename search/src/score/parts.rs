@@ -100,6 +100,8 @@ pub struct Scope {
     /// The families with unsensed steps, whose state rules can change.
     pub open: Set,
     pub resynchronise: bool,
+    /// Whether firm guesses about gaps count as readings.
+    pub assumes_guesses: bool,
     /// The families that static rules may not read.
     pub hidden_from_statics: Set,
     /// Whether clashes count after the last reading too.

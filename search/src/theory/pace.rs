@@ -42,6 +42,15 @@ pub(crate) fn paces(track: &[u16], longest: usize) -> impl Iterator<Item = Pace>
     all.filter(move |pace| values <= 1 || pace.fits(track, values))
 }
 
+/// The reading that a gap shares with a neighbour, if no pace that fits has a change between them.
+pub(crate) fn held_value(track: &[u16], gap: usize) -> Option<u16> {
+    let nearby = gap.saturating_sub(LONGEST_PACE)..track.len().min(gap + LONGEST_PACE);
+    let is_held = |&step: &usize| {
+        paces(track, LONGEST_PACE).all(|pace| pace.changes_before(step) == pace.changes_before(gap))
+    };
+    nearby.filter(|&step| track[step] != GAP).find(is_held).map(|step| track[step])
+}
+
 impl Tracks<'_> {
     /// The slowest subject's period, if all keep a pace and not all change at every step.
     pub fn slowest_period(self) -> Option<usize> {
@@ -74,6 +83,12 @@ mod tests {
     fn a_long_gap_leaves_several_paces_open() {
         let periods: Vec<_> = paces(&values("11......6."), 3).map(|pace| pace.period).collect();
         assert_eq!(periods, [2, 3, 3]);
+    }
+
+    #[test]
+    fn a_gap_holds_a_neighbours_value_only_if_every_pace_agrees() {
+        assert_eq!(held_value(&values(".1.2.233.4"), 4), Some(2));
+        assert_eq!(held_value(&values("11..22...4"), 8), None);
     }
 
     #[test]

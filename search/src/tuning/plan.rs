@@ -72,3 +72,6 @@ pub const SUGGESTION_DOUBLINGS: u32 = 2;
 /// The runs after which a suggestion that scores worse than another template has half its weight.
 /// One that is right has mostly shown it by then.
 pub const SUGGESTION_HALF_LIFE: u32 = 4;
+/// Most runs take firm guesses for readings, which leads them past theories that the judge would charge
+/// for. The rest can find a theory that is worth the charge.
+pub const ASSUMING_CHANCE: usize = 80;

@@ -2,10 +2,19 @@
 
 use super::ATOM;
 
-/// The charges for departing from a repetition, and from a usual transition.
-pub const REPETITION_CHARGE: i64 = 6 * ATOM;
-/// The same for a guess from what most often follows: little more than a tie-break.
-pub const TRANSITION_CHARGE: i64 = 2;
+/// The charge for filling a gap against a period or a pace that all the readings keep.
+pub const REGULARITY_CHARGE: i64 = 6 * ATOM;
+/// The usual transitions suggest a value only at better odds than this. Weaker ones mislead where
+/// sensors depend on each other.
+pub const TELLING_ODDS: u32 = 4;
+/// The charge for filling a gap against them, for each doubling of the odds beyond that.
+pub const ODDS_BIT_CHARGE: i64 = ATOM;
+/// Its limit: what is merely usual counts for less than what has no exception.
+pub const MOST_ODDS_CHARGE: i64 = REGULARITY_CHARGE / 2;
+/// For a first value other than one that background singles out, such as the lowest level.
+pub const NAMED_START_CHARGE: i64 = 4;
+/// For a first value other than the one that a sensor mostly has, where nothing points to another.
+pub const USUAL_START_CHARGE: i64 = ATOM;
 /// Longer periods are not looked for, which bounds the work of guessing.
 pub const LONGEST_PERIOD: usize = 256;
 /// A pattern that has come fewer times than this is likely chance.
@@ -14,10 +23,6 @@ pub const FEWEST_REPEATS: usize = 3;
 pub const MOST_VALUES: usize = 64;
 /// Reading the clock costs about as much as a few steps.
 pub const STEPS_BETWEEN_HALTS: usize = 256;
-/// A guess needs this many precedents, and [`CLEAR_PERCENT`] of all of them.
-pub const CLEAR_FITS: u32 = 3;
-/// See [`CLEAR_FITS`].
-pub const CLEAR_PERCENT: u64 = 85;
 /// Each variable after the first: a rule about fewer things is likelier to be a law.
 pub const VARIABLE_PRICE: i64 = 12;
 /// A variable that one atom alone mentions mostly singles out objects by a coincidence of background.

@@ -155,16 +155,16 @@ impl Constructor<'_, '_> {
             if let Some(miss_price) = self.method.denoise {
                 track.denoise(MOST_NOISY_PERIOD.min(self.most_nodes), 2 * ATOM, miss_price, tally);
             }
-            // Where a track hardly repeats, a lasso that happens to fit says less about a gap than a guess.
-            if track.fit(most.min(2 * track.steps() / 3)).is_none() {
-                let is_about_track = |guess: &&Guess| {
-                    (guess.episode, guess.family.into(), guess.variable.into())
-                        == (episode, family, subject)
-                };
-                self.guesses
-                    .iter()
-                    .filter(is_about_track)
-                    .for_each(|guess| track.values[guess.step as usize] = guess.value);
+            // A cycle says nothing of the gaps before it, and a long one may fit by chance.
+            let repeats_from =
+                track.fit(most.min(2 * track.steps() / 3)).map_or(steps, |lasso| lasso.lead);
+            let applies = |guess: &&Guess| {
+                (guess.episode, guess.family.into(), guess.variable.into())
+                    == (episode, family, subject)
+                    && (guess.step as usize) < repeats_from
+            };
+            for guess in self.guesses.iter().filter(applies) {
+                track.values[guess.step as usize] = guess.value;
             }
             graph.add(&track, relays.then_some(subject), self.method.halts)?;
         }
