@@ -42,6 +42,8 @@ pub(crate) struct Chain<'a> {
     temperature: i64,
     /// Whether weights grow on misses that the task would tolerate.
     insists: bool,
+    /// The scorer's effort that counts as one proposal.
+    proposal_effort: u32,
 }
 
 impl<'a> Chain<'a> {
@@ -62,6 +64,7 @@ impl<'a> Chain<'a> {
             hottest: 0,
             temperature: 0,
             insists: true,
+            proposal_effort: capacity.proposal_effort,
         }
     }
 
@@ -130,26 +133,39 @@ impl<'a> Chain<'a> {
         self.scorer.refresh_tail();
     }
 
-    /// Makes up to `budget` proposals, stopping at the end of a round. Returns how many it made.
+    /// Makes up to `budget` proposals, stopping at the end of a round. Returns what they count as. That
+    /// can exceed the budget, since a laborious proposal counts as several, and ends the call.
     pub fn advance(&mut self, budget: u64, template: Option<&Template<'_>>, rng: &mut Rng) -> u32 {
-        let proposals = budget.min((ROUND - self.done % ROUND).into()) as u32;
-        for _ in 0..proposals {
-            // The threshold is drawn first, so that scoring can stop once it is passed.
-            let limit = self.scorer.energy() + rng.exponential(self.temperature);
-            let mut proposer =
-                Proposer { scorer: &mut self.scorer, move_set: &self.move_set, template, rng };
-            if proposer.propose().is_some() && self.scorer.settles_within(limit) {
-                self.scorer.commit();
-                self.keep_if_better();
-            } else {
-                self.scorer.undo();
+        let allowed = budget.min((ROUND - self.done % ROUND).into()) as u32;
+        let (mut proposals, mut surcharge) = (0, 0);
+        while proposals < allowed && surcharge == 0 {
+            self.scorer.effort = 0;
+            self.propose(template, rng);
+            proposals += 1;
+            if self.scorer.effort > self.proposal_effort {
+                surcharge = self.scorer.effort / self.proposal_effort;
             }
         }
         self.done += proposals;
         if self.ends_round() {
             self.cool(rng);
         }
-        proposals
+        proposals + surcharge
+    }
+
+    /// Makes one proposal, and keeps or undoes it.
+    #[inline]
+    fn propose(&mut self, template: Option<&Template<'_>>, rng: &mut Rng) {
+        // The threshold is drawn first, so that scoring can stop once it is passed.
+        let limit = self.scorer.energy() + rng.exponential(self.temperature);
+        let mut proposer =
+            Proposer { scorer: &mut self.scorer, move_set: &self.move_set, template, rng };
+        if proposer.propose().is_some() && self.scorer.settles_within(limit) {
+            self.scorer.commit();
+            self.keep_if_better();
+        } else {
+            self.scorer.undo();
+        }
     }
 
     pub fn ends_round(&self) -> bool {

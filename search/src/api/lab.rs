@@ -129,7 +129,8 @@ impl<'p, 'a> Probe<'p, 'a> {
     pub fn anneal(&mut self, mut proposals: u64) {
         let engine = &mut self.learner.engine;
         while proposals > 0 {
-            proposals -= u64::from(engine.chain.advance(proposals, None, &mut engine.rng));
+            let charged = engine.chain.advance(proposals, None, &mut engine.rng);
+            proposals = proposals.saturating_sub(charged.into());
         }
     }
 

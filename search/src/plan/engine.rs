@@ -71,6 +71,8 @@ pub(crate) struct Engine<'a> {
     #[cfg(feature = "std")]
     pub finished: Option<Finished>,
     constructions: u8,
+    /// The most unseen objects that a construction may give a family.
+    pub most_nodes: usize,
     pub proposals: u64,
     /// Work done ahead of the budget, to be paid from the next.
     owed: u64,
@@ -102,6 +104,7 @@ impl<'a> Engine<'a> {
             #[cfg(feature = "std")]
             finished: None,
             constructions: 0,
+            most_nodes: capacity.nodes,
             proposals: 0,
             owed: 0,
             next_check: 0,
@@ -196,7 +199,7 @@ impl<'a> Engine<'a> {
             space,
             scratch,
             guesses: &self.judge.guesses,
-            most_nodes: self.capacity.nodes,
+            most_nodes: self.most_nodes,
             method,
             halt: self.judge.halt,
         }
@@ -238,17 +241,16 @@ impl<'a> Engine<'a> {
     }
 
     fn advance(&mut self, task: &Task<'_>, run: Run, budget: u64) -> u64 {
-        let spent =
+        let charged: u64 =
             self.chain.advance(budget, self.options.template.as_ref(), &mut self.rng).into();
+        let (spent, now) = (charged.min(budget), self.proposals + charged);
+        self.owed = charged - spent;
         if self.chain.is_finished() {
             self.run = None;
             let _ = self.conclude(task, run);
-            self.owed = SETUP_PROPOSALS;
-        } else if self.chain.ends_round()
-            && run.focus.is_none()
-            && self.proposals + spent >= self.next_check
-        {
-            self.check_best(task, self.proposals + spent);
+            self.owed += SETUP_PROPOSALS;
+        } else if self.chain.ends_round() && run.focus.is_none() && now >= self.next_check {
+            self.check_best(task, now);
         }
         spent
     }

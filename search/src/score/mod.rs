@@ -56,6 +56,8 @@ pub(crate) struct Scorer<'a> {
     objects_price: i64,
     sensor_links: Set,
     pub totals: Totals,
+    /// Grows with the rules fired, by about their time. The chain reads and clears it.
+    pub effort: u32,
     pending: Pending,
     undo: Undo<'a>,
     scratch: Scratch<'a>,
@@ -78,6 +80,7 @@ impl<'a> Scorer<'a> {
             objects_price: 0,
             sensor_links: Set::EMPTY,
             totals: Totals::default(),
+            effort: 0,
             pending: Pending::default(),
             undo: Undo::new(words, capacity),
             scratch: Scratch::new(words, capacity),
@@ -339,6 +342,7 @@ impl<'a> Scorer<'a> {
         let (rule, lanes) = (&self.rulebook.rules[slot], self.checked(block));
         let (base, head) =
             (block * self.layout.block_words, self.space.predicate(rule.head.predicate));
+        self.effort = self.effort.saturating_add(FIRING_EFFORT + head.atoms() as u32);
         let heads = &mut self.scratch.forced[..head.atoms()];
         let words = &self.memory.words[base..];
         join::fire(

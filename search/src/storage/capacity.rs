@@ -3,6 +3,7 @@
 
 use super::extent::Extent;
 use crate::options::{Footprint, Options};
+use crate::tuning::anneal::COMPACT_PROPOSAL_EFFORT;
 use apperception_core::{Monitor, Statement, TheoryError, TypeId, check_storage_needed};
 
 /// The scorer's share is capped at 96 MB, and a theory at a million statements.
@@ -44,6 +45,8 @@ pub(crate) struct Capacity {
     pub monitor_words: usize,
     /// The units of work allowed for one check.
     pub checker_work: u64,
+    /// The scorer's effort that a budget counts as one proposal.
+    pub proposal_effort: u32,
     /// Statements in a signature, in what the chain holds, and in a constructed theory.
     pub declarations: usize,
     pub draft: usize,
@@ -209,6 +212,7 @@ impl Capacity {
             ),
             checker_work: pick(20_000_000, 400_000) as u64
                 + steps as u64 * pick(20_000, 2000) as u64,
+            proposal_effort: if ample { u32::MAX } else { COMPACT_PROPOSAL_EFFORT },
             declarations,
             draft,
             theory: draft + pick(constructed, constructed.min(32)),

@@ -61,3 +61,9 @@ pub const SECOND_ARGUMENT_CHANCE: usize = 80;
 /// A subject's hidden properties, such as a rate and a phase, often fit only together, so they are mostly
 /// changed together.
 pub const WHOLE_SUBJECT_CHANCE: usize = 60;
+/// The effort of firing a rule, besides one for each atom of its head's predicate. A unit takes about 300
+/// instructions on a Cortex-M4.
+pub const FIRING_EFFORT: u32 = 8;
+/// In a compact search, a proposal counts once more for each time that it takes this effort. The worst take
+/// fifty times the median, and a control loop needs its slices to be even.
+pub const COMPACT_PROPOSAL_EFFORT: u32 = 128;

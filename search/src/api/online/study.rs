@@ -55,6 +55,8 @@ impl OnlineLearner<'_> {
         if task.is_none_or(|task| self.engine.reset(&task).is_err()) {
             return;
         }
+        // A cycle that has not come round twice predicts nothing, and is slow to check.
+        self.engine.most_nodes = self.engine.capacity.nodes.min(self.frozen.len() / 2);
         let resumes = !self.serving.is_empty() && self.engine.work.assign(&self.serving).is_ok();
         let began = self.engine.proposals;
         self.study = Some(Study {
