@@ -1,7 +1,7 @@
 //! Learning inside a loop, in fixed storage.
 
 use apperception_core::Statement::{self, *};
-use apperception_core::{Model, ObjectId, PredicateId, TypeId, Violation};
+use apperception_core::{Model, ObjectId, PredicateId, TypeId, Violation, cost};
 use apperception_search::{ExactHelper, Footprint, HeapStorage, OnlineLearner, Options};
 
 const DIAL: TypeId = TypeId(0);
@@ -43,6 +43,33 @@ fn it_learns_a_latent_part_relearns_after_a_change_and_never_allocates() {
         });
         assert_eq!(allocations.count_total, 0);
     });
+}
+
+#[test]
+fn a_trusted_theory_is_mended_from_one_step_of_evidence_for_each_edit() {
+    let commands = [3, 4, 5].map(PredicateId);
+    let mut signature = SIGNATURE.to_vec();
+    signature.extend(commands.iter().flat_map(|&command| [Unary(command, DIAL), Input(command)]));
+    signature.extend([Either(commands[0]), Or(commands[1]), Or(commands[2])]);
+    let (options, mut storage) =
+        (Options::default().seed(3).footprint(Footprint::Compact), HeapStorage::default());
+    let mut learner = storage.online_learner(&signature, WINDOW, options).unwrap();
+    let mut value = 0;
+    // Each command sets the dial to the value that `wiring` gives it. Returns the last theory.
+    let mut drive = |learner: &mut OnlineLearner<'_>, wiring: [usize; 3], steps: usize| {
+        for command in [0, 1, 0, 2, 2, 1, 1, 2, 0].into_iter().cycle().take(steps) {
+            let atoms = [VALUES[value], commands[command]].map(|id| id.of(ObjectId(0)));
+            learner.observe(&atoms).unwrap();
+            learner.poll(5000);
+            value = wiring[command];
+        }
+        learner.theory().unwrap().to_vec()
+    };
+    let trusted = drive(&mut learner, [0, 1, 2], 90);
+    let mended = drive(&mut learner, [1, 0, 2], 3);
+    assert_ne!(mended, trusted);
+    assert_eq!(cost(&mended), cost(&trusted));
+    assert!(!learner.is_learning());
 }
 
 #[test]

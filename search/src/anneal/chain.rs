@@ -42,6 +42,8 @@ pub(crate) struct Chain<'a> {
     temperature: i64,
     /// Whether weights grow on misses that the task would tolerate.
     insists: bool,
+    /// Whether the run keeps the shape of each rule, and takes only the proposals that gain.
+    pub mends: bool,
     /// The scorer's effort that counts as one proposal.
     proposal_effort: u32,
 }
@@ -64,6 +66,7 @@ impl<'a> Chain<'a> {
             hottest: 0,
             temperature: 0,
             insists: true,
+            mends: false,
             proposal_effort: capacity.proposal_effort,
         }
     }
@@ -90,6 +93,7 @@ impl<'a> Chain<'a> {
         self.declarations = self.best.len();
         (self.merit, self.length, self.done) = (Merit::WORST, length, 0);
         self.insists = self.scorer.prior.miss.is_none() || rng.percent(INSISTING_CHANCE);
+        self.mends = false;
         self.hottest = HOTTEST * heat / FULL_HEAT;
         self.temperature = self.hottest;
         self.keep_if_better();
@@ -157,10 +161,12 @@ impl<'a> Chain<'a> {
     #[inline]
     fn propose(&mut self, template: Option<&Template<'_>>, rng: &mut Rng) {
         // The threshold is drawn first, so that scoring can stop once it is passed.
-        let limit = self.scorer.energy() + rng.exponential(self.temperature);
+        let slack = if self.mends { -1 } else { rng.exponential(self.temperature) };
+        let limit = self.scorer.energy() + slack;
         let mut proposer =
             Proposer { scorer: &mut self.scorer, move_set: &self.move_set, template, rng };
-        if proposer.propose().is_some() && self.scorer.settles_within(limit) {
+        let proposed = if self.mends { proposer.propose_mend() } else { proposer.propose() };
+        if proposed.is_some() && self.scorer.settles_within(limit) {
             self.scorer.commit();
             self.keep_if_better();
         } else {

@@ -61,6 +61,8 @@ pub const SECOND_ARGUMENT_CHANCE: usize = 80;
 /// A subject's hidden properties, such as a rate and a phase, often fit only together, so they are mostly
 /// changed together.
 pub const WHOLE_SUBJECT_CHANCE: usize = 60;
+/// A theory that is being mended must also find where its hidden state stood when the window began.
+pub const MENDED_START_CHANCE: usize = 30;
 /// The effort of firing a rule, besides one for each atom of its head's predicate. A unit takes about 300
 /// instructions on a Cortex-M4.
 pub const FIRING_EFFORT: u32 = 8;

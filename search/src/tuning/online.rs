@@ -4,7 +4,8 @@
 pub const FEWEST_STEPS: usize = 6;
 /// A trusted theory is relearned once this many of the last [`RECENT_STEPS`] steps have had a surprise.
 pub const SURPRISES_TO_RELEARN: usize = 2;
-/// The steps over which surprises are counted.
+/// The steps over which surprises are counted, and that a theory must foresee in a row to be trusted. With
+/// fewer, a theory that merely lacks a rare case loses its evidence.
 pub const RECENT_STEPS: usize = 24;
 /// The proposals before a study's result is first looked at, and before it may be begun again.
 pub const WARM_UP: u64 = 1000;

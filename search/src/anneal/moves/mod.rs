@@ -16,6 +16,7 @@ use crate::theory::space::Predicate;
 use crate::tuning::anneal::*;
 use apperception_core::Template;
 use bytemuck::{Pod, Zeroable};
+use vary::Edit;
 
 /// An argument position that an object of some type can fill: argument `side` of a predicate, or of any
 /// predicate in its `xor`.
@@ -186,6 +187,18 @@ impl Proposer<'_, '_> {
             }
             _ => self.scorer.set_rule(slot, None),
         }
+    }
+
+    /// Swaps one atom of a rule for a like one, or changes an initial value.
+    pub fn propose_mend(&mut self) -> Option<()> {
+        if self.rng.percent(MENDED_START_CHANCE) {
+            return self.change_start();
+        }
+        let slot = self.rng.member(self.scorer.rulebook.active)?;
+        let mut rule = self.scorer.rulebook.rules[slot];
+        let edit = self.rng.pick(&[Edit::Rival, Edit::Reverse, Edit::ChangeHead])?;
+        self.edit(&mut rule, edit)?;
+        self.put(slot, rule)
     }
 
     fn add(&mut self, rule: Rule) -> Option<()> {

@@ -7,7 +7,7 @@ use crate::theory::space::Predicate;
 use crate::tuning::anneal::*;
 
 #[derive(Clone, Copy)]
-enum Edit {
+pub(super) enum Edit {
     DropCondition,
     DropVariable,
     AddCondition,
@@ -38,9 +38,14 @@ const EDITS: [(Edit, usize); 11] = [
 
 impl Proposer<'_, '_> {
     pub(super) fn vary(&mut self, rule: &mut Rule) -> Option<()> {
+        let edit = self.rng.weighted(&EDITS)?;
+        self.edit(rule, edit)
+    }
+
+    pub(super) fn edit(&mut self, rule: &mut Rule, edit: Edit) -> Option<()> {
         (!rule.body().is_empty()).then_some(())?;
         let at = self.rng.below(rule.body().len());
-        match self.rng.weighted(&EDITS)? {
+        match edit {
             Edit::DropCondition => rule.remove(at),
             Edit::DropVariable => self.drop_variable(rule)?,
             Edit::AddCondition => self.add_condition(rule)?,

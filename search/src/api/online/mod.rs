@@ -5,8 +5,10 @@
 //! readings surprise its result, and ends when it stops improving.
 //!
 //! If a theory that had long been right starts failing, the world has changed, and the steps before
-//! that are forgotten. Its sound rules might then be lost for want of recent evidence, so each of them
-//! that does no harm is put back into each new theory.
+//! that are forgotten. Most changes are small, so the theory is first *mended*: an atom of a rule is swapped
+//! for a like one wherever that removes a miss. The price stays, so one step is evidence enough. If that
+//! fails, studies go on as usual. Sound rules might then be lost for want of recent evidence, so each
+//! of them that does no harm is put back into each new theory.
 
 #[cfg(feature = "exact")]
 mod helper;
@@ -62,6 +64,8 @@ pub struct OnlineLearner<'a> {
     serving: List<'a, Statement>,
     /// The last theory that was right for long.
     last_trusted: List<'a, Statement>,
+    /// Whether like-for-like edits of that theory may yet account for the change.
+    is_mending: bool,
     study: Option<Study>,
     /// Work done ahead of the budget, to be paid from the next.
     owed: u64,
@@ -111,6 +115,7 @@ impl<'a> OnlineLearner<'a> {
             monitor_words,
             serving: List::new(statements.take(capacity.draft)),
             last_trusted: List::new(statements.take(capacity.draft)),
+            is_mending: false,
             study: None,
             owed: 0,
             streak: 0,
@@ -219,7 +224,7 @@ impl<'a> OnlineLearner<'a> {
             let first =
                 (recent..self.live.len()).find(|&at| self.live.surprises[at] > 0).unwrap_or(0);
             self.live.forget(first.saturating_sub(1));
-            let _ = self.last_trusted.assign(&self.serving);
+            self.is_mending = self.last_trusted.assign(&self.serving).is_ok();
             self.doubted_since = self.engine.proposals;
             (self.established, self.study) = (false, None);
         }
@@ -242,7 +247,7 @@ impl<'a> OnlineLearner<'a> {
     fn wants_study(&self) -> bool {
         let doubted =
             self.serving.is_empty() || (!self.established && self.surprised(self.unstudied()) > 0);
-        doubted && self.unstudied() > 0 && self.live.len() >= FEWEST_STEPS
+        doubted && self.unstudied() > 0 && (self.is_mending || self.live.len() >= FEWEST_STEPS)
     }
 
     /// Does up to `budget` proposals' worth of learning. Returns whether a new theory now serves.

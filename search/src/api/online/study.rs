@@ -57,7 +57,8 @@ impl OnlineLearner<'_> {
         }
         // A cycle that has not come round twice predicts nothing, and is slow to check.
         self.engine.most_nodes = self.engine.capacity.nodes.min(self.frozen.len() / 2);
-        let resumes = !self.serving.is_empty() && self.engine.work.assign(&self.serving).is_ok();
+        let earlier = if self.is_mending { &self.last_trusted } else { &self.serving };
+        let resumes = !earlier.is_empty() && self.engine.work.assign(earlier).is_ok();
         let began = self.engine.proposals;
         self.study = Some(Study {
             stage: if resumes { Stage::Price } else { Stage::Search },
@@ -80,6 +81,10 @@ impl OnlineLearner<'_> {
         if spent < until_look {
             return spent;
         }
+        if self.is_mending {
+            self.end_mending(study);
+            return spent;
+        }
         if study.seen != engine.judge.improvements {
             (study.seen, study.last_gain) = (engine.judge.improvements, engine.proposals);
             if let Some(best) = engine.judge.preferred()
@@ -90,6 +95,18 @@ impl OnlineLearner<'_> {
         }
         self.study = Some(study).filter(|study| engine.proposals - study.last_gain < PATIENCE);
         spent
+    }
+
+    /// Has the mended theory served if it accounts for every step, and otherwise gives up mending.
+    fn end_mending(&mut self, study: Study) {
+        let engine = &mut self.engine;
+        let mended = engine.judge.cheapest().filter(|best| best.misses == 0);
+        if mended.is_some_and(|best| engine.work.assign(best.theory).is_ok()) {
+            self.study = Some(Study { stage: Stage::Serve { misses: 0 }, ..study });
+        } else {
+            // The same steps are then studied in the usual way.
+            (self.is_mending, self.study, self.frozen.end) = (false, None, 0);
+        }
     }
 
     /// Takes any stage but the search. Returns whether a new theory now serves.
@@ -103,6 +120,7 @@ impl OnlineLearner<'_> {
             }
             (Stage::Load, Some(task)) => {
                 self.engine.resume_work(&task);
+                self.engine.chain.mends = self.is_mending;
                 Stage::Search
             }
             (Stage::Inherit { from, misses }, _) => {
@@ -112,6 +130,10 @@ impl OnlineLearner<'_> {
                 replaced = self.beats_serving(misses) && self.serve_work().is_ok();
                 if replaced {
                     self.catch_up();
+                }
+                if self.is_mending {
+                    self.study = None;
+                    return replaced;
                 }
                 Stage::Search
             }
