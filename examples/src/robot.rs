@@ -125,12 +125,21 @@ impl Robot {
     }
 }
 
+/// How the way to one goal went.
+#[derive(Clone, Copy, Debug)]
+pub struct Leg {
+    /// The steps that it took, with those in which the robot came to trust its theory.
+    pub steps: u32,
+    /// The last of them that the theory failed to foresee, or zero.
+    pub last_surprise: u32,
+}
+
 /// How an errand went.
 pub struct Errand {
-    /// The steps to the first goal, with no theory to start from.
-    pub learning_steps: u32,
-    /// The steps to the last, after two motors were swapped.
-    pub relearning_steps: u32,
+    /// The way to the first goal, with no theory to start from.
+    pub learning: Leg,
+    /// The way to the last, after two motors were swapped.
+    pub relearning: Leg,
     /// That of the last theory's binary model, to compare theories across machines.
     pub checksum: u32,
 }
@@ -143,17 +152,24 @@ pub fn errand(
 ) -> Option<Errand> {
     let mut robot = Robot::new(seed);
     let mut reach = |robot: &mut Robot, goal| {
-        (1..=MOST_STEPS).find(|_| {
-            let turn = robot.turn(learner, goal);
+        let mut last_surprise = 0;
+        for steps in 1..=MOST_STEPS {
+            let turn = robot.turn(learner, goal).ok()?;
             learn(learner);
-            turn.is_ok_and(|turn| turn.is_planned) && robot.cell == goal
-        })
+            if turn.is_surprised {
+                last_surprise = steps;
+            }
+            if turn.is_planned && robot.cell == goal {
+                return Some(Leg { steps, last_surprise });
+            }
+        }
+        None
     };
-    let learning_steps = reach(&mut robot, CELLS - 1)?;
+    let learning = reach(&mut robot, CELLS - 1)?;
     reach(&mut robot, 0)?;
     robot.motors.swap(0, 1);
-    let relearning_steps = reach(&mut robot, CELLS - 1)?;
+    let relearning = reach(&mut robot, CELLS - 1)?;
     let checksum =
         *Model::write(learner.theory()?, learner.tolerance(), &mut [0; 640]).ok()?.last_chunk()?;
-    Some(Errand { learning_steps, relearning_steps, checksum: u32::from_le_bytes(checksum) })
+    Some(Errand { learning, relearning, checksum: u32::from_le_bytes(checksum) })
 }

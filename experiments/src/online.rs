@@ -1,8 +1,9 @@
 //! Measures the online learner's latency, its speed of relearning, and its memory over a long run.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use apperception_core::Statement::{self, *};
 use apperception_core::{Atom, ObjectId, PredicateId, Task, TypeId};
+use apperception_examples::robot;
 use apperception_search::{HeapStorage, OnlineLearner, Options};
 use rand::rngs::Xoshiro128PlusPlus as Rng;
 use rand::{RngExt, SeedableRng};
@@ -134,6 +135,22 @@ fn compare(what: &str, unit: &str, pairs: &[[usize; 2]]) {
     );
 }
 
+/// Prints how the example robot learns, and relearns once it is rewired, on each of twelve seeds.
+fn print_errands() -> Result<()> {
+    for seed in 1..=12 {
+        let (mut storage, options) = (HeapStorage::default(), robot::options().seed(seed));
+        let mut learner = storage.online_learner(&robot::signature(), robot::WINDOW, options)?;
+        let robot::Errand { learning, relearning, .. } =
+            robot::errand(&mut learner, seed, |learner| _ = learner.poll(robot::BUDGET))
+                .context("the robot never reached its goal")?;
+        println!(
+            "robot {seed}: last surprised at step {} against {} afresh, and at its goal after {} against {}",
+            relearning.last_surprise, learning.last_surprise, relearning.steps, learning.steps
+        );
+    }
+    Ok(())
+}
+
 fn resident_kilobytes() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap_or("unknown").trim().into()
@@ -145,6 +162,7 @@ fn resident_kilobytes() -> String {
 ///
 /// If the learner refuses the panel's signature or readings, or fails to learn it.
 pub fn print(steps: usize) -> Result<()> {
+    print_errands()?;
     let (mut pairs, mut searches) = (Vec::new(), Vec::new());
     for seed in 0..40 {
         let mut panel = Panel::new(seed);

@@ -60,10 +60,6 @@ fn reach(goal: u16, robot: &mut Robot, learner: &mut OnlineLearner<'_>) -> Resul
 }
 
 fn main() -> Result<()> {
-    eprintln!(
-        "{:?}",
-        OnlineLearner::storage_needed(&robot::signature(), WINDOW, &robot::options())
-    );
     let (mut storage, mut robot) = (HeapStorage::default(), Robot::new(1));
     let mut learner = storage.online_learner(&robot::signature(), WINDOW, robot::options())?;
     for goal in [CELLS - 1, 0] {

@@ -37,8 +37,8 @@ fn main() -> ! {
         }
     };
     let Some(errand) = robot::errand(learner, 1, learn) else { finish(false) };
-    report("steps to learn ", errand.learning_steps);
-    report("steps to relearn ", errand.relearning_steps);
+    report("steps to learn ", errand.learning.steps);
+    report("steps to relearn ", errand.relearning.steps);
     report("worst instructions in a poll ", worst);
     report("model checksum ", errand.checksum);
     finish(true)
