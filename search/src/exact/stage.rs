@@ -1,8 +1,7 @@
 //! Shares the search's time between the Markov chain and the SAT solver.
 //!
 //! Once the chain has been quiet for a while, the solver is asked for a cheaper theory in the space
-//! of the best one: a model goes back to the chain, and a refutation is a proof. Between those
-//! turns it repairs near misses, keeping either their rules or their latent initial conditions.
+//! of the best one: a model goes back to the chain, and a refutation is a proof.
 //! Its work is counted in proposals, so that turns fall the same way in every run.
 //!
 //! Invariant: a proof is filed under the very space that was encoded, with the bound that was refuted.
@@ -15,10 +14,9 @@ use crate::rank::judge::Found;
 use crate::storage::bits::mix;
 use crate::tuning::TURN;
 use crate::tuning::exact::*;
-use apperception_core::{Statement, Task, Template, rules};
+use apperception_core::{Task, Template};
 use apperception_solver_bridge::{Answer, EncodeError, Prover, Question, Scope, Solver};
-use hashbrown::{HashMap, HashSet};
-use std::vec::Vec;
+use hashbrown::HashMap;
 
 /// The settings of the exact stage.
 pub struct StageOptions<'a> {
@@ -55,10 +53,8 @@ pub struct ExactStage<'a> {
     /// The narrowest space that holds that theory.
     narrowest: Option<ProofSpace>,
     keeps_formula: bool,
-    repaired: HashSet<u64>,
-    /// The learner's proposals at which the next attempt at a proof, and at a repair, are due.
+    /// The learner's proposals at which the next attempt at a proof is due.
     proof_due: u64,
-    repair_due: u64,
     /// The templates that SAT has tried on its own, and the work spent on the present question.
     explored: u64,
     spent_on_open: u64,
@@ -85,9 +81,7 @@ impl<'a> ExactStage<'a> {
             current: None,
             narrowest: None,
             keeps_formula: options.keeps_formula,
-            repaired: HashSet::new(),
             proof_due: 0,
-            repair_due: TURNS_BEFORE_REPAIRS * TURN,
             explored: 0,
             spent_on_open: 0,
         })
@@ -135,11 +129,6 @@ impl<'a> ExactStage<'a> {
         let (now, budget) = (learner.proposals(), budget.min(SLICE));
         if self.alone {
             return self.work_alone(learner, budget, stop).max(1);
-        }
-        if now >= self.repair_due && self.template.is_none() {
-            let work = self.repair(learner, stop);
-            self.repair_due = now + SLICE + CHAIN_WORK_PER_REPAIR * work;
-            return work;
         }
         if now < self.proof_due
             || quiet < QUIET_TURNS_BEFORE_PROOF * TURN
@@ -279,47 +268,6 @@ impl<'a> ExactStage<'a> {
         });
         let bound = learner.cheapest().map(|found| self.objective(found));
         space.map_or(TURN, |space| self.pursue(learner, space, bound, budget, stop))
-    }
-
-    /// Tries to complete the nearest miss, each time with another part of it kept.
-    fn repair(&mut self, learner: &mut Learner<'_>, stop: &dyn Fn() -> bool) -> u64 {
-        let Some((draft, best)) = learner.nearest_miss().zip(learner.best()) else { return 0 };
-        if apperception_core::cost(draft) >= best.cost {
-            return 0;
-        }
-        let identity = rules(draft)
-            .flat_map(|rule| rule.body())
-            .fold(draft.len() as u64, |hash, atom| mix(hash, atom.predicate.0.into()));
-        let Some(keep_rules) =
-            [true, false].into_iter().find(|&way| self.repaired.insert(mix(identity, way.into())))
-        else {
-            return 0;
-        };
-        let mut space = ProofSpace::around(&self.task, draft);
-        let kept: Vec<_> = draft
-            .iter()
-            .copied()
-            .filter(|statement| match statement {
-                Statement::Initially(_, atom) => {
-                    !keep_rules && space.permanent.contains(&atom.predicate)
-                }
-                other => keep_rules && other.has_cost(),
-            })
-            .collect();
-        let count = rules(draft).count() as u16;
-        (space.static_rules, space.causal_rules) =
-            if keep_rules { (0, 0) } else { (space.static_rules, count + 2) };
-        let mut question = Question::new(space.template());
-        (question.kept, question.below) = (&kept, Some(self.objective(best)));
-        (question.solver, question.most_clauses) = (self.solver, MOST_CLAUSES_BESIDE_CHAIN);
-        let Ok(mut prover) = Prover::new(self.task, &question, stop) else { return TURN };
-        let conflicts = REPAIR / conflict_work(&prover);
-        while let Answer::Theory(theory, _) =
-            prover.ask(conflicts.saturating_sub(prover.conflicts()), stop)
-        {
-            let _ = learner.offer(&theory);
-        }
-        TURN + prover.clauses() as u64 / 2 + prover.conflicts() * conflict_work(&prover)
     }
 
     /// A proof about a template ends the search. One about a signature that the search chose ends it

@@ -2,20 +2,14 @@
 
 use super::TURN;
 
-/// The chain works alone at first, since it needs no help with an easy task.
-pub const TURNS_BEFORE_REPAIRS: u64 = 150;
-/// How many times as much work the chain gets as repairs do.
-pub const CHAIN_WORK_PER_REPAIR: u64 = 12;
 /// The turns without gain before a proof is tried, and before one may end the search.
 pub const QUIET_TURNS_BEFORE_PROOF: u64 = 100;
 /// See [`QUIET_TURNS_BEFORE_PROOF`].
 pub const QUIET_TURNS_BEFORE_STOP: u64 = 700;
 /// Beside the chain, larger formulas cost more time and memory than they repay.
 pub const MOST_CLAUSES_BESIDE_CHAIN: usize = 250_000;
-/// The work of one turn, and of one attempt at a repair.
+/// The work of one turn.
 pub const SLICE: u64 = 20 * TURN;
-/// See [`SLICE`].
-pub const REPAIR: u64 = 60 * TURN;
 /// The helper shares a small computer with the stream, so its formulas and its effort are bounded.
 pub const MOST_CLAUSES: usize = 250_000;
 /// See [`MOST_CLAUSES`].

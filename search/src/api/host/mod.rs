@@ -21,7 +21,7 @@ use worker::{Shared, Worker};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// MCMC supplies candidates and bounds. SAT improves on them, repairs them or proves them
+    /// MCMC supplies candidates and bounds. SAT improves on them or proves them
     /// cheapest. Without the feature `exact`, this is MCMC alone.
     #[default]
     Auto,
