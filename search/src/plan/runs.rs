@@ -17,7 +17,7 @@ use crate::theory::draft;
 use crate::theory::space::{Extent, Predicate};
 use crate::tuning::anneal::{FULL_HEAT, ROUND};
 use crate::tuning::plan::*;
-use apperception_core::{ObjectId, PredicateId, Statement, Task, Tolerance, rules};
+use apperception_core::{PredicateId, Statement, Task, Tolerance, rules};
 
 /// The length of a run, in proposals, and how hot it starts.
 #[derive(Clone, Copy)]
@@ -32,9 +32,6 @@ enum Change {
     Nothing,
     AddPart,
     DropFamily,
-    DropObject,
-    Widen,
-    Release,
     ForgetRules,
 }
 
@@ -260,9 +257,6 @@ impl Engine<'_> {
             (Change::Nothing, 30),
             (Change::AddPart, 25),
             (Change::DropFamily, 12),
-            (Change::DropObject, 12),
-            (Change::Widen, 6),
-            (Change::Release, 6),
             (Change::ForgetRules, 9),
         ];
         match self.rng.weighted(&changes).ok_or(Full)? {
@@ -274,28 +268,6 @@ impl Engine<'_> {
                 space,
                 Set::of(family.ok_or(Full)?),
             ),
-            Change::DropObject => {
-                let (type_id, unseen) = self
-                    .rng
-                    .among(self.work[given..].iter().filter_map(|statement| match *statement {
-                        Statement::Objects(type_id, count) if count > 0 => {
-                            Some((type_id.0 as u8, usize::from(count)))
-                        }
-                        _ => None,
-                    }))
-                    .filter(|&(type_id, _)| space.objects(type_id) > 1)
-                    .ok_or(Full)?;
-                let object = ObjectId((space.objects(type_id) - 1 - self.rng.below(unseen)) as u16);
-                draft::drop_object(&mut self.work, given, space, type_id, object);
-            }
-            Change::Widen => {
-                let mode = family.filter(|&family| !space.shape(family).is(Predicate::BINARY));
-                draft::widen(&mut self.work, given, space, mode.ok_or(Full)?)?;
-            }
-            Change::Release => new_parts
-                .fluents
-                .push(PredicateId(space.families[family.ok_or(Full)?].predicate))
-                .map_err(|_| Full)?,
             Change::ForgetRules => {
                 let sensed = |id: PredicateId| {
                     space.predicate(id.0).family().is_some_and(|family| space.sensed.has(family))

@@ -7,7 +7,7 @@ use crate::storage::arena::{Full, List};
 use crate::storage::bits::Set;
 use crate::theory::space::{Extent, Predicate, Space};
 use apperception_core::Statement::{self, *};
-use apperception_core::{Atom, ObjectId, Pattern, PredicateId, TypeId};
+use apperception_core::{Atom, Pattern, PredicateId, TypeId};
 
 pub(crate) type Draft<'a> = List<'a, Statement>;
 
@@ -114,80 +114,6 @@ pub(crate) fn drop_families(
         Objects(id, _) if statement == Statement::default() || is_bare(id.index()) => None,
         _ => Some(renumbered(statement, predicate, map_type)),
     });
-}
-
-/// Removes an unseen object. What pointed to it through a link of its own type skips it.
-pub(crate) fn drop_object(
-    draft: &mut Draft<'_>,
-    given: usize,
-    space: &Space<'_>,
-    type_id: u8,
-    object: ObjectId,
-) {
-    let links = |atom: Atom| {
-        let predicate = space.predicate(atom.predicate.0);
-        [
-            predicate.types[0] == type_id,
-            predicate.is(Predicate::BINARY) && predicate.types[1] == type_id,
-        ]
-    };
-    for at in given..draft.len() {
-        if let Initially(episode, atom) = draft[at]
-            && links(atom) == [true; 2]
-            && atom.second == object
-        {
-            let onward = draft[given..].iter().find_map(|statement| match *statement {
-                Initially(other_episode, next)
-                    if (other_episode, next.predicate, next.first)
-                        == (episode, atom.predicate, object) =>
-                {
-                    Some(next.second)
-                }
-                _ => None,
-            });
-            draft[at] = Initially(episode, Atom { second: onward.unwrap_or(object), ..atom });
-        }
-    }
-    let mut shrunk = false;
-    edit_after(draft, given, |statement| match statement {
-        Objects(id, count)
-            if id.index() == type_id.into()
-                && count > 0
-                && !core::mem::replace(&mut shrunk, true) =>
-        {
-            Some(Objects(id, count - 1))
-        }
-        Initially(episode, mut atom) => {
-            let affected = links(atom);
-            for (end, _) in [&mut atom.first, &mut atom.second]
-                .into_iter()
-                .zip(affected)
-                .filter(|(_, affected)| *affected)
-            {
-                (*end != object).then_some(())?;
-                end.0 -= u16::from(*end > object);
-            }
-            Some(Initially(episode, atom))
-        }
-        _ => Some(statement),
-    });
-}
-
-/// Gives a latent unary `xor` one more alternative.
-pub(crate) fn widen(
-    draft: &mut Draft<'_>,
-    given: usize,
-    space: &Space<'_>,
-    family: usize,
-) -> Result<(), Full> {
-    let members = space.members(family);
-    edit_after(draft, given, |statement| match statement {
-        Either(id) | Or(id) if members.contains(&id.0) => None,
-        _ => Some(statement),
-    });
-    let added = PredicateId(space.predicates.len() as u16);
-    draft.extend([Unary(added, TypeId(space.shape(family).types[0].into())), Either(added)])?;
-    draft.extend(members.iter().map(|&member| Or(PredicateId(member))))
 }
 
 /// Removes the rules for which `unwanted` says so.
