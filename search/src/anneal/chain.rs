@@ -10,7 +10,6 @@ use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
 use crate::storage::capacity::Capacity;
 use crate::storage::rng::Rng;
-use crate::theory::rule::Rule;
 use crate::tuning::anneal::*;
 use apperception_core::{Statement, Template};
 
@@ -198,36 +197,5 @@ impl<'a> Chain<'a> {
             Some(_) => (TOLERANT_RETENTION, 0),
         };
         self.scorer.reweigh(keep, for_miss, step);
-    }
-
-    /// Where two latent families have the same trace, makes the rules use the first alone.
-    pub fn merge_equal_families(&mut self) {
-        let latent = self.scorer.space.latent;
-        for duplicate in latent {
-            let Some(kept) = latent
-                .take_while(|&family| family < duplicate)
-                .find(|&family| self.scorer.have_equal_traces(family, duplicate))
-            else {
-                continue;
-            };
-            for slot in self.scorer.rulebook.active {
-                let space = &self.scorer.space;
-                let mut rule: Rule = self.scorer.rulebook.rules[slot];
-                for literal in rule.body_mut() {
-                    let predicate = space.predicate(literal.predicate);
-                    if predicate.family() == Some(duplicate) {
-                        literal.predicate = space.members(kept)[usize::from(predicate.value)];
-                    }
-                }
-                let rule =
-                    rule.finished(space, None).filter(|rule| rule.head_family(space) != duplicate);
-                match self.scorer.set_rule(slot, rule).is_some()
-                    && self.scorer.settles_within(i64::MAX)
-                {
-                    true => self.scorer.commit(),
-                    false => self.scorer.undo(),
-                }
-            }
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! Sets up the next run: what it focuses on, the draft that it starts from, and how long it is.
 //!
 //! With several sensed families the search divides: some runs explain one family alone, taking the
-//! others as given. The best such pieces are joined, unified and shrunk as one.
+//! others as given. The best such pieces are joined and shrunk as one.
 
 use crate::plan::engine::{Engine, Run, piece_key};
 use crate::plan::templates::loose::constrain_at_random;
@@ -17,7 +17,7 @@ use crate::theory::draft;
 use crate::theory::space::{Extent, Predicate};
 use crate::tuning::anneal::{FULL_HEAT, ROUND};
 use crate::tuning::plan::*;
-use apperception_core::{PredicateId, Statement, Task, Tolerance, rules};
+use apperception_core::{PredicateId, Task, Tolerance, rules};
 
 /// The length of a run, in proposals, and how hot it starts.
 #[derive(Clone, Copy)]
@@ -192,7 +192,7 @@ impl Engine<'_> {
     }
 
     /// Puts a good draft for the focus in `work`.
-    fn fetch(&mut self, task: &Task<'_>, focus: Focus) -> Result<(), Full> {
+    fn fetch(&mut self, focus: Focus) -> Result<(), Full> {
         let Some(family) = focus.map(usize::from) else {
             let (labels, rng) = (&mut self.elites.labels, &mut self.rng);
             let best = labels.iter().map(|label| label.score).min().ok_or(Full)?;
@@ -204,41 +204,7 @@ impl Engine<'_> {
             labels[slot].visits += 1;
             return self.work.assign(self.elites.get(slot));
         };
-        // A valid theory of the whole holds a valid piece, unless it has unseen sensors to account for.
-        let given_types = Extent::of(task.signature()).types;
-        let adds_sensors = |statement: &Statement| matches!(statement, Statement::Objects(type_id, 1..) if type_id.index() < given_types);
-        let divisible = (0..self.elites.labels.len()).filter(|&slot| {
-            self.elites.labels[slot].faults == 0
-                && self
-                    .elites
-                    .get(slot)
-                    .strip_prefix(&self.base[..])
-                    .is_some_and(|rest| !rest.iter().any(adds_sensors))
-        });
-        let chance = if self.pieces.find(piece_key(family, true)).is_some() {
-            CUT_FROM_WHOLE_CHANCE[0]
-        } else {
-            CUT_FROM_WHOLE_CHANCE[1]
-        };
-        let Some(whole) = divisible
-            .min_by_key(|&slot| self.elites.labels[slot].score)
-            .filter(|_| self.rng.percent(chance))
-        else {
-            return self.work.assign(self.pieces.get(self.best_piece(family).ok_or(Full)?));
-        };
-        self.work.assign(self.elites.get(whole))?;
-        self.load_signature(task)?;
-        let space = &self.chain.scorer.space;
-        let is_other = |head: PredicateId| {
-            space
-                .predicate(head.0)
-                .family()
-                .is_some_and(|headed| headed != family && space.sensed.has(headed))
-        };
-        draft::drop_rules(&mut self.work, task.signature().len(), is_other);
-        let idle = draft::idle_families(&self.work, space);
-        draft::drop_families(&mut self.work, task.signature(), space, idle);
-        Ok(())
+        self.work.assign(self.pieces.get(self.best_piece(family).ok_or(Full)?))
     }
 
     /// Carries a good draft's rules into a neighbouring template.
@@ -248,7 +214,7 @@ impl Engine<'_> {
         focus: Focus,
         new_parts: &mut NewParts,
     ) -> Result<RunSettings, Full> {
-        self.fetch(task, focus)?;
+        self.fetch(focus)?;
         self.load_signature(task)?;
 
         let (space, given) = (&self.chain.scorer.space, task.signature().len());
@@ -295,7 +261,6 @@ impl Engine<'_> {
             }
         }
         self.begin(task, None, &NewParts::default(), RunSettings { length, heat: JOINING_HEAT })?;
-        self.chain.merge_equal_families();
         Ok(Run { focus: None, recipe: None })
     }
 

@@ -199,29 +199,4 @@ impl Scorer<'_> {
         }
         pieces
     }
-
-    /// Whether two families of the same shape have the same trace.
-    pub fn have_equal_traces(&self, left: usize, right: usize) -> bool {
-        let shape = |family: usize| {
-            let (family, predicate) = (&self.space.families[family], self.space.shape(family));
-            (
-                family.variables,
-                family.values,
-                family.is_unique(),
-                predicate.types,
-                predicate.columns,
-            )
-        };
-        let atoms = self.space.families[left].variables() * self.space.families[left].values();
-        shape(left) == shape(right)
-            && self.timeline.blocks.iter().enumerate().all(|(block, lanes)| {
-                let [left, right] = [left, right].map(|family| {
-                    &self.memory.words[block * self.layout.block_words
-                        + self.layout.regions[family].state as usize..][..atoms]
-                });
-                left.iter()
-                    .zip(right)
-                    .all(|(left, right)| (left ^ right) & lanes.live & !lanes.start == 0)
-            })
-    }
 }

@@ -36,8 +36,6 @@ pub const DEARER_CHANCE: usize = 65;
 pub const REHEAT_CHANCE: usize = 30;
 /// The heat of those that do not: enough to lose a rule or two.
 pub const REHEAT: i64 = 70;
-/// A piece is cut from a valid whole this often, if there is a valid piece already and if not.
-pub const CUT_FROM_WHOLE_CHANCE: [usize; 2] = [15, 60];
 /// A good draft is reheated by at least this, or it would only come back as it was.
 pub const LEAST_REFINING_HEAT: i64 = 40;
 /// Joined pieces are nearly right, and only need to shed what they share.
