@@ -7,7 +7,7 @@
 use crate::options::Rank;
 use crate::storage::bits::{Set, log2_sixteenths};
 use crate::theory::rule::Rule;
-use crate::theory::space::{Extent, Predicate, Space};
+use crate::theory::space::{Predicate, Space};
 use crate::tuning::ATOM;
 use crate::tuning::rank::*;
 use apperception_core::{PredicateId, Statement, Task, Weight, rules};
@@ -22,15 +22,10 @@ pub(crate) struct Prior {
     variable: i64,
     dangling_variable: i64,
     unlinked_condition: i64,
-    latent_object: i64,
-    unseen_sensor: i64,
-    latent_condition: i64,
-    given_predicates: usize,
-    given_types: usize,
+    object: i64,
     sensed_start: i64,
     latent_start: i64,
     latent_start_bit: i64,
-    unsensed_object_start: i64,
     pub odd_start: i64,
     shared_neighbour: i64,
     dependence: i64,
@@ -45,7 +40,6 @@ impl Prior {
                 |weight: Weight| i64::from(weight.0) * sixteenths / i64::from(Weight::ONE.0);
             task.tolerance().weight().map(|weight| price(weight).max(1))
         };
-        let given = Extent::of(task.signature());
         match rank {
             Rank::Cost => {
                 Self { sensed_start: ATOM, latent_start: ATOM, miss: miss(ATOM), ..Self::default() }
@@ -54,16 +48,11 @@ impl Prior {
                 variable: VARIABLE_PRICE,
                 dangling_variable: DANGLING_VARIABLE_PRICE,
                 unlinked_condition: UNLINKED_CONDITION_PRICE,
-                latent_object: LATENT_OBJECT_PRICE,
-                unseen_sensor: UNSEEN_SENSOR_PRICE,
-                latent_condition: LATENT_CONDITION_PRICE,
-                given_predicates: given.predicates,
-                given_types: given.types,
+                object: OBJECT_PRICE,
                 // Among many first states some pattern holds by chance, and a static rule for it must not pay.
                 sensed_start: (ATOM / i64::from(task.episodes().max(1))).max(2),
-                latent_start: LATENT_START_PRICE,
+                latent_start: 0,
                 latent_start_bit: LATENT_START_BIT_PRICE,
-                unsensed_object_start: UNSENSED_OBJECT_START_PRICE,
                 odd_start: ODD_START_PRICE,
                 shared_neighbour: SHARED_NEIGHBOUR_PRICE,
                 dependence: DEPENDENCE_PRICE,
@@ -74,12 +63,7 @@ impl Prior {
 
     #[inline]
     pub fn rule(&self, rule: &Rule) -> i64 {
-        let latent = rule
-            .body()
-            .iter()
-            .filter(|literal| usize::from(literal.predicate) >= self.given_predicates);
         ATOM * (rule.body().len() as i64 + 1)
-            + self.latent_condition * latent.count() as i64
             + self.variable * i64::from(rule.variables - 1)
             + self.dangling_variable * i64::from(rule.dangling_variables())
             + self.unlinked_condition * i64::from(rule.unlinked)
@@ -91,11 +75,7 @@ impl Prior {
             return self.sensed_start;
         }
         let bits = log2_sixteenths(space.families[family].values.into());
-        let type_id = space.shape(family).types[0];
-        let is_unsensed = usize::from(type_id) < self.given_types && !space.is_sensor_type(type_id);
-        self.latent_start
-            + self.latent_start_bit * bits / 16
-            + self.unsensed_object_start * i64::from(is_unsensed)
+        self.latent_start + self.latent_start_bit * bits / 16
     }
 
     /// Whether [`odd_start`](Self::odd_start) applies to a family: alike sensors with few values.
@@ -130,10 +110,7 @@ impl Prior {
     /// The price of the objects that `additions` declares.
     pub fn objects(&self, additions: &[Statement]) -> i64 {
         let price = |statement: &Statement| match *statement {
-            Statement::Objects(type_id, count) if type_id.index() < self.given_types => {
-                self.unseen_sensor * i64::from(count)
-            }
-            Statement::Objects(_, count) => self.latent_object * i64::from(count),
+            Statement::Objects(_, count) => self.object * i64::from(count),
             _ => 0,
         };
         additions.iter().map(price).sum()

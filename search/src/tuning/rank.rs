@@ -30,17 +30,9 @@ pub const DANGLING_VARIABLE_PRICE: i64 = 24;
 /// A condition on something that nothing ties to the subject nearly always holds by chance.
 pub const UNLINKED_CONDITION_PRICE: i64 = 64;
 /// Each invented object, so that a smaller world wins a tie.
-pub const LATENT_OBJECT_PRICE: i64 = 8;
-/// In its place for an object of a given type, whose sensed values can store readings.
-pub const UNSEEN_SENSOR_PRICE: i64 = 20;
-/// A tie-break: of two equal rules, the one that looks at sensors is easier to believe.
-pub const LATENT_CONDITION_PRICE: i64 = 1;
-/// A latent initial value, before the bits that name it.
-pub const LATENT_START_PRICE: i64 = 4;
+pub const OBJECT_PRICE: i64 = 8;
 /// For each bit that it takes to name a latent initial value, in sixteenths.
 pub const LATENT_START_BIT_PRICE: i64 = 8;
-/// On top, for a given object that no reading is about: a hidden table of those fits almost anything.
-pub const UNSENSED_OBJECT_START_PRICE: i64 = ATOM;
 /// For each sensor that starts unlike the most common of its kind.
 pub const ODD_START_PRICE: i64 = 6;
 /// For each sensor that a link among sensors leads to a second time.
