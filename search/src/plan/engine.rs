@@ -39,12 +39,12 @@ pub(crate) struct Run {
 }
 
 /// What a finished run has shown, which the other threads of a search need not find out again.
-#[cfg(feature = "std")]
+#[cfg_attr(not(feature = "std"), expect(dead_code))]
 #[derive(Clone, Copy)]
 pub(crate) struct Finished {
     pub run: Run,
     pub score: i64,
-    /// The key of the piece that the run competed for, if it had a focus.
+    /// The key of the piece that the run improved, if any.
     pub piece: Option<u64>,
 }
 
@@ -68,7 +68,6 @@ pub(crate) struct Engine<'a> {
     pub work: Draft<'a>,
     pub run: Option<Run>,
     /// The last run to finish, until a host takes it.
-    #[cfg(feature = "std")]
     pub finished: Option<Finished>,
     constructions: u8,
     /// The most unseen objects that a construction may give a family.
@@ -101,7 +100,6 @@ impl<'a> Engine<'a> {
             sensed: Set::EMPTY,
             work: List::new(statements.take(capacity.theory)),
             run: None,
-            #[cfg(feature = "std")]
             finished: None,
             constructions: 0,
             most_nodes: capacity.nodes,
@@ -293,11 +291,7 @@ impl<'a> Engine<'a> {
         if let Some(recipe) = run.recipe {
             self.schedule.record(recipe, run.focus, merit.score);
         }
-        #[cfg(feature = "std")]
-        {
-            let piece = run.focus.map(|family| piece_key(family.into(), merit.faults == 0));
-            self.finished = Some(Finished { run, score: merit.score, piece });
-        }
+        self.finished = Some(Finished { run, score: merit.score, piece: None });
         if run.focus.is_none() && merit.faults == 0 {
             // An idle relation may be all that holds the objects together.
             let ways: [fn(&Predicate) -> bool; 3] =
@@ -314,13 +308,15 @@ impl<'a> Engine<'a> {
         }
         merit.score -=
             self.prune(task, |shape| run.focus.is_some() || !shape.is(Predicate::BINARY))?;
-        match run.focus {
-            Some(family) => {
-                self.pieces_changed |= self
-                    .pieces
-                    .offer(label(piece_key(family.into(), merit.faults == 0), merit), &self.work)
-            }
-            None => self.archive_work(task, merit),
+        let Some(family) = run.focus else {
+            self.archive_work(task, merit);
+            return Ok(());
+        };
+        let piece = label(piece_key(family.into(), merit.faults == 0), merit);
+        if self.pieces.offer(piece, &self.work) {
+            self.pieces_changed = true;
+            self.finished =
+                self.finished.map(|finished| Finished { piece: Some(piece.key), ..finished });
         }
         Ok(())
     }

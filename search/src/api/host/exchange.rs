@@ -17,7 +17,7 @@ struct Piece {
 struct Report {
     run: Run,
     score: i64,
-    /// The thread's best draft for the run's focus.
+    /// The piece that the run improved.
     piece: Option<Piece>,
 }
 
