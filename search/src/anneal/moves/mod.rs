@@ -16,7 +16,6 @@ use crate::theory::space::Predicate;
 use crate::tuning::anneal::*;
 use apperception_core::Template;
 use bytemuck::{Pod, Zeroable};
-use vary::Edit;
 
 /// An argument position that an object of some type can fill: argument `side` of a predicate, or of any
 /// predicate in its `xor`.
@@ -196,8 +195,7 @@ impl Proposer<'_, '_> {
         }
         let slot = self.rng.member(self.scorer.rulebook.active)?;
         let mut rule = self.scorer.rulebook.rules[slot];
-        let edit = self.rng.pick(&[Edit::Rival, Edit::Reverse, Edit::ChangeHead])?;
-        self.edit(&mut rule, edit)?;
+        self.substitute(&mut rule)?;
         self.put(slot, rule)
     }
 

@@ -7,7 +7,7 @@ use crate::theory::space::Predicate;
 use crate::tuning::anneal::*;
 
 #[derive(Clone, Copy)]
-pub(super) enum Edit {
+enum Edit {
     DropCondition,
     DropVariable,
     AddCondition,
@@ -38,14 +38,19 @@ const EDITS: [(Edit, usize); 11] = [
 
 impl Proposer<'_, '_> {
     pub(super) fn vary(&mut self, rule: &mut Rule) -> Option<()> {
-        let edit = self.rng.weighted(&EDITS)?;
-        self.edit(rule, edit)
+        self.edit(rule, &EDITS)
     }
 
-    pub(super) fn edit(&mut self, rule: &mut Rule, edit: Edit) -> Option<()> {
+    /// Swaps an atom for a like one, so that the rule keeps its size.
+    pub(super) fn substitute(&mut self, rule: &mut Rule) -> Option<()> {
+        self.edit(rule, &[(Edit::Rival, 1), (Edit::Reverse, 1), (Edit::ChangeHead, 1)])
+    }
+
+    #[inline]
+    fn edit(&mut self, rule: &mut Rule, edits: &[(Edit, usize)]) -> Option<()> {
         (!rule.body().is_empty()).then_some(())?;
         let at = self.rng.below(rule.body().len());
-        match edit {
+        match self.rng.weighted(edits)? {
             Edit::DropCondition => rule.remove(at),
             Edit::DropVariable => self.drop_variable(rule)?,
             Edit::AddCondition => self.add_condition(rule)?,
