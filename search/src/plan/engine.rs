@@ -137,9 +137,11 @@ impl<'a> Engine<'a> {
             let (space, scratch) = scorer.scratch();
             guess_gaps(task, space, scratch, &mut self.judge.guesses);
         }
-        let (space, scratch) = scorer.scratch();
-        let mut survey = Survey { task, space, scratch, families: self.sensed };
-        suggest_templates(&mut survey, &mut self.schedule);
+        if self.options.template.is_none() {
+            let (space, scratch) = scorer.scratch();
+            let mut survey = Survey { task, space, scratch, families: self.sensed };
+            suggest_templates(&mut survey, &mut self.schedule);
+        }
         scorer.guesses.assign(&self.judge.guesses)
     }
 

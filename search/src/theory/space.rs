@@ -279,9 +279,19 @@ impl<'a> Space<'a> {
         })
     }
 
+    /// The type of the objects that a family is about.
+    pub fn subject_type(&self, family: usize) -> u8 {
+        self.shape(family).types[0]
+    }
+
+    /// The sensed families and the inputs that are about objects of this type.
+    pub fn read_about(&self, type_id: u8) -> Set {
+        (self.sensed | self.inputs).filter(|&family| self.subject_type(family) == type_id).collect()
+    }
+
     /// Whether some readings are about objects of this type.
     pub fn is_sensor_type(&self, type_id: u8) -> bool {
-        { self.sensed }.any(|sensed| self.shape(sensed).types[0] == type_id)
+        !(self.sensed & self.read_about(type_id)).is_empty()
     }
 
     /// The families that these predicates belong to.

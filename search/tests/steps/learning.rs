@@ -330,3 +330,33 @@ fn objects_that_each_keep_a_pace_are_followed_through_gaps() {
     // Four cells, a timer of three phases with its rates, a direction, and two rules of motion.
     assert!(outcome.theory.unwrap().cost <= 36);
 }
+
+#[test]
+fn each_follower_is_linked_to_the_sensor_that_drives_it() {
+    const SWITCHES: usize = 12;
+    const DRIVERS: [usize; 4] = [7, 2, 11, 5];
+    let is_closed = |step: usize, switch: usize| (step * step + 3) * (switch + 5) % 29 < 14;
+    let readings = |step: usize| {
+        let switches = (0..SWITCHES).map(move |switch| {
+            format!("{}(switch{switch})", if is_closed(step, switch) { "closed" } else { "open" })
+        });
+        let lamps = DRIVERS.iter().enumerate().map(move |(lamp, &switch)| {
+            let was_closed = step > 0 && is_closed(step - 1, switch);
+            format!("{}(lamp{lamp})", if was_closed { "lit" } else { "dark" })
+        });
+        switches.chain(lamps).collect::<Vec<_>>()
+    };
+    let named = |name: &str, count| (0..count).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
+    let chain: Vec<_> =
+        (1..SWITCHES).map(|at| format!("beside(switch{},switch{at})", at - 1)).collect();
+    let file = task(json!({
+        "objects": {"switch": named("switch", SWITCHES), "lamp": named("lamp", DRIVERS.len())},
+        "predicates": {"closed": ["switch"], "open": ["switch"], "lit": ["lamp"], "dark": ["lamp"], "beside": ["switch", "switch"]},
+        "constraints": [{"xor": ["closed", "open"]}, {"xor": ["lit", "dark"]}],
+        "inputs": ["closed", "open"], "background": chain,
+        "episodes": [(0..15).map(readings).collect::<Vec<_>>()],
+    }));
+    let theory = search(25_000).method(Method::Mcmc).run(&file.task()).unwrap().theory.unwrap();
+    // Each lamp's first state and link, and a rule of three atoms for each state of a switch.
+    assert_eq!(theory.cost, 14);
+}

@@ -85,9 +85,9 @@ impl Proposer<'_, '_> {
     /// Draws all of one subject's hidden properties afresh, preferring a subject with a missed reading.
     fn redraw_subject(&mut self, target: &Target, properties: Set) -> Option<()> {
         let space = &self.scorer.space;
-        let type_id = space.shape(target.family).types[0];
+        let type_id = space.subject_type(target.family);
         let is_about_one = |miss: &Place| {
-            space.shape(miss.family).types[0] == type_id
+            space.subject_type(miss.family) == type_id
                 && space.families[miss.family].variables() == space.objects(type_id)
         };
         let subject = match self.scorer.any_miss(self.rng).filter(is_about_one) {
@@ -133,7 +133,7 @@ impl Proposer<'_, '_> {
             && space.families[target.family].variables > 4
             && self.rng.percent(50)
             && let Some(miss) = self.scorer.any_miss(self.rng)
-            && space.shape(miss.family).types[0] == space.shape(target.family).types[0]
+            && space.subject_type(miss.family) == space.subject_type(target.family)
             && by_subject(miss.family)
         {
             return Some(miss.variable);

@@ -22,7 +22,7 @@ pub(super) struct Clock {
 impl Constructor<'_, '_> {
     /// Whether a family is the first of `families` about its type, and so brings the pointer.
     fn brings_pointer(&self, families: Set, family: usize) -> bool {
-        let subject = |family: usize| self.space.shape(family).types[0];
+        let subject = |family: usize| self.space.subject_type(family);
         families.take_while(|&other| other < family).all(|other| subject(other) != subject(family))
     }
 
@@ -43,7 +43,7 @@ impl Constructor<'_, '_> {
         let next = builder.relation(moments, moments)?;
         let (mut pointers, [x, now]) = ([next; 1 << u8::BITS], [0, 1].map(Variable));
         for family in families {
-            let subject = self.space.shape(family).types[0];
+            let subject = self.space.subject_type(family);
             let pointer = &mut pointers[usize::from(subject)];
             if self.brings_pointer(families, family) {
                 *pointer = builder.relation(subject, moments)?;

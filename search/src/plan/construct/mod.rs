@@ -118,7 +118,7 @@ struct Wiring {
 impl Constructor<'_, '_> {
     /// Unseen subjects would need values for any other family about them.
     fn relays(&self, family: usize) -> bool {
-        let (space, subject) = (self.space, self.space.shape(family).types[0]);
+        let (space, subject) = (self.space, self.space.subject_type(family));
         let covers = |other: usize| {
             let shape = space.shape(other);
             let pairs = shape.is(Predicate::BINARY) && !space.families[other].is_unique();
@@ -183,7 +183,7 @@ impl Constructor<'_, '_> {
             for episode in 0..self.task.episodes() {
                 nodes = nodes.max(self.graph(family, episode)?.next.len());
             }
-            let (subject, mut builder) = (space.shape(family).types[0], Builder::new(draft));
+            let (subject, mut builder) = (space.subject_type(family), Builder::new(draft));
             let mut wiring = Wiring { nodes: nodes as u16, ..Wiring::default() };
             if self.relays(family) {
                 builder.objects(subject, nodes - space.objects(subject))?;

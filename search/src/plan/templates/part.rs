@@ -69,8 +69,8 @@ impl NewParts {
         if changes { self.fluents.push(predicate).map_err(|_| Full) } else { Ok(()) }
     }
 
-    fn pin_if(&mut self, is_seeded: bool, predicates: &[PredicateId]) -> Result<(), Full> {
-        if is_seeded { self.pinned.extend_from_slice(predicates).map_err(|_| Full) } else { Ok(()) }
+    fn pin_if(&mut self, is_seeded: bool, predicate: PredicateId) -> Result<(), Full> {
+        if is_seeded { self.pinned.push(predicate).map_err(|_| Full) } else { Ok(()) }
     }
 }
 
@@ -183,7 +183,7 @@ impl Part {
             return Err(Full);
         }
         let (size, family) = (usize::from(self.detail), usize::from(self.subject));
-        let sensors = || space.shape(family).types[0];
+        let sensors = || space.subject_type(family);
         let mut builder = Builder::new(draft);
         match self.kind() {
             Kind::Property { changes } => {
@@ -193,19 +193,18 @@ impl Part {
             Kind::Relation { changes } => {
                 let relation = builder.relation(self.subject, self.detail)?;
                 let types = [self.subject, self.detail];
-                new_parts.pin_if(
-                    !changes && survey.seed_link(draft, types, relation, rng)?,
-                    &[relation],
-                )?;
+                new_parts
+                    .pin_if(!changes && survey.seed_link(draft, types, relation, rng)?, relation)?;
                 new_parts.release_if(changes, relation)
             }
             Kind::Timer => {
                 let phases = builder.alternatives(self.subject, None, size)?;
                 let rates = builder.count_down(self.subject, phases, size)?;
-                let is_seeded = survey.seed_timer(draft, self.subject, phases, size, rng)?;
+                let is_seeded =
+                    survey.seed_timer(draft, self.subject, [phases, rates], size, rng)?;
                 // Only the first episode is surveyed, and the others may start in other phases.
-                new_parts.pin_if(is_seeded && survey.task.episodes() == 1, &[phases])?;
-                new_parts.pin_if(is_seeded, &[rates])
+                new_parts.pin_if(is_seeded && survey.task.episodes() == 1, phases)?;
+                new_parts.pin_if(is_seeded, rates)
             }
             Kind::Ring { drifts } => {
                 let nodes = builder.new_type(size)?;

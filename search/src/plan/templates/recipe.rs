@@ -27,9 +27,9 @@ fn take_bits(number: &mut u128, bits: u32) -> u8 {
 
 impl Recipe {
     /// The first few of `parts`, as many as a recipe holds.
-    pub fn of(parts: &[Part]) -> Self {
+    pub fn of(parts: impl IntoIterator<Item = Part>) -> Self {
         let mut recipe = Self::default();
-        parts.iter().for_each(|&part| _ = recipe.push(part));
+        parts.into_iter().for_each(|part| _ = recipe.push(part));
         recipe
     }
 
@@ -44,13 +44,8 @@ impl Recipe {
     }
 
     pub fn without(&self, at: usize) -> Self {
-        let mut rest = Self::default();
-        self.parts()
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| index != at)
-            .for_each(|(_, &part)| _ = rest.push(part));
-        rest
+        let others = self.parts().iter().enumerate().filter(|&(index, _)| index != at);
+        Self::of(others.map(|(_, &part)| part))
     }
 
     /// With a value or an object more in one part, if it has a size.

@@ -14,7 +14,6 @@ use crate::tuning::ATOM;
 use crate::tuning::plan::*;
 use bytemuck::{Pod, Zeroable};
 
-const WHOLE: u16 = u16::MAX;
 /// The score of a suggested recipe that has not been run yet.
 const UNSCORED: i64 = i64::MAX;
 
@@ -60,6 +59,11 @@ pub(crate) struct Schedule<'a> {
     threads: u16,
 }
 
+/// A focus in the form that an arm stores.
+fn focus_code(focus: Focus) -> u16 {
+    focus.map_or(u16::MAX, u16::from)
+}
+
 /// A score plus a penalty for the runs that it has had, less some random noise. The lowest is run next.
 pub(crate) fn discounted_score(score: i64, best: i64, visits: u32, rng: &mut Rng) -> i64 {
     // Scores spread in proportion to their size, so the discount does too.
@@ -85,13 +89,13 @@ impl<'a> Schedule<'a> {
     }
 
     fn arms_for(&self, focus: Focus) -> impl Iterator<Item = &Arm> + Clone {
-        self.arms.iter().filter(move |arm| arm.focus == focus.map_or(WHOLE, u16::from))
+        self.arms.iter().filter(move |arm| arm.focus == focus_code(focus))
     }
 
     /// Gives `recipe` a share of the runs for `focus`, which a bad start does not cost it.
     /// Suggestions may fill half of the arms, and any more are ignored.
     pub fn suggest(&mut self, recipe: Recipe, focus: Focus) {
-        let focus = focus.map_or(WHOLE, u16::from);
+        let focus = focus_code(focus);
         if 2 * self.arms.len() < self.arms.capacity() {
             _ = self.arms.push(Arm {
                 recipe,
@@ -149,7 +153,7 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn record(&mut self, recipe: Recipe, focus: Focus, score: i64) {
-        let (focus, key) = (focus.map_or(WHOLE, u16::from), recipe.key());
+        let (focus, key) = (focus_code(focus), recipe.key());
         if let Some(arm) =
             self.arms.iter_mut().find(|arm| arm.focus == focus && arm.recipe.key() == key)
         {
@@ -218,10 +222,10 @@ mod tests {
         for kind in Kind::ALL {
             for (subject, detail) in [(0, 0), (0, 2), (1, 1), (0, 3), (2, 1)] {
                 let part = Part::new(kind, subject, detail);
-                let Tally { runs, doublings } = seen[&Recipe::of(&[part]).key()];
+                let Tally { runs, doublings } = seen[&Recipe::of([part]).key()];
                 assert!(runs >= 2 && doublings >= 2, "{part:?}: {runs} runs");
                 assert!(seen.contains_key(
-                    &Recipe::of(&[part, Part::new(Kind::FIXED_RELATION, 0, 0)]).key()
+                    &Recipe::of([part, Part::new(Kind::FIXED_RELATION, 0, 0)]).key()
                 ));
             }
         }
@@ -236,7 +240,7 @@ mod tests {
 
     /// The runs in a thousand that a suggestion gets after it has scored badly `failures` times.
     fn suggested_runs(failures: u8) -> usize {
-        let suggested = Recipe::of(&[Part::new(Kind::Timer, 0, 3)]);
+        let suggested = Recipe::of([Part::new(Kind::Timer, 0, 3)]);
         let mut words = vec![0; 1024];
         let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
         schedule.suggest(suggested, None);
@@ -246,7 +250,7 @@ mod tests {
         }
         // More recipes than there is room for, all of which score better.
         for size in 2..20 {
-            schedule.record(Recipe::of(&[Part::new(Kind::Relay, 0, size)]), None, 1 << 20);
+            schedule.record(Recipe::of([Part::new(Kind::Relay, 0, size)]), None, 1 << 20);
         }
         let mut rng = Rng::new(1);
         let is_suggested =

@@ -26,13 +26,14 @@ pub(crate) fn suggest_templates(survey: &mut Survey<'_>, schedule: &mut Schedule
 }
 
 fn suggestion(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
-    let subject = survey.space.shape(family).types[0];
+    let subject = survey.space.subject_type(family);
     if let Some(period) = survey.slowest_period(family) {
         // A pace says when a subject changes. How it does may differ from one to the next, too.
         let behaviours = 2 + u8::from(survey.has_idler(family));
         let timer = Part::new(Kind::Timer, subject, FEWEST_TIMER_RATES.max(period as u8));
-        return Some(Recipe::of(&[timer, Part::new(Kind::FIXED_PROPERTY, subject, behaviours)]));
+        return Some(Recipe::of([timer, Part::new(Kind::FIXED_PROPERTY, subject, behaviours)]));
     }
-    let target = survey.driving_type(family)?;
-    Some(Recipe::of(&[Part::new(Kind::FIXED_RELATION, subject, target)]))
+    let space = survey.space;
+    let target = space.subject_type(survey.driving_family(family, space.sensed | space.inputs)?);
+    Some(Recipe::of([Part::new(Kind::FIXED_RELATION, subject, target)]))
 }

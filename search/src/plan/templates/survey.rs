@@ -54,10 +54,6 @@ pub(crate) struct Survey<'s> {
 }
 
 impl Survey<'_> {
-    fn subject_type(&self, family: usize) -> u8 {
-        self.space.shape(family).types[0]
-    }
-
     fn tracks(&mut self, family: usize) -> Option<Tracks<'_>> {
         Tracks::read(self.task, self.space, family, 0, &mut Arena::new(self.scratch))
     }
@@ -71,7 +67,7 @@ impl Survey<'_> {
 
     /// The slowest period in a family, if it has several subjects that each keep a pace.
     pub fn slowest_period(&mut self, family: usize) -> Option<usize> {
-        (self.space.objects(self.subject_type(family)) > 1).then_some(())?;
+        (self.space.shape(family).rows > 1).then_some(())?;
         self.tracks(family)?.slowest_period()
     }
 
@@ -81,44 +77,34 @@ impl Survey<'_> {
             .is_some_and(|tracks| tracks.each().any(|track| distinct_values(track) <= 1))
     }
 
-    /// Another sensed type, whose objects drive the subjects of a family.
-    pub fn driving_type(&mut self, family: usize) -> Option<u8> {
-        let subject = self.subject_type(family);
-        { self.space.sensed }.find_map(|source| {
-            let target = Some(self.subject_type(source)).filter(|&target| target != subject)?;
-            let [driven, sources] = self.track_pair([family, source])?;
-            driven.driven_lags(sources).next().map(|_| target)
+    /// The first of `sources` that is about another type than `family`, and drives its subjects.
+    pub fn driving_family(&mut self, family: usize, sources: Set) -> Option<usize> {
+        let space = self.space;
+        (sources - space.read_about(space.subject_type(family))).find(|&source| {
+            self.track_pair([family, source])
+                .is_some_and(|[driven, sources]| driven.driven_lags(sources).next().is_some())
         })
     }
 
-    /// Starts each subject of a timer at a pace that fits its readings. `phases` is the first of the
-    /// timer's `size` phases, which its rates follow. Returns whether the readings keep such paces.
+    /// Starts each subject of a timer at a pace that fits its readings. `phases` and `rates` are the
+    /// first of `size` each. Returns whether the readings keep such paces.
     pub fn seed_timer(
         &mut self,
         draft: &mut Draft<'_>,
         subject: u8,
-        phases: PredicateId,
+        [phases, rates]: [PredicateId; 2],
         size: usize,
         rng: &mut Rng,
     ) -> Result<bool, Full> {
-        for family in self.families {
-            let Some(tracks) = (self.subject_type(family) == subject)
-                .then(|| self.tracks(family))
-                .flatten()
-                .filter(|tracks| tracks.slowest_period().is_some_and(|period| period <= size))
-            else {
-                continue;
-            };
-            for (track, object) in tracks.each().zip(0..) {
-                let Pace { period, wait } = rng.among(paces(track, size)).ok_or(Full)?;
-                let start = |offset: usize| {
-                    Initially(0, PredicateId(phases.0 + offset as u16).of(ObjectId(object)))
-                };
-                draft.extend([start(wait), start(size + period - 1)])?;
-            }
-            return Ok(true);
+        let paced = (self.families & self.space.read_about(subject))
+            .find(|&family| self.slowest_period(family).is_some_and(|period| period <= size));
+        let Some(tracks) = paced.and_then(|family| self.tracks(family)) else { return Ok(false) };
+        for (track, object) in tracks.each().zip(0..) {
+            let Pace { period, wait } = rng.among(paces(track, size)).ok_or(Full)?;
+            let starts = [phases.0 + wait as u16, rates.0 + period as u16 - 1];
+            draft.extend(starts.map(|id| Initially(0, PredicateId(id).of(ObjectId(object)))))?;
         }
-        Ok(false)
+        Ok(true)
     }
 
     /// Points `link` from each object of one type to an object of another that drives it. Returns
@@ -130,25 +116,18 @@ impl Survey<'_> {
         link: PredicateId,
         rng: &mut Rng,
     ) -> Result<bool, Full> {
-        let space = self.space;
-        let sensed_about = |type_id: u8| {
-            space.sensed.filter(move |&family| space.shape(family).types[0] == type_id)
+        let sources = self.space.read_about(target);
+        let pair = (self.families & self.space.read_about(subject))
+            .find_map(|family| Some([family, self.driving_family(family, sources)?]));
+        let Some([driven, sources]) = pair.and_then(|pair| self.track_pair(pair)) else {
+            return Ok(false);
         };
-        let families = self.families;
-        for family in
-            sensed_about(subject).filter(|&family| families.has(family) && subject != target)
-        {
-            for source in sensed_about(target) {
-                let Some([driven, sources]) = self.track_pair([family, source]) else { continue };
-                let Some(lag) = rng.among(driven.driven_lags(sources)) else { continue };
-                for (track, object) in driven.each().zip(0..) {
-                    let driver = rng.among(sources.drivers(track, lag)).ok_or(Full)?;
-                    draft.push(Initially(0, link.between(ObjectId(object), ObjectId(driver))))?;
-                }
-                return Ok(true);
-            }
+        let lag = rng.among(driven.driven_lags(sources)).ok_or(Full)?;
+        for (track, object) in driven.each().zip(0..) {
+            let driver = rng.among(sources.drivers(track, lag)).ok_or(Full)?;
+            draft.push(Initially(0, link.between(ObjectId(object), ObjectId(driver))))?;
         }
-        Ok(false)
+        Ok(true)
     }
 }
 
