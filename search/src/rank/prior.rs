@@ -87,12 +87,11 @@ impl Prior {
     pub fn sensor_links(&self, space: &Space<'_>, additions: &[Statement]) -> Set {
         let among_sensors = |&family: &usize| {
             let Predicate { types: [type_id, to], rows, .. } = *space.shape(family);
-            let adds_objects = |statement: &Statement| matches!(statement, Statement::Objects(added_to, 1..) if added_to.0 == type_id.into());
             space.families[family].is_unique()
                 && type_id == to
                 && LINKED_SENSORS.contains(&rows)
                 && space.is_sensor_type(type_id)
-                && !additions.iter().any(adds_objects)
+                && added_objects(additions, Some(type_id)) == 0
         };
         space.latent.filter(|_| self.shared_neighbour > 0).filter(among_sensors).collect()
     }
@@ -109,11 +108,7 @@ impl Prior {
 
     /// The price of the objects that `additions` declares.
     pub fn objects(&self, additions: &[Statement]) -> i64 {
-        let price = |statement: &Statement| match *statement {
-            Statement::Objects(_, count) => self.object * i64::from(count),
-            _ => 0,
-        };
-        additions.iter().map(price).sum()
+        self.object * added_objects(additions, None) as i64
     }
 
     /// The price of all that a theory adds to its task. `space` holds its signature.
@@ -148,8 +143,11 @@ impl Prior {
             }
         }
         if self.dependence > 0 {
+            // It is the task that counts, or one idle object would dodge the charge.
             let is_lone = |&family: &usize| {
-                space.families[family].variables == 1 && !space.families[family].is_unique()
+                let type_id = space.subject_type(family);
+                !space.shape(family).is(Predicate::BINARY)
+                    && space.objects(type_id) == 1 + added_objects(additions, Some(type_id))
             };
             let sensors = space.sensed.filter(is_lone);
             price += self.dependence
@@ -157,6 +155,17 @@ impl Prior {
         }
         price + self.miss.unwrap_or(0) * i64::from(misses)
     }
+}
+
+/// The objects that `additions` declares, of one type or of all.
+fn added_objects(additions: &[Statement], of_type: Option<u8>) -> usize {
+    let count = |statement: &Statement| match *statement {
+        Statement::Objects(type_id, count) if of_type.is_none_or(|id| type_id.0 == id.into()) => {
+            usize::from(count)
+        }
+        _ => 0,
+    };
+    additions.iter().map(count).sum()
 }
 
 /// The families on which a lone sensor's next value depends: those that its rules read, and itself

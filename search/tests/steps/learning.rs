@@ -214,6 +214,14 @@ fn wrong_readings_are_overruled_under_noise_and_followed_under_surprise() {
 }
 
 #[test]
+fn an_idle_object_does_not_make_a_theory_more_plausible() {
+    let mut jumping = sequence("abcabcabcbcabcabcabcacabcabc?");
+    jumping.set_tolerance(Tolerance::Surprise(Weight::ONE));
+    let outcome = search(1_000_000).method(Method::Mcmc).run(&jumping.task()).unwrap();
+    assert_eq!(outcome.theory.unwrap().cost, 7);
+}
+
+#[test]
 fn every_method_stays_inside_a_template_and_says_what_it_proved() {
     let text = br#"{"predicates": {"p": ["s"], "q": ["s"]}, "permanent": ["c"], "variables": {"s": 1}, "static_rules": 0, "causal_rules": 3, "body_atoms": 1}"#;
     for (method, found, impossible) in [
