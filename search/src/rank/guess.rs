@@ -6,7 +6,7 @@
 
 use crate::storage::arena::{Arena, List};
 use crate::storage::bits::log2_sixteenths;
-use crate::theory::pace::held_value;
+use crate::theory::pace::PacedTrack;
 use crate::theory::space::{Predicate, Space};
 use crate::theory::tracks::{GAP, Tracks};
 use crate::tuning::rank::*;
@@ -119,7 +119,7 @@ fn plain_starts<'a>(
     });
     let count = |value: u16| track.iter().filter(|&&read| read == value).count();
     let dominant = (0..space.families[family].values)
-        .find(|&value| !has_evidence && 2 * count(value) >= track.len() - count(GAP));
+        .find(|&value| !has_evidence && 2 * count(value) >= (track.len() - count(GAP)).max(1));
     singled_out.take(2).chain(dominant.map(|value| Filling { value, charge: USUAL_START_CHARGE }))
 }
 
@@ -160,6 +160,7 @@ pub(crate) fn guess_gaps(
         let transitions = Transitions::count(tracks, shape.values(), &mut arena);
         let is_paced = tracks.slowest_period().is_some();
         for (track, variable) in tracks.each().zip(0..) {
+            let paced = is_paced.then(|| PacedTrack::new(track)).flatten();
             let read =
                 |step: Option<usize>| track.get(step?).copied().filter(|&value| value != GAP);
             for step in (0..track.len()).filter(|&step| track[step] == GAP) {
@@ -167,7 +168,7 @@ pub(crate) fn guess_gaps(
                     |period| read(step.checked_sub(period)).or(read(Some(step + period)));
                 let regular = period
                     .and_then(repeated)
-                    .or_else(|| is_paced.then(|| held_value(track, step)).flatten())
+                    .or_else(|| paced.as_ref()?.held_value(step))
                     .map(|value| Filling { value, charge: REGULARITY_CHARGE });
                 let filling = regular.or_else(|| {
                     transitions.as_ref()?.likeliest(read(step.checked_sub(1)), read(Some(step + 1)))
@@ -246,6 +247,11 @@ mod tests {
         let fading = ".10021000021000210000021000000210";
         assert!(charge_for(2, fading) > charge_for(0, fading));
         assert!(charge_for(0, ".200100000") > charge_for(2, ".200100000"));
+    }
+
+    #[test]
+    fn a_sensor_that_is_never_read_has_no_usual_value() {
+        assert_eq!(charge_for(0, "...."), charge_for(2, "...."));
     }
 
     #[test]

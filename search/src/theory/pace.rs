@@ -42,22 +42,37 @@ pub(crate) fn paces(track: &[u16], longest: usize) -> impl Iterator<Item = Pace>
     all.filter(move |pace| values <= 1 || pace.fits(track, values))
 }
 
-/// The reading that a gap shares with a neighbour, if no pace that fits has a change between them.
-pub(crate) fn held_value(track: &[u16], gap: usize) -> Option<u16> {
-    let nearby = gap.saturating_sub(LONGEST_PACE)..track.len().min(gap + LONGEST_PACE);
-    let is_held = |&step: &usize| {
-        paces(track, LONGEST_PACE).all(|pace| pace.changes_before(step) == pace.changes_before(gap))
-    };
-    nearby.filter(|&step| track[step] != GAP).find(is_held).map(|step| track[step])
+/// A track and the paces that fit it.
+pub(crate) struct PacedTrack<'t> {
+    values: &'t [u16],
+    paces: heapless::Vec<Pace, { LONGEST_PACE * (LONGEST_PACE + 1) / 2 }>,
+}
+
+impl<'t> PacedTrack<'t> {
+    /// `None` unless the track is seen to change twice, since any one change fits a pace.
+    pub fn new(values: &'t [u16]) -> Option<Self> {
+        let known = values.iter().filter(|&&value| value != GAP);
+        known.clone().zip(known.skip(1)).filter(|(before, after)| before != after).nth(1)?;
+        Some(Self { values, paces: paces(values, LONGEST_PACE).collect() })
+    }
+
+    /// The reading that a gap shares with a neighbour, if no pace has a change between them.
+    pub fn held_value(&self, gap: usize) -> Option<u16> {
+        let nearby = gap.saturating_sub(LONGEST_PACE)..self.values.len().min(gap + LONGEST_PACE);
+        let is_held = |&step: &usize| {
+            self.paces.iter().all(|pace| pace.changes_before(step) == pace.changes_before(gap))
+        };
+        nearby.filter(is_held).map(|step| self.values[step]).find(|&value| value != GAP)
+    }
 }
 
 impl Tracks<'_> {
-    /// The slowest subject's period, if all keep a pace and not all change at every step.
+    /// The slowest subject's period, if there are several, all keep a pace and not all change at every step.
     pub fn slowest_period(self) -> Option<usize> {
         let slowest = self.each().try_fold(1, |slowest, track| {
             paces(track, LONGEST_PACE).next().map(|pace| pace.period.max(slowest))
         });
-        slowest.filter(|&period| period > 1)
+        slowest.filter(|&period| period > 1 && self.values.len() > self.steps)
     }
 }
 
@@ -87,8 +102,14 @@ mod tests {
 
     #[test]
     fn a_gap_holds_a_neighbours_value_only_if_every_pace_agrees() {
-        assert_eq!(held_value(&values(".1.2.233.4"), 4), Some(2));
-        assert_eq!(held_value(&values("11..22...4"), 8), None);
+        let held = |text, gap| PacedTrack::new(&values(text))?.held_value(gap);
+        assert_eq!(held(".1.2.233.4", 4), Some(2));
+        assert_eq!(held("11..22...4", 8), None);
+    }
+
+    #[test]
+    fn one_change_is_no_pace() {
+        assert!(PacedTrack::new(&values("0001.")).is_none());
     }
 
     #[test]

@@ -67,7 +67,6 @@ impl Survey<'_> {
 
     /// The slowest period in a family, if it has several subjects that each keep a pace.
     pub fn slowest_period(&mut self, family: usize) -> Option<usize> {
-        (self.space.shape(family).rows > 1).then_some(())?;
         self.tracks(family)?.slowest_period()
     }
 
