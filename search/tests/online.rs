@@ -73,6 +73,23 @@ fn a_trusted_theory_is_mended_from_one_step_of_evidence_for_each_edit() {
 }
 
 #[test]
+fn a_mend_that_fitted_a_wrong_reading_is_undone() {
+    with_learner(|learner| {
+        follow(learner, &[0, 1, 2]);
+        let trusted = learner.theory().unwrap().to_vec();
+        let mut theory_after = |values: &[usize]| {
+            for &value in values {
+                learner.observe(&[VALUES[value].of(ObjectId(0))]).unwrap();
+                learner.poll(5000);
+            }
+            learner.theory().unwrap().to_vec()
+        };
+        assert_ne!(theory_after(&[1, 1]), trusted);
+        assert_eq!(theory_after(&[2]), trusted);
+    });
+}
+
+#[test]
 fn a_saved_model_serves_at_once_and_bad_readings_change_nothing() {
     let mut model = [0; 256];
     with_learner(|learner| {

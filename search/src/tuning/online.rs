@@ -8,6 +8,7 @@ pub const SURPRISES_TO_RELEARN: usize = 2;
 /// fewer, a theory that merely lacks a rare case loses its evidence.
 pub const RECENT_STEPS: usize = 24;
 /// The proposals before a study's result is first looked at, and before it may be begun again.
+/// A mend gets this many in all: finding one swap takes about a hundred.
 pub const WARM_UP: u64 = 1000;
 /// The least work on one window, so that a fast stream does not keep restarting the search.
 pub const SHORTEST_STUDY: u64 = 2000;

@@ -71,7 +71,10 @@ impl ExactHelper {
     /// Gives the learner the solver's theories, and the solver the learner's best, without waiting. Call it
     /// between polls. Returns how many of the solver's theories passed the learner's checker.
     pub fn exchange(&mut self, learner: &mut OnlineLearner<'_>) -> usize {
-        if learner.study.is_some_and(|study| study.stage != super::Stage::Search) {
+        // The few steps of a mend fit many theories that are cheaper than the trusted one.
+        if learner.is_mending
+            || learner.study.is_some_and(|study| study.stage != super::Stage::Search)
+        {
             return 0;
         }
         let (Some(task), engine) =

@@ -64,7 +64,8 @@ pub struct OnlineLearner<'a> {
     serving: List<'a, Statement>,
     /// The last theory that was right for long.
     last_trusted: List<'a, Statement>,
-    /// Whether like-for-like edits of that theory may yet account for the change.
+    /// Whether swaps in that theory may yet account for the change. It stays so after a mend, so that
+    /// the next surprise mends the same theory from more steps.
     is_mending: bool,
     study: Option<Study>,
     /// Work done ahead of the budget, to be paid from the next.

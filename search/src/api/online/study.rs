@@ -32,6 +32,8 @@ pub(super) enum Stage {
         from: usize,
         misses: u32,
     },
+    /// Gives up mending. An earlier mend may have fitted a wrong reading, so the trusted theory serves again.
+    Restore,
     /// Serves the result, if it beats the serving theory on the steps studied.
     Serve {
         misses: u32,
@@ -97,16 +99,18 @@ impl OnlineLearner<'_> {
         spent
     }
 
-    /// Has the mended theory served if it accounts for every step, and otherwise gives up mending.
+    /// Has the mended theory served if it accounts for every step, and otherwise the trusted one.
     fn end_mending(&mut self, study: Study) {
         let engine = &mut self.engine;
         let mended = engine.judge.cheapest().filter(|best| best.misses == 0);
-        if mended.is_some_and(|best| engine.work.assign(best.theory).is_ok()) {
-            self.study = Some(Study { stage: Stage::Serve { misses: 0 }, ..study });
-        } else {
-            // The same steps are then studied in the usual way.
-            (self.is_mending, self.study, self.frozen.end) = (false, None, 0);
-        }
+        let is_mended = mended.is_some_and(|best| engine.work.assign(best.theory).is_ok());
+        let stage = if is_mended { Stage::Serve { misses: 0 } } else { Stage::Restore };
+        self.study = Some(Study { stage, ..study });
+    }
+
+    /// Ends any study, and counts the whole window as not yet studied.
+    pub(super) fn abandon_study(&mut self) {
+        (self.study, self.frozen.end) = (None, 0);
     }
 
     /// Takes any stage but the search. Returns whether a new theory now serves.
@@ -121,7 +125,11 @@ impl OnlineLearner<'_> {
             (Stage::Load, Some(task)) => {
                 self.engine.resume_work(&task);
                 self.engine.chain.mends = self.is_mending;
-                Stage::Search
+                if self.is_mending && self.engine.run.is_none() {
+                    Stage::Restore
+                } else {
+                    Stage::Search
+                }
             }
             (Stage::Inherit { from, misses }, _) => {
                 self.inherit(from, misses).unwrap_or(Stage::Serve { misses })
@@ -136,6 +144,17 @@ impl OnlineLearner<'_> {
                     return replaced;
                 }
                 Stage::Search
+            }
+            (Stage::Restore, _) => {
+                replaced = *self.serving != *self.last_trusted
+                    && self.engine.work.assign(&self.last_trusted).is_ok()
+                    && self.serve_work().is_ok();
+                if replaced {
+                    self.catch_up();
+                }
+                self.is_mending = false;
+                self.abandon_study();
+                return replaced;
             }
             (Stage::Search, _) | (_, None) => Stage::Search,
         };
