@@ -1,7 +1,7 @@
 //! Learning inside a loop, in fixed storage.
 
 use apperception_core::Statement::{self, *};
-use apperception_core::{Model, ObjectId, PredicateId, TypeId, Violation, cost};
+use apperception_core::{Model, ObjectId, PredicateId, Tolerance, TypeId, Violation, cost};
 use apperception_search::{ExactHelper, Footprint, HeapStorage, OnlineLearner, Options};
 
 const DIAL: TypeId = TypeId(0);
@@ -104,6 +104,24 @@ fn a_saved_model_serves_at_once_and_bad_readings_change_nothing() {
         assert!(follow(learner, &[2, 1, 0]).is_none_or(|step| step == 0));
         assert_eq!(learner.proposals(), 0);
     });
+}
+
+#[test]
+fn a_refused_model_is_never_served() {
+    let mut model = [0; 256];
+    Model::write(&SIGNATURE[..6], Tolerance::Exact, &mut model).unwrap();
+    // The refusal comes at each point of the first study in turn.
+    for slices in 95..110 {
+        with_learner(|learner| {
+            for step in 0..30 {
+                learner.observe(&[VALUES[step % 3].of(ObjectId(0))]).unwrap();
+            }
+            (0..slices).for_each(|_| _ = learner.poll(10));
+            assert!(learner.resume(&Model::open(&model).unwrap()).is_err());
+            assert!((0..1000).any(|_| learner.theory().is_some() || learner.poll(10)));
+            assert!(learner.theory().unwrap().starts_with(&SIGNATURE));
+        });
+    }
 }
 
 #[test]

@@ -170,6 +170,8 @@ impl<'a> OnlineLearner<'a> {
     /// [`LearnError`] if the model does not decode, or its theory is malformed, does not extend the
     /// signature or does not fit.
     pub fn resume(&mut self, model: &Model<'_>) -> Result<(), LearnError> {
+        // The model is read into the draft that a study works on, even if it is then refused.
+        self.abandon_study();
         self.engine
             .work
             .refill(model.statements(), Statement::default())
@@ -177,7 +179,8 @@ impl<'a> OnlineLearner<'a> {
         model.theory(&mut self.engine.work)?;
         self.engine.validate_work(&self.signature)?;
         self.serve_work()?;
-        (self.established, self.study) = (true, None);
+        self.live.surprises.fill(0);
+        (self.established, self.is_mending) = (true, false);
         Ok(())
     }
 
