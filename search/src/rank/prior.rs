@@ -6,6 +6,7 @@
 
 use crate::options::Rank;
 use crate::storage::bits::{Set, log2_sixteenths};
+use crate::theory::draft::driven_families;
 use crate::theory::rule::Rule;
 use crate::theory::space::{Predicate, Space};
 use crate::tuning::ATOM;
@@ -171,7 +172,10 @@ fn added_objects(additions: &[Statement], of_type: Option<u8>) -> usize {
 /// The families on which a lone sensor's next value depends: those that its rules read, and itself
 /// unless some rule fires in every case.
 fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> usize {
-    let family = |id: PredicateId| space.predicate(id.0).family();
+    // An invented family that no rule changes is a constant.
+    let constants = space.latent - driven_families(additions, space);
+    let family =
+        |id: PredicateId| space.predicate(id.0).family().filter(|&read| !constants.has(read));
     let its_rules = rules(additions).filter(|rule| family(rule.head.predicate) == Some(sensor));
     let read: Set = its_rules
         .clone()
