@@ -21,10 +21,16 @@ pub(crate) struct Guess {
     pub family: u16,
     pub variable: u16,
     pub value: u16,
-    pub charge: u32,
+    /// For any other value. If it is negative, its size is charged for this value instead.
+    pub charge: i32,
 }
 
 impl Guess {
+    /// What a theory pays, given whether it fills the gap with the guess's value.
+    pub fn price(&self, agrees: bool) -> i64 {
+        i64::from(if agrees { -self.charge } else { self.charge }).max(0)
+    }
+
     /// Whether it is so likely that a run may take it for a reading.
     pub fn is_firm(&self) -> bool {
         i64::from(self.charge) >= REGULARITY_CHARGE
@@ -51,7 +57,7 @@ fn period(task: &Task<'_>, space: &Space<'_>) -> Option<usize> {
     })
 }
 
-/// A value for a gap, and what a theory pays for filling it otherwise.
+/// A value for a gap, with a charge as in [`Guess`].
 #[derive(Clone, Copy)]
 struct Filling {
     value: u16,
@@ -168,15 +174,19 @@ pub(crate) fn guess_gaps(
                     |period| read(step.checked_sub(period)).or(read(Some(step + period)));
                 let regular = period
                     .and_then(repeated)
-                    .or_else(|| paced.as_ref()?.held_value(step))
+                    .or_else(|| paced.as_ref()?.reading_at_distance(step, 0))
                     .map(|value| Filling { value, charge: REGULARITY_CHARGE });
-                let filling = regular.or_else(|| {
+                let changed = || {
+                    let value = paced.as_ref()?.reading_at_distance(step, 1)?;
+                    Some(Filling { value, charge: -REGULARITY_CHARGE })
+                };
+                let filling = regular.or_else(changed).or_else(|| {
                     transitions.as_ref()?.likeliest(read(step.checked_sub(1)), read(Some(step + 1)))
                 });
                 let plain = (step == 0 && regular.is_none() && shape.is_unique())
                     .then(|| plain_starts(task, space, family, track, filling.is_some()));
                 for Filling { value, charge } in plain.into_iter().flatten().chain(filling) {
-                    let (step, family, charge) = (step as u32, family as u16, charge as u32);
+                    let (step, family, charge) = (step as u32, family as u16, charge as i32);
                     insert(guesses, Guess { step, episode, family, variable, value, charge });
                 }
                 if guesses.len() == guesses.capacity() {
@@ -234,7 +244,7 @@ mod tests {
     }
 
     /// The charges in favour of a level for the one gap in `levels`.
-    fn charge_for(level: u16, levels: &str) -> u32 {
+    fn charge_for(level: u16, levels: &str) -> i32 {
         guesses(&[levels])
             .iter()
             .filter(|guess| guess.value == level)
@@ -252,6 +262,13 @@ mod tests {
     #[test]
     fn a_sensor_that_is_never_read_has_no_usual_value() {
         assert_eq!(charge_for(0, "...."), charge_for(2, "...."));
+    }
+
+    #[test]
+    fn a_sensor_that_keeps_a_pace_does_not_linger_in_a_gap() {
+        let first = guesses(&["..22334400", "0123401234"])[0];
+        assert_eq!((first.step, first.value), (0, 2));
+        assert_eq!([true, false].map(|agrees| first.price(agrees)), [REGULARITY_CHARGE, 0]);
     }
 
     #[test]

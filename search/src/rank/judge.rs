@@ -188,7 +188,7 @@ impl<'a> Judge<'a> {
                         .guesses
                         .iter()
                         .filter(is_unread)
-                        .map(|guess| i64::from(guess.charge))
+                        .map(|guess| i64::from(guess.charge.abs()))
                         .sum::<i64>();
                     return Ok(());
                 }
@@ -199,7 +199,7 @@ impl<'a> Judge<'a> {
                         guess.variable.into(),
                         guess.value.into(),
                     );
-                    label.score += if state.holds(atom) { 0 } else { guess.charge.into() };
+                    label.score += guess.price(state.holds(atom));
                 }
                 let is_open =
                     readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact;

@@ -56,13 +56,15 @@ impl<'t> PacedTrack<'t> {
         Some(Self { values, paces: paces(values, LONGEST_PACE).collect() })
     }
 
-    /// The reading that a gap shares with a neighbour, if no pace has a change between them.
-    pub fn held_value(&self, gap: usize) -> Option<u16> {
+    /// A reading that every pace puts exactly this many changes from a gap.
+    pub fn reading_at_distance(&self, gap: usize, changes: usize) -> Option<u16> {
         let nearby = gap.saturating_sub(LONGEST_PACE)..self.values.len().min(gap + LONGEST_PACE);
-        let is_held = |&step: &usize| {
-            self.paces.iter().all(|pace| pace.changes_before(step) == pace.changes_before(gap))
+        let is_that_far = |&step: &usize| {
+            let distance =
+                |pace: &Pace| pace.changes_before(step).abs_diff(pace.changes_before(gap));
+            self.paces.iter().all(|pace| distance(pace) == changes)
         };
-        nearby.filter(is_held).map(|step| self.values[step]).find(|&value| value != GAP)
+        nearby.filter(is_that_far).map(|step| self.values[step]).find(|&value| value != GAP)
     }
 }
 
@@ -102,7 +104,7 @@ mod tests {
 
     #[test]
     fn a_gap_holds_a_neighbours_value_only_if_every_pace_agrees() {
-        let held = |text, gap| PacedTrack::new(&values(text))?.held_value(gap);
+        let held = |text, gap| PacedTrack::new(&values(text))?.reading_at_distance(gap, 0);
         assert_eq!(held(".1.2.233.4", 4), Some(2));
         assert_eq!(held("11..22...4", 8), None);
     }
