@@ -58,9 +58,6 @@ pub const RIVAL_CHANCE: usize = 85;
 pub const LOOSE_END_CHANCE: usize = 10;
 /// A hop mostly moves a value, which is a relation's second argument.
 pub const SECOND_ARGUMENT_CHANCE: usize = 80;
-/// A subject's hidden properties, such as a rate and a phase, often fit only together, so they are mostly
-/// changed together.
-pub const WHOLE_SUBJECT_CHANCE: usize = 60;
 /// A theory that is being mended must also find where its hidden state stood when the window began.
 pub const MENDED_START_CHANCE: usize = 30;
 /// The effort of firing a rule, besides one for each atom of its head's predicate. A unit takes about 300

@@ -34,7 +34,6 @@ enum Move {
     DropRule,
     VaryRule,
     CopyRule,
-    SplitRule,
     ChangeStart,
 }
 
@@ -51,7 +50,7 @@ pub(crate) struct MoveSet<'a> {
     pub pinned: Set,
     /// The families that are kept out of `unsettled` for now.
     pinned_starts: Set,
-    moves: [(Move, usize); 8],
+    moves: [(Move, usize); 7],
 }
 
 impl<'a> MoveSet<'a> {
@@ -63,7 +62,7 @@ impl<'a> MoveSet<'a> {
             unsettled: Set::EMPTY,
             pinned: Set::EMPTY,
             pinned_starts: Set::EMPTY,
-            moves: [(Move::DropRule, 0); 8],
+            moves: [(Move::DropRule, 0); 7],
         }
     }
 
@@ -108,7 +107,6 @@ impl<'a> MoveSet<'a> {
             (Move::DriveLatent, if drives { 10 } else { 0 }),
             (Move::CopyRule, 6),
             (Move::DropRule, 5),
-            (Move::SplitRule, 3),
         ];
         Ok(())
     }
@@ -178,11 +176,6 @@ impl Proposer<'_, '_> {
             Move::CopyRule => {
                 self.contrast(&mut rule)?;
                 self.add(rule)
-            }
-            Move::SplitRule => {
-                let other = self.split(&mut rule)?;
-                self.put(slot, rule)?;
-                self.add(other)
             }
             _ => self.scorer.set_rule(slot, None),
         }

@@ -3,8 +3,6 @@
 
 use super::Proposer;
 use crate::score::Place;
-use crate::storage::bits::Set;
-use crate::theory::space::Predicate;
 use crate::tuning::anneal::*;
 use core::ops::Range;
 
@@ -16,14 +14,7 @@ struct Target {
 
 impl Proposer<'_, '_> {
     pub(super) fn change_start(&mut self) -> Option<()> {
-        // The larger of two draws, since a family with more variables needs more attention.
-        let draws = [(); 2].map(|()| self.rng.member(self.move_set.unsettled));
-        let size = |&family: &usize| self.scorer.space.families[family].variables;
-        let family = if self.rng.percent(50) {
-            draws[0]?
-        } else {
-            draws.into_iter().flatten().max_by_key(size)?
-        };
+        let family = self.rng.member(self.move_set.unsettled)?;
         let (shape, predicate) =
             (self.scorer.space.families[family], *self.scorer.space.shape(family));
         let episodes = self.scorer.timeline.episodes();
@@ -39,11 +30,7 @@ impl Proposer<'_, '_> {
         let target =
             Target { family, episodes: if together { 0..episodes } else { episode..episode + 1 } };
 
-        let properties = self.hidden_properties_beside(family);
-        if properties.len() > 1 && self.rng.percent(WHOLE_SUBJECT_CHANCE) {
-            return self.redraw_subject(&target, properties);
-        }
-        let variable = self.variable_to_change(&target)?;
+        let variable = self.unsettled_variable(&target)?;
         let other = self.unsettled_variable(&target)?;
         let within_type = latent && shape.is_unique() && predicate.types[0] == predicate.types[1];
         match self.rng.below(if within_type { 10 } else { 4 }) {
@@ -66,43 +53,6 @@ impl Proposer<'_, '_> {
         }
     }
 
-    /// If `family` is a hidden property of several sensed subjects, all those that they have.
-    fn hidden_properties_beside(&self, family: usize) -> Set {
-        let space = &self.scorer.space;
-        let subjects = |family: usize| {
-            let shape = space.shape(family);
-            let applies =
-                space.latent.has(family) && !shape.is(Predicate::BINARY) && shape.rows > 1;
-            applies.then_some(shape.types[0])
-        };
-        let Some(type_id) = subjects(family).filter(|&type_id| space.is_sensor_type(type_id))
-        else {
-            return Set::EMPTY;
-        };
-        self.move_set.unsettled.filter(|&other| subjects(other) == Some(type_id)).collect()
-    }
-
-    /// Draws all of one subject's hidden properties afresh, preferring a subject with a missed reading.
-    fn redraw_subject(&mut self, target: &Target, properties: Set) -> Option<()> {
-        let space = &self.scorer.space;
-        let type_id = space.subject_type(target.family);
-        let is_about_one = |miss: &Place| {
-            space.subject_type(miss.family) == type_id
-                && space.families[miss.family].variables() == space.objects(type_id)
-        };
-        let subject = match self.scorer.any_miss(self.rng).filter(is_about_one) {
-            Some(miss) => miss.variable,
-            None => self.rng.below(space.objects(type_id)),
-        };
-        for family in properties {
-            let value = self.rng.below(self.scorer.space.families[family].values());
-            for episode in target.episodes.clone() {
-                self.scorer.set_start(episode, family, subject, value)?;
-            }
-        }
-        Some(())
-    }
-
     fn value(&self, target: &Target, variable: usize) -> usize {
         self.scorer.start(target.episodes.start, target.family, variable)
     }
@@ -121,24 +71,6 @@ impl Proposer<'_, '_> {
             !self.scorer.trusts(family) || !self.scorer.is_sensed(Place { family, variable, lane })
         };
         (first..variables).chain(0..first).find(unsettled)
-    }
-
-    /// A variable to change: often one whose subject has a missed reading.
-    fn variable_to_change(&mut self, target: &Target) -> Option<usize> {
-        let space = &self.scorer.space;
-        let by_subject = |family: usize| {
-            space.families[family].is_unique() || !space.shape(family).is(Predicate::BINARY)
-        };
-        if space.latent.has(target.family)
-            && space.families[target.family].variables > 4
-            && self.rng.percent(50)
-            && let Some(miss) = self.scorer.any_miss(self.rng)
-            && space.subject_type(miss.family) == space.subject_type(target.family)
-            && by_subject(miss.family)
-        {
-            return Some(miss.variable);
-        }
-        self.unsettled_variable(target)
     }
 
     fn assign(&mut self, target: &Target, values: &[(usize, usize)]) -> Option<()> {

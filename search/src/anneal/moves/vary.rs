@@ -91,20 +91,6 @@ impl Proposer<'_, '_> {
         }
     }
 
-    /// Narrows a rule by a test, and returns a variant for one of the cases that it leaves out.
-    pub(super) fn split(&mut self, rule: &mut Rule) -> Option<Rule> {
-        self.add_condition(rule)?;
-        let mut other = *rule;
-        let test = other.body_mut().last_mut()?;
-        *test = self.alternative(*test)?;
-        match self.rng.below(3) {
-            0 => self.change_head(&mut other)?,
-            1 => self.add_condition(&mut other)?,
-            _ => self.vary(&mut other)?,
-        }
-        Some(other)
-    }
-
     /// The literal with a rival predicate or, failing that, another of the same types.
     fn alternative(&mut self, literal: Literal) -> Option<Literal> {
         let space = &self.scorer.space;
