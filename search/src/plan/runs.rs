@@ -17,7 +17,7 @@ use crate::theory::draft;
 use crate::theory::space::{Extent, Predicate};
 use crate::tuning::anneal::{FULL_HEAT, ROUND};
 use crate::tuning::plan::*;
-use apperception_core::{PredicateId, Task, Tolerance, rules};
+use apperception_core::{Task, Tolerance, rules};
 
 /// The length of a run, in proposals, and how hot it starts.
 #[derive(Clone, Copy)]
@@ -32,7 +32,6 @@ enum Change {
     Nothing,
     AddPart,
     DropFamily,
-    ForgetRules,
 }
 
 impl Engine<'_> {
@@ -217,14 +216,9 @@ impl Engine<'_> {
         self.fetch(focus)?;
         self.load_signature(task)?;
 
-        let (space, given) = (&self.chain.scorer.space, task.signature().len());
+        let space = &self.chain.scorer.space;
         let family = self.rng.member(space.latent);
-        let changes = [
-            (Change::Nothing, 30),
-            (Change::AddPart, 25),
-            (Change::DropFamily, 12),
-            (Change::ForgetRules, 9),
-        ];
+        let changes = [(Change::Nothing, 30), (Change::AddPart, 25), (Change::DropFamily, 12)];
         match self.rng.weighted(&changes).ok_or(Full)? {
             Change::Nothing => {}
             Change::AddPart => _ = self.add_part(task, focus, new_parts)?,
@@ -234,14 +228,6 @@ impl Engine<'_> {
                 space,
                 Set::of(family.ok_or(Full)?),
             ),
-            Change::ForgetRules => {
-                let sensed = |id: PredicateId| {
-                    space.predicate(id.0).family().is_some_and(|family| space.sensed.has(family))
-                };
-                draft::drop_rules(&mut self.work, given, |head| {
-                    sensed(head) && self.rng.percent(75)
-                });
-            }
         }
         Ok(RunSettings {
             length: SHORTEST_RUN << self.rng.below(2),

@@ -43,19 +43,6 @@ fn renumbered(
     }
 }
 
-/// Keeps the statements after the first `kept` that `map` returns.
-fn edit_after(
-    draft: &mut Draft<'_>,
-    kept: usize,
-    mut map: impl FnMut(Statement) -> Option<Statement>,
-) {
-    let mut seen = 0;
-    draft.filter_map(|statement| {
-        seen += 1;
-        if seen <= kept { Some(statement) } else { map(statement) }
-    });
-}
-
 /// The latent families that no sensed one depends on.
 pub(crate) fn idle_families(draft: &[Statement], space: &Space<'_>) -> Set {
     let family = |pattern: Pattern| space.predicate(pattern.predicate.0).family();
@@ -110,24 +97,15 @@ pub(crate) fn drop_families(
     };
     let map_type =
         |id: TypeId| TypeId((0..id.index()).filter(|&earlier| !is_bare(earlier)).count() as u16);
-    edit_after(draft, signature.len(), |statement| match statement {
-        Objects(id, _) if statement == Statement::default() || is_bare(id.index()) => None,
-        _ => Some(renumbered(statement, predicate, map_type)),
-    });
-}
-
-/// Removes the rules for which `unwanted` says so.
-pub(crate) fn drop_rules(
-    draft: &mut Draft<'_>,
-    given: usize,
-    mut unwanted: impl FnMut(PredicateId) -> bool,
-) {
-    for run in draft[given..].split_inclusive_mut(|statement| !matches!(statement, If(_))) {
-        if matches!(run.last(), Some(Then(head) | Next(head)) if unwanted(head.predicate)) {
-            run.fill(Statement::default());
+    let mut seen = 0;
+    draft.filter_map(|statement| {
+        seen += 1;
+        match statement {
+            _ if seen <= signature.len() => Some(statement),
+            Objects(id, _) if statement == Statement::default() || is_bare(id.index()) => None,
+            _ => Some(renumbered(statement, predicate, map_type)),
         }
-    }
-    edit_after(draft, given, |statement| (statement != Statement::default()).then_some(statement));
+    });
 }
 
 /// Appends what another draft adds to the same `base`, as new types and predicates.
