@@ -138,11 +138,17 @@ impl<'a> Engine<'a> {
             guess_gaps(task, space, scratch, &mut self.judge.guesses);
         }
         if self.options.template.is_none() {
-            let (space, scratch) = scorer.scratch();
+            let divides = self.divides();
+            let (space, scratch) = self.chain.scorer.scratch();
             let mut survey = Survey { task, space, scratch, families: self.sensed };
-            suggest_templates(&mut survey, &mut self.schedule);
+            suggest_templates(&mut survey, &mut self.schedule, divides);
         }
-        scorer.guesses.assign(&self.judge.guesses)
+        self.chain.scorer.guesses.assign(&self.judge.guesses)
+    }
+
+    /// Whether some runs explain one sensed family alone, which takes room for two pieces of each.
+    pub fn divides(&self) -> bool {
+        self.sensed.len() > 1 && 2 * self.sensed.len() <= self.pieces.labels.capacity()
     }
 
     pub fn poll(&mut self, task: &Task<'_>, mut budget: u64) {

@@ -106,9 +106,7 @@ impl Engine<'_> {
     }
 
     fn choose_focus(&mut self) -> Focus {
-        let divides =
-            self.sensed.len() > 1 && 2 * self.sensed.len() <= self.pieces.labels.capacity();
-        if !divides || self.schedule.is_fair_turn() {
+        if !self.divides() || self.schedule.is_fair_turn() {
             return None;
         }
         let draws = [(); 2].map(|()| self.rng.member(self.sensed));

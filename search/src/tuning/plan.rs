@@ -62,9 +62,11 @@ pub const FEWEST_TIMER_RATES: u8 = 3;
 pub const LONGEST_PACE: usize = 6;
 /// The most pairs of values that a survey tabulates to see if one subject drives another.
 pub const MOST_DRIVEN_CASES: usize = 32;
-/// How often a suggested template is run again, as a weight beside the schedule's other choices,
-/// which add up to about a hundred. It halves whenever a run ends at the template's best score.
+/// How often a suggested template is run again, as a weight beside [`UNSUGGESTED_WEIGHT`]. It halves
+/// whenever a run ends at the template's best score.
 pub const SUGGESTION_WEIGHT: usize = 64;
+/// The weight of all the schedule's other choices together.
+pub const UNSUGGESTED_WEIGHT: usize = 100;
 /// A suggested template's runs grow to four times the shortest, since it is likely to repay them.
 pub const SUGGESTION_DOUBLINGS: u32 = 2;
 /// The runs after which a suggestion that scores worse than another template has half its weight.

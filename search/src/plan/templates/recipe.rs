@@ -43,6 +43,15 @@ impl Recipe {
         Some(())
     }
 
+    /// Adds the parts of `other` that it lacks, as far as it has room.
+    pub fn include(&mut self, other: Self) {
+        for &part in other.parts() {
+            if !self.parts().contains(&part) {
+                self.push(part);
+            }
+        }
+    }
+
     pub fn without(&self, at: usize) -> Self {
         let others = self.parts().iter().enumerate().filter(|&(index, _)| index != at);
         Self::of(others.map(|(_, &part)| part))

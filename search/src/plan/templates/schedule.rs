@@ -1,5 +1,6 @@
 //! Chooses the template of the next run, as a bandit whose arms are recipes.
 //!
+//! The recipes that the readings suggest are run first, and keep a share of the runs while they gain.
 //! Most runs go to the recipes and drafts that have scored best, discounted by the runs that they
 //! have had. Every [`FAIR_SHARE`]th walks through the numbering of all recipes, in sweeps that each
 //! go twice as far as the last and run a little longer. So every recipe is reached again and
@@ -14,7 +15,7 @@ use crate::tuning::ATOM;
 use crate::tuning::plan::*;
 use bytemuck::{Pod, Zeroable};
 
-/// The score of a suggested recipe that has not been run yet.
+/// The score of a suggested recipe until one of its runs has finished.
 const UNSCORED: i64 = i64::MAX;
 
 /// A recipe that has been tried, for one focus.
@@ -35,7 +36,8 @@ impl Arm {
     /// A suggestion fades as its runs end alike, or fail to reach the `best` score.
     fn suggestion_weight(&self, best: i64) -> usize {
         let failures = if self.score > best { self.visits / SUGGESTION_HALF_LIFE } else { 0 };
-        SUGGESTION_WEIGHT.unbounded_shr(u32::from(self.repeats) + failures)
+        (SUGGESTION_WEIGHT * usize::from(self.suggested))
+            .unbounded_shr(u32::from(self.repeats) + failures)
     }
 }
 
@@ -95,8 +97,9 @@ impl<'a> Schedule<'a> {
     /// Gives `recipe` a share of the runs for `focus`, which a bad start does not cost it.
     /// Suggestions may fill half of the arms, and any more are ignored.
     pub fn suggest(&mut self, recipe: Recipe, focus: Focus) {
+        let is_new = self.arms_for(focus).all(|arm| arm.recipe != recipe);
         let focus = focus_code(focus);
-        if 2 * self.arms.len() < self.arms.capacity() {
+        if is_new && 2 * self.arms.len() < self.arms.capacity() {
             _ = self.arms.push(Arm {
                 recipe,
                 score: UNSCORED,
@@ -121,16 +124,15 @@ impl<'a> Schedule<'a> {
             self.numbered += u128::from(self.threads);
             return Choice::Start(Recipe::numbered(number), self.sweep / 2);
         }
-        let tried = self.arms_for(focus).filter(|arm| arm.score != UNSCORED);
-        let Some(best) = tried.clone().map(|arm| arm.score).min() else {
-            return Choice::Start(Recipe::default(), 0);
-        };
-        let suggestion = self.arms_for(focus).find(|arm| arm.suggested == 1);
-        if let Some(arm) = suggestion
-            && rng.below(100 + arm.suggestion_weight(best)) >= 100
-        {
-            return Choice::Start(arm.recipe, arm.visits.min(SUGGESTION_DOUBLINGS));
+        let best = self.arms_for(focus).map(|arm| arm.score).min().unwrap_or(UNSCORED);
+        if let Some(Arm { recipe, score, visits, .. }) = self.draw_suggestion(focus, best, rng) {
+            if score == UNSCORED {
+                // Its run may not fit in the storage, and must use up a turn all the same.
+                self.record(recipe, focus, UNSCORED);
+            }
+            return Choice::Start(recipe, visits.saturating_sub(1).min(SUGGESTION_DOUBLINGS));
         }
+        let tried = self.arms_for(focus).filter(|arm| arm.score != UNSCORED);
         let promising = tried.min_by_key(|arm| discounted_score(arm.score, best, arm.visits, rng));
         let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or(Arm::zeroed());
         let shortened = recipe.without(rng.below(recipe.parts().len()));
@@ -145,6 +147,21 @@ impl<'a> Schedule<'a> {
             (Choice::Refine, 36),
         ];
         rng.weighted(&choices).unwrap_or(Choice::Refine)
+    }
+
+    /// A suggestion that has not been tried yet or else, by their weights, perhaps one that has.
+    fn draw_suggestion(&self, focus: Focus, best: i64, rng: &mut Rng) -> Option<Arm> {
+        let arms = self.arms_for(focus).copied();
+        // Threads start with different ones.
+        let untried = arms.clone().filter(|arm| arm.visits == 0).cycle().nth(self.thread.into());
+        untried.or_else(|| {
+            let weights: usize = arms.clone().map(|arm| arm.suggestion_weight(best)).sum();
+            let (drawn, mut passed) = (rng.below(weights + UNSUGGESTED_WEIGHT), 0);
+            arms.clone().find(|arm| {
+                passed += arm.suggestion_weight(best);
+                drawn < passed
+            })
+        })
     }
 
     /// Counts a run that has begun. A choice that could not be set up does not use up a turn.
@@ -266,6 +283,32 @@ mod tests {
     #[test]
     fn a_suggestion_that_keeps_failing_fades() {
         assert!((10..80).contains(&suggested_runs(16)));
+    }
+
+    /// The first runs of a thread, among two, whose suggestions never finish a run.
+    fn first_runs(thread: u16, suggestions: [Recipe; 2]) -> [Choice; 1000] {
+        let mut words = vec![0; 1024];
+        let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
+        schedule.share_sweep(thread, 2);
+        suggestions.into_iter().for_each(|recipe| schedule.suggest(recipe, None));
+        let mut rng = Rng::new(1);
+        [(); 1000].map(|()| schedule.choose(None, &mut rng))
+    }
+
+    #[test]
+    fn every_suggestion_is_run_before_anything_else_and_threads_differ_in_the_first() {
+        let suggestions = [Recipe::default(), Recipe::of([Part::new(Kind::Echo, 0, 0)])];
+        let [first, second] = suggestions.map(|recipe| Choice::Start(recipe, 0));
+        assert_eq!(first_runs(0, suggestions)[..2], [first, second]);
+        assert_eq!(first_runs(1, suggestions)[..2], [second, first]);
+    }
+
+    #[test]
+    fn a_suggestion_that_cannot_be_set_up_is_given_up() {
+        let too_large = Recipe::of([Part::new(Kind::Relay, 0, 255)]);
+        let is_too_large =
+            |choice: &&Choice| matches!(choice, Choice::Start(recipe, _) if *recipe == too_large);
+        assert!(first_runs(0, [too_large; 2]).iter().filter(is_too_large).count() < 10);
     }
 
     #[test]

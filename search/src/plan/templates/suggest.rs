@@ -6,23 +6,24 @@ use super::schedule::Schedule;
 use super::survey::Survey;
 use crate::tuning::plan::FEWEST_TIMER_RATES;
 
-/// Suggests a template for each sensed family that points to one, and all their parts for the whole.
-pub(crate) fn suggest_templates(survey: &mut Survey<'_>, schedule: &mut Schedule<'_>) {
+/// Suggests the task's own signature, and then what the readings point to: for each sensed family if the
+/// search `divides` the task, and for the whole the parts of all of them.
+pub(crate) fn suggest_templates(
+    survey: &mut Survey<'_>,
+    schedule: &mut Schedule<'_>,
+    divides: bool,
+) {
     let mut whole = Recipe::default();
+    schedule.suggest(whole, None);
     for family in survey.families {
-        let Some(recipe) = suggestion(survey, family) else { continue };
-        if survey.families.len() > 1 {
+        let recipe = suggestion(survey, family).unwrap_or_default();
+        if divides {
+            schedule.suggest(Recipe::default(), Some(family as u8));
             schedule.suggest(recipe, Some(family as u8));
         }
-        for &part in recipe.parts() {
-            if !whole.parts().contains(&part) {
-                whole.push(part);
-            }
-        }
+        whole.include(recipe);
     }
-    if !whole.parts().is_empty() {
-        schedule.suggest(whole, None);
-    }
+    schedule.suggest(whole, None);
 }
 
 fn suggestion(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
