@@ -35,6 +35,12 @@ fn suggestion(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
         return Some(Recipe::of([timer, Part::new(Kind::FIXED_PROPERTY, subject, behaviours)]));
     }
     let space = survey.space;
-    let target = space.subject_type(survey.driving_family(family, space.sensed | space.inputs)?);
-    Some(Recipe::of([Part::new(Kind::FIXED_RELATION, subject, target)]))
+    let drive = survey.drive(family, space.sensed | space.inputs)?;
+    let target = space.subject_type(drive.source);
+    // A lone driver needs no link to pick it out.
+    let link =
+        (space.objects(target) > 1).then(|| Part::new(Kind::FIXED_RELATION, subject, target));
+    // Only a static rule can follow a driver within the step, and it cannot see the last step.
+    let echo = (drive.lag == 0).then(|| Part::new(Kind::Echo, family as u8, 0));
+    Some(Recipe::of(link.into_iter().chain(echo)))
 }

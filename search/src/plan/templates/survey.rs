@@ -44,6 +44,15 @@ impl Tracks<'_> {
     }
 }
 
+/// Each subject of `family` follows from its own last value and from some subject of `source`.
+#[derive(Clone, Copy)]
+pub(crate) struct Drive {
+    pub family: usize,
+    pub source: usize,
+    /// The steps by which the source leads: one if that fits, and else none.
+    pub lag: usize,
+}
+
 /// The readings of a task whose signature, with any additions, is in `space`.
 pub(crate) struct Survey<'s> {
     pub task: &'s Task<'s>,
@@ -76,12 +85,12 @@ impl Survey<'_> {
             .is_some_and(|tracks| tracks.each().any(|track| distinct_values(track) <= 1))
     }
 
-    /// The first of `sources` that is about another type than `family`, and drives its subjects.
-    pub fn driving_family(&mut self, family: usize, sources: Set) -> Option<usize> {
+    /// How `family` is driven by the first of `sources` that drives it and is about another type.
+    pub fn drive(&mut self, family: usize, sources: Set) -> Option<Drive> {
         let space = self.space;
-        (sources - space.read_about(space.subject_type(family))).find(|&source| {
-            self.track_pair([family, source])
-                .is_some_and(|[driven, sources]| driven.driven_lags(sources).next().is_some())
+        (sources - space.read_about(space.subject_type(family))).find_map(|source| {
+            let [driven, sources] = self.track_pair([family, source])?;
+            Some(Drive { family, source, lag: driven.driven_lags(sources).last()? })
         })
     }
 
@@ -116,11 +125,10 @@ impl Survey<'_> {
         rng: &mut Rng,
     ) -> Result<bool, Full> {
         let sources = self.space.read_about(target);
-        let pair = (self.families & self.space.read_about(subject))
-            .find_map(|family| Some([family, self.driving_family(family, sources)?]));
-        let Some([driven, sources]) = pair.and_then(|pair| self.track_pair(pair)) else {
-            return Ok(false);
-        };
+        let drive = (self.families & self.space.read_about(subject))
+            .find_map(|family| self.drive(family, sources));
+        let tracks = drive.and_then(|drive| self.track_pair([drive.family, drive.source]));
+        let Some([driven, sources]) = tracks else { return Ok(false) };
         let lag = rng.among(driven.driven_lags(sources)).ok_or(Full)?;
         for (track, object) in driven.each().zip(0..) {
             let driver = rng.among(sources.drivers(track, lag)).ok_or(Full)?;
