@@ -60,6 +60,8 @@ pub const PART_OBJECTS: [(u8, usize); 7] = [(2, 8), (3, 8), (4, 4), (5, 2), (6, 
 pub const FEWEST_TIMER_RATES: u8 = 3;
 /// The longest period that a survey looks for. A timer needs two rules for each step of it.
 pub const LONGEST_PACE: usize = 6;
+/// The most strands that a survey looks for: as many as the largest ring that is drawn by lot.
+pub const MOST_STRANDS: usize = 8;
 /// The most pairs of values that a survey tabulates to see if one subject drives another.
 pub const MOST_DRIVEN_CASES: usize = 32;
 /// How often a suggested template is run again, as a weight beside [`UNSUGGESTED_WEIGHT`]. It halves

@@ -75,7 +75,7 @@ impl NewParts {
 }
 
 /// The first background relation that could lead each value of a `unique` family to a next one.
-fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> {
+pub(super) fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> {
     let values = space.shape(family).types[1];
     let is_order = |relation: &Predicate| {
         relation.is(Predicate::BACKGROUND)

@@ -1,6 +1,6 @@
 //! Turns a survey of the readings into the templates that the schedule tries first.
 
-use super::part::{Kind, Part};
+use super::part::{Kind, Part, order_of};
 use super::recipe::Recipe;
 use super::schedule::Schedule;
 use super::survey::Survey;
@@ -35,6 +35,10 @@ fn suggestion(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
         return Some(Recipe::of([timer, Part::new(Kind::FIXED_PROPERTY, subject, behaviours)]));
     }
     let space = survey.space;
+    if let Some(strands) = order_of(space, family).and_then(|order| survey.strands(family, order)) {
+        let ring = Part::new(Kind::Ring { drifts: true }, family as u8, strands as u8);
+        return Some(Recipe::of([ring]));
+    }
     let drive = survey.drive(family, space.sensed | space.inputs)?;
     let target = space.subject_type(drive.source);
     // A lone driver needs no link to pick it out.

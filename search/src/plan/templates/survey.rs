@@ -10,8 +10,9 @@ use crate::theory::draft::Draft;
 use crate::theory::pace::{Pace, distinct_values, paces};
 use crate::theory::space::Space;
 use crate::theory::tracks::{GAP, Tracks};
-use crate::tuning::plan::MOST_DRIVEN_CASES;
-use apperception_core::Statement::Initially;
+use crate::tuning::plan::{MOST_DRIVEN_CASES, MOST_STRANDS};
+use crate::tuning::rank::FEWEST_REPEATS;
+use apperception_core::Statement::{Background, Initially};
 use apperception_core::{ObjectId, PredicateId, Task};
 
 /// Whether each value of `track` is settled by the one before it and by `driver`'s value `lag` steps
@@ -42,6 +43,26 @@ impl Tracks<'_> {
             needs_driver && self.each().all(|track| sources.drivers(track, lag).next().is_some())
         })
     }
+}
+
+/// The fewest strands, from two on, that take turns in `track`. Each must stay, or keep going one way along
+/// `leads_to`, and some must move.
+fn fewest_strands(track: &[u16], leads_to: impl Fn(u16, u16) -> bool) -> Option<usize> {
+    (2..=MOST_STRANDS.min(track.len() / FEWEST_REPEATS)).find(|&strands| {
+        let keeps_to = |strand: usize, relation: &dyn Fn(u16, u16) -> bool| {
+            let values = track[strand..].iter().copied().step_by(strands);
+            let mut pairs = values.clone().zip(values.skip(1));
+            pairs.all(|(before, after)| before == GAP || after == GAP || relation(before, after))
+        };
+        let mut moving = (0..strands)
+            .filter(|&strand| !keeps_to(strand, &|before, after| before == after))
+            .peekable();
+        moving.peek().is_some()
+            && moving.all(|strand| {
+                keeps_to(strand, &leads_to)
+                    || keeps_to(strand, &|before, after| leads_to(after, before))
+            })
+    })
 }
 
 /// Each subject of `family` follows from its own last value and from some subject of `source`.
@@ -83,6 +104,16 @@ impl Survey<'_> {
     pub fn has_idler(&mut self, family: usize) -> bool {
         self.tracks(family)
             .is_some_and(|tracks| tracks.each().any(|track| distinct_values(track) <= 1))
+    }
+
+    /// The [`fewest_strands`] along `order` in the readings of a family with one subject.
+    pub fn strands(&mut self, family: usize, order: PredicateId) -> Option<usize> {
+        let signature = self.task.signature();
+        let leads_to = |from: u16, to: u16| {
+            signature.contains(&Background(order.between(ObjectId(from), ObjectId(to))))
+        };
+        let tracks = self.tracks(family).filter(|tracks| tracks.each().count() == 1)?;
+        fewest_strands(tracks.values, leads_to)
     }
 
     /// How `family` is driven by the first of `sources` that drives it and is about another type.
@@ -151,6 +182,15 @@ mod tests {
         assert_eq!(sources.drivers(&echo, 0).collect::<Vec<_>>(), [1]);
         assert_eq!(sources.drivers(&echo, 1).collect::<Vec<_>>(), [2]);
         assert_eq!(Tracks { values: &echo, steps: 8 }.driven_lags(sources).count(), 2);
+    }
+
+    #[test]
+    fn strands_that_take_turns_each_stay_rise_or_fall() {
+        let strands = |text| fewest_strands(&values(text), |from, to| to == from + 1);
+        assert_eq!(strands("50 51 5. 53"), Some(2));
+        assert_eq!(strands("139 238 337 436"), Some(3));
+        assert_eq!(strands("50 51 50 51"), None);
+        assert_eq!(strands("139 238"), None);
     }
 
     #[test]
