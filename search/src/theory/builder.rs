@@ -2,6 +2,7 @@
 
 use crate::storage::arena::Full;
 use crate::theory::draft::Draft;
+use crate::theory::pace::Pace;
 use crate::theory::space::{Extent, Predicate, Space};
 use apperception_core::Statement::*;
 use apperception_core::{ObjectId, Pattern, PredicateId, TypeId, Variable};
@@ -31,8 +32,13 @@ impl<'b, 'a> Builder<'b, 'a> {
         self.draft.push(Objects(TypeId(type_id.into()), count.try_into().map_err(|_| Full)?))
     }
 
+    /// The id that the next new predicate will get.
+    pub fn next_predicate(&self) -> Result<PredicateId, Full> {
+        self.extent.predicates.try_into().map(PredicateId).map_err(|_| Full)
+    }
+
     pub fn predicate(&mut self, first: u8, second: Option<u8>) -> Result<PredicateId, Full> {
-        let id = PredicateId(self.extent.predicates.try_into().map_err(|_| Full)?);
+        let id = self.next_predicate()?;
         self.extent.predicates += 1;
         let first = TypeId(first.into());
         self.draft.push(
@@ -56,10 +62,13 @@ impl<'b, 'a> Builder<'b, 'a> {
     ) -> Result<PredicateId, Full> {
         let id = self.predicate(first, second)?;
         (1..count).try_for_each(|_| self.predicate(first, second).map(drop))?;
-        self.draft.push(Either(id))?;
-        self.draft
-            .extend((1..count as u16).map(|offset| Or(PredicateId(id.0 + offset))))
-            .map(|()| id)
+        self.exclusive_since(id).map(|()| id)
+    }
+
+    /// Puts `first` and all the predicates declared after it in one `xor`.
+    pub fn exclusive_since(&mut self, first: PredicateId) -> Result<(), Full> {
+        let others = (first.0 + 1..self.next_predicate()?.0).map(PredicateId);
+        self.draft.extend([Either(first)].into_iter().chain(others.map(Or)))
     }
 
     /// A family with the same values as `family`, about subjects of type `type_id`.
@@ -177,6 +186,24 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.draft.extend([If(at(first, 0)), If(at(rates, left)), Next(at(first, left))])
         })?;
         Ok(rates)
+    }
+
+    /// New phases that count down and round at `pace`, with `object` starting in one. They still need a
+    /// constraint.
+    pub fn cycle_of_phases(
+        &mut self,
+        subject: u8,
+        object: ObjectId,
+        pace: Pace,
+    ) -> Result<(), Full> {
+        let first = self.next_predicate()?;
+        (0..pace.period).try_for_each(|_| self.predicate(subject, None).map(drop))?;
+        let phase = |left: usize| PredicateId(first.0 + (left % pace.period) as u16);
+        // A lone phase stays by the frame axiom.
+        for left in (1..=pace.period).filter(|_| pace.period > 1) {
+            self.draft.extend([If(phase(left).of(X)), Next(phase(left - 1).of(X))])?;
+        }
+        self.draft.push(Initially(0, phase(pace.wait).of(object)))
     }
 }
 

@@ -10,6 +10,7 @@ use crate::theory::draft::Draft;
 use crate::theory::space::{Predicate, Space};
 use crate::tuning::plan::*;
 use apperception_core::PredicateId;
+use apperception_core::Statement::Initially;
 use bytemuck::{Pod, Zeroable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +21,10 @@ pub(crate) enum Kind {
     Relation { changes: bool },
     /// Phases that count down, and start again from a rate that each subject has.
     Timer,
+    /// A cycle of phases for each subject alone, as long as its pace. A rule that tests a phase is then
+    /// about one subject, so subjects are learned apart. The chain merges two by starting one in the
+    /// other's cycle, and dropping the rules that this leaves idle.
+    Cycles,
     /// A cycle of new objects that hold values, which a sensed family shows in turn. If it `drifts`,
     /// each value stays, rises or falls along a background order whenever it is shown.
     Ring { drifts: bool },
@@ -32,7 +37,7 @@ pub(crate) enum Kind {
 impl Kind {
     pub const FIXED_PROPERTY: Self = Self::Property { changes: false };
     pub const FIXED_RELATION: Self = Self::Relation { changes: false };
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::FIXED_PROPERTY,
         Self::Property { changes: true },
         Self::FIXED_RELATION,
@@ -42,6 +47,7 @@ impl Kind {
         Self::Ring { drifts: true },
         Self::Relay,
         Self::Echo,
+        Self::Cycles,
     ];
 }
 
@@ -51,7 +57,7 @@ pub(crate) struct Part {
     kind: u8,
     /// A type or, for the kinds that serve a sensed family, that family.
     subject: u8,
-    /// The second type of a relation, or else a number of values or objects.
+    /// The second type of a relation, or else a number of values, objects or steps.
     detail: u8,
 }
 
@@ -161,7 +167,9 @@ impl Part {
         let is_type =
             |type_id: u8| usize::from(type_id) < space.types.len() && space.objects(type_id) > 0;
         match self.kind() {
-            Kind::Property { .. } | Kind::Timer => is_type(self.subject) && self.detail >= 2,
+            Kind::Property { .. } | Kind::Timer | Kind::Cycles => {
+                is_type(self.subject) && self.detail >= 2
+            }
             Kind::Relation { .. } => is_type(self.subject) && is_type(self.detail),
             Kind::Ring { .. } | Kind::Relay => {
                 family < space.families.len() && space.sensed.has(family) && self.detail >= 1
@@ -200,11 +208,22 @@ impl Part {
             Kind::Timer => {
                 let phases = builder.alternatives(self.subject, None, size)?;
                 let rates = builder.count_down(self.subject, phases, size)?;
-                let is_seeded =
-                    survey.seed_timer(draft, self.subject, [phases, rates], size, rng)?;
+                let is_seeded = survey.draw_paces(self.subject, size, rng, |object, pace| {
+                    let starts = [phases.0 + pace.wait as u16, rates.0 + pace.period as u16 - 1];
+                    draft.extend(starts.map(|id| Initially(0, PredicateId(id).of(object))))
+                })?;
                 // Only the first episode is surveyed, and the others may start in other phases.
                 new_parts.pin_if(is_seeded && survey.task.episodes() == 1, phases)?;
                 new_parts.pin_if(is_seeded, rates)
+            }
+            Kind::Cycles => {
+                let phases = builder.next_predicate()?;
+                let is_seeded = survey.draw_paces(self.subject, size, rng, |object, pace| {
+                    builder.cycle_of_phases(self.subject, object, pace)
+                })?;
+                is_seeded.then_some(()).ok_or(Full)?;
+                builder.exclusive_since(phases)?;
+                new_parts.pin_if(survey.task.episodes() == 1, phases)
             }
             Kind::Ring { drifts } => {
                 let nodes = builder.new_type(size)?;

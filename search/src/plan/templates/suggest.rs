@@ -13,32 +13,45 @@ pub(crate) fn suggest_templates(
     schedule: &mut Schedule<'_>,
     divides: bool,
 ) {
-    let mut whole = Recipe::default();
-    schedule.suggest(whole, None);
+    let mut wholes = [Recipe::default(); 2];
+    schedule.suggest(Recipe::default(), None);
     for family in survey.families {
-        let recipe = suggestion(survey, family).unwrap_or_default();
-        if divides {
-            schedule.suggest(Recipe::default(), Some(family as u8));
-            schedule.suggest(recipe, Some(family as u8));
+        let recipes = for_paces(survey, family)
+            .or_else(|| {
+                for_strands(survey, family)
+                    .or_else(|| for_driver(survey, family))
+                    .map(|recipe| [recipe; 2])
+            })
+            .unwrap_or_default();
+        for (recipe, whole) in recipes.into_iter().zip(&mut wholes) {
+            if divides {
+                schedule.suggest(Recipe::default(), Some(family as u8));
+                schedule.suggest(recipe, Some(family as u8));
+            }
+            whole.include(recipe);
         }
-        whole.include(recipe);
     }
-    schedule.suggest(whole, None);
+    wholes.into_iter().for_each(|whole| schedule.suggest(whole, None));
 }
 
-fn suggestion(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
+/// Cycles, whose rules are found quickly and one subject at a time, and a timer, whose rules all share.
+fn for_paces(survey: &mut Survey<'_>, family: usize) -> Option<[Recipe; 2]> {
     let subject = survey.space.subject_type(family);
-    if let Some(period) = survey.slowest_period(family) {
-        // A pace says when a subject changes. How it does may differ from one to the next, too.
-        let behaviours = 2 + u8::from(survey.has_idler(family));
-        let timer = Part::new(Kind::Timer, subject, FEWEST_TIMER_RATES.max(period as u8));
-        return Some(Recipe::of([timer, Part::new(Kind::FIXED_PROPERTY, subject, behaviours)]));
-    }
-    let space = survey.space;
-    if let Some(strands) = order_of(space, family).and_then(|order| survey.strands(family, order)) {
-        let ring = Part::new(Kind::Ring { drifts: true }, family as u8, strands as u8);
-        return Some(Recipe::of([ring]));
-    }
+    let longest = FEWEST_TIMER_RATES.max(survey.slowest_period(family)? as u8);
+    let [cycles, timer] = [Kind::Cycles, Kind::Timer].map(|kind| Part::new(kind, subject, longest));
+    // A pace says when a subject changes. How it does may differ from one to the next, too.
+    let behaviour =
+        Part::new(Kind::FIXED_PROPERTY, subject, 2 + u8::from(survey.has_idler(family)));
+    Some([Recipe::of([cycles]), Recipe::of([timer, behaviour])])
+}
+
+fn for_strands(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
+    let strands = survey.strands(family, order_of(survey.space, family)?)?;
+    Some(Recipe::of([Part::new(Kind::Ring { drifts: true }, family as u8, strands as u8)]))
+}
+
+fn for_driver(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {
+    let (space, subject) = (survey.space, survey.space.subject_type(family));
     let drive = survey.drive(family, space.sensed | space.inputs)?;
     let target = space.subject_type(drive.source);
     // A lone driver needs no link to pick it out.

@@ -125,23 +125,20 @@ impl Survey<'_> {
         })
     }
 
-    /// Starts each subject of a timer at a pace that fits its readings. `phases` and `rates` are the
-    /// first of `size` each. Returns whether the readings keep such paces.
-    pub fn seed_timer(
+    /// Calls `visit` with each object of a type, and a pace of at most `longest` steps that fits its
+    /// readings. Returns whether the readings keep such paces.
+    pub fn draw_paces(
         &mut self,
-        draft: &mut Draft<'_>,
         subject: u8,
-        [phases, rates]: [PredicateId; 2],
-        size: usize,
+        longest: usize,
         rng: &mut Rng,
+        mut visit: impl FnMut(ObjectId, Pace) -> Result<(), Full>,
     ) -> Result<bool, Full> {
         let paced = (self.families & self.space.read_about(subject))
-            .find(|&family| self.slowest_period(family).is_some_and(|period| period <= size));
+            .find(|&family| self.slowest_period(family).is_some_and(|period| period <= longest));
         let Some(tracks) = paced.and_then(|family| self.tracks(family)) else { return Ok(false) };
         for (track, object) in tracks.each().zip(0..) {
-            let Pace { period, wait } = rng.among(paces(track, size)).ok_or(Full)?;
-            let starts = [phases.0 + wait as u16, rates.0 + period as u16 - 1];
-            draft.extend(starts.map(|id| Initially(0, PredicateId(id).of(ObjectId(object)))))?;
+            visit(ObjectId(object), rng.among(paces(track, longest)).ok_or(Full)?)?;
         }
         Ok(true)
     }
