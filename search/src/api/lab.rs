@@ -58,6 +58,8 @@ pub struct Probe<'p, 'a> {
 impl<'p, 'a> Probe<'p, 'a> {
     /// Loads a well-formed draft. `None` if the chain cannot hold it.
     pub fn new(learner: &'p mut Learner<'a>, draft: &[Statement]) -> Option<Self> {
+        // A guess that is taken for a reading would give misses that core does not count.
+        learner.engine.chain.scorer.guesses.filter_map(|guess| (!guess.is_firm()).then_some(guess));
         learner.engine.work.assign(draft).ok()?;
         learner
             .engine

@@ -118,32 +118,34 @@ impl<'a> Engine<'a> {
         (self.run, self.pieces_changed, self.next_check) = (None, false, 0);
         self.base.assign(task.signature())?;
         let given = Extent::of(task.signature()).predicates;
+        let prior = Prior::new(self.options.ranking(), task);
+        (scorer.prior, scorer.weights.base) = (prior, Chain::base_weight(prior.miss));
+        self.judge.reset(prior);
+        // The task's own families come first in every draft, so a guess names the same one in each.
+        scorer.space.load(&self.base, given)?;
+        let (space, scratch) = scorer.scratch();
+        guess_gaps(task, space, scratch, &mut self.judge.guesses);
+        scorer.guesses.assign(&self.judge.guesses)?;
+        if self.options.ranking() == Rank::Cost {
+            // They still guide the chain, but no theory is charged for them.
+            self.judge.guesses.clear();
+        }
         if let Some(template) = &self.options.template {
             self.base.extend(template.additions.iter().copied())?;
             self.constructions = CONSTRUCTIONS;
         } else {
-            scorer.space.load(&self.base, given)?;
             constrain_by_readings(&mut self.base, &scorer.space, task)?;
             self.constructions = 0;
         }
         scorer.space.load(&self.base, given)?;
         self.sensed = scorer.space.sensed;
-        let prior = Prior::new(self.options.ranking(), task);
-        (scorer.prior, scorer.weights.base) = (prior, Chain::base_weight(prior.miss));
-        self.judge.reset(prior);
-        // Guesses name families, which the judge numbers by the task alone.
-        if self.options.ranking() == Rank::Plausibility && self.base.len() == task.signature().len()
-        {
-            let (space, scratch) = scorer.scratch();
-            guess_gaps(task, space, scratch, &mut self.judge.guesses);
-        }
         if self.options.template.is_none() {
             let divides = self.divides();
             let (space, scratch) = self.chain.scorer.scratch();
             let mut survey = Survey { task, space, scratch, families: self.sensed };
             suggest_templates(&mut survey, &mut self.schedule, divides);
         }
-        self.chain.scorer.guesses.assign(&self.judge.guesses)
+        Ok(())
     }
 
     /// Whether some runs explain one sensed family alone, which takes room for two pieces of each.

@@ -327,7 +327,7 @@ impl Engine<'_> {
             _ => focus.map_or(Set::EMPTY, |family| self.derived_from(family.into())),
         };
         self.chain.scorer.scope.assumes_guesses =
-            !self.judge.guesses.is_empty() && self.rng.percent(ASSUMING_CHANCE);
+            !self.chain.scorer.guesses.is_empty() && self.rng.percent(ASSUMING_CHANCE);
         // Under noise the trace ignores readings, yet rules are easier to find when it does not.
         let noisy = matches!(task.tolerance(), Tolerance::Noise(_));
         let resynchronise = !noisy || (settings.heat == FULL_HEAT && self.rng.percent(50));
