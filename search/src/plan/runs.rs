@@ -178,8 +178,9 @@ impl Engine<'_> {
 
     fn draft_in_template(&mut self, task: &Task<'_>) -> Result<RunSettings, Full> {
         let length = SHORTEST_RUN << self.rng.below(4);
-        if let Some(best) = self.elites.best().filter(|_| self.rng.percent(REHEAT_CHANCE)) {
-            self.work.assign(self.elites.get(best))?;
+        // A faulty draft is not reheated, since it mostly comes back as it was.
+        if let Some(best) = self.judge.preferred().filter(|_| self.rng.percent(REHEAT_CHANCE)) {
+            self.work.assign(best.theory)?;
             return Ok(RunSettings { length, heat: REHEAT });
         }
         self.work.assign(&self.base)?;

@@ -45,10 +45,6 @@ impl<'a> Archive<'a> {
         self.labels.iter().position(|label| label.key == key)
     }
 
-    pub fn best(&self) -> Option<usize> {
-        (0..self.labels.len()).min_by_key(|&slot| self.labels[slot].score)
-    }
-
     /// Whether something with this score could be kept.
     pub fn has_room_for(&self, score: i64) -> bool {
         self.labels.len() < self.labels.capacity()

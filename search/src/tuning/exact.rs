@@ -25,5 +25,6 @@ pub const READINGS_PER_ATOM: usize = 3;
 /// See [`READINGS_PER_ATOM`].
 pub const FEWEST_ATOMS: usize = 8;
 /// Until a template has a theory, SAT gets this much work for each unit of the chain's. On a large
-/// formula a unit takes about a quarter of a proposal's time, so SAT has two thirds of the time.
-pub const FIRST_THEORY_WORK_PER_CHAIN_WORK: u64 = 8;
+/// formula a unit takes about a quarter of a proposal's time, so SAT has a third of the time. It needs
+/// no more where the chain cannot hold the template, since the chain's turns then take no time.
+pub const FIRST_THEORY_WORK_PER_CHAIN_WORK: u64 = 2;
