@@ -293,28 +293,37 @@ impl<'a> Engine<'a> {
         Ok(before - self.judge.prior.theory(&self.chain.scorer.space, &self.work[given..], 0))
     }
 
+    /// Submits the run's best draft with as few idle families as will pass. Returns whether any did.
+    fn submit_pruned(&mut self, task: &Task<'_>) -> Result<bool, Full> {
+        // An idle relation may be all that holds the objects together.
+        let ways: [fn(&Predicate) -> bool; 3] =
+            [|_| true, |shape| !shape.is(Predicate::BINARY), |_| false];
+        for spare in ways {
+            self.prune(task, spare)?;
+            match self.submit_work(task) {
+                Err(CheckError::Step { violation: Violation::Apart(..), .. }) => {}
+                verdict => return Ok(verdict.is_ok()),
+            }
+        }
+        Ok(false)
+    }
+
     fn conclude(&mut self, task: &Task<'_>, run: Run) -> Result<(), Full> {
         let mut merit = self.chain.merit;
         if merit == Merit::WORST {
             return Err(Full);
         }
+        let looks_valid = run.focus.is_none() && merit.faults == 0;
+        let is_accepted = looks_valid && self.submit_pruned(task)?;
+        if looks_valid && !is_accepted {
+            merit = Merit { score: merit.score + REJECTION_PRICE, faults: 1 };
+        }
         if let Some(recipe) = run.recipe {
             self.schedule.record(recipe, run.focus, merit.score);
         }
         self.finished = Some(Finished { run, score: merit.score, piece: None });
-        if run.focus.is_none() && merit.faults == 0 {
-            // An idle relation may be all that holds the objects together.
-            let ways: [fn(&Predicate) -> bool; 3] =
-                [|_| true, |shape| !shape.is(Predicate::BINARY), |_| false];
-            for spare in ways {
-                self.prune(task, spare)?;
-                match self.submit_work(task) {
-                    Ok(_) => return Ok(()),
-                    Err(CheckError::Step { violation: Violation::Apart(..), .. }) => {}
-                    Err(_) => break,
-                }
-            }
-            merit = Merit { score: merit.score + REJECTION_PRICE, faults: 1 };
+        if is_accepted {
+            return Ok(());
         }
         merit.score -=
             self.prune(task, |shape| run.focus.is_some() || !shape.is(Predicate::BINARY))?;
