@@ -30,6 +30,7 @@ pub(crate) struct Prior {
     pub odd_start: i64,
     shared_neighbour: i64,
     dependence: i64,
+    case: i64,
     /// `None` where misses are not allowed.
     pub miss: Option<i64>,
 }
@@ -57,6 +58,7 @@ impl Prior {
                 odd_start: ODD_START_PRICE,
                 shared_neighbour: SHARED_NEIGHBOUR_PRICE,
                 dependence: DEPENDENCE_PRICE,
+                case: if task.has_inputs() && miss(ATOM).is_none() { CASE_PRICE } else { 0 },
                 miss: miss(MISS_PRICE),
             },
         }
@@ -150,9 +152,11 @@ impl Prior {
                 !space.shape(family).is(Predicate::BINARY)
                     && space.objects(type_id) == 1 + added_objects(additions, Some(type_id))
             };
-            let sensors = space.sensed.filter(is_lone);
-            price += self.dependence
-                * sensors.map(|sensor| dependences(space, additions, sensor)).sum::<usize>() as i64;
+            for sensor in space.sensed.filter(is_lone) {
+                let sources = dependences(space, additions, sensor);
+                price += self.dependence * sources.len() as i64
+                    + self.case * cases(space, sources).min(MOST_CASES) as i64;
+            }
         }
         price + self.miss.unwrap_or(0) * i64::from(misses)
     }
@@ -169,9 +173,14 @@ fn added_objects(additions: &[Statement], of_type: Option<u8>) -> usize {
     additions.iter().map(count).sum()
 }
 
+/// The combinations of these families' values.
+fn cases(space: &Space<'_>, families: Set) -> usize {
+    families.map(|family| space.families[family].values()).fold(1, usize::saturating_mul)
+}
+
 /// The families on which a lone sensor's next value depends: those that its rules read, and itself
 /// unless some rule fires in every case.
-fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> usize {
+fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> Set {
     // An invented family that no rule changes is a constant.
     let constants = space.latent - driven_families(additions, space);
     let family =
@@ -182,21 +191,15 @@ fn dependences(space: &Space<'_>, additions: &[Statement], sensor: usize) -> usi
         .flat_map(|rule| rule.body())
         .filter_map(|atom| family(atom.predicate))
         .collect();
-    let cases = read
-        .into_iter()
-        .try_fold(1, |cases: usize, source| cases.checked_mul(space.families[source].values()));
     let holds = |id: PredicateId, case: usize| {
         let Some(tested) = family(id) else { return true };
-        let stride: usize = read
-            .take_while(|&source| source < tested)
-            .map(|source| space.families[source].values())
-            .product();
+        let stride = cases(space, read & Set::below(tested));
         case / stride % space.families[tested].values() == space.predicate(id.0).value.into()
     };
     let fires =
         |case| its_rules.clone().any(|rule| rule.body().all(|atom| holds(atom.predicate, case)));
-    let is_total = cases.is_some_and(|cases| cases <= MOST_CASES && (0..cases).all(fires));
-    (if is_total { read } else { read | Set::of(sensor) }).len()
+    let is_total = cases(space, read) <= MOST_CASES && (0..cases(space, read)).all(fires);
+    if is_total { read } else { read | Set::of(sensor) }
 }
 
 /// How many fall outside the largest of `counts`.

@@ -42,5 +42,8 @@ pub const MISS_PRICE: i64 = 40;
 /// Each sensor on which another depends. Few readings fit many theories that read a sensor which plays
 /// no part, or that leave to the frame axiom a case which never came up. This outweighs such a rule.
 pub const DEPENDENCE_PRICE: i64 = 6 * ATOM;
-/// The cases that are tried, to see whether some rule fires in each.
+/// Each combination of the values that a sensor depends on, where inputs choose among them and no miss is
+/// allowed. The readings meet few cases of a large table, and rules that exploit the others are shorter.
+pub const CASE_PRICE: i64 = ATOM / 4;
+/// The cases that are charged for, and that are tried to see whether some rule fires in each.
 pub const MOST_CASES: usize = 1024;

@@ -1,8 +1,8 @@
 //! Plain tables, whose first drafts are worked out, and tasks that are hard to give any answer for.
 
-use apperception_core::{Evaluator, Statement, rules};
+use apperception_core::{Evaluator, ObjectId, PredicateId, Statement, Variable, rules};
 use apperception_formats::TaskFile;
-use apperception_search::{Method, Options, Search};
+use apperception_search::{HeapStorage, Method, Options, Search};
 use serde_json::{Map, Value, json};
 
 /// A seeded stream of numbers below a bound.
@@ -119,6 +119,28 @@ fn a_device_with_twelve_hidden_states_is_found_by_merging_them() {
         "{}",
         theory.cost
     );
+}
+
+#[test]
+fn leaving_an_unseen_command_to_the_frame_axiom_is_charged_for_by_the_cases_that_it_adds() {
+    // The output repeats the last command, and the fourth command never comes.
+    let rows: Vec<_> = (0..12).map(|step| vec![(step + 1) % 3, step % 3]).collect();
+    let file = table(&rows, 4, 1);
+    let price = |commands: u16| {
+        let [command, output] = [0, 4].map(|first| move |value| PredicateId(first + value));
+        let mut theory = file.task().signature().to_vec();
+        theory.push(Statement::Initially(0, output(0).of(ObjectId(0))));
+        theory.extend((0..commands).flat_map(|value| {
+            let [body, head] = [command(value), output(value)].map(|id| id.of(Variable(0)));
+            [Statement::If(body), Statement::Next(head)]
+        }));
+        let mut storage = HeapStorage::default();
+        let mut learner = storage.learner(file.task(), Options::default()).unwrap();
+        learner.offer(&theory).unwrap();
+        learner.best().unwrap().price
+    };
+    // In atoms: a rule less, a dependence more, and sixteen cases instead of four.
+    assert_eq!(price(3) - price(4), 16 * (-2 + 6 + 3));
 }
 
 #[test]
