@@ -9,7 +9,7 @@ use apperception_testkit::interpreter::verdict;
 use apperception_testkit::{on_random_bytes, scorer};
 use serde_json::{Value, json};
 
-fn task(document: Value) -> TaskFile {
+pub fn task(document: Value) -> TaskFile {
     TaskFile::from_json(document.to_string().as_bytes()).unwrap()
 }
 
@@ -25,7 +25,7 @@ fn sequence(text: &str) -> TaskFile {
 }
 
 /// One sensor with eight ordered levels; `None` is a gap.
-fn dial(shown: impl Iterator<Item = Option<u8>>) -> TaskFile {
+pub fn dial(shown: impl Iterator<Item = Option<u8>>) -> TaskFile {
     let levels: Vec<_> = (0..8).map(|level| format!("v{level}")).collect();
     let order = (1..8).map(|high| format!("next(v{},v{high})", high - 1));
     let background: Vec<_> = order.chain(["lowest(v0)".to_owned()]).collect();
@@ -47,11 +47,11 @@ fn example(name: &str) -> TaskFile {
     .unwrap()
 }
 
-fn search(proposals: u64) -> Search<'static> {
+pub fn search(proposals: u64) -> Search<'static> {
     Search::new(Options::default().seed(1)).proposals(proposals)
 }
 
-fn inferred(file: &TaskFile, outcome: &Outcome) -> Vec<String> {
+pub fn inferred(file: &TaskFile, outcome: &Outcome) -> Vec<String> {
     outcome
         .inferences
         .iter()
@@ -141,17 +141,6 @@ fn an_unseen_start_is_a_value_that_background_singles_out_rather_than_the_usual_
     let file = dial([None].into_iter().chain(countdowns.map(Some)));
     let outcome = search(2_000_000).method(Method::Mcmc).run(&file.task()).unwrap();
     assert_eq!(inferred(&file, &outcome), ["1 shows(dial,v0)"]);
-}
-
-#[test]
-fn interleaved_strands_that_rise_fall_and_stay_are_continued() {
-    let shown = (0..5).flat_map(|round| [1 + round, 3, 7 - round]);
-    let file = dial(shown.map(Some).chain([None; 3]));
-    let outcome = search(3_000_000).method(Method::Mcmc).target_cost(27).run(&file.task()).unwrap();
-    assert_eq!(
-        inferred(&file, &outcome),
-        ["16 shows(dial,v6)", "17 shows(dial,v3)", "18 shows(dial,v2)"]
-    );
 }
 
 #[test]
@@ -302,69 +291,4 @@ fn what_fuzzing_found_stays_mended() {
     for (bytes, case) in findings {
         assert_eq!(scorer::stays_true(bytes), case);
     }
-}
-
-#[test]
-fn objects_that_each_keep_a_pace_are_followed_through_gaps() {
-    const CELLS: usize = 7;
-    const HIDDEN_STEP: usize = 7;
-    // Each cart's period, and how far round the track it goes when it moves.
-    let carts = [(1, 1), (2, CELLS - 1), (3, 1), (3, CELLS - 1)];
-    let reading = |step: usize, cart: usize| {
-        let (period, stride) = carts[cart];
-        format!("at(cart{cart},cell{})", (cart + step / period * stride) % CELLS)
-    };
-    let steps: Vec<Vec<_>> = (0..14)
-        .map(|step| {
-            (0..carts.len())
-                .filter(|_| step != HIDDEN_STEP)
-                .map(|cart| reading(step, cart))
-                .collect()
-        })
-        .collect();
-    let named = |name: &str, count| (0..count).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
-    let track: Vec<_> =
-        (0..CELLS).map(|at| format!("next(cell{at},cell{})", (at + 1) % CELLS)).collect();
-    let file = task(json!({
-        "objects": {"cart": named("cart", carts.len()), "cell": named("cell", CELLS)},
-        "predicates": {"at": ["cart", "cell"], "next": ["cell", "cell"]},
-        "constraints": [{"unique": "at"}], "background": track, "episodes": [steps],
-    }));
-    let outcome = search(300_000).method(Method::Mcmc).run(&file.task()).unwrap();
-    let hidden: Vec<_> = (0..carts.len())
-        .map(|cart| format!("{} {}", HIDDEN_STEP + 1, reading(HIDDEN_STEP, cart)))
-        .collect();
-    assert_eq!(inferred(&file, &outcome), hidden);
-    // Four cells, a timer of three phases with its rates, a direction, and two rules of motion.
-    assert!(outcome.theory.unwrap().cost <= 36);
-}
-
-#[test]
-fn each_follower_is_linked_to_the_sensor_that_drives_it() {
-    const SWITCHES: usize = 12;
-    const DRIVERS: [usize; 4] = [7, 2, 11, 5];
-    let is_closed = |step: usize, switch: usize| (step * step + 3) * (switch + 5) % 29 < 14;
-    let readings = |step: usize| {
-        let switches = (0..SWITCHES).map(move |switch| {
-            format!("{}(switch{switch})", if is_closed(step, switch) { "closed" } else { "open" })
-        });
-        let lamps = DRIVERS.iter().enumerate().map(move |(lamp, &switch)| {
-            let was_closed = step > 0 && is_closed(step - 1, switch);
-            format!("{}(lamp{lamp})", if was_closed { "lit" } else { "dark" })
-        });
-        switches.chain(lamps).collect::<Vec<_>>()
-    };
-    let named = |name: &str, count| (0..count).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
-    let chain: Vec<_> =
-        (1..SWITCHES).map(|at| format!("beside(switch{},switch{at})", at - 1)).collect();
-    let file = task(json!({
-        "objects": {"switch": named("switch", SWITCHES), "lamp": named("lamp", DRIVERS.len())},
-        "predicates": {"closed": ["switch"], "open": ["switch"], "lit": ["lamp"], "dark": ["lamp"], "beside": ["switch", "switch"]},
-        "constraints": [{"xor": ["closed", "open"]}, {"xor": ["lit", "dark"]}],
-        "inputs": ["closed", "open"], "background": chain,
-        "episodes": [(0..15).map(readings).collect::<Vec<_>>()],
-    }));
-    let theory = search(25_000).method(Method::Mcmc).run(&file.task()).unwrap().theory.unwrap();
-    // Each lamp's first state and link, and a rule of three atoms for each state of a switch.
-    assert_eq!(theory.cost, 14);
 }

@@ -3,3 +3,4 @@
 
 mod direct;
 mod learning;
+mod survey;
