@@ -1,14 +1,56 @@
 //! Worlds whose readings point to their template. Each budget is too small to find it by lot.
 
 use crate::learning::{dial, inferred, search, task};
-use apperception_search::Method;
+use apperception_formats::{TaskFile, TemplateFile};
+use apperception_search::{Method, Options, Search, StopReason};
 use serde_json::json;
+
+const CELLS: usize = 7;
+
+fn named(name: &str, count: usize) -> Vec<String> {
+    (0..count).map(|at| format!("{name}{at}")).collect()
+}
+
+/// A cart that goes `stride` cells round a circular track once in every `period` steps.
+#[derive(Clone, Copy)]
+struct Cart {
+    period: usize,
+    stride: usize,
+}
+
+const CARTS: [Cart; 4] = [
+    Cart { period: 1, stride: 1 },
+    Cart { period: 2, stride: CELLS - 1 },
+    Cart { period: 3, stride: 1 },
+    Cart { period: 3, stride: CELLS - 1 },
+];
+
+fn position(carts: &[Cart], step: usize, cart: usize) -> String {
+    let Cart { period, stride } = carts[cart];
+    format!("at(cart{cart},cell{})", (cart + step / period * stride) % CELLS)
+}
+
+/// Fourteen steps of the carts. `is_seen` is given a step and a cart.
+fn track(carts: &[Cart], is_seen: impl Fn(usize, usize) -> bool) -> TaskFile {
+    let readings = |step| {
+        let seen = (0..carts.len()).filter(|&cart| is_seen(step, cart));
+        seen.map(|cart| position(carts, step, cart)).collect::<Vec<_>>()
+    };
+    let rails: Vec<_> =
+        (0..CELLS).map(|at| format!("next(cell{at},cell{})", (at + 1) % CELLS)).collect();
+    task(json!({
+        "objects": {"cart": named("cart", carts.len()), "cell": named("cell", CELLS)},
+        "predicates": {"at": ["cart", "cell"], "next": ["cell", "cell"]},
+        "constraints": [{"unique": "at"}], "background": rails,
+        "episodes": [(0..14).map(readings).collect::<Vec<_>>()],
+    }))
+}
 
 #[test]
 fn interleaved_strands_that_rise_fall_and_stay_are_continued() {
     let shown = (0..5).flat_map(|round| [1 + round, 3, 7 - round]);
     let file = dial(shown.map(Some).chain([None; 3]));
-    let outcome = search(3_000_000).method(Method::Mcmc).target_cost(27).run(&file.task()).unwrap();
+    let outcome = search(60_000).method(Method::Mcmc).target_cost(27).run(&file.task()).unwrap();
     assert_eq!(
         inferred(&file, &outcome),
         ["16 shows(dial,v6)", "17 shows(dial,v3)", "18 shows(dial,v2)"]
@@ -17,33 +59,11 @@ fn interleaved_strands_that_rise_fall_and_stay_are_continued() {
 
 #[test]
 fn objects_that_each_keep_a_pace_are_followed_through_gaps() {
-    const CELLS: usize = 7;
     const HIDDEN_STEP: usize = 7;
-    // Each cart's period, and how far round the track it goes when it moves.
-    let carts = [(1, 1), (2, CELLS - 1), (3, 1), (3, CELLS - 1)];
-    let reading = |step: usize, cart: usize| {
-        let (period, stride) = carts[cart];
-        format!("at(cart{cart},cell{})", (cart + step / period * stride) % CELLS)
-    };
-    let steps: Vec<Vec<_>> = (0..14)
-        .map(|step| {
-            (0..carts.len())
-                .filter(|_| step != HIDDEN_STEP)
-                .map(|cart| reading(step, cart))
-                .collect()
-        })
-        .collect();
-    let named = |name: &str, count| (0..count).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
-    let track: Vec<_> =
-        (0..CELLS).map(|at| format!("next(cell{at},cell{})", (at + 1) % CELLS)).collect();
-    let file = task(json!({
-        "objects": {"cart": named("cart", carts.len()), "cell": named("cell", CELLS)},
-        "predicates": {"at": ["cart", "cell"], "next": ["cell", "cell"]},
-        "constraints": [{"unique": "at"}], "background": track, "episodes": [steps],
-    }));
+    let file = track(&CARTS, |step, _| step != HIDDEN_STEP);
     let outcome = search(300_000).method(Method::Mcmc).run(&file.task()).unwrap();
-    let hidden: Vec<_> = (0..carts.len())
-        .map(|cart| format!("{} {}", HIDDEN_STEP + 1, reading(HIDDEN_STEP, cart)))
+    let hidden: Vec<_> = (0..CARTS.len())
+        .map(|cart| format!("{} {}", HIDDEN_STEP + 1, position(&CARTS, HIDDEN_STEP, cart)))
         .collect();
     assert_eq!(inferred(&file, &outcome), hidden);
     // Four cells, a timer of three phases with its rates, a direction, and two rules of motion.
@@ -51,31 +71,77 @@ fn objects_that_each_keep_a_pace_are_followed_through_gaps() {
 }
 
 #[test]
-fn each_follower_is_linked_to_the_sensor_that_drives_it() {
-    const SWITCHES: usize = 12;
-    const DRIVERS: [usize; 4] = [7, 2, 11, 5];
-    let is_closed = |step: usize, switch: usize| (step * step + 3) * (switch + 5) % 29 < 14;
+fn objects_are_learned_apart_and_those_that_move_alike_come_to_share_their_rules() {
+    let file = track(&[CARTS[2], CARTS[1], CARTS[2], CARTS[1], CARTS[2]], |_, _| true);
+    // Five cells and five phases, cycles of three and of two, and two rules of motion.
+    let merged = 10 + 2 * (3 + 2) + 2 * 4;
+    let outcome = search(60_000).method(Method::Mcmc).target_cost(merged).run(&file.task());
+    assert_eq!(outcome.unwrap().stop_reason, StopReason::TargetCost);
+}
+
+#[test]
+fn paces_lead_the_chain_through_gaps_in_a_given_template_too() {
+    let file = track(&CARTS[..3], |step, cart| cart == 0 || step % 3 != 1);
+    let text = json!({
+        "predicates": {"fast": ["cart"], "middling": ["cart"], "slow": ["cart"], "zero": ["cart"], "one": ["cart"], "two": ["cart"]},
+        "constraints": [{"xor": ["fast", "middling", "slow"]}, {"xor": ["zero", "one", "two"]}],
+        "permanent": ["fast", "middling", "slow"], "variables": {"cart": 1, "cell": 2},
+        "static_rules": 0, "causal_rules": 8, "body_atoms": 4,
+    });
+    let template = TemplateFile::from_json(text.to_string().as_bytes(), &file).unwrap();
+    let options = Options::default().seed(1).template(template.template());
+    let search = Search::new(options).method(Method::Mcmc).proposals(600_000).target_cost(40);
+    assert_eq!(search.run(&file.task()).unwrap().stop_reason, StopReason::TargetCost);
+}
+
+const SWITCHES: usize = 12;
+/// The switch that each lamp follows.
+const DRIVERS: [usize; 4] = [7, 2, 11, 5];
+
+fn is_closed(step: usize, switch: usize) -> bool {
+    (step * step + 3) * (switch + 5) % 29 < 14
+}
+
+/// Lamps whose `states` follow switches. `state` is given a step and the lamp's switch.
+fn panel(steps: usize, states: &[&str], state: impl Fn(usize, usize) -> usize) -> TaskFile {
     let readings = |step: usize| {
-        let switches = (0..SWITCHES).map(move |switch| {
+        let switches = (0..SWITCHES).map(|switch| {
             format!("{}(switch{switch})", if is_closed(step, switch) { "closed" } else { "open" })
         });
-        let lamps = DRIVERS.iter().enumerate().map(move |(lamp, &switch)| {
-            let was_closed = step > 0 && is_closed(step - 1, switch);
-            format!("{}(lamp{lamp})", if was_closed { "lit" } else { "dark" })
-        });
+        let lamps = (0..).zip(DRIVERS);
+        let lamps =
+            lamps.map(|(lamp, switch)| format!("{}(lamp{lamp})", states[state(step, switch)]));
         switches.chain(lamps).collect::<Vec<_>>()
     };
-    let named = |name: &str, count| (0..count).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
-    let chain: Vec<_> =
+    let row: Vec<_> =
         (1..SWITCHES).map(|at| format!("beside(switch{},switch{at})", at - 1)).collect();
-    let file = task(json!({
+    let mut predicates =
+        json!({"closed": ["switch"], "open": ["switch"], "beside": ["switch", "switch"]});
+    states.iter().for_each(|&state| predicates[state] = json!(["lamp"]));
+    task(json!({
         "objects": {"switch": named("switch", SWITCHES), "lamp": named("lamp", DRIVERS.len())},
-        "predicates": {"closed": ["switch"], "open": ["switch"], "lit": ["lamp"], "dark": ["lamp"], "beside": ["switch", "switch"]},
-        "constraints": [{"xor": ["closed", "open"]}, {"xor": ["lit", "dark"]}],
-        "inputs": ["closed", "open"], "background": chain,
-        "episodes": [(0..15).map(readings).collect::<Vec<_>>()],
-    }));
+        "predicates": predicates, "constraints": [{"xor": ["closed", "open"]}, {"xor": states}],
+        "inputs": ["closed", "open"], "background": row,
+        "episodes": [(0..steps).map(readings).collect::<Vec<_>>()],
+    }))
+}
+
+#[test]
+fn each_follower_is_linked_to_the_sensor_that_drives_it() {
+    let file = panel(15, &["dark", "lit"], |step, switch| {
+        (step > 0 && is_closed(step - 1, switch)).into()
+    });
     let theory = search(25_000).method(Method::Mcmc).run(&file.task()).unwrap().theory.unwrap();
     // Each lamp's first state and link, and a rule of three atoms for each state of a switch.
     assert_eq!(theory.cost, 14);
+}
+
+#[test]
+fn a_follower_that_reacts_within_the_step_and_then_fades_gets_a_memory() {
+    let file = panel(30, &["lit", "dim", "dark"], |step, switch| {
+        (0..=step).rev().take(2).position(|earlier| is_closed(earlier, switch)).unwrap_or(2)
+    });
+    let outcome = search(60_000).method(Method::Mcmc).run(&file.task()).unwrap();
+    // Each lamp's link and first memory, and rules for the three states and for the memory.
+    assert!(outcome.theory.unwrap().cost <= 28);
 }
