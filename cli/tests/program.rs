@@ -95,7 +95,7 @@ fn failures_say_where_and_why_and_leave_files_alone() {
 #[test]
 fn a_log_is_learned_watched_predicted_filled_and_reported() {
     let folder = Folder::new();
-    let summary = &folder.lines("learn press.csv --inputs button --proposals 600000 -o press.json --write-task task.json --json")[0];
+    let summary = &folder.lines("learn press.csv --inputs button --seed 1 --proposals 600000 -o press.json --write-task task.json --json")[0];
     assert_eq!(
         (&summary["tolerance"], &summary["held_out"]["shows_structure"]),
         (&json!("exact"), &json!(true))
