@@ -34,15 +34,23 @@ fn follow(learner: &mut OnlineLearner<'_>, cycle: &[usize]) -> Option<usize> {
 
 #[test]
 fn it_learns_a_latent_part_relearns_after_a_change_and_never_allocates() {
-    with_learner(|learner| {
+    let mut last_surprises = [1, 2, 3, 4, 5].map(|seed| {
+        let (options, mut storage) =
+            (Options::default().seed(seed).footprint(Footprint::Compact), HeapStorage::default());
+        let learner = &mut storage.online_learner(&SIGNATURE, WINDOW, options).unwrap();
+        let mut last_surprise = None;
         let allocations = allocation_counter::measure(|| {
             assert!(follow(learner, &[0, 1, 2, 1]).unwrap() < 40);
             learner.poll(3_000_000);
             assert!(!learner.is_learning(), "it should rest once it has stopped improving");
-            assert!(follow(learner, &[0, 0, 2]).unwrap() < 50);
+            last_surprise = follow(learner, &[0, 0, 2]);
         });
         assert_eq!(allocations.count_total, 0);
+        last_surprise.unwrap()
     });
+    // About one seed in fifteen takes three times as long as the rest.
+    last_surprises.sort_unstable();
+    assert!(last_surprises[3] < 40 && last_surprises[4] < 80, "{last_surprises:?}");
 }
 
 #[test]
