@@ -38,14 +38,19 @@ impl Guess {
 }
 
 /// The shortest period that no two steps contradict, if enough steps bear it out.
-fn period(task: &Task<'_>, space: &Space<'_>) -> Option<usize> {
-    let variable =
-        |atom: &Atom| space.assignment(*atom).map(|(family, variable, _)| (family, variable));
-    let agree = |early: &[Atom], late: &[Atom]| {
-        early == late
-            || early.iter().all(|before| {
-                late.iter().all(|after| before == after || variable(before) != variable(after))
-            })
+fn period(task: &Task<'_>, space: &Space<'_>, scratch: &mut [u64]) -> Option<usize> {
+    let assignment = |atom: &Atom| {
+        let (family, variable, value) = space.assignment(*atom)?;
+        Some((space.families[family].first_variable as usize + variable, value as u16))
+    };
+    let earlier: &mut [u16] = Arena::new(scratch).table(space.variables);
+    (earlier.len() == space.variables).then_some(())?;
+    let mut agree = |early: &[Atom], late: &[Atom]| {
+        earlier.fill(GAP);
+        early.iter().filter_map(assignment).for_each(|(variable, value)| earlier[variable] = value);
+        late.iter()
+            .filter_map(assignment)
+            .all(|(variable, value)| [GAP, value].contains(&earlier[variable]))
     };
     (1..LONGEST_PERIOD.min(task.total_steps())).find(|&period| {
         let pairs = (0..task.episodes())
@@ -156,8 +161,8 @@ pub(crate) fn guess_gaps(
     {
         return;
     }
-    // A run that settles into a period of one or two has most likely come from somewhere else.
-    let period = period(task, space).filter(|&period| period > 2);
+    // A period of one or two is mostly where a world ends up, and says little about how it began.
+    let period = period(task, space, scratch).filter(|&period| period > 2);
     for (episode, family) in
         (0..task.episodes()).flat_map(|episode| space.sensed.map(move |family| (episode, family)))
     {
