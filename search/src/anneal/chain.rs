@@ -141,14 +141,20 @@ impl<'a> Chain<'a> {
     pub fn advance(&mut self, budget: u64, template: Option<&Template<'_>>, rng: &mut Rng) -> u32 {
         let allowed = budget.min((ROUND - self.done % ROUND).into()) as u32;
         let (mut proposals, mut surcharge) = (0, 0);
+        self.scorer.most_effort = self.proposal_effort.saturating_mul(MOST_SURCHARGE);
         while proposals < allowed && surcharge == 0 {
             self.scorer.effort = 0;
-            self.propose(template, rng);
+            if self.scorer.is_suspended {
+                self.scorer.rescore();
+            } else {
+                self.propose(template, rng);
+            }
             proposals += 1;
             if self.scorer.effort > self.proposal_effort {
                 surcharge = self.scorer.effort / self.proposal_effort;
             }
         }
+        self.scorer.most_effort = u32::MAX;
         self.done += proposals;
         if self.ends_round() {
             self.cool(rng);
@@ -160,6 +166,7 @@ impl<'a> Chain<'a> {
     #[inline]
     fn propose(&mut self, template: Option<&Template<'_>>, rng: &mut Rng) {
         // The threshold is drawn first, so that scoring can stop once it is passed.
+        // A mend must gain, so its threshold is just below the present energy.
         let slack = if self.mends { -1 } else { rng.exponential(self.temperature) };
         let limit = self.scorer.energy() + slack;
         let mut proposer =

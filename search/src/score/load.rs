@@ -225,6 +225,7 @@ impl Scorer<'_> {
             }
         }
         self.scope.runs_tail = false;
+        self.is_suspended = core::mem::take(&mut self.pending.is_cut_short);
         self.totals.apart = self.count_apart();
         self.commit();
     }

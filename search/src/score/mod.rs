@@ -6,9 +6,9 @@
 //! Unsensed state does depend on the rules, and is iterated to a fixpoint from its last value; each
 //! round settles at least one more step.
 //!
-//! Invariant: after `commit` or `undo`, `totals` is what scoring the draft from nothing would give. It
-//! holds because every word that scoring writes is journalled, and a rule or family is recomputed
-//! whenever something that it reads has changed. The fuzz target `scorer` compares the two.
+//! Invariant: after `commit` or `undo`, unless `is_suspended`, `totals` is what scoring the draft from
+//! nothing would give. It holds because every word that scoring writes is journalled, and a rule or family
+//! is recomputed whenever something that it reads has changed. The fuzz target `scorer` compares the two.
 //!
 //! Static rules are kept acyclic among families. The well-founded model is then the stratified one,
 //! and no rule can explain a reading by that same reading.
@@ -58,6 +58,11 @@ pub(crate) struct Scorer<'a> {
     pub totals: Totals,
     /// Grows with the rules fired, by about their time. The chain reads and clears it.
     pub effort: u32,
+    /// The effort past which a long iteration is broken off. That refuses a proposal, and suspends a
+    /// [`rescore`](Self::rescore).
+    pub most_effort: u32,
+    /// Whether a `rescore` is suspended. The next one goes on from there, and no proposal may come first.
+    pub is_suspended: bool,
     pending: Pending,
     undo: Undo<'a>,
     scratch: Scratch<'a>,
@@ -81,6 +86,8 @@ impl<'a> Scorer<'a> {
             sensor_links: Set::EMPTY,
             totals: Totals::default(),
             effort: 0,
+            most_effort: u32::MAX,
+            is_suspended: false,
             pending: Pending::default(),
             undo: Undo::new(words, capacity),
             scratch: Scratch::new(words, capacity),
@@ -303,7 +310,13 @@ impl<'a> Scorer<'a> {
         } else {
             self.scope.open
         };
+        let mut iterations = 0;
         while !waiting.is_empty() {
+            iterations += 1;
+            if self.effort > self.most_effort && iterations > UNBROKEN_ITERATIONS {
+                self.pending.is_cut_short = true;
+                break;
+            }
             // Fully sensed families feed nothing back, so they are scored once, at the end.
             for family in if (waiting & open).is_empty() { waiting } else { waiting & open } {
                 let this_family = Set::of(family);
