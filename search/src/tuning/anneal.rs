@@ -68,7 +68,7 @@ pub const FIRING_EFFORT: u32 = 8;
 pub const COMPACT_PROPOSAL_EFFORT: u32 = 128;
 /// Scoring is broken off once it counts as this many proposals, so that it fits in one slice. A hidden
 /// counter that runs through a whole window still settles within it.
-pub const MOST_SURCHARGE: u32 = 7;
+pub const MOST_SURCHARGE: u32 = 6;
 /// But never in the first iterations of a block, which are all that a draft needs once it has settled. So a
 /// large task is still scored, and a suspended scoring comes to an end.
 pub const UNBROKEN_ITERATIONS: u32 = 4;

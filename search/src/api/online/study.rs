@@ -57,8 +57,10 @@ impl OnlineLearner<'_> {
         if task.is_none_or(|task| self.engine.reset(&task).is_err()) {
             return;
         }
-        // A cycle that has not come round twice predicts nothing, and is slow to check.
-        self.engine.most_nodes = self.engine.capacity.nodes.min(self.frozen.len() / 2);
+        // A cycle is slow to check. It predicts nothing if it has not come round twice, or if inputs steer.
+        let longest_cycle =
+            if task.is_some_and(|task| task.has_inputs()) { 1 } else { self.frozen.len() / 2 };
+        self.engine.most_nodes = self.engine.capacity.nodes.min(longest_cycle);
         let earlier = if self.is_mending { &self.last_trusted } else { &self.serving };
         let resumes = !earlier.is_empty() && self.engine.work.assign(earlier).is_ok();
         let began = self.engine.proposals;
