@@ -148,7 +148,8 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    /// Whether some runs explain one sensed family alone, which takes room for two pieces of each.
+    /// Whether some runs explain one sensed family alone, which takes room for a valid and a faulty
+    /// piece of each.
     pub fn divides(&self) -> bool {
         self.sensed.len() > 1 && 2 * self.sensed.len() <= self.pieces.labels.capacity()
     }
@@ -277,13 +278,17 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Puts the run's best draft in `work`, without the latent families that `spare` lets go.
-    fn prune(&mut self, task: &Task<'_>, spare: impl Fn(&Predicate) -> bool) -> Result<i64, Full> {
+    /// Puts the run's best draft in `work`, without the idle latent families that it `may_drop`.
+    fn prune(
+        &mut self,
+        task: &Task<'_>,
+        may_drop: impl Fn(&Predicate) -> bool,
+    ) -> Result<i64, Full> {
         self.work.assign(&self.chain.best)?;
         self.load_signature(task)?;
         let (space, given) = (&self.chain.scorer.space, task.signature().len());
         let idle = draft::idle_families(&self.work, space);
-        let dropped: Set = idle.filter(|&family| spare(space.shape(family))).collect();
+        let dropped: Set = idle.filter(|&family| may_drop(space.shape(family))).collect();
         if dropped.is_empty() || self.options.template.is_some() {
             return Ok(0);
         }
@@ -298,8 +303,8 @@ impl<'a> Engine<'a> {
         // An idle relation may be all that holds the objects together.
         let ways: [fn(&Predicate) -> bool; 3] =
             [|_| true, |shape| !shape.is(Predicate::BINARY), |_| false];
-        for spare in ways {
-            self.prune(task, spare)?;
+        for may_drop in ways {
+            self.prune(task, may_drop)?;
             match self.submit_work(task) {
                 Err(CheckError::Step { violation: Violation::Apart(..), .. }) => {}
                 verdict => return Ok(verdict.is_ok()),

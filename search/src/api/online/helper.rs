@@ -69,7 +69,8 @@ impl ExactHelper {
     }
 
     /// Gives the learner the solver's theories, and the solver the learner's best, without waiting. Call it
-    /// between polls. Returns how many of the solver's theories passed the learner's checker.
+    /// between polls. It does nothing while a theory is being mended, or once a mend has settled it.
+    /// Returns how many of the solver's theories passed the learner's checker.
     pub fn exchange(&mut self, learner: &mut OnlineLearner<'_>) -> usize {
         // The few steps of a mend fit many theories that are cheaper than the trusted one.
         if learner.is_mending

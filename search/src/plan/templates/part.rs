@@ -22,8 +22,8 @@ pub(crate) enum Kind {
     /// Phases that count down, and start again from a rate that each subject has.
     Timer,
     /// A cycle of phases for each subject alone, as long as its pace. A rule that tests a phase is then
-    /// about one subject, so subjects are learned apart. The chain merges two by starting one in the
-    /// other's cycle, and dropping the rules that this leaves idle.
+    /// about one subject, so subjects are learned apart. Ordinary moves then merge two that are alike:
+    /// one starts in the other's cycle, and the rules that this leaves idle are dropped.
     Cycles,
     /// A cycle of new objects that hold values, which a sensed family shows in turn. If it `drifts`,
     /// each value stays, rises or falls along a background order whenever it is shown.
@@ -87,6 +87,7 @@ pub(super) fn order_of(space: &Space<'_>, family: usize) -> Option<PredicateId> 
         relation.is(Predicate::BACKGROUND)
             && relation.is(Predicate::BINARY)
             && relation.types == [values; 2]
+            // At most one fact for each value, as in a successor relation.
             && relation.spread <= relation.rows
     };
     let order = space.predicates.iter().position(is_order)?;

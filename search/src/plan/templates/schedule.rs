@@ -18,7 +18,7 @@ use bytemuck::{Pod, Zeroable};
 /// The score of a suggested recipe until one of its runs has finished.
 const UNSCORED: i64 = i64::MAX;
 
-/// A recipe that has been tried, for one focus.
+/// A recipe that has been suggested or tried, for one focus.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Arm {
@@ -127,10 +127,12 @@ impl<'a> Schedule<'a> {
         let best = self.arms_for(focus).map(|arm| arm.score).min().unwrap_or(UNSCORED);
         if let Some(Arm { recipe, score, visits, .. }) = self.draw_suggestion(focus, best, rng) {
             if score == UNSCORED {
-                // Its run may not fit in the storage, and must use up a turn all the same.
+                // Its run may not fit in the storage and never report. So the attempt counts as a visit
+                // at once, and further ones as repeats, which make the suggestion fade.
                 self.record(recipe, focus, UNSCORED);
             }
-            return Choice::Start(recipe, visits.saturating_sub(1).min(SUGGESTION_DOUBLINGS));
+            let finished_runs = visits.saturating_sub(1);
+            return Choice::Start(recipe, finished_runs.min(SUGGESTION_DOUBLINGS));
         }
         let tried = self.arms_for(focus).filter(|arm| arm.score != UNSCORED);
         let promising = tried.min_by_key(|arm| discounted_score(arm.score, best, arm.visits, rng));

@@ -13,6 +13,7 @@ pub(crate) fn suggest_templates(
     schedule: &mut Schedule<'_>,
     divides: bool,
 ) {
+    // Paces point to two templates, so each family offers two alternatives, which may be the same.
     let mut wholes = [Recipe::default(); 2];
     schedule.suggest(Recipe::default(), None);
     for family in survey.families {
@@ -34,12 +35,13 @@ pub(crate) fn suggest_templates(
     wholes.into_iter().for_each(|whole| schedule.suggest(whole, None));
 }
 
-/// Cycles, whose rules are found quickly and one subject at a time, and a timer, whose rules all share.
+/// Cycles, in which rules are quickly found for one subject at a time, or a timer, in which all subjects
+/// share their rules.
 fn for_paces(survey: &mut Survey<'_>, family: usize) -> Option<[Recipe; 2]> {
     let subject = survey.space.subject_type(family);
     let longest = FEWEST_TIMER_RATES.max(survey.slowest_period(family)? as u8);
     let [cycles, timer] = [Kind::Cycles, Kind::Timer].map(|kind| Part::new(kind, subject, longest));
-    // A pace says when a subject changes. How it does may differ from one to the next, too.
+    // A pace says when a subject changes. How it does may differ too: two ways, and one to stay still.
     let behaviour =
         Part::new(Kind::FIXED_PROPERTY, subject, 2 + u8::from(survey.has_idler(family)));
     Some([Recipe::of([cycles]), Recipe::of([timer, behaviour])])
