@@ -30,7 +30,7 @@ impl Pace {
     }
 }
 
-pub(crate) fn distinct_values(track: &[u16]) -> usize {
+fn distinct_values(track: &[u16]) -> usize {
     let known = track.iter().filter(|&&value| value != GAP);
     known.map(|&value| usize::from(value) % Set::CAPACITY).collect::<Set>().len()
 }

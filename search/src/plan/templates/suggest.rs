@@ -40,11 +40,7 @@ pub(crate) fn suggest_templates(
 fn for_paces(survey: &mut Survey<'_>, family: usize) -> Option<[Recipe; 2]> {
     let subject = survey.space.subject_type(family);
     let longest = FEWEST_TIMER_RATES.max(survey.slowest_period(family)? as u8);
-    let [cycles, timer] = [Kind::Cycles, Kind::Timer].map(|kind| Part::new(kind, subject, longest));
-    // A pace says when a subject changes. How it does may differ too: two ways, and one to stay still.
-    let behaviour =
-        Part::new(Kind::FIXED_PROPERTY, subject, 2 + u8::from(survey.has_idler(family)));
-    Some([Recipe::of([cycles]), Recipe::of([timer, behaviour])])
+    Some([Kind::Cycles, Kind::Timer].map(|kind| Recipe::of([Part::new(kind, subject, longest)])))
 }
 
 fn for_strands(survey: &mut Survey<'_>, family: usize) -> Option<Recipe> {

@@ -7,7 +7,7 @@ use crate::storage::arena::{Arena, Full};
 use crate::storage::bits::Set;
 use crate::storage::rng::Rng;
 use crate::theory::draft::Draft;
-use crate::theory::pace::{Pace, distinct_values, paces};
+use crate::theory::pace::{Pace, paces};
 use crate::theory::space::Space;
 use crate::theory::tracks::{GAP, Tracks};
 use crate::tuning::plan::{MOST_DRIVEN_CASES, MOST_STRANDS};
@@ -98,12 +98,6 @@ impl Survey<'_> {
     /// The slowest period in a family, if it has several subjects that each keep a pace.
     pub fn slowest_period(&mut self, family: usize) -> Option<usize> {
         self.tracks(family)?.slowest_period()
-    }
-
-    /// Whether some subject of a family never changes.
-    pub fn has_idler(&mut self, family: usize) -> bool {
-        self.tracks(family)
-            .is_some_and(|tracks| tracks.each().any(|track| distinct_values(track) <= 1))
     }
 
     /// The [`fewest_strands`] along `order` in the readings of a family with one subject.
