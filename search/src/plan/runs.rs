@@ -27,13 +27,6 @@ pub(crate) struct RunSettings {
     pub heat: i64,
 }
 
-#[derive(Clone, Copy)]
-enum Change {
-    Nothing,
-    AddPart,
-    DropFamily,
-}
-
 impl Engine<'_> {
     pub(crate) fn plan(&mut self, task: &Task<'_>) -> Result<Run, Full> {
         let mut new_parts = NewParts::default();
@@ -205,7 +198,7 @@ impl Engine<'_> {
         self.work.assign(self.pieces.get(self.best_piece(family).ok_or(Full)?))
     }
 
-    /// Carries a good draft's rules into a neighbouring template.
+    /// Takes a good draft, and perhaps gives it another part.
     fn draft_from_archive(
         &mut self,
         task: &Task<'_>,
@@ -213,20 +206,8 @@ impl Engine<'_> {
         new_parts: &mut NewParts,
     ) -> Result<RunSettings, Full> {
         self.fetch(focus)?;
-        self.load_signature(task)?;
-
-        let space = &self.chain.scorer.space;
-        let family = self.rng.member(space.latent);
-        let changes = [(Change::Nothing, 30), (Change::AddPart, 25), (Change::DropFamily, 12)];
-        match self.rng.weighted(&changes).ok_or(Full)? {
-            Change::Nothing => {}
-            Change::AddPart => _ = self.add_part(task, focus, new_parts)?,
-            Change::DropFamily => draft::drop_families(
-                &mut self.work,
-                task.signature(),
-                space,
-                Set::of(family.ok_or(Full)?),
-            ),
+        if self.rng.percent(GROWING_CHANCE) {
+            self.add_part(task, focus, new_parts)?;
         }
         Ok(RunSettings {
             length: SHORTEST_RUN << self.rng.below(2),

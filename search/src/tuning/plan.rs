@@ -36,6 +36,8 @@ pub const DEARER_CHANCE: usize = 65;
 pub const REHEAT_CHANCE: usize = 30;
 /// The heat of those that do not: enough to lose a rule or two.
 pub const REHEAT: i64 = 70;
+/// A good draft that is run again gets a new part this often, since its own may have no more to give.
+pub const GROWING_CHANCE: usize = 45;
 /// A good draft is reheated by at least this, or it would only come back as it was.
 pub const LEAST_REFINING_HEAT: i64 = 40;
 /// Joined pieces are nearly right, and only need to shed what they share.

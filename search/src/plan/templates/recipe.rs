@@ -52,11 +52,6 @@ impl Recipe {
         }
     }
 
-    pub fn without(&self, at: usize) -> Self {
-        let others = self.parts().iter().enumerate().filter(|&(index, _)| index != at);
-        Self::of(others.map(|(_, &part)| part))
-    }
-
     /// With a value or an object more in one part, if it has a size.
     pub fn enlarged(mut self, at: usize) -> Self {
         if at < self.length.into() {
