@@ -38,10 +38,7 @@ impl Engine<'_> {
         // Where misses are tolerated, a few pieces already make a theory.
         let complete = { self.sensed }.all(|family| self.best_piece(family).is_some());
         let joinable = complete || task.tolerance() != Tolerance::Exact;
-        if self.pieces_changed
-            && joinable
-            && (self.judge.preferred().is_none() || self.rng.percent(JOIN_CHANCE))
-        {
+        if self.pieces_changed && joinable {
             return self.join_pieces(task, if complete { SHORTEST_RUN } else { ROUND });
         }
         let focus = self.choose_focus();

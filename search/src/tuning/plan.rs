@@ -20,8 +20,6 @@ pub const MOST_NOISY_PERIOD: usize = 32;
 pub const FAIR_SHARE: u64 = 16;
 /// A draft within this of the best is checked in mid-run, since it may be a rival in the vote.
 pub const COMPETITIVE_MARGIN: i64 = 6 * super::ATOM;
-/// Better pieces are not joined at once, since more are often about to come.
-pub const JOIN_CHANCE: usize = 60;
 /// Beyond this, a run's length would not fit its counter.
 pub const MOST_DOUBLINGS: u32 = 12;
 /// How many parts a fresh template gets, with the weights. Parts often pay only in pairs.
