@@ -6,16 +6,16 @@
 use crate::anneal::chain::{Chain, Merit};
 use crate::options::{Options, Rank};
 use crate::plan::construct::{Constructor, Method, link_to_hub};
+use crate::plan::queue::{Queue, QueueHandle};
 use crate::plan::templates::loose::constrain_by_readings;
 use crate::plan::templates::recipe::Recipe;
-use crate::plan::templates::schedule::Schedule;
 use crate::plan::templates::suggest::suggest_templates;
 use crate::plan::templates::survey::Survey;
 use crate::rank::guess::guess_gaps;
 use crate::rank::judge::Judge;
 use crate::rank::prior::Prior;
 use crate::score::Focus;
-use crate::storage::archive::{Archive, Label};
+use crate::storage::archive::Label;
 use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::{Set, mix};
 use crate::storage::capacity::Capacity;
@@ -38,28 +38,13 @@ pub(crate) struct Run {
     pub recipe: Option<Recipe>,
 }
 
-/// What a finished run has shown, which the other threads of a search need not find out again.
-#[cfg_attr(not(feature = "std"), expect(dead_code))]
-#[derive(Clone, Copy)]
-pub(crate) struct Finished {
-    pub run: Run,
-    pub score: i64,
-    /// The key of the piece that the run improved, if any.
-    pub piece: Option<u64>,
-}
-
 pub(crate) struct Engine<'a> {
     pub options: Options<'a>,
     pub capacity: Capacity,
     pub rng: Rng,
     pub chain: Chain<'a>,
     pub judge: Judge<'a>,
-    pub schedule: Schedule<'a>,
-    /// The best drafts for the whole task, valid or not, at most one for each template.
-    pub elites: Archive<'a>,
-    /// For each sensed family on its own, the best valid draft and the best faulty one.
-    pub pieces: Archive<'a>,
-    pub pieces_changed: bool,
+    pub queue: QueueHandle<'a>,
     /// The task's signature, with constraints for any predicates that lack one.
     pub base: Draft<'a>,
     /// The sensed families of `base`.
@@ -67,8 +52,6 @@ pub(crate) struct Engine<'a> {
     /// The working draft, in which each run is set up and each theory is handed to the judge.
     pub work: Draft<'a>,
     pub run: Option<Run>,
-    /// The last run to finish, until a host takes it.
-    pub finished: Option<Finished>,
     constructions: u8,
     /// The most unseen objects that a construction may give a family.
     pub most_nodes: usize,
@@ -92,15 +75,11 @@ impl<'a> Engine<'a> {
             rng: Rng::new(options.seed),
             chain: Chain::new(words, statements, &capacity),
             judge: Judge::new(words, statements, &capacity),
-            schedule: Schedule::new(words, capacity.recipes),
-            elites: Archive::new(words, statements, capacity.elites, capacity.draft),
-            pieces: Archive::new(words, statements, capacity.pieces, capacity.draft),
-            pieces_changed: false,
+            queue: QueueHandle { own: Queue::new(words, statements, &capacity), shared: None },
             base: List::new(statements.take(capacity.declarations)),
             sensed: Set::EMPTY,
             work: List::new(statements.take(capacity.theory)),
             run: None,
-            finished: None,
             constructions: 0,
             most_nodes: capacity.nodes,
             proposals: 0,
@@ -112,10 +91,8 @@ impl<'a> Engine<'a> {
     /// Forgets everything, and turns to a task whose signature has been validated.
     pub fn reset(&mut self, task: &Task<'_>) -> Result<(), Full> {
         let scorer = &mut self.chain.scorer;
-        self.schedule.reset();
-        self.elites.labels.clear();
-        self.pieces.labels.clear();
-        (self.run, self.pieces_changed, self.next_check) = (None, false, 0);
+        self.queue.own.reset();
+        (self.run, self.next_check) = (None, 0);
         self.base.assign(task.signature())?;
         let given = Extent::of(task.signature()).predicates;
         let prior = Prior::new(self.options.ranking(), task);
@@ -140,18 +117,18 @@ impl<'a> Engine<'a> {
         scorer.space.load(&self.base, given)?;
         self.sensed = scorer.space.sensed;
         if self.options.template.is_none() {
-            let divides = self.divides();
+            let divides = self.queue.own.divides(self.sensed);
             let (space, scratch) = self.chain.scorer.scratch();
             let mut survey = Survey { task, space, scratch, families: self.sensed };
-            suggest_templates(&mut survey, &mut self.schedule, divides);
+            suggest_templates(&mut survey, &mut self.queue.own.schedule, divides);
         }
         Ok(())
     }
 
-    /// Whether some runs explain one sensed family alone, which takes room for a valid and a faulty
-    /// piece of each.
-    pub fn divides(&self) -> bool {
-        self.sensed.len() > 1 && 2 * self.sensed.len() <= self.pieces.labels.capacity()
+    /// Leaves the constructions to another thread, since they would be the same.
+    #[cfg(feature = "std")]
+    pub fn skip_constructions(&mut self) {
+        self.constructions = CONSTRUCTIONS;
     }
 
     pub fn poll(&mut self, task: &Task<'_>, mut budget: u64) {
@@ -246,7 +223,7 @@ impl<'a> Engine<'a> {
                 .fold(u64::from(shape.is(Predicate::BINARY)), |hash, size| mix(hash, size.into()))
         };
         let key = space.latent.map(outline).fold(u64::from(merit.faults > 0), u64::wrapping_add);
-        self.elites.offer(label(key, merit), &self.work);
+        self.queue.with(|queue| queue.elites.offer(Label { key, ..label(merit) }, &self.work));
     }
 
     fn advance(&mut self, task: &Task<'_>, run: Run, budget: u64) -> u64 {
@@ -324,35 +301,25 @@ impl<'a> Engine<'a> {
             merit = Merit { score: merit.score + REJECTION_PRICE, faults: 1 };
         }
         if let Some(recipe) = run.recipe {
-            self.schedule.record(recipe, run.focus, merit.score);
+            self.queue.with(|queue| queue.schedule.record(recipe, run.focus, merit.score));
         }
-        self.finished = Some(Finished { run, score: merit.score, piece: None });
         if is_accepted {
             return Ok(());
         }
         merit.score -=
             self.prune(task, |shape| run.focus.is_some() || !shape.is(Predicate::BINARY))?;
-        let Some(family) = run.focus else {
-            self.archive_work(task, merit);
-            return Ok(());
-        };
-        let piece = label(piece_key(family.into(), merit.faults == 0), merit);
-        if self.pieces.offer(piece, &self.work) {
-            self.pieces_changed = true;
-            self.finished =
-                self.finished.map(|finished| Finished { piece: Some(piece.key), ..finished });
+        match run.focus {
+            Some(family) => {
+                self.queue.with(|queue| queue.offer_piece(family.into(), label(merit), &self.work))
+            }
+            None => self.archive_work(task, merit),
         }
         Ok(())
     }
 }
 
-pub(crate) fn piece_key(family: usize, valid: bool) -> u64 {
-    2 * family as u64 + u64::from(valid)
-}
-
-fn label(key: u64, merit: Merit) -> Label {
+fn label(merit: Merit) -> Label {
     Label {
-        key,
         score: merit.score,
         faults: merit.faults.min(u32::MAX.into()) as u32,
         ..Label::default()

@@ -140,13 +140,9 @@ impl<'a> Learner<'a> {
 
     /// The best draft that does *not* make sense of the task, to show what stands in the way.
     pub fn nearest_miss(&self) -> Option<&[Statement]> {
-        let elites = &self.engine.elites;
-        let faulty = elites.labels.iter().enumerate().filter(|(_, label)| label.faults > 0);
-        let archived =
-            faulty.min_by_key(|(_, label)| label.score).map(|(slot, _)| elites.get(slot));
         let running =
             self.engine.run.filter(|run| run.focus.is_none() && self.engine.chain.merit.faults > 0);
-        archived.or(running.map(|_| &*self.engine.chain.best))
+        self.engine.queue.own.nearest_miss().or(running.map(|_| &*self.engine.chain.best))
     }
 
     /// Checks a theory from elsewhere and, if it is valid, keeps it and builds on it. With a

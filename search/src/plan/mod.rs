@@ -4,5 +4,6 @@
 pub mod construct;
 pub mod engine;
 pub mod learner;
+pub mod queue;
 pub mod runs;
 pub mod templates;

@@ -1,13 +1,11 @@
-//! Sets up the next run: what it focuses on, the draft that it starts from, and how long it is.
-//!
-//! With several sensed families the search divides: some runs explain one family alone, taking the
-//! others as given. The best such pieces are joined and shrunk as one.
+//! Sets up the run that the queue has chosen: the draft that it starts from, and how long and hot it is.
 
-use crate::plan::engine::{Engine, Run, piece_key};
+use crate::plan::engine::{Engine, Run};
+use crate::plan::queue::Job;
 use crate::plan::templates::loose::constrain_at_random;
 use crate::plan::templates::part::{NewParts, Part};
 use crate::plan::templates::recipe::Recipe;
-use crate::plan::templates::schedule::{Choice, discounted_score};
+use crate::plan::templates::schedule::Choice;
 use crate::plan::templates::survey::Survey;
 use crate::score::Focus;
 use crate::storage::arena::Full;
@@ -17,7 +15,7 @@ use crate::theory::draft;
 use crate::theory::space::{Extent, Predicate};
 use crate::tuning::anneal::{FULL_HEAT, ROUND};
 use crate::tuning::plan::*;
-use apperception_core::{Task, Tolerance, rules};
+use apperception_core::{Task, Tolerance};
 
 /// The length of a run, in proposals, and how hot it starts.
 #[derive(Clone, Copy)]
@@ -35,14 +33,20 @@ impl Engine<'_> {
             self.begin(task, None, &new_parts, settings)?;
             return Ok(Run { focus: None, recipe: None });
         }
-        // Where misses are tolerated, a few pieces already make a theory.
-        let complete = { self.sensed }.all(|family| self.best_piece(family).is_some());
-        let joinable = complete || task.tolerance() != Tolerance::Exact;
-        if self.pieces_changed && joinable {
-            return self.join_pieces(task, if complete { SHORTEST_RUN } else { ROUND });
-        }
-        let focus = self.choose_focus();
-        let (recipe, mut settings) = match self.schedule.choose(focus, &mut self.rng) {
+        self.work.assign(&self.base)?;
+        let tolerates_misses = task.tolerance() != Tolerance::Exact;
+        let job = self.queue.with(|queue| {
+            queue.take(&mut self.work, self.sensed, tolerates_misses, &mut self.rng)
+        })?;
+        let (focus, choice, is_first) = match job {
+            Job::Explain { focus, choice, is_first } => (focus, choice, is_first),
+            Job::Join { is_complete } => {
+                let length = if is_complete { SHORTEST_RUN } else { ROUND };
+                self.begin(task, None, &new_parts, RunSettings { length, heat: JOINING_HEAT })?;
+                return Ok(Run { focus: None, recipe: None });
+            }
+        };
+        let (recipe, mut settings) = match choice {
             Choice::Start(recipe, doublings) => {
                 self.instantiate(task, recipe, focus, &mut new_parts)?;
                 (
@@ -61,14 +65,13 @@ impl Engine<'_> {
                 }
                 (Some(recipe), RunSettings { length: SHORTEST_RUN, heat: FULL_HEAT })
             }
-            Choice::Refine => (None, self.draft_from_archive(task, focus, &mut new_parts)?),
+            Choice::Refine => (None, self.refine(task, focus, &mut new_parts)?),
         };
-        let is_first_look = focus.is_some_and(|family| self.best_piece(family.into()).is_none());
-        if is_first_look && task.total_steps() >= LONG_TASK {
+        if is_first && task.total_steps() >= LONG_TASK {
             settings.length = FIRST_LOOK;
         }
         self.begin(task, focus, &new_parts, settings)?;
-        self.schedule.count_run();
+        self.queue.with(|queue| queue.schedule.count_run());
         Ok(Run { focus, recipe })
     }
 
@@ -88,39 +91,7 @@ impl Engine<'_> {
         self.connect(task).map(|()| new_parts)
     }
 
-    fn best_piece(&self, family: usize) -> Option<usize> {
-        let slots = [true, false]
-            .into_iter()
-            .filter_map(|valid| self.pieces.find(piece_key(family, valid)));
-        slots.min_by_key(|&slot| self.pieces.labels[slot].score)
-    }
-
-    fn choose_focus(&mut self) -> Focus {
-        if !self.divides() || self.schedule.is_fair_turn() {
-            return None;
-        }
-        let draws = [(); 2].map(|()| self.rng.member(self.sensed));
-        let label = |family: usize| self.best_piece(family).map(|slot| self.pieces.labels[slot]);
-        let untried: Set = self.sensed.filter(|&family| label(family).is_none()).collect();
-        let unsolved: Set = self
-            .sensed
-            .filter(|&family| label(family).is_some_and(|piece| piece.faults > 0))
-            .collect();
-        // Of two, the dearer piece has more to gain.
-        let dearer = draws
-            .into_iter()
-            .flatten()
-            .max_by_key(|&family| label(family).map(|label| label.score));
-        let family = match self.rng.below(100) {
-            0..UNTRIED_CHANCE if !untried.is_empty() => self.rng.member(untried),
-            0..UNSOLVED_CHANCE if !unsolved.is_empty() => self.rng.member(unsolved),
-            chance if chance < DEARER_CHANCE => dearer,
-            _ => None,
-        };
-        family.map(|family| family as u8)
-    }
-
-    /// Puts in `work` the template that `recipe` describes.
+    /// Grows the working draft into the template that `recipe` describes.
     fn instantiate(
         &mut self,
         task: &Task<'_>,
@@ -128,7 +99,6 @@ impl Engine<'_> {
         focus: Focus,
         new_parts: &mut NewParts,
     ) -> Result<(), Full> {
-        self.work.assign(&self.base)?;
         recipe.parts().iter().try_for_each(|&part| {
             self.load_signature(task)?;
             self.grow(task, part, focus, new_parts)
@@ -179,30 +149,13 @@ impl Engine<'_> {
         Ok(RunSettings { length, heat: FULL_HEAT })
     }
 
-    /// Puts a good draft for the focus in `work`.
-    fn fetch(&mut self, focus: Focus) -> Result<(), Full> {
-        let Some(family) = focus.map(usize::from) else {
-            let (labels, rng) = (&mut self.elites.labels, &mut self.rng);
-            let best = labels.iter().map(|label| label.score).min().ok_or(Full)?;
-            let slot = (0..labels.len())
-                .min_by_key(|&slot| {
-                    discounted_score(labels[slot].score, best, labels[slot].visits, rng)
-                })
-                .ok_or(Full)?;
-            labels[slot].visits += 1;
-            return self.work.assign(self.elites.get(slot));
-        };
-        self.work.assign(self.pieces.get(self.best_piece(family).ok_or(Full)?))
-    }
-
-    /// Takes a good draft, and perhaps gives it another part.
-    fn draft_from_archive(
+    /// Perhaps gives the working draft, which is a good one, another part.
+    fn refine(
         &mut self,
         task: &Task<'_>,
         focus: Focus,
         new_parts: &mut NewParts,
     ) -> Result<RunSettings, Full> {
-        self.fetch(focus)?;
         if self.rng.percent(GROWING_CHANCE) {
             self.add_part(task, focus, new_parts)?;
         }
@@ -211,20 +164,6 @@ impl Engine<'_> {
             heat: LEAST_REFINING_HEAT
                 + self.rng.below((FULL_HEAT - LEAST_REFINING_HEAT) as usize) as i64,
         })
-    }
-
-    fn join_pieces(&mut self, task: &Task<'_>, length: u32) -> Result<Run, Full> {
-        self.pieces_changed = false;
-        self.work.assign(&self.base)?;
-        for family in self.sensed {
-            if let Some(slot) =
-                self.pieces.find(piece_key(family, true)).or(self.best_piece(family))
-            {
-                draft::append(&mut self.work, &self.base, self.pieces.get(slot))?;
-            }
-        }
-        self.begin(task, None, &NewParts::default(), RunSettings { length, heat: JOINING_HEAT })?;
-        Ok(Run { focus: None, recipe: None })
     }
 
     /// Adds the links without which the working draft could never meet spatial unity.
@@ -241,31 +180,6 @@ impl Engine<'_> {
             self.load_signature(task)?;
         }
         Ok(())
-    }
-
-    /// The sensed families whose pieces read `family` within a step, directly or not. If its own piece
-    /// read them so too, the pieces would explain each other in a circle and could not be joined.
-    fn derived_from(&self, family: usize) -> Set {
-        let (space, given) = (&self.chain.scorer.space, Extent::of(&self.base).predicates);
-        let mut derived = Set::of(family);
-        loop {
-            let reads_derived = |&slot: &usize| {
-                let conditions = rules(self.pieces.get(slot))
-                    .filter(|rule| !rule.causal)
-                    .flat_map(|rule| rule.body());
-                let mut sensed = conditions
-                    .filter(|atom| atom.predicate.index() < given)
-                    .filter_map(|atom| space.predicate(atom.predicate.0).family());
-                sensed.any(|source| derived.has(source))
-            };
-            let slots = (0..self.pieces.labels.len()).filter(reads_derived);
-            let readers: Set =
-                slots.map(|slot| (self.pieces.labels[slot].key / 2) as usize).collect();
-            if (readers - derived).is_empty() {
-                return derived - Set::of(family);
-            }
-            derived |= readers;
-        }
     }
 
     /// Starts the chain on the working draft.
@@ -303,7 +217,10 @@ impl Engine<'_> {
         // Under surprise, static rules see a state before its readings, which the scorer does not keep.
         self.chain.scorer.scope.hidden_from_statics = match task.tolerance() {
             Tolerance::Surprise(_) => self.sensed,
-            _ => focus.map_or(Set::EMPTY, |family| self.derived_from(family.into())),
+            _ => focus.map_or(Set::EMPTY, |family| {
+                let shared = Extent::of(&self.base).predicates;
+                self.queue.with(|queue| queue.derived_from(family.into(), space, shared))
+            }),
         };
         self.chain.scorer.scope.assumes_guesses =
             !self.chain.scorer.guesses.is_empty() && self.rng.percent(ASSUMING_CHANCE);

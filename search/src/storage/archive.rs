@@ -19,6 +19,7 @@ pub(crate) struct Label {
     pub visits: u32,
 }
 
+#[derive(Default)]
 pub(crate) struct Archive<'a> {
     pub labels: List<'a, Label>,
     lengths: &'a mut [u32],

@@ -42,6 +42,7 @@ impl<'a> Arena<'a, u64> {
 }
 
 /// A vector over a borrowed slice, whose capacity is known only at run time.
+#[derive(Default)]
 pub(crate) struct List<'a, T> {
     slots: &'a mut [T],
     length: usize,

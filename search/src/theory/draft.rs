@@ -108,20 +108,15 @@ pub(crate) fn drop_families(
     });
 }
 
-/// Appends what another draft adds to the same `base`, as new types and predicates.
-pub(crate) fn append(
-    draft: &mut Draft<'_>,
-    base: &[Statement],
-    other: &[Statement],
-) -> Result<(), Full> {
-    let (shared, present) = (Extent::of(base), Extent::of(draft));
+/// Appends what another draft adds to the `base` statements that both start with, as new types and
+/// predicates.
+pub(crate) fn append(draft: &mut Draft<'_>, base: usize, other: &[Statement]) -> Result<(), Full> {
+    let (shared, present) = (Extent::of(&draft[..base]), Extent::of(draft));
     let shifted = |id: u16, shared: usize, present: usize| {
         if usize::from(id) < shared { id } else { id + (present - shared) as u16 }
     };
     let predicate =
         |id: PredicateId| PredicateId(shifted(id.0, shared.predicates, present.predicates));
     let map_type = |id: TypeId| TypeId(shifted(id.0, shared.types, present.types));
-    draft.extend(
-        other[base.len()..].iter().map(|&statement| renumbered(statement, predicate, map_type)),
-    )
+    draft.extend(other[base..].iter().map(|&statement| renumbered(statement, predicate, map_type)))
 }

@@ -1,6 +1,5 @@
 //! The whole search on a host with std: threads, a clock, the exact stage and the final vote.
 
-mod exchange;
 mod outcome;
 mod worker;
 
@@ -8,7 +7,7 @@ pub use outcome::{Outcome, Progress, Status, StopReason, Theory};
 
 use crate::tuning::ATOM;
 use crate::tuning::host::*;
-use crate::{LearnError, Options, Vote, direct};
+use crate::{HeapStorage, LearnError, Options, Vote, direct};
 use apperception_core::{Statement, Task, Weight, check, check_storage_needed};
 #[cfg(feature = "exact")]
 use apperception_solver_bridge::Solver;
@@ -92,7 +91,7 @@ impl<'a> Search<'a> {
         Self { keeps_formula: true, ..self }
     }
 
-    /// Runs this many chains, which share their best theories.
+    /// Runs this many chains, which take their runs from one queue and share their best theories.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: threads.max(1), ..self }
@@ -210,18 +209,20 @@ impl<'a> Search<'a> {
         if !search.runs_chain() {
             search.threads = 1;
         }
-        let shared = Shared::new(Instant::now(), search.threads);
-        let (search, shared) = (&search, &shared);
+        // They outlive the threads, since the shared queue lies in one of them.
+        let mut first_storage = HeapStorage::default();
+        let mut storages: Vec<_> = (1..search.threads).map(|_| HeapStorage::default()).collect();
+        let (search, shared) = (&search, &Shared::new(Instant::now()));
         let searched = std::thread::scope(|scope| {
-            let spawn = |index| {
+            let spawn = |(index, storage)| {
                 std::thread::Builder::new().spawn_scoped(scope, move || {
-                    Worker::run(search, task, shared, index, &mut |_| {})
+                    Worker::run(search, task, shared, index, storage, &mut |_| {})
                 })
             };
             // If the system refuses a thread, the others do its work.
             let helpers: Vec<_> =
-                (1..search.threads).map_while(|index| spawn(index).ok()).collect();
-            let first = Worker::run(search, task, shared, 0, report);
+                (1..).zip(&mut storages).map(spawn).map_while(Result::ok).collect();
+            let first = Worker::run(search, task, shared, 0, &mut first_storage, report);
             shared.stop(StopReason::Interrupted);
             let (outcome, mut rivals) = first?;
             for helper in helpers {

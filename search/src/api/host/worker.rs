@@ -1,11 +1,11 @@
-//! One thread of a search. Each thread runs a learner with its own seed, and passes its best theories
-//! and the results of its runs to the others through `Shared`, so that all choose their next run from
-//! the same scores. The first thread also runs the exact stage.
+//! One thread of a search. Each thread runs a learner with its own seed, takes its runs from the one
+//! queue, and passes its best theories to the others. The first thread also constructs the first answer
+//! and runs the exact stage.
 
-use super::exchange::RunExchange;
 use super::{Outcome, Progress, Search, StopReason, Theory};
 #[cfg(feature = "exact")]
 use crate::exact::stage::{Ending, ExactStage, Finding, StageOptions};
+use crate::plan::queue::Queue;
 use crate::storage::bits::mix;
 use crate::tuning::TURN;
 use crate::tuning::host::*;
@@ -17,23 +17,24 @@ use std::time::{Duration, Instant};
 use std::vec::Vec;
 
 /// What the threads share: the clock, the reason to stop, their best theories and their runs.
-pub(super) struct Shared {
+pub(super) struct Shared<'q> {
     pub started: Instant,
     reason: OnceLock<StopReason>,
     proposals: AtomicU64,
     /// Every theory that was some thread's best, in order.
     published: Mutex<Vec<Vec<Statement>>>,
-    runs: RunExchange,
+    /// The queue of whichever thread was ready first. A lone thread keeps its own.
+    queue: OnceLock<Mutex<Queue<'q>>>,
 }
 
-impl Shared {
-    pub fn new(started: Instant, threads: usize) -> Self {
+impl Shared<'_> {
+    pub fn new(started: Instant) -> Self {
         Self {
             started,
             reason: OnceLock::new(),
             proposals: AtomicU64::new(0),
             published: Mutex::default(),
-            runs: RunExchange::new(threads),
+            queue: OnceLock::new(),
         }
     }
 
@@ -52,10 +53,9 @@ impl Shared {
     }
 }
 
-pub(super) struct Worker<'a> {
+pub(super) struct Worker<'a, 'q> {
     search: &'a Search<'a>,
-    shared: &'a Shared,
-    index: usize,
+    shared: &'a Shared<'q>,
     learner: Learner<'a>,
     /// Proposals, and the exact stage's work in their terms.
     spent: u64,
@@ -69,13 +69,14 @@ pub(super) struct Worker<'a> {
     published_read: usize,
 }
 
-impl<'a> Worker<'a> {
+impl<'q> Worker<'_, 'q> {
     /// Returns what the first thread knows of the outcome, and the thread's valid theories.
     pub fn run(
-        search: &Search<'_>,
-        task: &Task<'_>,
-        shared: &Shared,
+        search: &Search<'q>,
+        task: &Task<'q>,
+        shared: &Shared<'q>,
         index: usize,
+        storage: &'q mut HeapStorage,
         report: &mut dyn FnMut(Progress),
     ) -> Result<(Outcome, Vec<Theory>), LearnError> {
         let options = if index == 0 {
@@ -84,12 +85,17 @@ impl<'a> Worker<'a> {
             search.options.seed(mix(search.options.seed, index as u64))
         };
         let halt = || shared.must_stop(search);
-        let mut storage = HeapStorage::default();
-        let learner = storage.learner(*task, options)?;
+        let mut learner = storage.learner(*task, options)?;
+        let queue = (search.threads > 1).then(|| {
+            shared.queue.get_or_init(|| Mutex::new(std::mem::take(&mut learner.engine.queue.own)))
+        });
+        let lock = || queue.map(|queue| queue.lock().unwrap_or_else(PoisonError::into_inner));
+        let lend = |action: &mut dyn FnMut(&mut Queue<'_>)| {
+            lock().iter_mut().for_each(|queue| action(queue))
+        };
         let mut worker = Worker {
             search,
             shared,
-            index,
             learner,
             spent: 0,
             stride: 16,
@@ -99,8 +105,9 @@ impl<'a> Worker<'a> {
             last_gain_time: Duration::ZERO,
             published_read: 0,
         };
-        if let (Ok(thread), Ok(threads)) = (index.try_into(), search.threads.max(1).try_into()) {
-            worker.learner.engine.schedule.share_sweep(thread, threads);
+        worker.learner.engine.queue.shared = Some(&lend);
+        if index > 0 {
+            worker.learner.engine.skip_constructions();
         }
         search.draft.map(|draft| worker.learner.start_from(draft)).transpose()?;
         let mut outcome = Outcome::default();
@@ -176,7 +183,8 @@ impl<'a> Worker<'a> {
         outcome.stop_reason = shared.reason.get().copied().unwrap_or(outcome.stop_reason);
         outcome.proposals = shared.proposals.load(Relaxed);
         let learner = &worker.learner;
-        outcome.nearest_miss = learner.nearest_miss().map(<[_]>::to_vec);
+        let shared_miss = lock().and_then(|queue| queue.nearest_miss().map(<[_]>::to_vec));
+        outcome.nearest_miss = shared_miss.or_else(|| learner.nearest_miss().map(<[_]>::to_vec));
         Ok((
             outcome,
             learner
@@ -194,7 +202,6 @@ impl<'a> Worker<'a> {
         while budget > 0 && !self.shared.must_stop(self.search) {
             let (stride, started) = (self.stride.min(budget), Instant::now());
             self.learner.poll(stride);
-            self.shared.runs.exchange(self.index, &mut self.learner.engine);
             (budget, self.spent) = (budget - stride, self.spent + stride);
             self.stride = if started.elapsed() > Duration::from_millis(10) {
                 stride.div_ceil(4)

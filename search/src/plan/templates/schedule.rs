@@ -19,7 +19,7 @@ use bytemuck::{Pod, Zeroable};
 const UNSCORED: i64 = i64::MAX;
 
 /// A recipe that has been suggested or tried, for one focus.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 struct Arm {
     recipe: Recipe,
@@ -51,14 +51,12 @@ pub(crate) enum Choice {
     Refine,
 }
 
+#[derive(Default)]
 pub(crate) struct Schedule<'a> {
     arms: List<'a, Arm>,
     runs: u64,
     sweep: u32,
     numbered: u128,
-    /// Of every `threads` recipes in the sweep, this schedule takes the one at `thread`.
-    thread: u16,
-    threads: u16,
 }
 
 /// A focus in the form that an arm stores.
@@ -75,19 +73,12 @@ pub(crate) fn discounted_score(score: i64, best: i64, visits: u32, rng: &mut Rng
 
 impl<'a> Schedule<'a> {
     pub fn new(words: &mut Arena<'a, u64>, recipes: usize) -> Self {
-        Self { arms: words.list(recipes), runs: 0, sweep: 0, numbered: 0, thread: 0, threads: 1 }
+        Self { arms: words.list(recipes), ..Self::default() }
     }
 
     pub fn reset(&mut self) {
         self.arms.clear();
         (self.runs, self.sweep, self.numbered) = (0, 0, 0);
-    }
-
-    /// Leaves the rest of the sweep to the schedules of the other threads.
-    #[cfg(any(feature = "std", test))]
-    pub fn share_sweep(&mut self, thread: u16, threads: u16) {
-        debug_assert!(thread < threads);
-        (self.thread, self.threads) = (thread, threads);
     }
 
     fn arms_for(&self, focus: Focus) -> impl Iterator<Item = &Arm> + Clone {
@@ -105,7 +96,7 @@ impl<'a> Schedule<'a> {
                 score: UNSCORED,
                 focus,
                 suggested: 1,
-                ..Arm::zeroed()
+                ..Arm::default()
             });
         }
     }
@@ -120,9 +111,8 @@ impl<'a> Schedule<'a> {
             if self.numbered >> self.sweep >= FIRST_SWEEP {
                 (self.sweep, self.numbered) = (self.sweep + 1, 0);
             }
-            let number = self.numbered + u128::from(self.thread);
-            self.numbered += u128::from(self.threads);
-            return Choice::Start(Recipe::numbered(number), self.sweep / 2);
+            self.numbered += 1;
+            return Choice::Start(Recipe::numbered(self.numbered - 1), self.sweep / 2);
         }
         let best = self.arms_for(focus).map(|arm| arm.score).min().unwrap_or(UNSCORED);
         if let Some(Arm { recipe, score, visits, .. }) = self.draw_suggestion(focus, best, rng) {
@@ -136,7 +126,7 @@ impl<'a> Schedule<'a> {
         }
         let tried = self.arms_for(focus).filter(|arm| arm.score != UNSCORED);
         let promising = tried.min_by_key(|arm| discounted_score(arm.score, best, arm.visits, rng));
-        let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or(Arm::zeroed());
+        let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or_default();
         let enlarged = recipe.enlarged(rng.below(recipe.parts().len()));
         let choices = [
             (Choice::Start(recipe, visits.min(3)), 20 >> repeats.min(3)),
@@ -151,11 +141,11 @@ impl<'a> Schedule<'a> {
     /// A suggestion that has not been tried yet or else, by their weights, perhaps one that has.
     fn draw_suggestion(&self, focus: Focus, best: i64, rng: &mut Rng) -> Option<Arm> {
         let arms = self.arms_for(focus).copied();
-        // Threads start with different ones.
-        let untried = arms.clone().filter(|arm| arm.visits == 0).cycle().nth(self.thread.into());
-        untried.or_else(|| {
+        arms.clone().find(|arm| arm.visits == 0).or_else(|| {
             let weights: usize = arms.clone().map(|arm| arm.suggestion_weight(best)).sum();
-            let (drawn, mut passed) = (rng.below(weights + UNSUGGESTED_WEIGHT), 0);
+            // Until some run has finished, a second thread has no scores by which to choose another.
+            let others = if best == UNSCORED { 0 } else { UNSUGGESTED_WEIGHT };
+            let (drawn, mut passed) = (rng.below(weights + others), 0);
             arms.clone().find(|arm| {
                 passed += arm.suggestion_weight(best);
                 drawn < passed
@@ -181,7 +171,7 @@ impl<'a> Schedule<'a> {
             (arm.score, arm.visits) = (arm.score.min(score), arm.visits + 1);
             return;
         }
-        let arm = Arm { recipe, score, focus, visits: 1, ..Arm::zeroed() };
+        let arm = Arm { recipe, score, focus, visits: 1, ..Arm::default() };
         if self.arms.push(arm).is_err()
             && let Some(worst) = self
                 .arms
@@ -284,22 +274,22 @@ mod tests {
         assert!((10..80).contains(&suggested_runs(16)));
     }
 
-    /// The first runs of a thread, among two, whose suggestions never finish a run.
-    fn first_runs(thread: u16, suggestions: [Recipe; 2]) -> [Choice; 1000] {
+    /// The first runs, none of which has finished.
+    fn first_runs(suggestions: [Recipe; 2]) -> [Choice; 1000] {
         let mut words = vec![0; 1024];
         let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
-        schedule.share_sweep(thread, 2);
         suggestions.into_iter().for_each(|recipe| schedule.suggest(recipe, None));
         let mut rng = Rng::new(1);
         [(); 1000].map(|()| schedule.choose(None, &mut rng))
     }
 
     #[test]
-    fn every_suggestion_is_run_before_anything_else_and_threads_differ_in_the_first() {
+    fn every_suggestion_is_begun_once_before_anything_else() {
         let suggestions = [Recipe::default(), Recipe::of([Part::new(Kind::Echo, 0, 0)])];
-        let [first, second] = suggestions.map(|recipe| Choice::Start(recipe, 0));
-        assert_eq!(first_runs(0, suggestions)[..2], [first, second]);
-        assert_eq!(first_runs(1, suggestions)[..2], [second, first]);
+        assert_eq!(
+            first_runs(suggestions)[..2],
+            suggestions.map(|recipe| Choice::Start(recipe, 0))
+        );
     }
 
     #[test]
@@ -307,20 +297,7 @@ mod tests {
         let too_large = Recipe::of([Part::new(Kind::Relay, 0, 255)]);
         let is_too_large =
             |choice: &&Choice| matches!(choice, Choice::Start(recipe, _) if *recipe == too_large);
-        assert!(first_runs(0, [too_large; 2]).iter().filter(is_too_large).count() < 10);
-    }
-
-    #[test]
-    fn threads_take_turns_in_the_sweep() {
-        let swept = |thread, threads| {
-            let mut words = vec![0; 1024];
-            let mut schedule = Schedule::new(&mut Arena::new(&mut words), 8);
-            schedule.share_sweep(thread, threads);
-            schedule.runs = FAIR_SHARE - 1;
-            [(); 4].map(|()| schedule.choose(None, &mut Rng::new(1)))
-        };
-        let (even, odd) = (swept(0, 2), swept(1, 2));
-        assert_eq!([even[0], odd[0], even[1], odd[1]], swept(0, 1));
+        assert!(first_runs([too_large; 2]).iter().filter(is_too_large).count() < 10);
     }
 
     #[test]
