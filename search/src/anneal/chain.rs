@@ -147,7 +147,7 @@ impl<'a> Chain<'a> {
             if self.scorer.is_suspended {
                 self.scorer.rescore();
             } else {
-                self.propose(template, rng);
+                self.propose(self.done + proposals, template, rng);
             }
             proposals += 1;
             if self.scorer.effort > self.proposal_effort {
@@ -162,16 +162,20 @@ impl<'a> Chain<'a> {
         proposals + surcharge
     }
 
-    /// Makes one proposal, and keeps or undoes it.
+    /// Makes the run's proposal with this `number`, and keeps or undoes it.
     #[inline]
-    fn propose(&mut self, template: Option<&Template<'_>>, rng: &mut Rng) {
+    fn propose(&mut self, number: u32, template: Option<&Template<'_>>, rng: &mut Rng) {
         // The threshold is drawn first, so that scoring can stop once it is passed.
         // A mend must gain, so its threshold is just below the present energy.
         let slack = if self.mends { -1 } else { rng.exponential(self.temperature) };
         let limit = self.scorer.energy() + slack;
         let mut proposer =
             Proposer { scorer: &mut self.scorer, move_set: &self.move_set, template, rng };
-        let proposed = if self.mends { proposer.propose_mend() } else { proposer.propose() };
+        let proposed = if self.mends {
+            proposer.propose_mend(number < CROSSING_PROPOSALS)
+        } else {
+            proposer.propose()
+        };
         if proposed.is_some() && self.scorer.settles_within(limit) {
             self.scorer.commit();
             self.keep_if_better();

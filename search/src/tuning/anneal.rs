@@ -60,6 +60,9 @@ pub const LOOSE_END_CHANCE: usize = 10;
 pub const SECOND_ARGUMENT_CHANCE: usize = 80;
 /// A theory that is being mended must also find where its hidden state stood when the window began.
 pub const MENDED_START_CHANCE: usize = 30;
+/// A mend first tries crossed wires for this long. They leave the machine able to do all that it could,
+/// whereas a single swap that fits the same step takes an effect away.
+pub const CROSSING_PROPOSALS: u32 = 100;
 /// The effort of firing a rule, besides one for each atom of its head's predicate. A unit takes about 300
 /// instructions on a Cortex-M4.
 pub const FIRING_EFFORT: u32 = 8;

@@ -11,7 +11,7 @@ use crate::storage::arena::{Arena, Full, List};
 use crate::storage::bits::Set;
 use crate::storage::capacity::Capacity;
 use crate::storage::rng::Rng;
-use crate::theory::rule::Rule;
+use crate::theory::rule::{Literal, Rule};
 use crate::theory::space::Predicate;
 use crate::tuning::anneal::*;
 use apperception_core::Template;
@@ -181,15 +181,37 @@ impl Proposer<'_, '_> {
         }
     }
 
-    /// Swaps one atom of a rule for a like one, or changes an initial value.
-    pub fn propose_mend(&mut self) -> Option<()> {
+    /// Changes an initial value, or else swaps atoms for like ones: throughout if it `crosses`, and else
+    /// in one place.
+    pub fn propose_mend(&mut self, crosses: bool) -> Option<()> {
         if self.rng.percent(MENDED_START_CHANCE) {
             return self.change_start();
+        } else if crosses {
+            return self.cross();
         }
         let slot = self.rng.member(self.scorer.rulebook.active)?;
         let mut rule = self.scorer.rulebook.rules[slot];
         self.substitute(&mut rule)?;
         self.put(slot, rule)
+    }
+
+    /// Has two rival predicates trade places in every rule, as they do when two wires are crossed.
+    fn cross(&mut self) -> Option<()> {
+        let space = &self.scorer.space;
+        let rivals = space.members(self.rng.member(space.sensed | space.inputs)?);
+        let pair = [self.rng.pick(rivals)?, self.rng.pick(rivals)?];
+        let trade = |literal: &mut Literal| {
+            let side = pair.iter().position(|&predicate| predicate == literal.predicate);
+            side.map(|side| literal.predicate = pair[1 - side]).is_some()
+        };
+        for slot in self.scorer.rulebook.active {
+            let mut rule = self.scorer.rulebook.rules[slot];
+            let traded = rule.body_mut().iter_mut().map(trade).filter(|&traded| traded).count();
+            if trade(&mut rule.head) || traded > 0 {
+                self.put(slot, rule)?;
+            }
+        }
+        Some(())
     }
 
     fn add(&mut self, rule: Rule) -> Option<()> {
