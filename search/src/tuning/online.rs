@@ -4,9 +4,11 @@
 pub const FEWEST_STEPS: usize = 6;
 /// A trusted theory is relearned once this many of the last [`RECENT_STEPS`] steps have had a surprise.
 pub const SURPRISES_TO_RELEARN: usize = 2;
-/// The steps over which surprises are counted, and that a theory must foresee in a row to be trusted. With
+/// The steps over which surprises are counted, and that a theory must account for to be trusted. With
 /// fewer, a theory that merely lacks a rare case loses its evidence.
 pub const RECENT_STEPS: usize = 24;
+/// Of those, the last this many must have been foreseen, since a theory can be fitted to the rest.
+pub const FORESEEN_STEPS: usize = 12;
 /// The proposals before a study's result is first looked at, and before it may be begun again.
 /// A mend gets this many in all: finding one swap takes about a hundred.
 pub const WARM_UP: u64 = 1000;

@@ -70,8 +70,9 @@ pub struct OnlineLearner<'a> {
     study: Option<Study>,
     /// Work done ahead of the budget, to be paid from the next.
     owed: u64,
-    /// The steps that the serving theory has foreseen in a row, and whether that was ever many.
+    /// The steps in a row that were foreseen, and that the serving theory accounts for.
     streak: usize,
+    /// Whether the serving theory has earned trust, so that its failure means a change in the world.
     established: bool,
     /// The proposals made when the last established theory began to fail.
     doubted_since: u64,
@@ -222,7 +223,10 @@ impl<'a> OnlineLearner<'a> {
         let surprises = if self.live.end == 0 { 0 } else { report.surprises };
         let _ = self.live.push(readings, surprises);
         self.streak = if surprises == 0 { self.streak.saturating_add(1) } else { 0 };
-        self.established |= self.streak >= RECENT_STEPS && !self.serving.is_empty();
+        self.established |= self.streak >= FORESEEN_STEPS
+            && self.live.len() >= RECENT_STEPS
+            && self.surprised(RECENT_STEPS) == 0
+            && !self.serving.is_empty();
         if self.established && self.is_often_surprised() {
             let recent = self.live.len().saturating_sub(RECENT_STEPS);
             let first =

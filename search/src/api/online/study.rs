@@ -215,15 +215,10 @@ impl OnlineLearner<'_> {
                 monitor.step(self.live.step(at)).map_or(0, |report| report.surprises as u16);
         }
         monitor.set_replay_limit(REPLAY_LIMIT);
-        self.streak = self
-            .live
-            .surprises
-            .iter()
-            .rev()
-            .take(unstudied)
-            .take_while(|&&surprises| surprises == 0)
-            .count();
-        self.established &= self.streak == unstudied;
+        let calm =
+            self.live.surprises.iter().rev().take_while(|&&surprises| surprises == 0).count();
+        self.streak = self.streak.min(calm);
+        self.established &= calm >= unstudied;
     }
 }
 
