@@ -26,6 +26,9 @@ const AT: PredicateId = PredicateId(0);
 const COMMANDS: [PredicateId; 4] = [PredicateId(3), PredicateId(4), PredicateId(5), PredicateId(6)];
 /// The steps that must go as foreseen before the robot trusts its theory to plan with.
 const TRUST: usize = 12;
+/// The surprises that this trust then survives. The learner mends its theory at the second, so only a
+/// third shows that something is still wrong.
+const MOST_SURPRISES: usize = 2;
 /// Enough for a state for each cell and command, with room for what the learner invents.
 const PLANNER_WORDS: usize = 64 + 4 * CELLS as usize * 10;
 
@@ -85,13 +88,16 @@ pub struct Robot {
     rng: Xoshiro128PlusPlus,
     /// The steps in a row that have gone as foreseen.
     calm: usize,
+    /// The surprises since it last came to trust its theory, if it ever has.
+    surprises: Option<usize>,
 }
 
 impl Robot {
     /// A robot near a corner.
     pub fn new(seed: u64) -> Self {
         let motors = [(1, 0), (0, 1), (-1, 0), (0, -1)];
-        Self { cell: WIDTH + 2, motors, rng: Xoshiro128PlusPlus::seed_from_u64(seed), calm: 0 }
+        let rng = Xoshiro128PlusPlus::seed_from_u64(seed);
+        Self { cell: WIDTH + 2, motors, rng, calm: 0, surprises: None }
     }
 
     #[inline(never)] // Its storage should be on the stack only while it plans.
@@ -109,19 +115,23 @@ impl Robot {
     ///
     /// The learner's reason, if it refuses the readings.
     pub fn turn(&mut self, learner: &mut OnlineLearner<'_>, goal: u16) -> Result<Turn, Violation> {
-        let planned = if self.calm >= TRUST { self.plan(learner, goal) } else { None };
+        let trusts = self.surprises.is_some_and(|surprises| surprises <= MOST_SURPRISES);
+        let planned = if trusts { self.plan(learner, goal) } else { None };
         let command = planned.unwrap_or_else(|| self.rng.random_range(0..4u8).into());
         let report = learner.observe(&[at(self.cell), COMMANDS[command].of(BOT)])?;
         self.calm =
             if report.is_some_and(|report| report.surprises == 0) { self.calm + 1 } else { 0 };
+        let is_surprised = report.is_some_and(|report| report.surprises > 0);
+        self.surprises = if self.calm >= TRUST {
+            Some(0)
+        } else {
+            self.surprises.map(|surprises| surprises + usize::from(is_surprised))
+        };
         let (east, south) = self.motors[command];
         let column = (self.cell % WIDTH).saturating_add_signed(east).min(WIDTH - 1);
         self.cell =
             (self.cell / WIDTH).saturating_add_signed(south).min(HEIGHT - 1) * WIDTH + column;
-        Ok(Turn {
-            is_planned: planned.is_some(),
-            is_surprised: report.is_some_and(|report| report.surprises > 0),
-        })
+        Ok(Turn { is_planned: planned.is_some(), is_surprised })
     }
 }
 
