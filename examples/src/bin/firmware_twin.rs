@@ -5,7 +5,8 @@ use apperception_search::HeapStorage;
 
 fn main() -> anyhow::Result<()> {
     let mut storage = HeapStorage::default();
-    let mut learner = storage.online_learner(&robot::signature(), WINDOW, robot::options())?;
+    let mut learner =
+        storage.online_learner(&robot::signature(), WINDOW, robot::options().seed(1))?;
     let errand = robot::errand(&mut learner, 1, |learner| _ = learner.poll(robot::BUDGET));
     println!(
         "model checksum {}",
