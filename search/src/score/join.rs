@@ -38,8 +38,8 @@ impl Address {
     }
 }
 
-/// Sets `heads` to the lanes of `block` in which each atom of the head's predicate follows. Fails
-/// if there are more partial matches than half of `scratch`.
+/// Sets `heads` to the lanes of `block` in which each atom of the head's predicate follows. Returns how
+/// many partial matches it handled, and fails if there are ever more than half of `scratch`.
 #[inline(never)]
 pub(crate) fn fire(
     rule: &Rule,
@@ -49,10 +49,10 @@ pub(crate) fn fire(
     lanes: u64,
     scratch: &mut [Match],
     heads: &mut [u64],
-) -> Result<(), Full> {
+) -> Result<usize, Full> {
     let (mut matches, mut extended) = scratch.split_at_mut(scratch.len() / 2);
     matches[0] = [lanes, 0];
-    let (mut count, mut bound) = (1, 0u64);
+    let (mut count, mut handled, mut bound) = (1, 0, 0u64);
     // The head's variables, until its atoms have been written.
     let mut wanted = rule.head.variables();
     let head = Address::new(rule.head, space.predicate(rule.head.predicate));
@@ -87,6 +87,7 @@ pub(crate) fn fire(
                 continue;
             }
         }
+        handled += count;
         if first == second {
             let stride = address.strides[0] + address.strides[1];
             count =
@@ -111,7 +112,7 @@ pub(crate) fn fire(
     } else {
         conclude(&matches[..count], head, heads);
     }
-    Ok(())
+    Ok(handled + count)
 }
 
 #[inline]

@@ -354,10 +354,9 @@ impl<'a> Scorer<'a> {
         let (rule, lanes) = (&self.rulebook.rules[slot], self.checked(block));
         let (base, head) =
             (block * self.layout.block_words, self.space.predicate(rule.head.predicate));
-        self.effort = self.effort.saturating_add(FIRING_EFFORT + head.atoms() as u32);
         let heads = &mut self.scratch.forced[..head.atoms()];
         let words = &self.memory.words[base..];
-        join::fire(
+        let matches = join::fire(
             rule,
             &self.space,
             &self.layout.relations,
@@ -366,6 +365,8 @@ impl<'a> Scorer<'a> {
             self.scratch.matches,
             heads,
         )?;
+        let effort = head.atoms() + matches / MATCHES_PER_EFFORT;
+        self.effort = self.effort.saturating_add(FIRING_EFFORT + effort as u32);
         let (mut at, mut changed) = (base + self.layout.head(slot), 0);
         let per_variable = if self.space.families[usize::from(head.family)].is_unique() {
             head.columns.into()

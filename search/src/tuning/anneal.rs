@@ -66,6 +66,8 @@ pub const CROSSING_PROPOSALS: u32 = 100;
 /// The effort of firing a rule, besides one for each atom of its head's predicate. A unit takes about 300
 /// instructions on a Cortex-M4.
 pub const FIRING_EFFORT: u32 = 8;
+/// The partial matches of a join that take about one such unit.
+pub const MATCHES_PER_EFFORT: usize = 4;
 /// In a compact search, a proposal counts once more for each time that it takes this effort. The worst take
 /// fifty times the median, and a control loop needs its slices to be even.
 pub const COMPACT_PROPOSAL_EFFORT: u32 = 128;
