@@ -75,6 +75,12 @@ impl<'a> Chain<'a> {
         miss.unwrap_or(FAULT_WEIGHT)
     }
 
+    /// Holds the next scoring to what fits in one slice.
+    pub fn limit_effort(&mut self) {
+        self.scorer.effort = 0;
+        self.scorer.most_effort = self.proposal_effort.saturating_mul(MOST_SURCHARGE);
+    }
+
     /// Starts a run of `length` proposals from `draft`, which the scorer has just loaded. `heat` is
     /// a share of [`FULL_HEAT`].
     pub fn begin(
@@ -123,7 +129,8 @@ impl<'a> Chain<'a> {
     #[inline]
     fn keep_if_better(&mut self) {
         let merit = self.merit_of(&self.scorer.totals);
-        if (merit.faults > 0, merit.score) < (self.merit.faults > 0, self.merit.score) {
+        let is_better = (merit.faults > 0, merit.score) < (self.merit.faults > 0, self.merit.score);
+        if is_better && !self.scorer.is_suspended {
             self.best.truncate(self.declarations);
             let written = self.scorer.write(&mut self.best).is_ok();
             (self.merit, self.improved) = (if written { merit } else { Merit::WORST }, written);
@@ -141,11 +148,11 @@ impl<'a> Chain<'a> {
     pub fn advance(&mut self, budget: u64, template: Option<&Template<'_>>, rng: &mut Rng) -> u32 {
         let allowed = budget.min((ROUND - self.done % ROUND).into()) as u32;
         let (mut proposals, mut surcharge) = (0, 0);
-        self.scorer.most_effort = self.proposal_effort.saturating_mul(MOST_SURCHARGE);
         while proposals < allowed && surcharge == 0 {
-            self.scorer.effort = 0;
+            self.limit_effort();
             if self.scorer.is_suspended {
                 self.scorer.rescore();
+                self.keep_if_better();
             } else {
                 self.propose(self.done + proposals, template, rng);
             }

@@ -60,6 +60,8 @@ pub(crate) struct Engine<'a> {
     owed: u64,
     /// When the checker may next be asked in mid-run.
     next_check: u64,
+    /// Whether it is to be asked once what is owed has been paid.
+    pub is_check_due: bool,
 }
 
 impl<'a> Engine<'a> {
@@ -85,6 +87,7 @@ impl<'a> Engine<'a> {
             proposals: 0,
             owed: 0,
             next_check: 0,
+            is_check_due: false,
         }
     }
 
@@ -125,8 +128,7 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    /// Leaves the constructions to another thread, since they would be the same.
-    #[cfg(feature = "std")]
+    /// Goes straight to the chain, with no constructed answer.
     pub fn skip_constructions(&mut self) {
         self.constructions = CONSTRUCTIONS;
     }
@@ -226,33 +228,46 @@ impl<'a> Engine<'a> {
         self.queue.with(|queue| queue.elites.offer(Label { key, ..label(merit) }, &self.work));
     }
 
+    /// Makes proposals, or takes the check that the last of them called for. Returns what it spent.
     fn advance(&mut self, task: &Task<'_>, run: Run, budget: u64) -> u64 {
-        let charged: u64 =
-            self.chain.advance(budget, self.options.template.as_ref(), &mut self.rng).into();
-        let (spent, now) = (charged.min(budget), self.proposals + charged);
-        self.owed = charged - spent;
         if self.chain.is_finished() {
             self.run = None;
             let _ = self.conclude(task, run);
-            self.owed += SETUP_PROPOSALS;
-        } else if self.chain.ends_round() && run.focus.is_none() && now >= self.next_check {
-            self.check_best(task, now);
+            self.owed = SETUP_PROPOSALS;
+            return 0;
+        } else if core::mem::take(&mut self.is_check_due) {
+            self.check_best(task);
+            self.owed = SLICE_PROPOSALS;
+            return 0;
         }
+        let charged: u64 =
+            self.chain.advance(budget, self.options.template.as_ref(), &mut self.rng).into();
+        let spent = charged.min(budget);
+        self.is_check_due = self.chain.ends_round()
+            && run.focus.is_none()
+            && self.proposals + charged >= self.next_check
+            && self.has_new_candidate();
+        let pause = if self.is_check_due || self.chain.is_finished() { SLICE_PROPOSALS } else { 0 };
+        self.owed = charged - spent + pause;
         spent
     }
 
-    /// Checks the run's best draft as soon as it looks valid and competitive.
-    pub fn check_best(&mut self, task: &Task<'_>, now: u64) {
+    /// Whether the run's best draft has changed since this was last asked, and looks valid and competitive.
+    fn has_new_candidate(&mut self) -> bool {
         let Merit { score, faults } = self.chain.merit;
-        let competitive =
-            self.judge.preferred().is_none_or(|best| score <= best.price + COMPETITIVE_MARGIN);
-        if core::mem::take(&mut self.chain.improved) && faults == 0 && competitive {
-            if self.judge.offer(task, &self.chain.best).is_err() {
-                self.chain.reject_best();
-            }
-            self.next_check = now
-                + (self.judge.last_work / WORK_PER_PROPOSAL / u64::from(ROUND)) * u64::from(ROUND);
+        let margin = if self.judge.keeps_rivals { COMPETITIVE_MARGIN } else { 0 };
+        core::mem::take(&mut self.chain.improved)
+            && faults == 0
+            && self.judge.preferred().is_none_or(|best| score < best.price + margin)
+    }
+
+    /// Checks the run's best draft, and puts off the next check by as long as this one took.
+    fn check_best(&mut self, task: &Task<'_>) {
+        if self.judge.offer(task, &self.chain.best).is_err() {
+            self.chain.reject_best();
         }
+        self.next_check = self.proposals
+            + self.judge.last_work / WORK_PER_PROPOSAL / u64::from(ROUND) * u64::from(ROUND);
     }
 
     /// Puts the run's best draft in `work`, without the idle latent families that it `may_drop`.

@@ -227,6 +227,7 @@ impl Engine<'_> {
         // Under noise the trace ignores readings, yet rules are easier to find when it does not.
         let noisy = matches!(task.tolerance(), Tolerance::Noise(_));
         let resynchronise = !noisy || (settings.heat == FULL_HEAT && self.rng.percent(50));
+        self.chain.limit_effort();
         self.chain.scorer.load(
             task,
             &self.work,
@@ -236,6 +237,7 @@ impl Engine<'_> {
             &mut self.rng,
         )?;
         self.chain.begin(&self.work, settings.length, settings.heat, &mut self.rng)?;
+        self.is_check_due = false;
         self.chain.pin_starts(self.chain.scorer.space.families_of(&new_parts.pinned));
         Ok(())
     }

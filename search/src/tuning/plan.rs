@@ -4,6 +4,8 @@ use super::anneal::ROUND;
 
 /// What a construction, or setting up or concluding a run, counts as in a budget.
 pub const SETUP_PROPOSALS: u64 = 50;
+/// What is paid before and after a check, so that it has a control loop's slice to itself.
+pub const SLICE_PROPOSALS: u64 = 10;
 /// Core's units of work that take about as long as a proposal.
 pub const WORK_PER_PROPOSAL: u64 = 100;
 /// On a long, noisy log a construction is slow to check, so the chain gets this much between them.

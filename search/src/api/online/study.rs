@@ -58,9 +58,10 @@ impl OnlineLearner<'_> {
             return;
         }
         // A cycle is slow to check. It predicts nothing if it has not come round twice, or if inputs steer.
-        let longest_cycle =
-            if task.is_some_and(|task| task.has_inputs()) { 1 } else { self.frozen.len() / 2 };
-        self.engine.most_nodes = self.engine.capacity.nodes.min(longest_cycle);
+        self.engine.most_nodes = self.engine.capacity.nodes.min(self.frozen.len() / 2);
+        if task.is_some_and(|task| task.has_inputs()) {
+            self.engine.skip_constructions();
+        }
         let earlier = if self.is_mending { &self.last_trusted } else { &self.serving };
         let resumes = !earlier.is_empty() && self.engine.work.assign(earlier).is_ok();
         let began = self.engine.proposals;
