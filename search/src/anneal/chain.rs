@@ -90,6 +90,7 @@ impl<'a> Chain<'a> {
         heat: i64,
         rng: &mut Rng,
     ) -> Result<(), Full> {
+        self.scorer.most_effort = u32::MAX;
         self.move_set.load(&self.scorer)?;
         self.move_set.pinned =
             if heat == FULL_HEAT { self.scorer.rulebook.active } else { Set::EMPTY };

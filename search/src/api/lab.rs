@@ -70,7 +70,7 @@ impl<'p, 'a> Probe<'p, 'a> {
                 RunSettings { length: u32::MAX, heat: 99 },
             )
             .ok()?;
-        Some(Self { learner })
+        (!learner.engine.chain.scorer.is_suspended).then_some(Self { learner })
     }
 
     /// Draws moves until one makes a candidate, scores it, and keeps it if its energy is at most `slack`
