@@ -12,10 +12,6 @@ use crate::theory::space::{Predicate, Space};
 use crate::tuning::ATOM;
 use crate::tuning::rank::*;
 use apperception_core::{PredicateId, Statement, Task, Weight, rules};
-use core::ops::RangeInclusive;
-
-/// Among fewer sensors than this, a link that is one to one is hardly quicker to describe.
-const LINKED_SENSORS: RangeInclusive<u16> = 5..=Set::CAPACITY as u16;
 
 /// The prices in force. `tuning/rank.rs` gives the reason for each.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,7 +24,6 @@ pub(crate) struct Prior {
     latent_start: i64,
     latent_start_bit: i64,
     pub odd_start: i64,
-    shared_neighbour: i64,
     dependence: i64,
     case: i64,
     /// `None` where misses are not allowed.
@@ -56,7 +51,6 @@ impl Prior {
                 latent_start: 0,
                 latent_start_bit: LATENT_START_BIT_PRICE,
                 odd_start: ODD_START_PRICE,
-                shared_neighbour: SHARED_NEIGHBOUR_PRICE,
                 dependence: DEPENDENCE_PRICE,
                 case: if task.has_inputs() && miss(ATOM).is_none() { CASE_PRICE } else { 0 },
                 miss: miss(MISS_PRICE),
@@ -86,29 +80,6 @@ impl Prior {
         space.sensed.has(family) && !space.shape(family).is(Predicate::BINARY)
     }
 
-    /// The latent links among sensors alone. Such a link is quicker to describe if it is one to one.
-    pub fn sensor_links(&self, space: &Space<'_>, additions: &[Statement]) -> Set {
-        let among_sensors = |&family: &usize| {
-            let Predicate { types: [type_id, to], rows, .. } = *space.shape(family);
-            space.families[family].is_unique()
-                && type_id == to
-                && LINKED_SENSORS.contains(&rows)
-                && space.is_sensor_type(type_id)
-                && added_objects(additions, Some(type_id)) == 0
-        };
-        space.latent.filter(|_| self.shared_neighbour > 0).filter(among_sensors).collect()
-    }
-
-    /// The price of where one of the [`sensor_links`](Self::sensor_links) leads at first.
-    #[inline]
-    pub fn neighbours(&self, targets: impl Iterator<Item = u16>) -> i64 {
-        let (mut reached, mut shared) = ([false; Set::CAPACITY], 0);
-        for target in targets.map(usize::from) {
-            shared += i64::from(core::mem::replace(&mut reached[target % Set::CAPACITY], true));
-        }
-        self.shared_neighbour * shared
-    }
-
     /// The price of the objects that `additions` declares.
     pub fn objects(&self, additions: &[Statement]) -> i64 {
         self.object * added_objects(additions, None) as i64
@@ -126,17 +97,11 @@ impl Prior {
             Statement::Initially(episode, _) => Some(*episode),
             _ => None,
         };
-        let links = self.sensor_links(space, additions);
         for starts in additions.chunk_by(|left, right| episode(left) == episode(right)) {
             let atoms = starts.iter().filter_map(|statement| match statement {
                 Statement::Initially(_, atom) => Some(atom),
                 _ => None,
             });
-            for link in links.map(|family| space.families[family].predicate) {
-                price += self.neighbours(
-                    atoms.clone().filter(|atom| atom.predicate.0 == link).map(|atom| atom.second.0),
-                );
-            }
             let predicates = atoms.map(|atom| atom.predicate.0);
             let families = predicates.clone().filter_map(|id| space.predicate(id).family());
             price += families.map(|family| self.start(space, family)).sum::<i64>();

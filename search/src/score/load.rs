@@ -78,9 +78,7 @@ impl Scorer<'_> {
                 self.commit();
             }
         }
-        let additions = &draft[task.signature().len()..];
-        self.objects_price = self.prior.objects(additions);
-        self.sensor_links = self.prior.sensor_links(&self.space, additions);
+        self.objects_price = self.prior.objects(&draft[task.signature().len()..]);
         self.rescore();
         Ok(())
     }

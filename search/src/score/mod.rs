@@ -54,7 +54,6 @@ pub(crate) struct Scorer<'a> {
     pub scope: Scope,
     pub weights: Weights<'a>,
     objects_price: i64,
-    sensor_links: Set,
     pub totals: Totals,
     /// Grows with the rules fired, by about their time. The chain reads and clears it.
     pub effort: u32,
@@ -83,7 +82,6 @@ impl<'a> Scorer<'a> {
             scope: Scope { resynchronise: true, ..Scope::default() },
             weights: Weights::new(words, capacity),
             objects_price: 0,
-            sensor_links: Set::EMPTY,
             totals: Totals::default(),
             effort: 0,
             most_effort: u32::MAX,
@@ -183,14 +181,11 @@ impl<'a> Scorer<'a> {
 
     /// What the prior charges for a family's initial values, beyond their number.
     fn odd_starts_price(&self, episode: usize, family: usize) -> i64 {
-        if self.prior.odd_start == 0 || !(self.space.sensed | self.sensor_links).has(family) {
+        if self.prior.odd_start == 0 || !self.space.sensed.has(family) {
             return 0;
         }
         let shape = &self.space.families[family];
         let starts = &self.starts[self.start_index(episode, family, 0)..][..shape.variables()];
-        if self.sensor_links.has(family) {
-            return self.prior.neighbours(starts.iter().copied());
-        }
         let count = |value| starts.iter().filter(|&&start| start == value).count();
         let odd = if Prior::counts_odd_starts(&self.space, family) {
             outside_majority((0..shape.values).map(count))

@@ -289,11 +289,6 @@ impl<'a> Space<'a> {
         (self.sensed | self.inputs).filter(|&family| self.subject_type(family) == type_id).collect()
     }
 
-    /// Whether some readings are about objects of this type.
-    pub fn is_sensor_type(&self, type_id: u8) -> bool {
-        !(self.sensed & self.read_about(type_id)).is_empty()
-    }
-
     /// The families that these predicates belong to.
     pub fn families_of(&self, predicates: &[PredicateId]) -> Set {
         predicates.iter().filter_map(|id| self.predicate(id.0).family()).collect()

@@ -35,8 +35,6 @@ pub const OBJECT_PRICE: i64 = 8;
 pub const LATENT_START_BIT_PRICE: i64 = 8;
 /// For each sensor that starts unlike the most common of its kind.
 pub const ODD_START_PRICE: i64 = 6;
-/// For each sensor that a link among sensors leads to a second time.
-pub const SHARED_NEIGHBOUR_PRICE: i64 = 24;
 /// A miss of weight 1. It is dearer than an atom, since under this prior so is a rule's atom.
 pub const MISS_PRICE: i64 = 40;
 /// Each sensor on which another depends. Few readings fit many theories that read a sensor which plays
