@@ -5,7 +5,7 @@
 
 use crate::anneal::chain::{Chain, Merit};
 use crate::options::{Options, Rank};
-use crate::plan::construct::{Constructor, Method, link_to_hub};
+use crate::plan::construct::{CONSTRUCTIONS, Constructor, Method, link_to_hub};
 use crate::plan::queue::{Queue, QueueHandle};
 use crate::plan::templates::loose::constrain_by_readings;
 use crate::plan::templates::recipe::Recipe;
@@ -25,10 +25,6 @@ use crate::theory::space::{Extent, Predicate};
 use crate::tuning::anneal::{REJECTION_PRICE, ROUND};
 use crate::tuning::plan::*;
 use apperception_core::{CheckError, Statement, Task, Tolerance, Violation};
-
-const CONSTRUCTIONS: u8 = 5;
-/// The construction that is tried only if those before it have failed.
-const LAST_RESORT: u8 = 2;
 
 /// The run in progress.
 #[derive(Clone, Copy)]
@@ -52,7 +48,8 @@ pub(crate) struct Engine<'a> {
     /// The working draft, in which each run is set up and each theory is handed to the judge.
     pub work: Draft<'a>,
     pub run: Option<Run>,
-    constructions: u8,
+    /// The constructions that have been tried or skipped.
+    constructions: usize,
     /// The most unseen objects that a construction may give a family.
     pub most_nodes: usize,
     pub proposals: u64,
@@ -112,7 +109,7 @@ impl<'a> Engine<'a> {
         }
         if let Some(template) = &self.options.template {
             self.base.extend(template.additions.iter().copied())?;
-            self.constructions = CONSTRUCTIONS;
+            self.constructions = CONSTRUCTIONS.len();
         } else {
             constrain_by_readings(&mut self.base, &scorer.space, task)?;
             self.constructions = 0;
@@ -130,7 +127,7 @@ impl<'a> Engine<'a> {
 
     /// Goes straight to the chain, with no constructed answer.
     pub fn skip_constructions(&mut self) {
-        self.constructions = CONSTRUCTIONS;
+        self.constructions = CONSTRUCTIONS.len();
     }
 
     pub fn poll(&mut self, task: &Task<'_>, mut budget: u64) {
@@ -144,8 +141,8 @@ impl<'a> Engine<'a> {
                 Some(run) => self.advance(task, run, budget),
                 None => {
                     if self.is_construction_due(task) {
+                        let _ = self.construct(task, CONSTRUCTIONS[self.constructions]);
                         self.constructions += 1;
-                        let _ = self.construct(task, self.constructions - 1);
                     } else {
                         self.run = self.plan(task).ok();
                     }
@@ -162,8 +159,8 @@ impl<'a> Engine<'a> {
     /// On a long log a constructed theory is slow to check, and the chain is valid from the start.
     fn is_construction_due(&self, task: &Task<'_>) -> bool {
         let waits = task.total_steps() >= LONG_TASK && task.tolerance() != Tolerance::Exact;
-        let due = PROPOSALS_BETWEEN_CONSTRUCTIONS * u64::from(self.constructions + 1);
-        self.constructions < CONSTRUCTIONS && (!waits || self.proposals >= due)
+        let due = PROPOSALS_BETWEEN_CONSTRUCTIONS * (self.constructions as u64 + 1);
+        self.constructions < CONSTRUCTIONS.len() && (!waits || self.proposals >= due)
     }
 
     /// Loads the signature of the working draft into the scorer's space.
@@ -171,17 +168,15 @@ impl<'a> Engine<'a> {
         self.chain.scorer.space.load(&self.work, Extent::of(task.signature()).predicates)
     }
 
-    fn construct(&mut self, task: &Task<'_>, variant: u8) -> Result<(), Full> {
-        let halts = variant == LAST_RESORT;
-        if halts && self.judge.preferred().is_some() {
+    fn construct(&mut self, task: &Task<'_>, method: Method) -> Result<(), Full> {
+        let miss_price = self.judge.prior.miss.filter(|_| method.denoises);
+        let is_needless = method.halts && self.judge.preferred().is_some();
+        if is_needless || (method.denoises && miss_price.is_none()) {
             return Ok(());
         }
-        let denoise =
-            if variant <= LAST_RESORT { None } else { Some(self.judge.prior.miss.ok_or(Full)?) };
         self.work.assign(&self.base)?;
         self.load_signature(task)?;
         let (space, scratch) = self.chain.scorer.scratch();
-        let method = Method { relay: matches!(variant, 0 | 3), denoise, halts };
         Constructor {
             task,
             space,
@@ -189,6 +184,7 @@ impl<'a> Engine<'a> {
             guesses: &self.judge.guesses,
             most_nodes: self.most_nodes,
             method,
+            miss_price,
             halt: self.judge.halt,
         }
         .build(&mut self.work)?;

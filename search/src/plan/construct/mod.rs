@@ -24,12 +24,21 @@ use lasso::{Lasso, Track};
 pub(crate) struct Method {
     /// Where it can, use unseen sensors that pass readings along, rather than a ring with pointers.
     pub relay: bool,
-    /// Overrule odd readings, at this price each.
-    pub denoise: Option<i64>,
+    /// Overrule odd readings, if the task tolerates misses.
+    pub denoises: bool,
     /// Stand still after the last reading. Paths that end in cycles predict better, but cycles of
     /// coprime lengths make a trace too long to check.
     pub halts: bool,
 }
+
+/// The methods in the order in which they are tried. The one that halts is only for when those before it fail.
+pub(crate) const CONSTRUCTIONS: [Method; 5] = [
+    Method { relay: true, denoises: false, halts: false },
+    Method { relay: false, denoises: false, halts: false },
+    Method { relay: false, denoises: false, halts: true },
+    Method { relay: true, denoises: true, halts: false },
+    Method { relay: false, denoises: true, halts: false },
+];
 
 /// The paths of one family in one episode.
 struct Graph<'a> {
@@ -103,6 +112,8 @@ pub(crate) struct Constructor<'c, 'a> {
     pub guesses: &'c [Guess],
     pub most_nodes: usize,
     pub method: Method,
+    /// The price of overruling a reading, if the method may.
+    pub miss_price: Option<i64>,
     pub halt: &'c dyn Fn() -> bool,
 }
 
@@ -152,7 +163,7 @@ impl Constructor<'_, '_> {
                 return Err(Full);
             }
             let mut track = Track { values, width };
-            if let Some(miss_price) = self.method.denoise {
+            if let Some(miss_price) = self.miss_price {
                 track.denoise(MOST_NOISY_PERIOD.min(self.most_nodes), 2 * ATOM, miss_price, tally);
             }
             // A cycle says nothing of the gaps before it, and a long one may fit by chance.
