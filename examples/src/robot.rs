@@ -26,8 +26,8 @@ const AT: PredicateId = PredicateId(0);
 const COMMANDS: [PredicateId; 4] = [PredicateId(3), PredicateId(4), PredicateId(5), PredicateId(6)];
 /// The steps that must go as foreseen before the robot trusts its theory to plan with.
 const TRUST: usize = 12;
-/// The surprises that this trust then survives. The learner mends its theory at the second, so only a
-/// third shows that something is still wrong.
+/// The surprises that this trust then survives. Two close together have the learner mend a theory that
+/// it trusts too, so only a third shows that something is still wrong.
 const MOST_SURPRISES: usize = 2;
 /// Enough for a state for each cell and command, with room for what the learner invents.
 const PLANNER_WORDS: usize = 64 + 4 * CELLS as usize * 10;

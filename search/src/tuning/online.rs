@@ -10,7 +10,7 @@ pub const RECENT_STEPS: usize = 24;
 /// Of those, the last this many must have been foreseen, since a theory can be fitted to the rest.
 pub const FORESEEN_STEPS: usize = 12;
 /// The proposals before a study's result is first looked at, and before it may be begun again.
-/// A mend gets this many in all: finding one swap takes about a hundred.
+/// A mend gets the three rounds that end within them: finding one swap takes about a hundred.
 pub const WARM_UP: u64 = 1000;
 /// The least work on one window, so that a fast stream does not keep restarting the search.
 pub const SHORTEST_STUDY: u64 = 2000;
