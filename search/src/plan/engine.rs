@@ -224,7 +224,7 @@ impl<'a> Engine<'a> {
         self.queue.with(|queue| queue.elites.offer(Label { key, ..label(merit) }, &self.work));
     }
 
-    /// Makes proposals, or takes the check that the last of them called for. Returns what it spent.
+    /// Makes proposals, or checks or concludes the run if the last of them called for that. Returns what it spent.
     fn advance(&mut self, task: &Task<'_>, run: Run, budget: u64) -> u64 {
         if self.chain.is_finished() {
             self.run = None;

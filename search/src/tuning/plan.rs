@@ -26,7 +26,7 @@ pub const COMPETITIVE_MARGIN: i64 = 6 * super::ATOM;
 pub const MOST_DOUBLINGS: u32 = 12;
 /// How many parts a fresh template gets, with the weights. Parts often pay only in pairs.
 pub const NEW_PARTS: [(usize, usize); 3] = [(1, 5), (2, 4), (3, 1)];
-/// A run focuses on a family with no piece yet this often, then on one with faults, then on a dear one.
+/// A run focuses on a family that has had none this often, then on one with faults, then on a dear one.
 pub const UNTRIED_CHANCE: usize = 95;
 /// See [`UNTRIED_CHANCE`].
 pub const UNSOLVED_CHANCE: usize = 70;

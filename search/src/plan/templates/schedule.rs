@@ -54,7 +54,9 @@ pub(crate) enum Choice {
 #[derive(Default)]
 pub(crate) struct Schedule<'a> {
     arms: List<'a, Arm>,
+    /// The runs since the sweep's last, and whether the next to begin is the sweep's.
     runs: u64,
+    is_sweeping: bool,
     sweep: u32,
     numbered: u128,
 }
@@ -78,7 +80,7 @@ impl<'a> Schedule<'a> {
 
     pub fn reset(&mut self) {
         self.arms.clear();
-        (self.runs, self.sweep, self.numbered) = (0, 0, 0);
+        (self.runs, self.is_sweeping, self.sweep, self.numbered) = (0, false, 0, 0);
     }
 
     fn arms_for(&self, focus: Focus) -> impl Iterator<Item = &Arm> + Clone {
@@ -103,7 +105,7 @@ impl<'a> Schedule<'a> {
 
     /// Whether the next run is the fair sweep's, which must be about the whole task.
     pub fn is_fair_turn(&self) -> bool {
-        (self.runs + 1).is_multiple_of(FAIR_SHARE)
+        self.runs + 1 >= FAIR_SHARE
     }
 
     pub fn choose(&mut self, focus: Focus, rng: &mut Rng) -> Choice {
@@ -111,7 +113,7 @@ impl<'a> Schedule<'a> {
             if self.numbered >> self.sweep >= FIRST_SWEEP {
                 (self.sweep, self.numbered) = (self.sweep + 1, 0);
             }
-            self.numbered += 1;
+            (self.is_sweeping, self.numbered) = (true, self.numbered + 1);
             return Choice::Start(Recipe::numbered(self.numbered - 1), self.sweep / 2);
         }
         let best = self.arms_for(focus).map(|arm| arm.score).min().unwrap_or(UNSCORED);
@@ -155,7 +157,7 @@ impl<'a> Schedule<'a> {
 
     /// Counts a run that has begun. A choice that could not be set up does not use up a turn.
     pub fn count_run(&mut self) {
-        self.runs += 1;
+        self.runs = if core::mem::take(&mut self.is_sweeping) { 0 } else { self.runs + 1 };
     }
 
     pub fn record(&mut self, recipe: Recipe, focus: Focus, score: i64) {
@@ -168,7 +170,9 @@ impl<'a> Schedule<'a> {
             } else {
                 arm.repeats.saturating_add((score == arm.score).into())
             };
-            (arm.score, arm.visits) = (arm.score.min(score), arm.visits + 1);
+            // Threads may all begin a suggestion before any has finished it. That is one visit.
+            arm.visits += u32::from(score != UNSCORED || arm.visits == 0);
+            arm.score = arm.score.min(score);
             return;
         }
         let arm = Arm { recipe, score, focus, visits: 1, ..Arm::default() };
@@ -298,6 +302,19 @@ mod tests {
         let is_too_large =
             |choice: &&Choice| matches!(choice, Choice::Start(recipe, _) if *recipe == too_large);
         assert!(first_runs([too_large; 2]).iter().filter(is_too_large).count() < 10);
+    }
+
+    #[test]
+    fn runs_that_have_only_begun_do_not_lengthen_the_next() {
+        let suggested = Recipe::of([Part::new(Kind::Echo, 0, 0)]);
+        assert_eq!(first_runs([suggested; 2])[..4], [Choice::Start(suggested, 0); 4]);
+    }
+
+    #[test]
+    fn the_sweep_keeps_its_turn_when_two_runs_begin_together() {
+        let mut schedule = Schedule::default();
+        (0..FAIR_SHARE).for_each(|_| schedule.count_run());
+        assert!(schedule.is_fair_turn());
     }
 
     #[test]
