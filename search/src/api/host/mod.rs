@@ -213,10 +213,12 @@ impl<'a> Search<'a> {
         let mut first_storage = HeapStorage::default();
         let mut storages: Vec<_> = (1..search.threads).map(|_| HeapStorage::default()).collect();
         let (search, shared) = (&search, &Shared::new(Instant::now()));
+        // Only the first thread knows whether it still has constructions to try.
+        let helping = &Search { stop_when_stalled: false, ..*search };
         let searched = std::thread::scope(|scope| {
             let spawn = |(index, storage)| {
                 std::thread::Builder::new().spawn_scoped(scope, move || {
-                    Worker::run(search, task, shared, index, storage, &mut |_| {})
+                    Worker::run(helping, task, shared, index, storage, &mut |_| {})
                 })
             };
             // If the system refuses a thread, the others do its work.
