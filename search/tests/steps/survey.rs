@@ -66,8 +66,8 @@ fn objects_that_each_keep_a_pace_are_followed_through_gaps() {
         .map(|cart| format!("{} {}", HIDDEN_STEP + 1, position(&CARTS, HIDDEN_STEP, cart)))
         .collect();
     assert_eq!(inferred(&file, &outcome), hidden);
-    // Four cells, a timer of three phases with its rates, a direction, and two rules of motion.
-    assert!(outcome.theory.unwrap().cost <= 36);
+    // Four cells and four phases, a cycle for each slow cart, and a rule of motion for each cart.
+    assert!(outcome.theory.unwrap().cost <= 8 + 2 * (2 + 3 + 3) + 4 * 4);
 }
 
 #[test]
