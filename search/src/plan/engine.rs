@@ -101,11 +101,12 @@ impl<'a> Engine<'a> {
         // The task's own families come first in every draft, so a guess names the same one in each.
         scorer.space.load(&self.base, given)?;
         let (space, scratch) = scorer.scratch();
-        guess_gaps(task, space, scratch, &mut self.judge.guesses);
+        guess_gaps(task, space, scratch, &mut self.judge.guesses, &mut self.judge.paced_subjects);
         scorer.guesses.assign(&self.judge.guesses)?;
         if self.options.ranking() == Rank::Cost {
             // They still guide the chain, but no theory is charged for them.
             self.judge.guesses.clear();
+            self.judge.paced_subjects.clear();
         }
         if let Some(template) = &self.options.template {
             self.base.extend(template.additions.iter().copied())?;

@@ -6,7 +6,7 @@
 
 use crate::storage::arena::{Arena, List};
 use crate::storage::bits::log2_sixteenths;
-use crate::theory::pace::PacedTrack;
+use crate::theory::pace::{PacedSubject, PacedTrack};
 use crate::theory::space::{Predicate, Space};
 use crate::theory::tracks::{GAP, Tracks};
 use crate::tuning::rank::*;
@@ -21,16 +21,11 @@ pub(crate) struct Guess {
     pub family: u16,
     pub variable: u16,
     pub value: u16,
-    /// For any other value. If it is negative, its size is charged for this value instead.
+    /// For any other value.
     pub charge: i32,
 }
 
 impl Guess {
-    /// What a theory pays, given whether it fills the gap with the guess's value.
-    pub fn price(&self, agrees: bool) -> i64 {
-        i64::from(if agrees { -self.charge } else { self.charge }).max(0)
-    }
-
     /// Whether it is so likely that a run may take it for a reading.
     pub fn is_firm(&self) -> bool {
         i64::from(self.charge) >= REGULARITY_CHARGE
@@ -147,14 +142,16 @@ fn insert(guesses: &mut List<'_, Guess>, guess: Guess) {
     }
 }
 
-/// Fills `guesses`, in order of episode and step, as far as it has room.
+/// Fills `guesses`, in order of episode and step, and `paced_subjects`, as far as each has room.
 pub(crate) fn guess_gaps(
     task: &Task<'_>,
     space: &Space<'_>,
     scratch: &mut [u64],
     guesses: &mut List<'_, Guess>,
+    paced_subjects: &mut List<'_, PacedSubject>,
 ) {
     guesses.clear();
+    paced_subjects.clear();
     if task.tolerance() != Tolerance::Exact
         || task.has_inputs()
         || space.variables > guesses.capacity()
@@ -172,6 +169,9 @@ pub(crate) fn guess_gaps(
         let is_paced = tracks.slowest_period().is_some();
         for (track, variable) in tracks.each().zip(0..) {
             let paced = is_paced.then(|| PacedTrack::new(track)).flatten();
+            if paced.is_some() && track.contains(&GAP) {
+                _ = paced_subjects.push(PacedSubject::new(episode, family as u16, variable));
+            }
             let read =
                 |step: Option<usize>| track.get(step?).copied().filter(|&value| value != GAP);
             for step in (0..track.len()).filter(|&step| track[step] == GAP) {
@@ -179,13 +179,9 @@ pub(crate) fn guess_gaps(
                     |period| read(step.checked_sub(period)).or(read(Some(step + period)));
                 let regular = period
                     .and_then(repeated)
-                    .or_else(|| paced.as_ref()?.reading_at_distance(step, 0))
+                    .or_else(|| paced.as_ref()?.held_value(step))
                     .map(|value| Filling { value, charge: REGULARITY_CHARGE });
-                let changed = || {
-                    let value = paced.as_ref()?.reading_at_distance(step, 1)?;
-                    Some(Filling { value, charge: -REGULARITY_CHARGE })
-                };
-                let filling = regular.or_else(changed).or_else(|| {
+                let filling = regular.or_else(|| {
                     transitions.as_ref()?.likeliest(read(step.checked_sub(1)), read(Some(step + 1)))
                 });
                 let plain = (step == 0 && regular.is_none() && shape.is_unique())
@@ -244,7 +240,7 @@ mod tests {
         let (mut words, extent) = (Arena::new(&mut words), Extent::of(task.signature()));
         let (mut space, mut guesses) = (Space::new(&mut words, extent, 1), words.list(8));
         space.load(task.signature(), extent.predicates).unwrap();
-        guess_gaps(&task, &space, &mut [0; 256], &mut guesses);
+        guess_gaps(&task, &space, &mut [0; 256], &mut guesses, &mut words.list(0));
         guesses.to_vec()
     }
 
@@ -267,13 +263,6 @@ mod tests {
     #[test]
     fn a_sensor_that_is_never_read_has_no_usual_value() {
         assert_eq!(charge_for(0, "...."), charge_for(2, "...."));
-    }
-
-    #[test]
-    fn a_sensor_that_keeps_a_pace_does_not_linger_in_a_gap() {
-        let first = guesses(&["..22334400", "0123401234"])[0];
-        assert_eq!((first.step, first.value), (0, 2));
-        assert_eq!([true, false].map(|agrees| first.price(agrees)), [REGULARITY_CHARGE, 0]);
     }
 
     #[test]

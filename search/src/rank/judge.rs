@@ -7,7 +7,9 @@ use crate::storage::archive::{Archive, Label};
 use crate::storage::arena::{Arena, List};
 use crate::storage::bits::mix;
 use crate::storage::capacity::Capacity;
+use crate::theory::pace::PacedSubject;
 use crate::theory::space::{Extent, Space};
+use crate::theory::tracks::GAP;
 use crate::tuning::rank::*;
 use apperception_core::{
     CheckError, Evaluator, Statement, Task, TheoryError, Tolerance, check_until,
@@ -62,6 +64,7 @@ impl Incumbent<'_> {
 pub(crate) struct Judge<'a> {
     pub prior: Prior,
     pub guesses: List<'a, Guess>,
+    pub paced_subjects: List<'a, PacedSubject>,
     preferred: Incumbent<'a>,
     cheapest: Incumbent<'a>,
     /// The best theory for each way of filling the gaps.
@@ -90,6 +93,7 @@ impl<'a> Judge<'a> {
         Self {
             prior: Prior::default(),
             guesses: words.list(capacity.guesses),
+            paced_subjects: words.list(capacity.paced_subjects),
             preferred: incumbent(),
             cheapest: incumbent(),
             rivals: Archive::new(words, statements, capacity.rivals, capacity.draft),
@@ -107,6 +111,7 @@ impl<'a> Judge<'a> {
         (self.prior, self.preferred.label, self.cheapest.label) = (prior, None, None);
         self.rivals.labels.clear();
         self.guesses.clear();
+        self.paced_subjects.clear();
     }
 
     pub fn preferred(&self) -> Option<Found<'_>> {
@@ -156,7 +161,7 @@ impl<'a> Judge<'a> {
         if !is_cheapest && !is_preferred && !self.rivals.has_room_for(label.score) {
             return Ok(label.score);
         }
-        if self.keeps_rivals || !self.guesses.is_empty() {
+        if self.keeps_rivals || !self.guesses.is_empty() || !self.paced_subjects.is_empty() {
             self.read_gaps(task, theory, &mut label)?;
         }
         let improved =
@@ -188,8 +193,9 @@ impl<'a> Judge<'a> {
                         .guesses
                         .iter()
                         .filter(is_unread)
-                        .map(|guess| i64::from(guess.charge.abs()))
+                        .map(|guess| i64::from(guess.charge))
                         .sum::<i64>();
+                    label.score += REGULARITY_CHARGE * self.paced_subjects.len() as i64;
                     return Ok(());
                 }
                 let Ok(state) = evaluator.step(readings) else { break };
@@ -199,7 +205,18 @@ impl<'a> Judge<'a> {
                         guess.variable.into(),
                         guess.value.into(),
                     );
-                    label.score += guess.price(state.holds(atom));
+                    label.score += if state.holds(atom) { 0 } else { guess.charge.into() };
+                }
+                for subject in
+                    self.paced_subjects.iter_mut().filter(|subject| subject.episode == episode)
+                {
+                    let (family, variable) = (subject.family.into(), subject.variable.into());
+                    let holds =
+                        |&value: &u16| state.holds(self.space.atom(family, variable, value.into()));
+                    subject.follow(
+                        step,
+                        (0..self.space.families[family].values).find(holds).unwrap_or(GAP),
+                    );
                 }
                 let is_open =
                     readings.len() < self.space.variables || task.tolerance() != Tolerance::Exact;
@@ -221,6 +238,8 @@ impl<'a> Judge<'a> {
                 }
             }
         }
+        let out_of_pace = self.paced_subjects.iter().filter(|subject| !subject.keeps_a_pace());
+        label.score += REGULARITY_CHARGE * out_of_pace.count() as i64;
         Ok(())
     }
 }

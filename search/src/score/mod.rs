@@ -193,10 +193,11 @@ impl<'a> Scorer<'a> {
             0
         };
         let guesses = guesses_at(&self.guesses, episode as u16, 0).iter();
-        let prices = guesses
-            .filter(|guess| usize::from(guess.family) == family)
-            .map(|guess| guess.price(starts[usize::from(guess.variable)] == guess.value));
-        self.prior.odd_start * odd + prices.sum::<i64>()
+        let departures = guesses.filter(|guess| {
+            usize::from(guess.family) == family
+                && starts[usize::from(guess.variable)] != guess.value
+        });
+        self.prior.odd_start * odd + departures.map(|guess| i64::from(guess.charge)).sum::<i64>()
     }
 
     /// Changes one initial value. `None` if the proposal has changed too many.

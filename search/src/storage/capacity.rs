@@ -54,6 +54,7 @@ pub(crate) struct Capacity {
     /// The most unseen objects for one family in a constructed theory.
     pub nodes: usize,
     pub guesses: usize,
+    pub paced_subjects: usize,
     pub recipes: usize,
     pub elites: usize,
     pub pieces: usize,
@@ -218,6 +219,7 @@ impl Capacity {
             theory: draft + pick(constructed, constructed.min(32)),
             nodes,
             guesses: pick(2048, 16),
+            paced_subjects: pick(64, 0),
             recipes: pick(512, 24),
             elites: pick(10, 2).min(archived.max(1)),
             pieces: if (2..=archived / 2).contains(&counts.families) {

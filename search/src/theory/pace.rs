@@ -3,6 +3,10 @@
 use super::tracks::{GAP, Tracks};
 use crate::storage::bits::Set;
 use crate::tuning::plan::LONGEST_PACE;
+use bytemuck::{Pod, Zeroable};
+
+/// The number of paces of up to the longest period.
+const PACES: usize = LONGEST_PACE * (LONGEST_PACE + 1) / 2;
 
 /// A subject changes once in every `period` steps, and first after `wait` steps without a change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,17 +39,57 @@ fn distinct_values(track: &[u16]) -> usize {
     known.map(|&value| usize::from(value) % Set::CAPACITY).collect::<Set>().len()
 }
 
+fn all_paces(longest: usize) -> impl Iterator<Item = Pace> + Clone {
+    (1..=longest).flat_map(|period| (0..period).map(move |wait| Pace { period, wait }))
+}
+
 /// The paces that fit a track, quickest first. A subject that never changes may keep any.
 pub(crate) fn paces(track: &[u16], longest: usize) -> impl Iterator<Item = Pace> + Clone {
-    let all = (1..=longest).flat_map(|period| (0..period).map(move |wait| Pace { period, wait }));
     let values = distinct_values(track);
-    all.filter(move |pace| values <= 1 || pace.fits(track, values))
+    all_paces(longest).filter(move |pace| values <= 1 || pace.fits(track, values))
+}
+
+/// A subject whose readings keep a pace and have gaps. It follows a theory's trace, to see whether the
+/// subject still keeps a pace once the gaps are filled.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct PacedSubject {
+    pub episode: u16,
+    pub family: u16,
+    pub variable: u16,
+    last_value: u16,
+    /// A bit for each of [`all_paces`] that the trace has broken so far.
+    broken: u32,
+}
+
+impl PacedSubject {
+    pub fn new(episode: u16, family: u16, variable: u16) -> Self {
+        Self { episode, family, variable, last_value: GAP, broken: 0 }
+    }
+
+    /// Takes the subject's value at each step in turn. Step 0 begins a new trace.
+    pub fn follow(&mut self, step: usize, value: u16) {
+        let has_changed = value != core::mem::replace(&mut self.last_value, value);
+        if step == 0 {
+            self.broken = 0;
+            return;
+        }
+        for (bit, pace) in all_paces(LONGEST_PACE).enumerate() {
+            let is_due = pace.changes_before(step) > pace.changes_before(step - 1);
+            self.broken |= u32::from(has_changed != is_due) << bit;
+        }
+    }
+
+    pub fn keeps_a_pace(&self) -> bool {
+        const { assert!(PACES <= u32::BITS as usize, "each pace has a bit") };
+        (self.broken.count_ones() as usize) < PACES
+    }
 }
 
 /// A track and the paces that fit it.
 pub(crate) struct PacedTrack<'t> {
     values: &'t [u16],
-    paces: heapless::Vec<Pace, { LONGEST_PACE * (LONGEST_PACE + 1) / 2 }>,
+    paces: heapless::Vec<Pace, PACES>,
 }
 
 impl<'t> PacedTrack<'t> {
@@ -56,15 +100,13 @@ impl<'t> PacedTrack<'t> {
         Some(Self { values, paces: paces(values, LONGEST_PACE).collect() })
     }
 
-    /// A reading that every pace puts exactly this many changes from a gap.
-    pub fn reading_at_distance(&self, gap: usize, changes: usize) -> Option<u16> {
+    /// The reading that a gap shares with a neighbour, if no pace has a change between them.
+    pub fn held_value(&self, gap: usize) -> Option<u16> {
         let nearby = gap.saturating_sub(LONGEST_PACE)..self.values.len().min(gap + LONGEST_PACE);
-        let is_that_far = |&step: &usize| {
-            let distance =
-                |pace: &Pace| pace.changes_before(step).abs_diff(pace.changes_before(gap));
-            self.paces.iter().all(|pace| distance(pace) == changes)
+        let is_held = |&step: &usize| {
+            self.paces.iter().all(|pace| pace.changes_before(step) == pace.changes_before(gap))
         };
-        nearby.filter(is_that_far).map(|step| self.values[step]).find(|&value| value != GAP)
+        nearby.filter(is_held).map(|step| self.values[step]).find(|&value| value != GAP)
     }
 }
 
@@ -104,9 +146,23 @@ mod tests {
 
     #[test]
     fn a_gap_holds_a_neighbours_value_only_if_every_pace_agrees() {
-        let held = |text, gap| PacedTrack::new(&values(text))?.reading_at_distance(gap, 0);
+        let held = |text, gap| PacedTrack::new(&values(text))?.held_value(gap);
         assert_eq!(held(".1.2.233.4", 4), Some(2));
         assert_eq!(held("11..22...4", 8), None);
+    }
+
+    #[test]
+    fn a_filled_track_keeps_a_pace_only_if_its_changes_are_evenly_spaced() {
+        let mut subject = PacedSubject::new(0, 0, 0);
+        let keeps_a_pace = |text| {
+            values(text)
+                .into_iter()
+                .enumerate()
+                .for_each(|(step, value)| subject.follow(step, value));
+            subject.keeps_a_pace()
+        };
+        let tracks = ["1194221194", "1112223334", "1111122334", "1122334444", "1223344556"];
+        assert_eq!(tracks.map(keeps_a_pace), [false, true, false, false, true]);
     }
 
     #[test]

@@ -2,7 +2,8 @@
 
 use super::ATOM;
 
-/// The charge for filling a gap against a period or a pace that all the readings keep.
+/// The charge for filling a gap against a period or a pace that all the readings keep, and again for a
+/// subject that is left with no pace.
 pub const REGULARITY_CHARGE: i64 = 6 * ATOM;
 /// The usual transitions suggest a value only at better odds than this. Weaker ones mislead where
 /// sensors depend on each other.

@@ -1,8 +1,8 @@
 //! Worlds whose readings point to their template. Each budget is too small to find it by lot.
 
 use crate::learning::{dial, inferred, search, task};
-use apperception_formats::{TaskFile, TemplateFile};
-use apperception_search::{Method, Options, Search, StopReason};
+use apperception_formats::{TaskFile, TemplateFile, TheoryFile};
+use apperception_search::{HeapStorage, Method, Options, Search, StopReason};
 use serde_json::json;
 
 const CELLS: usize = 7;
@@ -92,6 +92,45 @@ fn paces_lead_the_chain_through_gaps_in_a_given_template_too() {
     let options = Options::default().seed(1).template(template.template());
     let search = Search::new(options).method(Method::Mcmc).proposals(600_000).target_cost(40);
     assert_eq!(search.run(&file.task()).unwrap().stop_reason, StopReason::TargetCost);
+}
+
+/// The price of one theory, in which two slow carts stop at the end of a line after step 7. They are
+/// seen for eight steps, and then unseen for `unseen_steps`.
+fn price_of_stopping(unseen_steps: usize) -> i64 {
+    let readings = |step: usize| {
+        let seen = (0..2).filter(|_| step < 8);
+        seen.map(|cart| format!("at(cart{cart},cell{})", step / 2)).collect::<Vec<_>>()
+    };
+    let mut document = json!({
+        "objects": {"cart": named("cart", 2), "cell": named("cell", 4)},
+        "predicates": {"at": ["cart", "cell"], "next": ["cell", "cell"]},
+        "constraints": [{"unique": "at"}],
+        "background": ["next(cell0,cell1)", "next(cell1,cell2)", "next(cell2,cell3)"],
+    });
+    let mut with_readings = document.clone();
+    with_readings["episodes"] = json!([(0..8 + unseen_steps).map(readings).collect::<Vec<_>>()]);
+    let file = task(with_readings);
+    document["predicates"]["rests"] = json!(["cart"]);
+    document["predicates"]["goes"] = json!(["cart"]);
+    document["constraints"] = json!([{"unique": "at"}, {"xor": ["rests", "goes"]}]);
+    document["initial"] =
+        json!([["at(cart0,cell0)", "at(cart1,cell0)", "rests(cart0)", "rests(cart1)"]]);
+    document["rules"] = json!([
+        "rests(X) >> goes(X)",
+        "goes(X) >> rests(X)",
+        "goes(X), at(X,Y), next(Y,Z) >> at(X,Z)"
+    ]);
+    let theory = TheoryFile::from_json(document.to_string().as_bytes()).unwrap();
+    let mut storage = HeapStorage::default();
+    let mut learner = storage.learner(file.task(), Options::default()).unwrap();
+    learner.offer(theory.over(&file).unwrap().statements()).unwrap();
+    learner.best().unwrap().price
+}
+
+#[test]
+fn a_theory_is_charged_for_each_object_that_loses_its_pace_in_a_gap() {
+    let [carts, atoms, sixteenths] = [2, 6, 16];
+    assert_eq!(price_of_stopping(2) - price_of_stopping(0), carts * atoms * sixteenths);
 }
 
 const SWITCHES: usize = 12;

@@ -173,7 +173,6 @@ impl Constructor<'_, '_> {
                 (guess.episode, guess.family.into(), guess.variable.into())
                     == (episode, family, subject)
                     && (guess.step as usize) < repeats_from
-                    && guess.charge > 0
             };
             for guess in self.guesses.iter().filter(applies) {
                 track.values[guess.step as usize] = guess.value;
