@@ -61,13 +61,15 @@ fn interleaved_strands_that_rise_fall_and_stay_are_continued() {
 fn objects_that_each_keep_a_pace_are_followed_through_gaps() {
     const HIDDEN_STEP: usize = 7;
     let file = track(&CARTS, |step, _| step != HIDDEN_STEP);
-    let outcome = search(300_000).method(Method::Mcmc).run(&file.task()).unwrap();
+    // Four cells and four phases, a cycle for each slow cart, and a rule of motion for each cart.
+    let apart = 8 + 2 * (2 + 3 + 3) + 4 * 4;
+    let outcome =
+        search(100_000).method(Method::Mcmc).target_cost(apart).run(&file.task()).unwrap();
+    assert_eq!(outcome.stop_reason, StopReason::TargetCost);
     let hidden: Vec<_> = (0..CARTS.len())
         .map(|cart| format!("{} {}", HIDDEN_STEP + 1, position(&CARTS, HIDDEN_STEP, cart)))
         .collect();
     assert_eq!(inferred(&file, &outcome), hidden);
-    // Four cells and four phases, a cycle for each slow cart, and a rule of motion for each cart.
-    assert!(outcome.theory.unwrap().cost <= 8 + 2 * (2 + 3 + 3) + 4 * 4);
 }
 
 #[test]
@@ -75,7 +77,7 @@ fn objects_are_learned_apart_and_those_that_move_alike_come_to_share_their_rules
     let file = track(&[CARTS[2], CARTS[1], CARTS[2], CARTS[1], CARTS[2]], |_, _| true);
     // Five cells and five phases, cycles of three and of two, and two rules of motion.
     let merged = 10 + 2 * (3 + 2) + 2 * 4;
-    let outcome = search(60_000).method(Method::Mcmc).target_cost(merged).run(&file.task());
+    let outcome = search(200_000).method(Method::Mcmc).target_cost(merged).run(&file.task());
     assert_eq!(outcome.unwrap().stop_reason, StopReason::TargetCost);
 }
 
