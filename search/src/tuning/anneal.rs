@@ -50,6 +50,8 @@ pub const SECOND_EDIT_CHANCE: usize = 20;
 pub const CAUSAL_CHANCE: usize = 70;
 /// An initial value is changed in every episode at once this often, if it never changes and if it does.
 pub const ALL_EPISODES_CHANCE: [usize; 2] = [90, 30];
+/// Two objects swap their initial values this often, which keeps a one-to-one link one-to-one.
+pub const SWAPPED_START_CHANCE: usize = 25;
 /// A rule's counterpart mostly differs in one condition, and now and then in each other one.
 pub const FURTHER_CONTRAST_CHANCE: usize = 25;
 /// An atom is mostly swapped for one of its own constraint, which keeps the rule's shape.
