@@ -54,7 +54,7 @@ pub const MOST_VISIT_PENALTY: i64 = 16 * super::ATOM;
 pub const FIRST_SWEEP: u128 = 1024;
 /// A new relation most likely leads to something that is sensed.
 pub const SENSED_TARGET_CHANCE: usize = 70;
-/// The values of a new part, with their weights. A part that is too small is enlarged later.
+/// The values of a new part, with their weights. Larger parts come from the survey and the sweep.
 pub const PART_VALUES: [(u8, usize); 5] = [(2, 10), (3, 6), (4, 2), (5, 1), (6, 1)];
 /// The same for its objects.
 pub const PART_OBJECTS: [(u8, usize); 7] = [(2, 8), (3, 8), (4, 4), (5, 2), (6, 2), (7, 1), (8, 1)];

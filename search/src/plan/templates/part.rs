@@ -104,12 +104,6 @@ impl Part {
         Kind::ALL[usize::from(self.kind)]
     }
 
-    pub fn enlarge(&mut self) {
-        if !matches!(self.kind(), Kind::Relation { .. } | Kind::Echo) {
-            self.detail = self.detail.saturating_add(1);
-        }
-    }
-
     pub fn code(self) -> u64 {
         u64::from(u32::from_le_bytes([self.kind, self.subject, self.detail, 1]))
     }

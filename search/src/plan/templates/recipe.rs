@@ -52,14 +52,6 @@ impl Recipe {
         }
     }
 
-    /// With a value or an object more in one part, if it has a size.
-    pub fn enlarged(mut self, at: usize) -> Self {
-        if at < self.length.into() {
-            self.parts[at].enlarge();
-        }
-        self
-    }
-
     /// The same for the same parts in any order.
     pub fn key(&self) -> u64 {
         self.parts().iter().fold(0, |sum: u64, part| sum.wrapping_add(mix(0, part.code())))

@@ -129,10 +129,8 @@ impl<'a> Schedule<'a> {
         let tried = self.arms_for(focus).filter(|arm| arm.score != UNSCORED);
         let promising = tried.min_by_key(|arm| discounted_score(arm.score, best, arm.visits, rng));
         let Arm { recipe, visits, repeats, .. } = promising.copied().unwrap_or_default();
-        let enlarged = recipe.enlarged(rng.below(recipe.parts().len()));
         let choices = [
             (Choice::Start(recipe, visits.min(3)), 20 >> repeats.min(3)),
-            (Choice::Start(enlarged, 1), if enlarged == recipe { 0 } else { 14 }),
             (Choice::Extend(Recipe::default()), 20),
             (Choice::Extend(recipe), 12),
             (Choice::Refine, 36),
