@@ -5,7 +5,7 @@ use crate::storage::bits::Set;
 use crate::tuning::plan::LONGEST_PACE;
 use bytemuck::{Pod, Zeroable};
 
-/// The number of paces of up to the longest period.
+/// The pairs of a period and a wait that make a pace.
 const PACES: usize = LONGEST_PACE * (LONGEST_PACE + 1) / 2;
 
 /// A subject changes once in every `period` steps, and first after `wait` steps without a change.
