@@ -176,15 +176,16 @@ impl<'a> Chain<'a> {
         // The threshold is drawn first, so that scoring can stop once it is passed.
         // A mend must gain, so its threshold is just below the present energy.
         let slack = if self.mends { -1 } else { rng.exponential(self.temperature) };
-        let crosses = self.mends && number < CROSSING_PROPOSALS;
+        let crossing = (self.mends && number < CROSSING_PROPOSALS).then_some(number);
         let mut limit = self.scorer.energy() + slack;
-        if crosses {
+        if crossing.is_some() {
             // One that left a fault would lead single swaps astray.
             limit = limit.min(self.scorer.totals.price());
         }
         let mut proposer =
             Proposer { scorer: &mut self.scorer, move_set: &self.move_set, template, rng };
-        let proposed = if self.mends { proposer.propose_mend(crosses) } else { proposer.propose() };
+        let proposed =
+            if self.mends { proposer.propose_mend(crossing) } else { proposer.propose() };
         if proposed.is_some() && self.scorer.settles_within(limit) {
             self.scorer.commit();
             self.keep_if_better();

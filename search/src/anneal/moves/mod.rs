@@ -181,13 +181,13 @@ impl Proposer<'_, '_> {
         }
     }
 
-    /// Changes an initial value, or else swaps atoms for like ones: throughout if it `crosses`, and else
-    /// in one place.
-    pub fn propose_mend(&mut self, crosses: bool) -> Option<()> {
+    /// Changes an initial value, or else swaps atoms for like ones: throughout if it has the number of a
+    /// `crossing`, and else in one place.
+    pub fn propose_mend(&mut self, crossing: Option<u32>) -> Option<()> {
         if self.rng.percent(MENDED_START_CHANCE) {
             return self.change_start();
-        } else if crosses {
-            return self.cross();
+        } else if let Some(number) = crossing {
+            return self.cross(number);
         }
         let slot = self.rng.member(self.scorer.rulebook.active)?;
         let mut rule = self.scorer.rulebook.rules[slot];
@@ -196,10 +196,10 @@ impl Proposer<'_, '_> {
     }
 
     /// Has two rival predicates trade places in every rule, as they do when two wires are crossed.
-    fn cross(&mut self) -> Option<()> {
+    fn cross(&mut self, number: u32) -> Option<()> {
         let space = &self.scorer.space;
-        let rivals = space.members(self.rng.member(space.sensed | space.inputs)?);
-        let pair = [self.rng.pick(rivals)?, self.rng.pick(rivals)?];
+        let families = (space.sensed | space.inputs).map(|family| space.members(family));
+        let pair = pair_to_cross(families, number, self.rng)?;
         let trade = |literal: &mut Literal| {
             let side = pair.iter().position(|&predicate| predicate == literal.predicate);
             side.map(|side| literal.predicate = pair[1 - side]).is_some()
@@ -238,5 +238,43 @@ impl Proposer<'_, '_> {
     fn draws_causal(&mut self) -> bool {
         self.template.is_some_and(|template| template.static_rules == 0)
             || self.rng.percent(CAUSAL_CHANCE)
+    }
+}
+
+/// Two rivals of one family, for the crossing with this `number`. The pairs take turns if a mend has
+/// time for them all, since a lot can miss the right one.
+fn pair_to_cross<'s>(
+    families: impl Iterator<Item = &'s [u16]> + Clone,
+    number: u32,
+    rng: &mut Rng,
+) -> Option<[u16; 2]> {
+    // The first predicate of each tail is paired with the rest.
+    let mut tails = families.flat_map(|rivals| (0..rivals.len()).map(|first| &rivals[first..]));
+    let pairs: usize = tails.clone().map(|tail| tail.len() - 1).sum();
+    let mut turn = match pairs <= CROSSING_PROPOSALS as usize {
+        true => (number as usize).checked_rem(pairs)?,
+        false => rng.below(pairs),
+    };
+    tails.find_map(|tail| {
+        let pair = tail.get(turn + 1).map(|&second| [tail[0], second]);
+        turn = turn.saturating_sub(tail.len() - 1);
+        pair
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_pair_of_rivals_is_crossed_in_turn() {
+        let families: [&[u16]; 3] = [&[0], &[1, 2, 3], &[4, 5]];
+        let pair = |number| pair_to_cross(families.into_iter(), number, &mut Rng::new(1)).unwrap();
+        assert_eq!([0, 1, 2, 3, 4].map(pair), [[1, 2], [1, 3], [2, 3], [4, 5], [1, 2]]);
+    }
+
+    #[test]
+    fn nothing_is_crossed_where_no_predicate_has_a_rival() {
+        assert_eq!(pair_to_cross([&[0][..], &[1]].into_iter(), 0, &mut Rng::new(1)), None);
     }
 }
