@@ -181,8 +181,8 @@ impl Proposer<'_, '_> {
         }
     }
 
-    /// Changes an initial value, or else swaps atoms for like ones: throughout if it has the number of a
-    /// `crossing`, and else in one place.
+    /// Changes an initial value, or else swaps atoms for like ones: throughout if `crossing` gives this
+    /// proposal's number, and else in one place.
     pub fn propose_mend(&mut self, crossing: Option<u32>) -> Option<()> {
         if self.rng.percent(MENDED_START_CHANCE) {
             return self.change_start();
@@ -241,8 +241,9 @@ impl Proposer<'_, '_> {
     }
 }
 
-/// Two rivals of one family, for the crossing with this `number`. The pairs take turns if a mend has
-/// time for them all, since a lot can miss the right one.
+/// Two rivals of one family, for the proposal with this `number`. The pairs take turns if there are few
+/// enough, since random draws can miss the right one. A proposal that changes an initial value uses up
+/// its pair's turn, so a pair can still be missed, and more often the more pairs there are.
 fn pair_to_cross<'s>(
     families: impl Iterator<Item = &'s [u16]> + Clone,
     number: u32,
